@@ -1,0 +1,1 @@
+"""Speed and memory, each beside its peer. Run with `python -m benchmarks`."""

@@ -1,0 +1,34 @@
+"""Run the benchmarks named, or all, each in a process of its own, and print their figures."""
+
+import argparse
+import importlib
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from benchmarks.harness import Figure
+
+TOPICS = sorted(p.stem.removeprefix("bench_") for p in Path(__file__).parent.glob("bench_*.py"))
+
+
+def measure(topic: str) -> list[Figure]:
+    return list(importlib.import_module(f"benchmarks.bench_{topic}").run())
+
+
+def as_markdown(figures: list[Figure]) -> str:
+    verdicts = {True: "yes", False: "**no**", None: ""}
+    rows = [f"| {f.case} | {f.reached} | {f.aim} | {verdicts[f.met]} |" for f in figures]
+    return "\n".join(["| case | reached | aim | met |", "|---|---|---|---|", *rows])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("topics", nargs="*", metavar="topic", help=", ".join(TOPICS))
+    for topic in parser.parse_args().topics or TOPICS:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            figures = fresh.submit(measure, topic).result()
+        print(f"### {topic}\n\n{as_markdown(figures)}\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,71 @@
+"""What every benchmark shares: a clock, a memory gauge, and the form of a figure.
+
+A benchmark is a module `bench_<topic>.py` whose `run()` yields `Figure`s. It checks that Prudens
+and the peer give the same answer before it reports a ratio.
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from threading import Event, Thread
+from typing import TypeVar
+
+import psutil
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Figure:
+    case: str
+    reached: str
+    aim: str = ""
+    met: bool | None = None
+
+
+@dataclass
+class Usage:
+    seconds: float = 0.0
+    peak_gb: float = 0.0
+
+
+def best_time(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
+    """The shortest wall time of `repeats` calls, and the last result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def _resident_gb() -> float:
+    me = psutil.Process()
+    total = 0
+    for process in [me, *me.children(recursive=True)]:
+        with suppress(psutil.NoSuchProcess):
+            total += process.memory_info().rss
+    return total / 1e9
+
+
+@contextmanager
+def usage() -> Iterator[Usage]:
+    """Wall time and peak resident memory, of this process and its children, within the block."""
+    used, done = Usage(), Event()
+
+    def watch() -> None:
+        while True:
+            used.peak_gb = max(used.peak_gb, _resident_gb())
+            if done.wait(0.05):
+                return
+
+    watcher = Thread(target=watch)
+    watcher.start()
+    start = time.perf_counter()
+    try:
+        yield used
+    finally:
+        used.seconds = time.perf_counter() - start
+        done.set()
+        watcher.join()

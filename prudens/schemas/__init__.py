@@ -1,0 +1,1 @@
+"""Every dataset, result table, note and setting, defined once."""

@@ -1,0 +1,199 @@
+"""The datasets that a user supplies."""
+
+from dataclasses import dataclass
+
+from prudens.schemas.table import (
+    Column,
+    Table,
+    amount,
+    day,
+    flag,
+    number,
+    probability,
+    text,
+)
+
+
+@dataclass(frozen=True)
+class Dataset(Table):
+    # Snapshots: the column naming who reports. A run reads each reporter's latest date.
+    reporter: str | None = None
+    # Rows are contracts that add up, so `key` binds only rows that fill all its columns.
+    additive: bool = False
+    # Wide form: the column that the headers fill, and the one that the cells fill by default.
+    wide: tuple[str, str] | None = None
+
+    @property
+    def entity_columns(self) -> list[str]:
+        return [column.name for column in self.columns if column.names_entity]
+
+
+def _entity(name: str, doc: str) -> Column:
+    return Column(name, "text", doc, names_entity=True)
+
+
+_QUOTED = day("date", "Day of the observation.")
+_REPORTED = day("date", "Day that the snapshot describes.")
+_ENTITY = _entity("entity", "Bank or counterparty.")
+
+CDS_SPREADS = Dataset(
+    "cds_spreads",
+    "Credit default swap quotes.",
+    (
+        _QUOTED,
+        _ENTITY,
+        Column("spread_bp", "number", "Yearly spread; 0 is no quote.", "bp", minimum=0),
+        Column("recovery", "number", "Recovery behind the quote.", "fraction", True, 0, 0.99),
+    ),
+    key=("date", "entity"),
+    wide=("entity", "spread_bp"),
+)
+
+ENTITY_PDS = Dataset(
+    "entity_pds",
+    "PDs from any other source, used where an entity has no CDS.",
+    (_QUOTED, _ENTITY, probability("pd", "One-year probability of default.")),
+    key=("date", "entity"),
+    wide=("entity", "pd"),
+)
+
+EQUITY_PRICES = Dataset(
+    "equity_prices",
+    "Daily market values: `market_cap`, or `price` with `shares`.",
+    (
+        _QUOTED,
+        _ENTITY,
+        amount("market_cap", "Market value of equity; 0 is no quote.", optional=True, minimum=0),
+        number("price", "Share price; when given, it supplies returns.", optional=True, minimum=0),
+        number("shares", "Shares outstanding.", optional=True, minimum=0),
+    ),
+    key=("date", "entity"),
+    wide=("entity", "market_cap"),
+)
+
+BALANCE_SHEETS = Dataset(
+    "balance_sheets",
+    "Balance sheets of banks and counterparties.",
+    (
+        _REPORTED,
+        _ENTITY,
+        amount("total_assets", "Total assets.", optional=True, minimum=0),
+        amount("capital", "Capital; it may be negative.", optional=True),
+        amount("short_term_debt", "Debt due within a year.", optional=True, minimum=0),
+        amount("long_term_debt", "Debt due later.", optional=True, minimum=0),
+        amount("interbank_assets", "Claims on other banks.", optional=True, minimum=0),
+        amount("interbank_liabilities", "Debts to other banks.", optional=True, minimum=0),
+        day("available_from", "Day of publication; earlier runs do not see it.", optional=True),
+    ),
+    key=("date", "entity"),
+    reporter="entity",
+)
+
+RATES = Dataset(
+    "rates",
+    "The risk-free rate.",
+    (_QUOTED, Column("rate", "number", "Yearly rate: 0.03 is 3%.", "fraction")),
+    key=("date",),
+)
+
+ENTITIES = Dataset(
+    "entities",
+    "Who is who. A row with a `date` applies from that day; one without, to all dates.",
+    (
+        _ENTITY,
+        text("name", "Full name.", optional=True),
+        text("aliases", "Other spellings and tickers, parted by `;` or `|`.", optional=True),
+        text("group", "Economic group.", optional=True),
+        text("rating", "Agency rating, such as AA- or Aa3.", optional=True),
+        flag("supervised", "Whether it is one of the supervised banks.", optional=True),
+        day("date", "Day from which the row applies.", optional=True),
+    ),
+    key=("entity", "date"),
+)
+
+PLACEMENTS = Dataset(
+    "placements",
+    "A bank's deposits abroad, or the central bank's reserves.",
+    (
+        _REPORTED,
+        _entity("holder", "Who owns the deposit."),
+        _entity("entity", "Who holds the money."),
+        amount("amount", "Amount placed.", minimum=0),
+        text("seniority", "Rank of the claim, such as senior or subordinated.", optional=True),
+    ),
+    reporter="holder",
+    additive=True,
+)
+
+INTERBANK_EXPOSURES = Dataset(
+    "interbank_exposures",
+    "Observed claims between banks.",
+    (
+        _REPORTED,
+        _entity("lender", "Who holds the claim."),
+        _entity("borrower", "Who owes it."),
+        amount("amount", "Amount owed.", minimum=0),
+    ),
+    reporter="lender",
+    additive=True,
+)
+
+LOANS = Dataset(
+    "loans",
+    "Snapshots of the credit register.",
+    (
+        _REPORTED,
+        _entity("bank", "The lender."),
+        Column("borrower", "text", "Borrower's identifier.", confidential=True),
+        text("rating", "Supervisory rating."),
+        amount("balance", "Amount outstanding.", minimum=0),
+        Column("loan_id", "text", "A key within bank and date.", optional=True, confidential=True),
+        text("sector", "Economic sector.", optional=True),
+        text("status", "Payment status.", "current", "overdue", "written_off", optional=True),
+        amount("mortgage_collateral", "Value of mortgages.", optional=True, minimum=0),
+        amount("other_collateral", "Value of other collateral.", optional=True, minimum=0),
+        amount("provisions", "Provisions made.", optional=True, minimum=0),
+        probability("pd", "The loan's own PD, in place of its rating's.", optional=True),
+        probability("lgd", "Share of the unsecured part lost on default.", optional=True),
+    ),
+    key=("date", "bank", "loan_id"),
+    reporter="bank",
+    additive=True,
+)
+
+DEFAULT_HISTORY = Dataset(
+    "default_history",
+    "Default cohorts by rating, at any regular frequency.",
+    (
+        day("date", "Last day of the cohort's period."),
+        text("rating", "Rating at the start of the period."),
+        number("loans", "Loans in the cohort.", minimum=0),
+        number("defaults", "How many defaulted; it may be fractional.", minimum=0),
+    ),
+    key=("date", "rating"),
+)
+
+MACRO_FACTORS = Dataset(
+    "macro_factors",
+    "Macroeconomic series: candidates for the factors of CreditRisk+.",
+    (_QUOTED, text("factor", "Name of the series."), number("value", "Its raw value.")),
+    key=("date", "factor"),
+    wide=("factor", "value"),
+)
+
+DATASETS = {
+    dataset.name: dataset
+    for dataset in (
+        CDS_SPREADS,
+        ENTITY_PDS,
+        EQUITY_PRICES,
+        BALANCE_SHEETS,
+        RATES,
+        ENTITIES,
+        PLACEMENTS,
+        INTERBANK_EXPOSURES,
+        LOANS,
+        DEFAULT_HISTORY,
+        MACRO_FACTORS,
+    )
+}

@@ -1,0 +1,95 @@
+"""The records that the warehouse keeps beside its Parquet files."""
+
+from datetime import date, datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from prudens.schemas.notes import Note
+
+Status = Literal["done", "skipped", "failed"]
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Reading(Record):
+    """How one source was read. Always `rows_read` = stored + rejected + skipped."""
+
+    # In words, for `prudens check`: format, encoding, layout, number and date conventions.
+    description: str
+    # The dataset's columns that the source supplies.
+    columns: list[str]
+    rows_read: int
+    rows_stored: int
+    rows_rejected: int = 0
+    rows_skipped: int = 0
+    notes: list[Note] = []
+
+
+class Batch(Record):
+    """One file's content, as read under one set of options."""
+
+    batch_id: str
+    dataset: str
+    content_sha256: str
+    options: dict[str, Any]
+    reading: Reading
+    created_at: datetime
+    prudens_version: str
+    # Each spelling of a bank or counterparty, with the first day on which a run can see it.
+    first_seen: dict[str, date]
+    # For datasets of contracts: the dates on which each reporter, as spelled, reports.
+    snapshots: dict[str, list[date]]
+    sha256: dict[str, str]
+
+
+class Input(Record):
+    """A batch under the name that its file had. Runs list them in name order."""
+
+    name: str
+    dataset: str
+    batch_id: str
+
+
+class Plan(Record):
+    """Everything that determines a run's numbers."""
+
+    as_of: date
+    models: list[str]
+    settings: dict[str, Any]
+    inputs: list[Input]
+    # Notes about the folder as a whole, such as files that belong to no dataset.
+    notes: list[Note] = []
+    trigger: Literal["manual", "schedule", "backfill"] = "manual"
+
+
+class Run(Plan):
+    run_id: str
+    version: int
+    seed: int
+    created_at: datetime
+    created_by: str
+    flow_run_id: str | None = None
+    libraries: dict[str, str]
+    statuses: dict[str, Status]
+    rows: dict[str, int]
+    sha256: dict[str, str]
+
+    @property
+    def status(self) -> Literal["complete", "partial", "failed"]:
+        found = set(self.statuses.values())
+        if "failed" not in found:
+            return "complete"
+        return "partial" if "done" in found else "failed"
+
+
+class Approval(Record):
+    run_id: str
+    as_of: date
+    approved_by: str
+    approved_at: datetime
+    reason: str
+    # Ties the approval to the run's content, not just to its name.
+    run_sha256: str

@@ -1,0 +1,12 @@
+"""Every result table: one module a model, each listing its own in `TABLES`."""
+
+from prudens.schemas.results import common, contagion, credit, merton, stability, stress
+from prudens.schemas.results.table import ResultTable
+
+MODELS = ("stability", "credit", "contagion", "merton", "stress")
+
+RESULT_TABLES: dict[str, ResultTable] = {
+    table.name: table
+    for module in (common, stability, credit, contagion, merton, stress)
+    for table in module.TABLES
+}

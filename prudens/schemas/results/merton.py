@@ -1,0 +1,5 @@
+"""Result tables of the merton model."""
+
+from prudens.schemas.results.table import ResultTable
+
+TABLES: tuple[ResultTable, ...] = ()

@@ -1,0 +1,7 @@
+"""The `[contagion]` settings."""
+
+from prudens.schemas.settings.section import Section
+
+
+class ContagionSettings(Section):
+    """The `[contagion]` table."""

@@ -1,0 +1,7 @@
+"""The `[report]` settings."""
+
+from prudens.schemas.settings.section import Section
+
+
+class ReportSettings(Section):
+    """The `[report]` table."""

@@ -1,0 +1,39 @@
+"""Opening DuckDB offline, and putting text into SQL so that it stays text."""
+
+from pathlib import Path
+
+import duckdb
+
+
+def connect(spill_folder: Path, memory_gb: float = 1.0) -> duckdb.DuckDBPyConnection:
+    """An in-memory database that fetches no extension and spills only into `spill_folder`."""
+    connection = duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "temp_directory": str(spill_folder),
+            "memory_limit": f"{int(memory_gb * 1000)}MB",
+            "storage_compatibility_version": "v1.4.0",
+        }
+    )
+    connection.execute("SET enable_progress_bar = false")
+    return connection
+
+
+def literal(text: object) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def file_pattern(path: Path) -> str:
+    """A literal that DuckDB's readers match to this one file, whatever its folders are called."""
+    return literal("".join(f"[{mark}]" if mark in "[*?" else mark for mark in str(path)))
+
+
+def parquet(*paths: Path) -> str:
+    """A table expression over these files; a folder named `a=b` adds no column."""
+    files = ", ".join(file_pattern(path) for path in paths)
+    return f"read_parquet([{files}], hive_partitioning = false, union_by_name = true)"

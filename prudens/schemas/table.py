@@ -1,0 +1,132 @@
+"""The description of a table, from which its Arrow, SQL and pandera forms all follow."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import pandera.pandas as pandera
+    import pyarrow as pa
+
+Kind = Literal["text", "date", "number", "integer", "flag"]
+# "fraction" covers probabilities, rates and shares: all are shown as percentages.
+Unit = Literal["", "amount", "fraction", "bp"]
+
+_SQL_TYPES = {
+    "text": "VARCHAR",
+    "date": "DATE",
+    "number": "DOUBLE",
+    "integer": "BIGINT",
+    "flag": "BOOLEAN",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. An `optional` one may be absent or null; a number is never NaN or infinite."""
+
+    name: str
+    kind: Kind
+    doc: str
+    unit: Unit = ""
+    optional: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    # Identifies a borrower: kept out of Prefect, reports and exports.
+    confidential: bool = False
+    # Names a bank or counterparty, and so goes through the aliases in `entities`.
+    names_entity: bool = False
+
+    @property
+    def sql_type(self) -> str:
+        return _SQL_TYPES[self.kind]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    doc: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def column(self, name: str) -> Column:
+        return self.columns[self.names.index(name)]
+
+    @cached_property
+    def arrow_schema(self) -> pa.Schema:
+        import pyarrow as pa
+
+        types = {
+            "text": pa.string(),
+            "date": pa.date32(),
+            "number": pa.float64(),
+            "integer": pa.int64(),
+            "flag": pa.bool_(),
+        }
+        return pa.schema([(column.name, types[column.kind]) for column in self.columns])
+
+    @cached_property
+    def pandera_schema(self) -> pandera.DataFrameSchema:
+        """Checks on single cells. Types are Arrow's to hold, and keys are checked apart."""
+        import pandera.pandas as pandera
+
+        return pandera.DataFrameSchema(
+            {column.name: _pandera_column(column) for column in self.columns}, name=self.name
+        )
+
+
+def _pandera_column(column: Column) -> pandera.Column:
+    import pandera.pandas as pandera
+
+    checks = []
+    if column.kind == "number":
+        checks.append(pandera.Check(lambda cells: cells.abs() < float("inf"), name="finite"))
+    if column.minimum is not None:
+        checks.append(pandera.Check.ge(column.minimum))
+    if column.maximum is not None:
+        checks.append(pandera.Check.le(column.maximum))
+    if column.choices:
+        checks.append(pandera.Check.isin(column.choices))
+    return pandera.Column(checks=checks, nullable=column.optional, required=not column.optional)
+
+
+def text(name: str, doc: str, *choices: str, optional: bool = False) -> Column:
+    return Column(name, "text", doc, optional=optional, choices=choices)
+
+
+def day(name: str, doc: str, *, optional: bool = False) -> Column:
+    return Column(name, "date", doc, optional=optional)
+
+
+def flag(name: str, doc: str, *, optional: bool = False) -> Column:
+    return Column(name, "flag", doc, optional=optional)
+
+
+def count(name: str, doc: str, *, optional: bool = False) -> Column:
+    return Column(name, "integer", doc, optional=optional, minimum=0)
+
+
+def number(name: str, doc: str, *, optional: bool = False, minimum: float | None = None) -> Column:
+    return Column(name, "number", doc, optional=optional, minimum=minimum)
+
+
+def amount(name: str, doc: str, *, optional: bool = False, minimum: float | None = None) -> Column:
+    """A sum of money in the project's currency unit."""
+    return Column(name, "number", doc, "amount", optional, minimum)
+
+
+def fraction(name: str, doc: str, *, optional: bool = False) -> Column:
+    """A rate or ratio with no bounds."""
+    return Column(name, "number", doc, "fraction", optional)
+
+
+def probability(name: str, doc: str, *, optional: bool = False) -> Column:
+    """A fraction that must lie in [0, 1]."""
+    return Column(name, "number", doc, "fraction", optional, 0, 1)

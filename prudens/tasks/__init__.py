@@ -1,0 +1,1 @@
+"""The steps of a run: read the warehouse, call `models`, write result tables."""

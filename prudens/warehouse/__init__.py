@@ -1,0 +1,1 @@
+"""Stored data: immutable batches, numbered runs, and all SQL on them."""

@@ -1,0 +1,94 @@
+"""Immutable batches: one for each content of a file and the options that it is read under."""
+
+import hashlib
+import json
+from collections import defaultdict
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from prudens import __version__
+from prudens.schemas.datasets import DATASETS, Dataset
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.records import Batch, Input, Reading
+from prudens.schemas.sql import connect, parquet
+from prudens.warehouse.files import publish, sha256
+from prudens.warehouse.layers import StoredFile, visible_from
+from prudens.warehouse.store import Warehouse
+
+ROWS = "rows.parquet"
+REJECTS = "rejects.parquet"
+RECORD = "batch.json"
+
+
+def batch_id(content_sha256: str, dataset: str, options: dict[str, Any]) -> str:
+    identity = json.dumps([content_sha256, dataset, options], sort_keys=True)
+    return hashlib.sha256(identity.encode()).hexdigest()[:24]
+
+
+def load_file(folder: Path, name: str) -> StoredFile:
+    try:
+        batch = Batch.model_validate_json((folder / RECORD).read_bytes())
+    except (FileNotFoundError, ValidationError):
+        raise PrudensError(
+            f"Batch {folder.name} ({name}) is missing or damaged. "
+            "Run `prudens verify`, and restore the warehouse from a backup."
+        ) from None
+    return StoredFile(name, batch, folder / ROWS)
+
+
+def stored_files(warehouse: Warehouse, inputs: list[Input]) -> list[StoredFile]:
+    return [load_file(warehouse.batches / each.batch_id, each.name) for each in inputs]
+
+
+def seal_batch(
+    folder: Path, content_sha256: str, dataset: str, options: dict[str, Any], reading: Reading
+) -> None:
+    """Describe the rows in a staged folder, which makes it a batch."""
+    first_seen, snapshots = _index(folder, DATASETS[dataset])
+    batch = Batch(
+        batch_id=batch_id(content_sha256, dataset, options),
+        dataset=dataset,
+        content_sha256=content_sha256,
+        options=options,
+        reading=reading,
+        created_at=datetime.now(UTC),
+        prudens_version=__version__,
+        first_seen=first_seen,
+        snapshots=snapshots,
+        sha256={path.name: sha256(path) for path in sorted(folder.glob("*.parquet"))},
+    )
+    (folder / RECORD).write_text(batch.model_dump_json(indent=1), encoding="utf-8")
+
+
+def publish_batch(warehouse: Warehouse, folder: Path, original: Path, batch: Batch) -> None:
+    """Store a sealed batch and the file that it came from, unless they are there already."""
+    with warehouse.lock("publish"):
+        for staged, destination in (
+            (original, warehouse.originals / batch.content_sha256),
+            (folder, warehouse.batches / batch.batch_id),
+        ):
+            if not destination.exists():
+                publish(staged, destination)
+
+
+def _index(folder: Path, dataset: Dataset) -> tuple[dict[str, date], dict[str, list[date]]]:
+    """Who appears from when, so that a run need not scan a register to learn it."""
+    first_seen: dict[str, date] = {}
+    snapshots: dict[str, list[date]] = defaultdict(list)
+    rows = parquet(folder / ROWS)
+    with connect(folder.with_name(f"{folder.name}-spill")) as database:
+        for column in dataset.entity_columns:
+            reports = dataset.additive and column == dataset.reporter
+            groups = f"{column}, date" if reports else column
+            found = database.execute(
+                f"SELECT {column}, min({visible_from(dataset)}) FROM {rows} "
+                f"GROUP BY {groups} ORDER BY ALL"
+            )
+            for name, day in found.fetchall():
+                first_seen[name] = min(day, first_seen.get(name, day))
+                if reports:
+                    snapshots[name].append(day)
+    return first_seen, snapshots

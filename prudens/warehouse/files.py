@@ -1,0 +1,56 @@
+"""Writing files so that a crash leaves either the old state or the new."""
+
+import hashlib
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _flush_file(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def _flush_folder(path: Path) -> None:
+    # Windows and some network file systems cannot flush a folder, and do not need to.
+    with suppress(OSError):
+        handle = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def publish(staged: Path, destination: Path) -> None:
+    """Move a finished file or folder into place in one step, once it is safely on disk."""
+    for path in sorted(staged.iterdir()) if staged.is_dir() else [staged]:
+        path.chmod(_file_mode(destination.parent))
+        _flush_file(path)
+    if staged.is_dir():
+        staged.chmod(destination.parent.stat().st_mode & 0o7777)
+        _flush_folder(staged)
+    staged.replace(destination)
+    _flush_folder(destination.parent)
+
+
+def _file_mode(folder: Path) -> int:
+    """As open as its folder: private by default, shared if the owner has shared the warehouse."""
+    return folder.stat().st_mode & 0o666
+
+
+@contextmanager
+def replacing(destination: Path) -> Iterator[Path]:
+    """A path to write to, which becomes `destination` only if the block ends well."""
+    draft = destination.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        yield draft
+        draft.replace(destination)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,128 @@
+"""The warehouse folder: its layout, its format version and its locks."""
+
+import json
+import shutil
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from prudens.schemas.errors import PrudensError
+from prudens.warehouse.files import publish
+
+FORMAT = 1
+# MIGRATIONS[n] takes a warehouse from format n to n + 1. It must be safe to repeat after a crash.
+MIGRATIONS: dict[int, Callable[["Warehouse"], None]] = {}
+
+_FOLDERS = ("originals", "batches", "runs", "approvals", "staging", "logs")
+
+
+@dataclass(frozen=True)
+class Warehouse:
+    root: Path
+
+    @property
+    def originals(self) -> Path:
+        return self.root / "originals"
+
+    @property
+    def batches(self) -> Path:
+        return self.root / "batches"
+
+    @property
+    def runs(self) -> Path:
+        return self.root / "runs"
+
+    @property
+    def approvals(self) -> Path:
+        return self.root / "approvals"
+
+    @property
+    def staging(self) -> Path:
+        return self.root / "staging"
+
+    @property
+    def logs(self) -> Path:
+        return self.root / "logs"
+
+    @property
+    def catalogue(self) -> Path:
+        return self.root / "prudens.duckdb"
+
+    @property
+    def exists(self) -> bool:
+        return self._marker.exists()
+
+    @property
+    def _marker(self) -> Path:
+        return self.root / "format.json"
+
+    def open(self) -> "Warehouse":
+        """Refuse a newer format untouched, and bring an older one up to date."""
+        if self.exists and self._format() < FORMAT:
+            with self.lock("publish"):
+                for version in range(self._format(), FORMAT):
+                    MIGRATIONS[version](self)
+                    self._mark(version + 1)
+        return self
+
+    def create(self) -> "Warehouse":
+        """Open the warehouse for writing, making what is missing of it."""
+        self.open()
+        self.root.mkdir(mode=0o700, exist_ok=True)
+        for name in _FOLDERS:
+            (self.root / name).mkdir(mode=self.root.stat().st_mode & 0o777, exist_ok=True)
+        if not self.exists:
+            self._mark(FORMAT)
+        return self
+
+    def lock(self, purpose: str) -> FileLock:
+        """A lock that the system frees if its holder dies."""
+        return FileLock(self.root / f"{purpose}.lock")
+
+    @contextmanager
+    def stage(self) -> Iterator[Path]:
+        """A working folder on the warehouse's disk, from which files can be renamed into place."""
+        folder = self.staging / uuid.uuid4().hex
+        claim = FileLock(folder.with_suffix(".lock"), thread_local=False)
+        with self.lock("staging"):
+            self._sweep()
+            claim.acquire()
+            folder.mkdir(mode=self.root.stat().st_mode & 0o777)
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+            claim.release()
+            with suppress(OSError):
+                folder.with_suffix(".lock").unlink()
+
+    def _sweep(self) -> None:
+        """Remove what killed processes left: staging folders whose lock nobody holds."""
+        for name in {path.stem for path in self.staging.iterdir()}:
+            claim = self.staging / f"{name}.lock"
+            with suppress(Timeout, OSError):
+                with FileLock(claim, timeout=0):
+                    shutil.rmtree(self.staging / name, ignore_errors=True)
+                claim.unlink()
+
+    def _format(self) -> int:
+        try:
+            found = int(json.loads(self._marker.read_text(encoding="utf-8"))["format"])
+        except (ValueError, KeyError, TypeError):
+            raise PrudensError(f"{self._marker} is damaged. Restore it from a backup.") from None
+        if found > FORMAT:
+            raise PrudensError(
+                f"The warehouse has format {found}, and this Prudens reads up to {FORMAT}. "
+                "Upgrade Prudens; nothing was changed."
+            )
+        return found
+
+    def _mark(self, version: int) -> None:
+        with self.stage() as folder:
+            draft = folder / self._marker.name
+            draft.write_text(json.dumps({"format": version}) + "\n", encoding="utf-8")
+            publish(draft, self._marker)

@@ -1,0 +1,80 @@
+"""Project folders and runs for tests."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).parent.parent
+# The papers' tables. Fernández's two input series ship with the demo.
+REFERENCE = ROOT / "tests" / "reference"
+PAPERS = ROOT / "prudens" / "demo" / "papers"
+
+
+def public(name):
+    """A third-party dataset from beside the checkout. The test is skipped where it is absent."""
+    path = ROOT.parent / "shared" / "public" / name
+    if not path.exists():
+        pytest.skip(f"the public dataset {name} is not beside the checkout")
+    return path
+
+
+def copy_public(name, folder, settings=None):
+    """A writable copy of a public project folder."""
+    (folder / "data").mkdir(parents=True)
+    for file in (public(name) / "data").iterdir():
+        shutil.copyfile(file, folder / "data" / file.name)
+    (folder / "prudens.toml").write_text(settings or "", encoding="utf-8")
+    return folder
+
+
+def make_project(folder, settings="", **datasets):
+    """A project whose datasets are given as DataFrames, lists of dicts or CSV text."""
+    (folder / "data").mkdir(parents=True, exist_ok=True)
+    (folder / "prudens.toml").write_text(settings, encoding="utf-8")
+    for name, rows in datasets.items():
+        text = rows if isinstance(rows, str) else pd.DataFrame(rows).to_csv(index=False)
+        (folder / "data" / f"{name}.csv").write_text(text, encoding="utf-8")
+    return folder
+
+
+@dataclass
+class Results:
+    """A stored run. `results["pds"]` is one of its tables."""
+
+    warehouse: object
+    run: object
+
+    def __getitem__(self, table):
+        from prudens.warehouse.runs import read_table
+
+        return read_table(self.warehouse, self.run, table).to_pandas(date_as_object=False)
+
+    def reasons(self, subject=None):
+        notes = self["notes"]
+        return set(
+            notes["reason"] if subject is None else notes["reason"][notes.subject == subject]
+        )
+
+
+def run_models(folder, as_of, *models, may_fail=False):
+    """Ingest, compute and store as a flow does, step by step and without Prefect."""
+    from prudens.schemas.periods import parse_date
+    from prudens.tasks import steps
+    from prudens.tasks.ingest import ingest
+    from prudens.tasks.project import Project
+    from prudens.tasks.publish import publish_run
+
+    project = Project.load(folder)
+    plan = ingest(project).plan(parse_date(as_of), project.settings, models)
+    with steps.staged(project.warehouse, plan) as stage:
+        steps.compute_in_order(stage)
+        run = publish_run(stage)
+    results = Results(project.warehouse, run)
+    if run.status != "complete" and not may_fail:
+        notes = results["notes"]
+        logs = [log.read_text(encoding="utf-8") for log in project.warehouse.logs.iterdir()]
+        pytest.fail("\n".join([*notes.message[notes.severity == "error"], *logs]))
+    return results

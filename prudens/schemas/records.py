@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict
 from prudens.schemas.notes import Note
 
 Status = Literal["done", "skipped", "failed"]
+Trigger = Literal["manual", "schedule", "backfill"]
 
 
 class Record(BaseModel):
@@ -62,7 +63,7 @@ class Plan(Record):
     inputs: list[Input]
     # Notes about the folder as a whole, such as files that belong to no dataset.
     notes: list[Note] = []
-    trigger: Literal["manual", "schedule", "backfill"] = "manual"
+    trigger: Trigger = "manual"
 
 
 class Run(Plan):

@@ -7,20 +7,22 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter
 
 from prudens import __version__
 from prudens.schemas.datasets import DATASETS, Dataset
-from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Batch, Input, Reading
 from prudens.schemas.sql import connect, parquet
 from prudens.warehouse.files import publish, sha256
 from prudens.warehouse.layers import StoredFile, visible_from
+from prudens.warehouse.sealed import read_record, write_record
 from prudens.warehouse.store import Warehouse
 
 ROWS = "rows.parquet"
 REJECTS = "rejects.parquet"
 RECORD = "batch.json"
+_CURRENT = "current.json"
+_INPUTS = TypeAdapter(list[Input])
 
 
 def batch_id(content_sha256: str, dataset: str, options: dict[str, Any]) -> str:
@@ -29,18 +31,22 @@ def batch_id(content_sha256: str, dataset: str, options: dict[str, Any]) -> str:
 
 
 def load_file(folder: Path, name: str) -> StoredFile:
-    try:
-        batch = Batch.model_validate_json((folder / RECORD).read_bytes())
-    except (FileNotFoundError, ValidationError):
-        raise PrudensError(
-            f"Batch {folder.name} ({name}) is missing or damaged. "
-            "Run `prudens verify`, and restore the warehouse from a backup."
-        ) from None
-    return StoredFile(name, batch, folder / ROWS)
+    return StoredFile(name, read_record(folder / RECORD, Batch), folder / ROWS)
 
 
 def stored_files(warehouse: Warehouse, inputs: list[Input]) -> list[StoredFile]:
     return [load_file(warehouse.batches / each.batch_id, each.name) for each in inputs]
+
+
+def current_inputs(warehouse: Warehouse) -> list[Input]:
+    """What `data/` held at the last ingest."""
+    path = warehouse.root / _CURRENT
+    return _INPUTS.validate_json(path.read_bytes()) if path.exists() else []
+
+
+def set_current_inputs(warehouse: Warehouse, inputs: list[Input], staging: Path) -> None:
+    (staging / _CURRENT).write_bytes(_INPUTS.dump_json(inputs, indent=1))
+    publish(staging / _CURRENT, warehouse.root / _CURRENT)
 
 
 def seal_batch(
@@ -60,7 +66,7 @@ def seal_batch(
         snapshots=snapshots,
         sha256={path.name: sha256(path) for path in sorted(folder.glob("*.parquet"))},
     )
-    (folder / RECORD).write_text(batch.model_dump_json(indent=1), encoding="utf-8")
+    write_record(folder / RECORD, batch)
 
 
 def publish_batch(warehouse: Warehouse, folder: Path, original: Path, batch: Batch) -> None:

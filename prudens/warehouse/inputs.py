@@ -28,7 +28,7 @@ class Inputs:
     ) -> None:
         self.as_of = as_of
         self.oldest_usable = months_before(as_of, settings.max_snapshot_age_months)
-        self._overlap = {str(name): kind for name, kind in settings.intake.overlap.items()}
+        self.overlap = {str(name): kind for name, kind in settings.intake.overlap.items()}
         self._database = connect(spill_folder, settings.database_memory_gb)
         self._lock = RLock()
         self._views: set[str] = set()
@@ -82,7 +82,7 @@ class Inputs:
         """The name of a view of every visible row, for use in `query`."""
         with self._lock:
             if dataset not in self._views:
-                layers, overlap = self.layers[dataset], self._overlap.get(dataset)
+                layers, overlap = self.layers[dataset], self.overlap.get(dataset)
                 self._create_view(dataset, dataset_sql(DATASETS[dataset], layers, overlap))
         return identifier(dataset)
 

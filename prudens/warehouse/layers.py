@@ -1,6 +1,6 @@
 """The SQL that lays a dataset's files over one another, later names winning."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -38,6 +38,7 @@ class Layer:
     dataset: Dataset
     as_of: date
     spellings: Spellings
+    read: Callable[[Path], str] = parquet
 
     @cached_property
     def renamed(self) -> dict[str, str]:
@@ -64,7 +65,7 @@ class Layer:
             for name in [identifier(column.name)]
         )
         return (
-            f"SELECT {columns} FROM {parquet(self.file.rows)} "
+            f"SELECT {columns} FROM {self.read(self.file.rows)} "
             f"WHERE {visible_from(self.dataset)} <= DATE '{self.as_of}'"
         )
 

@@ -1,11 +1,19 @@
 """The settings of a project: the tables of `prudens.toml`, one module each."""
 
+from typing import Any
+
 from pydantic import Field
 
 from prudens.schemas.settings.contagion import ContagionSettings
 from prudens.schemas.settings.credit import CreditSettings
 from prudens.schemas.settings.intake import IntakeSettings, SourceSettings
 from prudens.schemas.settings.merton import MertonSettings
+from prudens.schemas.settings.operations import (
+    ComputeSettings,
+    NotifySettings,
+    ScheduleSettings,
+    ServerSettings,
+)
 from prudens.schemas.settings.report import ReportSettings
 from prudens.schemas.settings.section import Section
 from prudens.schemas.settings.stability import StabilitySettings
@@ -34,3 +42,11 @@ class Settings(Section):
     intake: IntakeSettings = IntakeSettings()
     sources: list[SourceSettings] = []
     report: ReportSettings = ReportSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    server: ServerSettings = ServerSettings()
+    notify: NotifySettings = NotifySettings()
+    compute: ComputeSettings = ComputeSettings()
+
+    def recorded(self) -> dict[str, Any]:
+        """What a run stores. Operating settings move no number, and a webhook may be a secret."""
+        return self.model_dump(mode="json", exclude={"schedule", "server", "notify", "compute"})

@@ -1,0 +1,93 @@
+"""The settings that say when and where runs happen. None of them changes a number."""
+
+from datetime import datetime
+from typing import Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from cronsim import CronSim, CronSimError
+from pydantic import Field, field_validator, model_validator
+
+from prudens.schemas.datasets import DATASETS
+from prudens.schemas.names import suggestion
+from prudens.schemas.settings.section import Section
+
+
+class ScheduleSettings(Section):
+    """The monthly run."""
+
+    cron: str = "0 6 10 * *"
+    """When it starts. It reports on the month before."""
+    timezone: str = "UTC"
+    """Time zone of `cron`, such as `America/Montevideo`."""
+    required: list[str] = []
+    """Datasets to wait for: each must have rows dated within the reported month."""
+    max_age_days: dict[str, int] = {}
+    """For a required dataset that is not monthly, how old its newest row may be instead."""
+    retries: int = Field(24, ge=0)
+    """How many more times to look for required datasets before failing."""
+    retry_minutes: float = Field(60, gt=0)
+    """The wait between two looks."""
+
+    @field_validator("cron")
+    @classmethod
+    def _is_cron(cls, cron: str) -> str:
+        try:
+            CronSim(cron, datetime.now())
+        except CronSimError as error:
+            raise ValueError(f"{error}. Write five fields, such as '0 6 10 * *'.") from None
+        return cron
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_timezone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError("not a time zone. Write a name like 'America/Montevideo'.") from None
+        return name
+
+    @model_validator(mode="after")
+    def _names_datasets(self) -> Self:
+        for name in (*self.required, *self.max_age_days):
+            if name not in DATASETS:
+                raise ValueError(f"'{name}' is not a dataset. {suggestion(name, DATASETS)}")
+        return self
+
+
+class ServerSettings(Section):
+    """The Prefect server of `prudens serve`."""
+
+    host: str = "127.0.0.1"
+    """Address to listen on. Beyond loopback it needs the `PRUDENS_PASSWORD` variable."""
+    port: int = Field(4200, ge=0, le=65535)
+    """Port of the UI; 0 takes any free one."""
+
+
+class NotifySettings(Section):
+    """Who hears of failures and breaches, besides Prefect's event feed."""
+
+    webhook: str | None = Field(None, pattern="^https?://")
+    """A URL that receives each notice as JSON."""
+    email_to: list[str] = []
+    """Addresses that receive each notice."""
+    email_from: str = "prudens@localhost"
+    """The sender's address."""
+    smtp_host: str = "localhost"
+    """The mail server."""
+    smtp_port: int = Field(25, ge=1, le=65535)
+    """Its port."""
+    smtp_starttls: bool = False
+    """Whether to encrypt the connection."""
+    smtp_user: str | None = None
+    """A login, whose password is in the `PRUDENS_SMTP_PASSWORD` variable. It implies STARTTLS."""
+
+
+class ComputeSettings(Section):
+    """How much runs at once, and where."""
+
+    workers: int | None = Field(None, ge=1)
+    """Tasks at once on this machine; by default, one a core, up to 8."""
+    memory_budget_gb: float = Field(4, gt=0)
+    """A backfill works on as many periods at once as it expects to fit in this."""
+    dask_address: str | None = None
+    """A Dask scheduler to compute on, such as `tcp://127.0.0.1:8786`."""

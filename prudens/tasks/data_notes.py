@@ -1,0 +1,62 @@
+"""The step of every run that says what is late, replaced or odd in its inputs."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from prudens.schemas.datasets import DATASETS
+from prudens.schemas.names import fold
+from prudens.schemas.notes import Note, listing
+from prudens.schemas.reasons import data as reasons
+from prudens.tasks.context import Context, Model
+from prudens.tasks.sense import check_sense
+from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.overlaps import override_notes
+
+
+def note_files(context: Context) -> None:
+    """The notes that hold whatever the reporting date."""
+    for layers in context.data.layers.values():
+        for file in (layer.file for layer in layers):
+            context.note(*(replace(note, subject=file.name) for note in file.batch.reading.notes))
+    context.note(*override_notes(context.data), *_joined_spellings(context.data))
+    check_sense(context)
+
+
+def _note_inputs(context: Context) -> None:
+    note_files(context)
+    for name, dataset in DATASETS.items():
+        if dataset.reporter and context.data.layers[name]:
+            context.note(*_snapshot_ages(context, name))
+
+
+def _joined_spellings(data: Inputs) -> Iterator[Note]:
+    others = defaultdict(set)
+    for layer in (layer for layers in data.layers.values() for layer in layers):
+        for spelling, entity in layer.renamed.items():
+            seen = layer.file.batch.first_seen[spelling] <= data.as_of
+            if seen and fold(spelling) == fold(entity) and spelling not in data.spellings.aliases:
+                others[entity].add(f"'{spelling}'")
+    for entity, spellings in others.items():
+        yield reasons.SPELLINGS_JOINED.note(entity, spellings=listing(sorted(spellings)))
+
+
+def _snapshot_ages(context: Context, dataset: str) -> Iterator[Note]:
+    latest = context.data.latest_dates(dataset)
+    newest = max(latest.values(), default=context.as_of)
+    on_time = []
+    for reporter, day in latest.items():
+        if day < context.data.oldest_usable:
+            months = context.settings.max_snapshot_age_months
+            yield reasons.SNAPSHOT_TOO_OLD.note(reporter, dataset=dataset, day=day, months=months)
+        elif day < newest:
+            days = (context.as_of - day).days
+            yield reasons.SNAPSHOT_LATE.note(reporter, dataset=dataset, day=day, days=days)
+        else:
+            on_time.append(reporter)
+    if on_time and newest < context.as_of:
+        days = (context.as_of - newest).days
+        yield reasons.SNAPSHOT_AGE.note(dataset, day=newest, days=days, names=listing(on_time))
+
+
+MODEL = Model(_note_inputs)

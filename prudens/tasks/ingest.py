@@ -1,0 +1,177 @@
+"""From `data/` to batches: every file is stored, or none is."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from prudens.intake import Refused, Source, find_sources, read_source
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.notes import Note
+from prudens.schemas.records import Input, Plan, Trigger
+from prudens.schemas.results import MODELS
+from prudens.schemas.settings import Settings
+from prudens.tasks.context import Context
+from prudens.tasks.data_notes import note_files
+from prudens.tasks.project import Project
+from prudens.warehouse import batches
+from prudens.warehouse.files import sha256
+from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.layers import StoredFile
+from prudens.warehouse.overlaps import conflicts
+from prudens.warehouse.sealed import intact
+
+# Told a source's name and the fraction of it that is read.
+Progress = Callable[[str, float], None]
+MOST_FAULTS_SHOWN = 50
+
+
+class FilesRefused(PrudensError):
+    """`faults` may quote cells, and are for the user's terminal alone. The message quotes none."""
+
+    def __init__(self, faults: list[str], total: int, files: list[str]) -> None:
+        where = f" in {', '.join(files)}" if files else ""
+        super().__init__(f"{total:,} fault(s){where}; `prudens check` lists them.")
+        self.faults, self.total = faults[:MOST_FAULTS_SHOWN], total
+
+
+@dataclass
+class Ingested:
+    files: list[StoredFile] = field(default_factory=list)
+    # The names that were parsed now, rather than found in the warehouse.
+    parsed: set[str] = field(default_factory=set)
+    notes: list[Note] = field(default_factory=list)
+
+    @property
+    def inputs(self) -> list[Input]:
+        return [
+            Input(name=file.name, dataset=file.batch.dataset, batch_id=file.batch.batch_id)
+            for file in self.files
+        ]
+
+    def plan(
+        self,
+        as_of: date,
+        settings: Settings,
+        models: Sequence[str] | None = None,
+        trigger: Trigger = "manual",
+    ) -> Plan:
+        return Plan(
+            as_of=as_of,
+            models=[model for model in MODELS if not models or model in models],
+            settings=settings.recorded(),
+            inputs=self.inputs,
+            notes=self.notes,
+            trigger=trigger,
+        )
+
+
+def ingest(project: Project, progress: Progress = lambda *_: None) -> Ingested:
+    """Validate `data/`, and store what is new in it."""
+    warehouse = project.warehouse.create()
+    with warehouse.stage() as staging:
+        found = _read_all(project, staging, progress, keep_originals=True)
+        for file in found.files:
+            if file.name in found.parsed:
+                original = staging / file.batch.content_sha256
+                batches.publish_batch(warehouse, file.rows.parent, original, file.batch)
+        batches.set_current_inputs(warehouse, found.inputs, staging)
+    found.files = batches.stored_files(warehouse, found.inputs)
+    return found
+
+
+def check(project: Project, progress: Progress = lambda *_: None) -> Ingested:
+    """Validate `data/` and store nothing."""
+    with _scratch(project) as staging:
+        found = _read_all(project, staging, progress, keep_originals=False)
+        found.notes += file_notes(project, found.files, staging)
+    return found
+
+
+def file_notes(project: Project, files: list[StoredFile], scratch: Path) -> list[Note]:
+    """The notes on all the files, with no reporting date to hide any row."""
+    with closing(Inputs(files, date.max, project.settings, scratch / "spill")) as data:
+        context = Context("data", project.settings, data, scratch)
+        note_files(context)
+    return context.output.notes
+
+
+@contextmanager
+def _scratch(project: Project) -> Iterator[Path]:
+    # Beside the data rather than in the system's temporary folder, since the rows are confidential.
+    if project.warehouse.exists:
+        with project.warehouse.create().stage() as staging:
+            yield staging
+    else:
+        with tempfile.TemporaryDirectory(prefix=".check-", dir=project.folder) as folder:
+            yield Path(folder)
+
+
+def _read_all(
+    project: Project, staging: Path, progress: Progress, keep_originals: bool
+) -> Ingested:
+    found = Ingested()
+    refusals: dict[str, Refused] = {}
+    sources: list[Source] = []
+    try:
+        sources, found.notes = find_sources(project.folder, project.settings)
+    except Refused as refusal:
+        refusals["data/"] = refusal
+    for source in sources:
+        try:
+            file = _read(project, source, staging, partial(progress, source.name), keep_originals)
+        except Refused as refusal:
+            refusals[source.name] = refusal
+            continue
+        found.files.append(file)
+        if file.rows.is_relative_to(staging):
+            found.parsed.add(source.name)
+    with closing(Inputs(found.files, date.max, project.settings, staging / "spill")) as data:
+        clashes = list(conflicts(data))
+    if refusals or clashes:
+        share = max(3, MOST_FAULTS_SHOWN // max(1, len(refusals)))
+        faults = [str(fault) for refusal in refusals.values() for fault in refusal.faults[:share]]
+        total = len(clashes) + sum(refusal.total for refusal in refusals.values())
+        raise FilesRefused(clashes + faults, total, list(refusals))
+    return found
+
+
+def _read(
+    project: Project,
+    source: Source,
+    staging: Path,
+    progress: Callable[[float], None],
+    keep_original: bool,
+) -> StoredFile:
+    before = _stamp(source.path)
+    content = sha256(source.path)
+    name = batches.batch_id(content, source.dataset, source.options)
+    for folder in (project.warehouse.batches / name, staging / name):
+        if (folder / batches.RECORD).exists():
+            file = batches.load_file(folder, source.name)
+            intact(file.rows, file.batch.sha256[file.rows.name])
+            return file
+    folder.mkdir(exist_ok=True)
+    with ThreadPoolExecutor(1) as background:
+        wanted = keep_original and not (staging / content).exists()
+        copy = (
+            background.submit(shutil.copyfile, source.path, staging / content) if wanted else None
+        )
+        memory_gb = project.settings.database_memory_gb
+        reading = read_source(source, folder, memory_gb=memory_gb, progress=progress)
+        if copy:
+            copy.result()
+    if _stamp(source.path) != before:
+        raise PrudensError(f"{source.name} changed while it was read. Try again once it is whole.")
+    batches.seal_batch(folder, content, source.dataset, source.options, reading)
+    return batches.load_file(folder, source.name)
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns

@@ -1,0 +1,44 @@
+"""Approvals: an append-only record of which version of a date is official."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.records import Approval, Run
+from prudens.warehouse import runs
+from prudens.warehouse.files import publish, sha256
+from prudens.warehouse.sealed import intact, read_record, write_record
+from prudens.warehouse.store import Warehouse
+
+RECORD = "approval.json"
+
+
+def approval_folders(warehouse: Warehouse) -> list[Path]:
+    return sorted(warehouse.approvals.glob("[0-9]*"))
+
+
+def list_approvals(warehouse: Warehouse) -> list[Approval]:
+    """Oldest first: of two for one date, the later stands."""
+    return [read_record(folder / RECORD, Approval) for folder in approval_folders(warehouse)]
+
+
+def approve(warehouse: Warehouse, run: Run, by: str, reason: str) -> Approval:
+    if run.status == "failed":
+        raise PrudensError(f"Run {run.run_id} failed and has no results. Approve another version.")
+    for name, expected in run.sha256.items():
+        intact(warehouse.runs / run.run_id / name, expected)
+    with warehouse.create().stage() as staging, warehouse.lock("publish"):
+        approval = Approval(
+            run_id=run.run_id,
+            as_of=run.as_of,
+            approved_by=by,
+            approved_at=datetime.now(UTC),
+            reason=reason,
+            run_sha256=sha256(warehouse.runs / run.run_id / runs.RECORD),
+        )
+        number = max((int(folder.name) for folder in approval_folders(warehouse)), default=0) + 1
+        folder = staging / f"{number:06d}"
+        folder.mkdir()
+        write_record(folder / RECORD, approval)
+        publish(folder, warehouse.approvals / folder.name)
+    return approval

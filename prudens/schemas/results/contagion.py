@@ -1,5 +1,183 @@
 """Result tables of the contagion model."""
 
 from prudens.schemas.results.table import ResultTable
+from prudens.schemas.table import Column, amount, count, flag, fraction, number, probability, text
 
-TABLES: tuple[ResultTable, ...] = ()
+_ESTIMATORS = ("max_entropy", "min_density", "allocation")
+
+
+def _error(name: str) -> Column:
+    return fraction(f"{name}_se", f"Standard error of `{name}`; 0 where it is exact.")
+
+
+_METHOD = text("method", "Whether every shock set was computed, or a sample.", "exact", "sampled")
+_INDEX = (
+    probability(
+        "instability",
+        "Expected share of the unshocked banks' assets that fails by contagion, over the horizon "
+        "of the shock probabilities.",
+    ),
+    _error("instability"),
+)
+_NETWORK = (
+    count("links", "Claims of one bank on another, after any netting."),
+    amount("gross_exposure", "Claims among the banks, before netting."),
+    amount("net_exposure", "Claims that can carry contagion: after netting, where that is on."),
+)
+
+CONTAGION = ResultTable(
+    "contagion",
+    "The instability index of the banking system: one row.",
+    (
+        count("banks", "Banks in the system."),
+        _METHOD,
+        *_INDEX,
+        *_NETWORK,
+        probability("estimated_share", "Share of the gross exposure that is estimated."),
+        text("estimate", "How; empty when nothing is estimated.", *_ESTIMATORS, optional=True),
+        count("immune_banks", "Banks that survive the failure of all the others."),
+        count("contagious_banks", "Banks whose failure alone takes another down."),
+        count("samples", "Random orders of failure drawn; 0 where the index is exact."),
+    ),
+    key=("banks",),
+    model="contagion",
+)
+
+CONTAGION_BY_SIZE = ResultTable(
+    "contagion_by_size",
+    "The terms of the index, by the number of banks shocked.",
+    (
+        count("shock_size", "Banks that fail at the start, n."),
+        probability("loss_share", "λ(n): mean assets failed by contagion over mean unshocked."),
+        probability("probability", "P(n): probability that exactly n banks are shocked."),
+        _error("loss_share"),
+        _METHOD,
+    ),
+    key=("shock_size",),
+    model="contagion",
+)
+
+CONTAGION_BANKS = ResultTable(
+    "contagion_banks",
+    "Each bank as a source and as a victim of contagion.",
+    (
+        text("bank", "The bank."),
+        amount("total_assets", "Its total assets."),
+        amount("capital", "Its capital."),
+        amount("threshold", "It fails on a loss greater than this."),
+        amount("claims", "Its claims on the other banks, after any netting."),
+        amount("debts", "Its debts to the other banks, after any netting."),
+        flag("immune", "Whether it survives the failure of all the others."),
+        count("failures_caused", "Other banks that fail when it fails alone."),
+        count("rounds", "Rounds that this cascade lasts."),
+        amount("assets_lost", "Total assets of those other banks."),
+        probability("assets_lost_share", "The same, as a share of all other banks' assets."),
+        count("felled_by", "Other banks whose failure alone takes it down."),
+        probability("fall_probability", "Probability that it fails by contagion, over all shocks."),
+        _error("fall_probability"),
+        probability("contribution", "The part of the index that is its own assets; they add up."),
+        _error("contribution"),
+        probability(
+            "trigger_contribution",
+            "The part of the index that it sets off, each shock's loss being shared among the "
+            "shocked banks by their debts; these add up too.",
+        ),
+        _error("trigger_contribution"),
+    ),
+    key=("bank",),
+    model="contagion",
+)
+
+CONTAGION_CASCADES = ResultTable(
+    "contagion_cascades",
+    "Whom each bank's failure takes down, round by round.",
+    (
+        text("trigger", "The bank that fails first, alone."),
+        count("round", "1 for a bank felled by its claim on the trigger, 2 for the next, etc."),
+        text("bank", "A bank that fails by contagion."),
+        amount("total_assets", "Its total assets."),
+        amount("loss", "Its interbank loss when the cascade ends."),
+    ),
+    key=("trigger", "round", "bank"),
+    model="contagion",
+)
+
+CONTAGION_COMPARISON = ResultTable(
+    "contagion_comparison",
+    "Each bank's failure under the threshold cascade, clearing and DebtRank.",
+    (
+        text("bank", "The bank that fails first, alone."),
+        count("cascade_failures", "Other banks that fail in the threshold cascade."),
+        amount("cascade_loss", "Other banks' interbank losses in it."),
+        count("clearing_failures", "Other banks that default in clearing.", optional=True),
+        amount("clearing_loss", "Other banks' interbank losses in it.", optional=True),
+        probability(
+            "debtrank",
+            "Other banks' shares of capital lost, weighted by their shares of system assets.",
+            optional=True,
+        ),
+    ),
+    key=("bank",),
+    model="contagion",
+)
+
+CONTAGION_LINKS = ResultTable(
+    "contagion_links",
+    "The network that the cascades run on.",
+    (
+        text("lender", "Who holds the claim."),
+        text("borrower", "Who owes it."),
+        amount("amount", "The claim, after any netting."),
+        fraction("capital_ratio", "The claim over the lender's capital, if any.", optional=True),
+        flag("fatal", "Whether the loss on this claim alone makes the lender fail."),
+        flag("estimated", "Whether the amount rests on an estimate, wholly or in part."),
+    ),
+    key=("lender", "borrower"),
+    model="contagion",
+)
+
+CONTAGION_ESTIMATES = ResultTable(
+    "contagion_estimates",
+    "The index under each estimate of the unobserved exposures; empty when there are none.",
+    (
+        text("estimate", "How they are spread.", *_ESTIMATORS),
+        flag("chosen", "Whether the other tables use this one."),
+        _METHOD,
+        *_INDEX,
+        *_NETWORK,
+    ),
+    key=("estimate",),
+    model="contagion",
+)
+
+CONTAGION_SENSITIVITY = ResultTable(
+    "contagion_sensitivity",
+    "The index with one setting changed at a time.",
+    (
+        text(
+            "parameter",
+            "The setting.",
+            "capital_share",
+            "lgd",
+            "stress_probability",
+            "pd_stress",
+            "pd_normal",
+        ),
+        number("multiple", "What it is multiplied by, banks' own PDs too; 1 is the run itself."),
+        probability("value", "The setting's value then."),
+        *_INDEX,
+    ),
+    key=("parameter", "multiple"),
+    model="contagion",
+)
+
+TABLES = (
+    CONTAGION,
+    CONTAGION_BY_SIZE,
+    CONTAGION_BANKS,
+    CONTAGION_CASCADES,
+    CONTAGION_COMPARISON,
+    CONTAGION_LINKS,
+    CONTAGION_ESTIMATES,
+    CONTAGION_SENSITIVITY,
+)

@@ -30,10 +30,12 @@ def write_loans(path: Path, loans: int, banks: int = 50, day: str = "2010-06-30"
                     printf('D%09d', who) AS borrower,
                     CASE WHEN grade < 0.03 THEN '1A' WHEN grade < 0.62 THEN '1C'
                          WHEN grade < 0.76 THEN '2A' WHEN grade < 0.84 THEN '2B'
-                         WHEN grade < 0.93 THEN '3' WHEN grade < 0.98 THEN '4' ELSE '5' END AS rating,
+                         WHEN grade < 0.93 THEN '3' WHEN grade < 0.98 THEN '4'
+                         ELSE '5' END AS rating,
                     round(size, 2) AS balance,
                     printf('L%09d', i) AS loan_id,
-                    ['industry', 'trade', 'farming', 'services', 'households'][1 + who % 5] AS sector,
+                    ['industry', 'trade', 'farming', 'services', 'households'][1 + who % 5]
+                        AS sector,
                     CASE WHEN grade < 0.98 THEN 'current' ELSE 'overdue' END AS status,
                     round(size * greatest(0, 3 * u(i, 7) - 2), 2) AS mortgage_collateral,
                     round(size * (0.005 + 0.2 * grade ** 12), 2) AS provisions

@@ -79,11 +79,14 @@ class Run(Plan):
     sha256: dict[str, str]
 
     @property
+    def failed_models(self) -> list[str]:
+        return [model for model, status in self.statuses.items() if status == "failed"]
+
+    @property
     def status(self) -> Literal["complete", "partial", "failed"]:
-        found = set(self.statuses.values())
-        if "failed" not in found:
+        if not self.failed_models:
             return "complete"
-        return "partial" if "done" in found else "failed"
+        return "partial" if "done" in self.statuses.values() else "failed"
 
 
 class Approval(Record):

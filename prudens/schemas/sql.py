@@ -4,6 +4,8 @@ from pathlib import Path
 
 import duckdb
 
+from prudens.schemas.table import Table
+
 
 def connect(spill_folder: Path, memory_gb: float = 1.0) -> duckdb.DuckDBPyConnection:
     """An in-memory database that fetches no extension and spills only into `spill_folder`."""
@@ -26,6 +28,12 @@ def literal(text: object) -> str:
 
 def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
+
+
+def empty_rows(table: Table) -> str:
+    """A query with the table's columns and no rows."""
+    nulls = ", ".join(f"NULL::{c.sql_type} AS {identifier(c.name)}" for c in table.columns)
+    return f"SELECT {nulls} WHERE false"
 
 
 def file_pattern(path: Path) -> str:

@@ -10,9 +10,12 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from threading import Lock
-from typing import Literal
+from typing import Literal, get_args
+
+from threadpoolctl import threadpool_limits
 
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Plan
@@ -27,13 +30,14 @@ from prudens.warehouse.store import Warehouse
 
 # Runs beside the models in every run, and writes only notes.
 DATA = "data"
-_PHASES = ("start", "part", "finish")
+Phase = Literal["start", "part", "finish"]
+_PHASES = get_args(Phase)
 
 
 @dataclass(frozen=True)
 class Step:
     model: str
-    phase: Literal["start", "part", "finish"] = "start"
+    phase: Phase = "start"
     part: str = ""
 
     @property
@@ -70,6 +74,14 @@ class Stage:
         path = self._path(step)
         return pickle.loads(path.read_bytes()) if path.exists() else None
 
+    def succeeded(self, step: Step) -> bool:
+        outcome = self.outcome(step)
+        return outcome is not None and outcome.failure is None
+
+    def rounds_after(self, first: Step) -> list[list[Step]]:
+        outcome = self.outcome(first)
+        return outcome.rounds if outcome else []
+
     def outputs_before(self, step: Step) -> Iterator[Output]:
         for phase in _PHASES[: _PHASES.index(step.phase)]:
             for path in sorted((self.folder / step.model).glob(f"{phase}-*")):
@@ -99,8 +111,8 @@ def staged(warehouse: Warehouse, plan: Plan) -> Iterator[Stage]:
                     opened[1].close()
 
 
-def run_step(stage: Stage, step: Step) -> list[list[Step]]:
-    """Run a step, and return the rounds that follow it. A failure is recorded, then raised."""
+def run_step(stage: Stage, step: Step) -> None:
+    """Run a step and record its outcome. A failure is recorded, then raised."""
     output = Output()
     try:
         outcome = guarded(stage.warehouse, lambda: _compute(stage, step, output))
@@ -109,14 +121,14 @@ def run_step(stage: Stage, step: Step) -> list[list[Step]]:
             stage.record(step, Outcome(Output(notes=output.notes), [], failure=str(error)))
         raise
     guarded(stage.warehouse, lambda: stage.record(step, outcome))
-    return outcome.rounds
 
 
 def compute_in_order(stage: Stage) -> None:
     """Every step, one after another, with no orchestrator."""
     for first in stage.first_steps():
         with suppress(PrudensError):
-            for steps in run_step(stage, first):
+            run_step(stage, first)
+            for steps in stage.rounds_after(first):
                 for step in steps:
                     run_step(stage, step)
 
@@ -124,6 +136,7 @@ def compute_in_order(stage: Stage) -> None:
 def _compute(stage: Stage, step: Step, output: Output) -> Outcome:
     module = "data_notes" if step.model == DATA else step.model
     model: Model = importlib.import_module(f"prudens.tasks.{module}").MODEL
+    _use_one_blas_thread()
     settings, data = _open(stage)
     scratch = stage.folder / step.model
     context = Context(
@@ -143,6 +156,13 @@ def _compute(stage: Stage, step: Step, output: Output) -> Outcome:
     except Skipped as skipped:
         return Outcome(Output(notes=[*output.notes, skipped.note]), [], skipped=True)
     return Outcome(output, rounds)
+
+
+@cache
+def _use_one_blas_thread() -> None:
+    """Steps already fill the cores, and BLAS's last digits depend on its number of threads."""
+    importlib.import_module("scipy.linalg")
+    threadpool_limits(1, user_api="blas")
 
 
 # A run's steps in one process share one view of its inputs.

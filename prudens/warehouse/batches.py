@@ -38,6 +38,11 @@ def stored_files(warehouse: Warehouse, inputs: list[Input]) -> list[StoredFile]:
     return [load_file(warehouse.batches / each.batch_id, each.name) for each in inputs]
 
 
+def all_files(warehouse: Warehouse) -> list[StoredFile]:
+    """Every batch ever stored, named by its id."""
+    return [load_file(folder, folder.name) for folder in sorted(warehouse.batches.glob("*/"))]
+
+
 def current_inputs(warehouse: Warehouse) -> list[Input]:
     """What `data/` held at the last ingest."""
     path = warehouse.root / _CURRENT

@@ -46,11 +46,13 @@ class Inputs:
     def close(self) -> None:
         self._database.close()
 
-    def has(self, dataset: str) -> bool:
-        """Whether any row of the dataset is visible."""
+    def has(self, dataset: str, since: date | None = None) -> bool:
+        """Whether any row of the dataset is visible; with `since`, any that is not older."""
         if not self.layers[dataset]:
             return False
-        return self.query(f"SELECT 1 FROM {self.view(dataset)} LIMIT 1").fetchone() is not None
+        recent = f"date IS NULL OR date >= DATE '{since}'" if since else "true"
+        found = self.query(f"SELECT 1 FROM {self.view(dataset)} WHERE {recent} LIMIT 1")
+        return found.fetchone() is not None
 
     def frame(self, dataset: str) -> pd.DataFrame:
         """Every visible row. For `loans`, use SQL on `view` instead."""
@@ -107,7 +109,7 @@ class Inputs:
     ) -> duckdb.DuckDBPyConnection:
         """Run SQL on a cursor of its own.
 
-        DuckDB adds doubles in no fixed order, so a sum that must repeat exactly is taken in DECIMAL.
+        DuckDB adds doubles in no fixed order, so take a sum that must repeat in DECIMAL.
         """
         return self.cursor().execute(sql, parameters)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from prudens.schemas.datasets import BALANCE_SHEETS, ENTITIES, Dataset
 from prudens.schemas.records import Batch
-from prudens.schemas.sql import identifier, literal, parquet
+from prudens.schemas.sql import empty_rows, identifier, literal, parquet
 from prudens.warehouse.spellings import Spellings
 
 Snapshot = tuple[str, date]
@@ -72,8 +72,7 @@ class Layer:
 
 def dataset_sql(dataset: Dataset, layers: Sequence[Layer], overlap: str | None) -> str:
     if not layers:
-        nulls = ", ".join(f"NULL::{c.sql_type} AS {identifier(c.name)}" for c in dataset.columns)
-        return f"SELECT {nulls} WHERE false"
+        return empty_rows(dataset)
     if dataset.additive:
         return " UNION ALL ".join(
             _contracts_sql(layer, layers[place + 1 :], overlap)

@@ -1,0 +1,3 @@
+from prudens.cli import main
+
+main()

@@ -1,0 +1,26 @@
+"""The command line. Commands import what they need when they run, so that `--help` is instant."""
+
+import io
+import os
+import sys
+
+from prudens.schemas.errors import PrudensError
+
+__all__ = ["main"]
+
+
+def main() -> None:
+    from prudens.cli.app import app
+    from prudens.cli.console import show_refusal
+
+    for stream in (sys.stdout, sys.stderr):
+        # Windows would otherwise write a pipe in its code page, and fail on other letters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(prog_name="prudens")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (PrudensError, OSError) as error:
+        show_refusal(error)
+        sys.exit(1)

@@ -1,0 +1,66 @@
+"""Arguments that several commands take."""
+
+from __future__ import annotations
+
+from datetime import date
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.periods import parse_date
+
+if TYPE_CHECKING:
+    from prudens.tasks.project import Project
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
+OnlyOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="MODEL",
+        help="Run this model alone: stability, credit, contagion, merton or stress. Repeatable.",
+    ),
+]
+RUN_HELP = "A run's id, or a date for its approved or newest version."
+OptionalRun = Annotated[
+    str | None, typer.Argument(metavar="[RUN]", help=f"{RUN_HELP} By default, the latest date.")
+]
+
+
+def date_option(flag: str, meaning: str) -> Any:
+    help_text = f"{meaning}: 2010-06-30, 2010-06 or 2010Q2."
+    return typer.Option(flag, parser=_date, metavar="DATE", help=help_text, show_default=False)
+
+
+def open_project(context: typer.Context) -> Project:
+    from prudens.tasks.project import Project
+
+    return Project.load(context.obj)
+
+
+def chosen_models(only: list[str] | None) -> list[str] | None:
+    from prudens.schemas.names import suggestion
+    from prudens.schemas.results import MODELS
+
+    names = [name.strip() for given in only or [] for name in given.split(",")]
+    for name in names:
+        if name not in MODELS:
+            raise typer.BadParameter(
+                f"'{name}' is not a model. {suggestion(name, MODELS)}", param_hint="--only"
+            )
+    return names or None
+
+
+def _date(given: str) -> date:
+    try:
+        return parse_date(given)
+    except PrudensError as error:
+        raise typer.BadParameter(str(error)) from None

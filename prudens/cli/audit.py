@@ -1,0 +1,155 @@
+"""`diff`, `reproduce`, `approve` and `verify`."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from prudens.cli.arguments import RUN_HELP, Format, FormatOption, open_project
+from prudens.cli.console import remark, say
+from prudens.schemas.errors import PrudensError
+
+if TYPE_CHECKING:
+    from prudens.tasks.compare import Change
+
+RunArgument = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
+_SHOWN_PER_TABLE = 4
+
+
+def diff(
+    context: typer.Context,
+    a: Annotated[str, typer.Argument(metavar="A", help=RUN_HELP)],
+    b: Annotated[str, typer.Argument(metavar="B", help=RUN_HELP)],
+    form: FormatOption = Format.table,
+) -> None:
+    """Say which inputs, settings and figures differ between two runs."""
+    import pyarrow as pa
+
+    from prudens.cli.rows import print_rows
+    from prudens.tasks.compare import figure_changes, lineage_changes
+    from prudens.warehouse.runs import read_table
+    from prudens.warehouse.versions import Versions
+
+    versions = Versions(open_project(context).warehouse)
+    runs = versions.find(a), versions.find(b)
+    lineage = list(lineage_changes(*runs))
+    figures = figure_changes(*(partial(read_table, versions.warehouse, run) for run in runs))
+    if form is not Format.table:
+        changes = lineage + [change for found in figures.values() for change in found]
+        cells = {
+            name: [None if (v := getattr(c, name)) is None else str(v) for c in changes]
+            for name in ("kind", "item", "before", "after")
+        }
+        print_rows(pa.table(cells), form)
+        return
+    say(f"{runs[0].run_id} -> {runs[1].run_id}", "bold")
+    for change in lineage:
+        say(f"{change.kind} {_described(change)}")
+    if not lineage:
+        say("Same inputs, settings and software.")
+    _print_figures(figures)
+    if figures:
+        remark("`--format csv` lists every change.")
+    else:
+        say("Same figures.")
+
+
+def reproduce(context: typer.Context, run: RunArgument) -> None:
+    """Recompute a run from its stored inputs and settings, and compare."""
+    from prudens.tasks import reproduce as again
+    from prudens.warehouse.runs import library_versions
+    from prudens.warehouse.versions import Versions
+
+    warehouse = open_project(context).warehouse
+    stored = Versions(warehouse).find(run)
+    for name, version in library_versions().items():
+        if stored.libraries.get(name) != version:
+            remark(
+                f"The run used {name} {stored.libraries.get(name)}; this is {version}.", "yellow"
+            )
+    remark(f"Recomputing {stored.run_id}...")
+    found = again.reproduce(warehouse, stored)
+    if not found.agrees:
+        _print_figures(found.changes)
+        raise PrudensError(
+            f"Run {stored.run_id} does not reproduce. Try the versions that made it: "
+            + ", ".join(f"{name} {version}" for name, version in stored.libraries.items())
+        )
+    exact = set(found.changes) <= {"notes"}
+    how = "every figure is identical" if exact else f"all figures agree to {again.ROUNDING:g}"
+    say(f"Run {stored.run_id} reproduces: {how}.", "green")
+
+
+def approve(
+    context: typer.Context,
+    run: RunArgument,
+    reason: Annotated[str, typer.Option("--reason", "--why", help="Why this version.")] = "",
+    by: Annotated[str | None, typer.Option(help="Who approves; by default, your login.")] = None,
+) -> None:
+    """Mark a run as the official version of its date."""
+    from prudens.warehouse import approvals
+    from prudens.warehouse.catalogue import refresh_catalogue
+    from prudens.warehouse.runs import current_user
+    from prudens.warehouse.versions import Versions
+
+    project = open_project(context)
+    versions = Versions(project.warehouse)
+    stored = versions.find(run)
+    # A date names its approved version, which is not what someone approving again means.
+    if run != stored.run_id and len(versions.by_date[stored.as_of]) > 1:
+        ids = ", ".join(each.run_id for each in versions.by_date[stored.as_of])
+        raise PrudensError(f"{stored.as_of} has several versions. Name one: {ids}.")
+    approval = approvals.approve(project.warehouse, stored, by or current_user(), reason)
+    say(f"{stored.run_id} is the official version of {stored.as_of}, by {approval.approved_by}.")
+    if (earlier := versions.approvals.get(stored.as_of)) and earlier.run_id != stored.run_id:
+        say(f"It replaces {earlier.run_id}, whose approval stays on record.")
+    if stored.failed_models:
+        remark(f"Warning: in this run, {', '.join(stored.failed_models)} failed.", "yellow")
+    if not reason:
+        remark("No reason is on record. Approve again with --reason to add one.", "yellow")
+    if warning := refresh_catalogue(project.warehouse, project.settings):
+        remark(f"Warning: {warning}", "yellow")
+
+
+def verify(context: typer.Context) -> None:
+    """Check every stored file against its hash."""
+    from prudens.warehouse import verify as hashes
+
+    warehouse = open_project(context).warehouse
+    if not warehouse.exists:
+        raise PrudensError(f"There is no warehouse at {warehouse.root}, so nothing to verify.")
+    found = hashes.verify(warehouse)
+    for finding in found.findings:
+        say(finding, "red")
+    if found.findings:
+        raise PrudensError(f"{len(found.findings)} fault(s). Restore those files from a backup.")
+    say(f"All {len(found.checked):,} stored files match their hashes.", "green")
+
+
+def _print_figures(figures: dict[str, list["Change"]]) -> None:
+    for table, changes in figures.items():
+        added = sum(change.before is None and change.after == "row" for change in changes)
+        removed = sum(change.after is None and change.before == "row" for change in changes)
+        changed = len(changes) - added - removed
+        counts = {"cells changed": changed, "rows added": added, "rows removed": removed}
+        say(f"{table}: " + ", ".join(f"{n:,} {what}" for what, n in counts.items() if n), "bold")
+        # The largest moves in figures first; their errors and the reworded sentences last.
+        ranked = sorted(
+            changes,
+            key=lambda c: (c.item.endswith("_se"), isinstance(c.after, str), -c.relative_size),
+        )
+        for change in ranked[:_SHOWN_PER_TABLE]:
+            say(f"  {_described(change)}")
+
+
+def _described(change: "Change") -> str:
+    from prudens.cli.rows import readable
+
+    if change.before is None:
+        return f"{change.item}: {readable(change.after)} added"
+    if change.after is None:
+        return f"{change.item}: {readable(change.before)} removed"
+    before, after = readable(change.before), readable(change.after)
+    if before == after:
+        before, after = repr(change.before), repr(change.after)
+    return f"{change.item}: {before} -> {after}"

@@ -1,0 +1,40 @@
+"""The two streams: results to standard output, everything else to standard error."""
+
+import re
+import sys
+
+from rich.console import Console
+
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+SEVERITY_STYLES = {"error": "bold red", "alert": "red", "warning": "yellow", "info": "dim"}
+
+# Markup is off, since names and cells are the user's text.
+out = Console(markup=False, emoji=False, highlight=False)
+err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+
+def printable(text: str) -> str:
+    """Without the control characters that would steer the terminal."""
+    return _CONTROL.sub(" ", text)
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    out.print(printable(text), style=style, soft_wrap=True)
+
+
+def remark(text: str, style: str | None = "dim") -> None:
+    err.print(printable(text), style=style, soft_wrap=True)
+
+
+def show_refusal(error: Exception) -> None:
+    sys.stdout.flush()
+    # Looked up by name: importing the class would load DuckDB for every refusal.
+    faults: list[str] = getattr(error, "faults", [])
+    if not faults:
+        remark(f"Error: {error}", "red")
+        return
+    total: int = getattr(error, "total", len(faults))
+    for fault in faults:
+        remark(fault, None)
+    unshown = f" ({total - len(faults):,} not shown)" if total > len(faults) else ""
+    remark(f"Refused: {total:,} fault{'s' * (total > 1)}{unshown}. Nothing was stored.", "red")

@@ -1,0 +1,64 @@
+"""`check` and `ingest`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import typer
+
+from prudens.cli.arguments import open_project
+from prudens.cli.console import SEVERITY_STYLES, say
+
+if TYPE_CHECKING:
+    from prudens.tasks.ingest import Ingested
+
+
+def check(context: typer.Context) -> None:
+    """Validate data/ and say how each file was read. Stores nothing."""
+    from prudens.cli.progress import bars
+    from prudens.tasks import ingest as files
+
+    project = open_project(context)
+    with bars() as shown:
+        found = files.check(project, lambda name, done: shown.advance(f"read {name}", done))
+    _describe(found)
+    say(f"{len(found.files)} file(s) are valid. Nothing was stored.", "green")
+
+
+def ingest(context: typer.Context) -> None:
+    """Validate data/ and store what is new in it."""
+    from prudens.cli.progress import orchestrated
+    from prudens.tasks.ingest import file_notes
+
+    project = open_project(context)
+    with orchestrated(project):
+        from prudens.flows.ingest import ingest_files
+
+        found = ingest_files(str(project.folder))
+    with project.warehouse.stage() as scratch:
+        found.notes += file_notes(project, found.files, scratch)
+    _describe(found)
+    unchanged = len(found.files) - len(found.parsed)
+    say(f"Stored {len(found.parsed)} new file(s); {unchanged} unchanged.", "green")
+
+
+def _describe(found: Ingested) -> None:
+    for file in found.files:
+        reading = file.batch.reading
+        counts = f"{reading.rows_stored:,} rows"
+        if reading.rows_stored != reading.rows_read:
+            counts += (
+                f" of {reading.rows_read:,} read "
+                f"({reading.rows_rejected:,} rejected, {reading.rows_skipped:,} skipped)"
+            )
+        known = "" if file.name in found.parsed else ", unchanged"
+        say(f"{file.name} -> {file.batch.dataset}: {counts}{known}", "bold")
+        say(f"  {reading.description}")
+    for note in found.notes:
+        about = "" if note.subject in note.message else f"{note.subject}: "
+        say(f"{note.severity}: {about}{note.message}", SEVERITY_STYLES[note.severity])
+    if not any(file.batch.reading.rows_stored for file in found.files):
+        say(
+            "data/ holds no rows yet. Name each file after its dataset, such as loans.csv.",
+            "yellow",
+        )

@@ -1,0 +1,105 @@
+"""`run`, `backfill` and `serve`."""
+
+import os
+from datetime import date
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from prudens.cli.arguments import OnlyOption, chosen_models, date_option, open_project
+from prudens.cli.console import remark, say
+
+if TYPE_CHECKING:
+    from prudens.tasks.project import Project
+
+
+class Period(StrEnum):
+    quarter = "quarter"
+    month = "month"
+    week = "week"
+
+
+def run(
+    context: typer.Context,
+    as_of: Annotated[date, date_option("--as-of", "The reporting date")],
+    only: OnlyOption = None,
+) -> None:
+    """Ingest, compute, store and report one date."""
+    models = chosen_models(only)
+    run_and_summarise(open_project(context), as_of, models)
+
+
+def run_and_summarise(project: "Project", as_of: date, only: list[str] | None = None) -> None:
+    from prudens.cli.progress import orchestrated
+
+    incomplete = None
+    with orchestrated(project):
+        from prudens.flows.run import IncompleteRun, supervisory_run
+
+        try:
+            stored = supervisory_run(str(project.folder), as_of, only)
+        except IncompleteRun as error:
+            stored, incomplete = error.run, error
+
+    from prudens.cli.summary import print_summary
+
+    print_summary(project, stored)
+    if incomplete:
+        raise incomplete
+
+
+def backfill(
+    context: typer.Context,
+    first: Annotated[date, date_option("--from", "The first period")],
+    last: Annotated[date, date_option("--to", "The last period")],
+    every: Annotated[
+        Period, typer.Option(help="Ends of quarters or months, or weeks counted from --from.")
+    ] = Period.quarter,
+    force: Annotated[bool, typer.Option("--force", help="Redo up-to-date periods too.")] = False,
+    only: OnlyOption = None,
+) -> None:
+    """Run each past period that is missing, or whose data or settings changed."""
+    from prudens.cli.progress import orchestrated
+
+    if first > last:
+        raise typer.BadParameter(f"{first} is after --to {last}.", param_hint="--from")
+    models, project, incomplete = chosen_models(only), open_project(context), None
+    with orchestrated(project):
+        from prudens.flows import backfill as flows
+
+        try:
+            done = flows.backfill(str(project.folder), first, last, every.value, force, models)
+        except flows.IncompleteBackfill as error:
+            done, incomplete = error.done, error
+    for day, cause in sorted(done.failures.items()):
+        say(f"{day}: {cause}", "red")
+    computed = sum(stored.as_of not in done.failures for stored in done.runs)
+    say(f"{computed} computed, {len(done.up_to_date)} up to date, {len(done.failures)} failed.")
+    if done.report:
+        say(f"Report: {done.report}")
+    if incomplete:
+        raise incomplete
+    remark("`prudens show TABLE --history` gives a table's series.")
+
+
+def serve(
+    context: typer.Context,
+    host: Annotated[str | None, typer.Option(help="Address to listen on.")] = None,
+    port: Annotated[int | None, typer.Option(min=0, max=65535, help="Port of the UI.")] = None,
+) -> None:
+    """Start Prefect's server and UI, with the monthly schedule."""
+    from prudens.flows import serve as serving
+
+    project = open_project(context)
+    server, schedule = project.settings.server, project.settings.schedule
+
+    def announce(url: str) -> None:
+        say(f"Prefect UI: {url}")
+        if os.environ.get("PRUDENS_PASSWORD"):
+            say("Sign in with prudens:PASSWORD.")
+        say(f"Monthly run: '{schedule.cron}' ({schedule.timezone}). Stop with Ctrl-C.")
+
+    remark("Starting Prefect...")
+    serving.serve(project, host or server.host, server.port if port is None else port, announce)
+    remark("Stopped.")

@@ -1,0 +1,41 @@
+"""`demo` and `init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from prudens.cli.console import remark, say
+
+
+def demo(
+    context: typer.Context,
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="A new folder.")] = Path(
+        "prudens-demo"
+    ),
+) -> None:
+    """Write an example project with a synthetic banking system, and run it."""
+    from prudens.cli.run import run_and_summarise
+    from prudens.demo.example import AS_OF, write_example
+    from prudens.tasks.project import Project
+
+    folder = context.obj / folder
+    write_example(folder)
+    remark(f"The example is in {folder}. A first run compiles the models, which takes a minute.")
+    run_and_summarise(Project.load(folder), AS_OF)
+    named = f'"{folder}"' if " " in str(folder) else folder
+    remark(f"\nNext: prudens -C {named} show credit_loss")
+    remark(f"      prudens -C {named} backfill --from 2008Q1 --to 2010Q2")
+
+
+def init(
+    context: typer.Context,
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to make it.")] = Path(),
+) -> None:
+    """Make an empty project: commented settings, and a template for each dataset."""
+    from prudens.demo.empty import write_empty_project
+
+    folder = context.obj / folder
+    write_empty_project(folder)
+    say(f"Made a project in {folder.resolve()}.")
+    say("Fill or replace the templates in data/ (leave those you lack), then run `prudens check`.")

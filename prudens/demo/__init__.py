@@ -1,0 +1,1 @@
+"""New project folders: an empty one, and a worked example."""

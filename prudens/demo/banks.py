@@ -1,0 +1,110 @@
+"""Twelve synthetic domestic banks: their balance sheets, deposits abroad and interbank loans."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from prudens.demo.markets import COUNTERPARTIES, FAILED, QUARTERS
+
+RESERVES = "Central Bank"
+
+
+@dataclass(frozen=True)
+class Bank:
+    name: str
+    # In USD million, at the last quarter.
+    assets: float
+    capital_ratio: float
+    # From 0 to 1: how poorly its loans are rated, secured and provisioned.
+    risk: float
+    # Shares of assets.
+    abroad: float
+    interbank: float
+    depositaries: int
+
+
+BANKS = (
+    Bank("Banco Arrayán", 9200, 0.115, 0.15, 0.20, 0.020, 8),
+    Bank("Banco Butiá", 4600, 0.100, 0.25, 0.24, 0.035, 6),
+    Bank("Banco Ceibo", 3300, 0.090, 0.45, 0.18, 0.050, 5),
+    Bank("Banco Coronilla", 2500, 0.105, 0.20, 0.38, 0.030, 5),
+    Bank("Banco Espinillo", 1900, 0.085, 0.90, 0.12, 0.040, 4),
+    Bank("Banco Guayabo", 1500, 0.095, 0.35, 0.22, 0.075, 4),
+    Bank("Banco Lapacho", 1200, 0.120, 0.10, 0.26, 0.030, 4),
+    Bank("Banco Molle", 900, 0.080, 0.55, 0.27, 0.085, 2),
+    Bank("Banco Ombú", 700, 0.100, 0.30, 0.15, 0.060, 3),
+    Bank("Banco Sarandí", 520, 0.085, 1.00, 0.10, 0.050, 3),
+    Bank("Banco Tala", 380, 0.130, 0.40, 0.20, 0.090, 3),
+    Bank("Banco Timbó", 240, 0.110, 0.75, 0.16, 0.070, 2),
+)
+# Each quarter's size against the last one's.
+GROWTH = pd.Series(np.linspace(0.72, 1, len(QUARTERS)), QUARTERS)
+
+
+def bank_datasets(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+    interbank = _interbank(random)
+    sheets = pd.DataFrame(
+        {
+            "date": day,
+            "entity": bank.name,
+            "total_assets": round(bank.assets * size, 1),
+            "capital": round(bank.assets * size * bank.capital_ratio * random.normal(1, 0.015), 1),
+        }
+        for day, size in GROWTH.items()
+        for bank in BANKS
+    )
+    for side, column in (("lender", "interbank_assets"), ("borrower", "interbank_liabilities")):
+        totals = interbank.groupby(["date", side])["amount"].sum().round(2).rename(column)
+        sheets = sheets.join(totals, on=["date", "entity"]).fillna({column: 0})
+    entities = [
+        {"entity": bank.name, "name": f"{bank.name} (synthetic)", "supervised": True}
+        for bank in BANKS
+    ]
+    entities.append({"entity": RESERVES, "name": "Reserves (synthetic)", "supervised": False})
+    reserves = pd.DataFrame({"entity": RESERVES, "total_assets": (8000 * GROWTH).round(1)})
+    return {
+        "balance_sheets": pd.concat([sheets, reserves.rename_axis("date").reset_index()]),
+        "interbank_exposures": interbank,
+        "placements": _placements(random),
+        "entities": pd.DataFrame(entities),
+    }
+
+
+def _interbank(random: np.random.Generator) -> pd.DataFrame:
+    """Each bank lends to three others, more likely the large and the risky."""
+    rows = []
+    for lender in BANKS:
+        others = [bank for bank in BANKS if bank is not lender]
+        appeal = np.array([bank.assets**0.7 * (0.3 + bank.risk) for bank in others])
+        chosen = random.choice(len(others), 3, replace=False, p=appeal / appeal.sum())
+        # No bank borrows more than a twentieth of its assets from one lender.
+        for place, share in zip(chosen, (0.55, 0.3, 0.15), strict=True):
+            borrower = others[place]
+            amount = min(lender.assets * lender.interbank * share, borrower.assets / 20)
+            rows.append(_quarterly(random, amount, lender=lender.name, borrower=borrower.name))
+    return pd.concat(rows).sort_values(["date", "lender", "borrower"])
+
+
+def _placements(random: np.random.Generator) -> pd.DataFrame:
+    survivors = [party.name for party in COUNTERPARTIES if party is not FAILED]
+    holders = [(bank.name, bank.assets * bank.abroad, bank.depositaries) for bank in BANKS]
+    rows = []
+    for holder, total, count in [*holders, (RESERVES, 2600, 16)]:
+        shares = random.dirichlet(np.full(count, 5.0))
+        for name, share in zip(random.choice(survivors, count, replace=False), shares, strict=True):
+            rank = "subordinated" if share < 0.6 / count else "senior"
+            rows.append(
+                _quarterly(random, total * share, holder=holder, entity=name, seniority=rank)
+            )
+    # Two holders are caught by the failure, and write their claims off at the end of 2008.
+    for holder, amount in ((BANKS[2].name, 90), (RESERVES, 120)):
+        caught = _quarterly(random, amount, holder=holder, entity=FAILED.name, seniority="senior")
+        rows.append(caught[caught["date"] < "2008-12-31"])
+    columns = ["date", "holder", "entity", "amount", "seniority"]
+    return pd.concat(rows).sort_values(columns)[columns]
+
+
+def _quarterly(random: np.random.Generator, amount: float, **parties: str) -> pd.DataFrame:
+    amounts = amount * GROWTH.to_numpy() * random.normal(1, 0.04, len(QUARTERS))
+    return pd.DataFrame({"date": QUARTERS, **parties, "amount": amounts.round(2)})

@@ -1,0 +1,135 @@
+"""The backfill: one run for each past period that needs one."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+from prefect import flow
+from prefect.artifacts import create_progress_artifact, update_progress_artifact
+from prefect.task_runners import TaskRunner
+
+from prudens.flows import progress
+from prudens.flows.announce import announcing_failure, table_artifact
+from prudens.flows.engine import prudens_task
+from prudens.flows.fan_out import compute_and_store, in_threads, task_runner, worker_count
+from prudens.flows.ingest import catalogue_task, ingest_task
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.periods import Every, period_ends
+from prudens.schemas.records import Plan, Run
+from prudens.tasks.faults import guarded
+from prudens.tasks.ingest import Ingested
+from prudens.tasks.outstanding import outstanding
+from prudens.tasks.project import Project
+from prudens.tasks.reporting import write_series_report
+
+__all__ = ["Backfilled", "IncompleteBackfill", "backfill"]
+
+# A period's working memory besides DuckDB's, and what each row of its largest snapshot adds.
+_PERIOD_GB = 0.25
+_ROW_GB = 100e-9
+
+
+@dataclass
+class Backfilled:
+    runs: list[Run] = field(default_factory=list)
+    up_to_date: list[date] = field(default_factory=list)
+    failures: dict[date, str] = field(default_factory=dict)
+    report: Path | None = None
+
+
+class IncompleteBackfill(PrudensError):
+    """Some periods failed; the rest are stored."""
+
+    def __init__(self, done: Backfilled) -> None:
+        days = ", ".join(map(str, sorted(done.failures)))
+        super().__init__(
+            f"These periods failed: {days}. Run the backfill again to redo them alone."
+        )
+        self.done = done
+
+
+@prudens_task("report", "report of the series")
+def series_report_task(folder: str, first: date, last: date) -> Path:
+    project = Project.load(folder)
+    return guarded(project.warehouse, lambda: write_series_report(project, first, last))
+
+
+@flow(name="prudens-backfill", flow_run_name="backfill {first} to {last}", persist_result=False)
+def backfill(
+    project: str,
+    first: date,
+    last: date,
+    every: Every = "quarter",
+    force: bool = False,
+    only: list[str] | None = None,
+) -> Backfilled:
+    """Run each period that is missing or whose inputs changed; with `force`, every period."""
+    opened = Project.load(project)
+    with announcing_failure(opened, f"backfill {first} to {last}"):
+        days = period_ends(first, last, every)
+        if not days:
+            raise PrudensError(f"No {every} ends from {first} to {last}. Widen the range.")
+        ingested = ingest_task(project)
+        plans = [ingested.plan(day, opened.settings, only, "backfill") for day in days]
+        if not force:
+            plans = guarded(opened.warehouse, lambda: outstanding(opened.warehouse, plans))
+        done = Backfilled(up_to_date=sorted(set(days) - {plan.as_of for plan in plans}))
+        if plans:
+            with task_runner(opened.settings.compute) as runner:
+                _run_periods(opened, plans, runner, periods_at_once(opened, ingested), done)
+            catalogue_task(project)
+        table_artifact("backfill", "Periods", _outcomes(done))
+        if done.runs or done.up_to_date:
+            done.report = series_report_task(project, days[0], days[-1])
+        if done.failures:
+            raise IncompleteBackfill(done)
+        return done
+
+
+def periods_at_once(project: Project, ingested: Ingested) -> int:
+    """As many as fit the memory budget, and no more than keeps the workers busy."""
+    registers = [file.batch for file in ingested.files if file.batch.dataset == "loans"]
+    days = {day for batch in registers for days in batch.snapshots.values() for day in days}
+    rows = sum(batch.reading.rows_stored for batch in registers)
+    database_gb = min(project.settings.database_memory_gb, rows * _ROW_GB)
+    period_gb = _PERIOD_GB + database_gb + rows / max(1, len(days)) * _ROW_GB
+    compute = project.settings.compute
+    return max(1, min(int(compute.memory_budget_gb / period_gb), worker_count(compute) + 1))
+
+
+def _run_periods(
+    project: Project, plans: list[Plan], runner: TaskRunner[Any], at_once: int, done: Backfilled
+) -> None:
+    bar = create_progress_artifact(0, "backfill-progress", f"{len(plans)} periods")
+    listener, lock, ended = progress.listener.get(), Lock(), []
+    listener.advance("periods", 0)
+
+    def run_period(plan: Plan) -> None:
+        try:
+            run = guarded(project.warehouse, lambda: compute_and_store(project, plan, runner))
+            done.runs.append(run)
+            if run.failed_models:
+                done.failures[plan.as_of] = (
+                    f"{', '.join(run.failed_models)} failed; "
+                    f"see `prudens show notes --run {run.run_id}`"
+                )
+        except PrudensError as error:
+            done.failures[plan.as_of] = str(error)
+        with lock:
+            ended.append(plan.as_of)
+            listener.advance("periods", len(ended) / len(plans))
+            update_progress_artifact(bar, 100 * len(ended) / len(plans))  # type: ignore[arg-type]
+
+    in_threads(run_period, plans, at_once)
+    done.runs.sort(key=lambda run: run.as_of)
+
+
+def _outcomes(done: Backfilled) -> list[dict[str, str]]:
+    outcomes = {
+        **dict.fromkeys(done.up_to_date, "up to date"),
+        **{run.as_of: f"stored as {run.run_id}" for run in done.runs},
+        **done.failures,
+    }
+    return [{"period": str(day), "outcome": outcome} for day, outcome in sorted(outcomes.items())]

@@ -1,0 +1,88 @@
+"""A persistent Prefect server with its UI, and the project's deployments."""
+
+import asyncio
+import ipaddress
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from prudens.flows import server
+from prudens.schemas.errors import PrudensError
+from prudens.tasks.project import Project
+from prudens.tasks.schedule import missed_months
+
+# A monthly run may wait a day for its data, which must not block a backfill or an ingest.
+_FLOWS_AT_ONCE = 3
+
+
+def serve(project: Project, host: str, port: int, on_ready: Callable[[str], None]) -> None:
+    """Run until interrupted. `on_ready` is told the UI's address."""
+    password = os.environ.get("PRUDENS_PASSWORD")
+    if not password and not _is_loopback(host):
+        raise PrudensError(
+            f"Listening on {host} would open the server to other machines. Set a password in the "
+            "PRUDENS_PASSWORD variable, or listen on 127.0.0.1."
+        )
+    auth = f"prudens:{password}" if password else None
+    project.warehouse.create()
+    server.use_project_home(project)
+    with server.serving(project), server.started(project, host, port, auth, ui=True) as running:
+        running.address.export()
+        running.wait_until_ready()
+        with suppress(KeyboardInterrupt):
+            asyncio.run(_run_deployments(project, running, on_ready))
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+async def _run_deployments(
+    project: Project, running: server.Server, on_ready: Callable[[str], None]
+) -> None:
+    # Imported only now that Prefect's environment names the server.
+    from prefect.client.orchestration import get_client
+    from prefect.runner import Runner
+    from prefect.schedules import Cron
+    from prefect.types.entrypoint import EntrypointType
+
+    from prudens.flows.backfill import backfill
+    from prudens.flows.ingest import ingest_files
+    from prudens.flows.monthly import monthly_run
+    from prudens.flows.run import supervisory_run
+
+    runner = Runner("prudens", query_seconds=5, limit=_FLOWS_AT_ONCE, pause_on_shutdown=False)
+    schedule = project.settings.schedule
+    flows = {
+        "monthly": monthly_run,
+        "run": supervisory_run,
+        "backfill": backfill,
+        "ingest": ingest_files,
+    }
+    deployed = {}
+    for name, flow in flows.items():
+        deployed[name] = await runner.aadd_flow(
+            flow,
+            name=name,
+            parameters={"project": str(project.folder)},
+            schedule=Cron(schedule.cron, timezone=schedule.timezone) if name == "monthly" else None,
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+    # Registering a deployment drops its waiting runs, so the warehouse says what was missed.
+    if missed_months(project, datetime.now(UTC)):
+        async with get_client() as client:
+            await client.create_flow_run_from_deployment(
+                deployed["monthly"], parameters={"catch_up_only": True}, name="catch up"
+            )
+    server.advertise(project, running.address)
+    on_ready(running.address.url)
+    polling = asyncio.create_task(runner.start())
+    while not polling.done() and running.process.poll() is None:
+        await asyncio.wait([polling], timeout=1)
+    if not polling.done():
+        raise PrudensError(f"Prefect's server stopped; see {running.log}. Start it again.")
+    polling.result()

@@ -1,0 +1,179 @@
+"""Finding or starting the Prefect server that a command reports to.
+
+This module must not import Prefect, which reads its environment only once.
+"""
+
+import json
+import os
+import secrets
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import httpx
+from filelock import FileLock, Timeout
+
+from prudens.schemas.errors import PrudensError
+from prudens.tasks.project import Project
+from prudens.warehouse.files import replacing
+
+_SECONDS_TO_START = 180
+_ANY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+@dataclass(frozen=True)
+class Address:
+    url: str
+    # "user:password", or None for a server with no password.
+    auth: str | None
+
+    def export(self) -> None:
+        os.environ["PREFECT_API_URL"] = f"{self.url}/api"
+        if self.auth:
+            os.environ["PREFECT_API_AUTH_STRING"] = self.auth
+
+
+@dataclass(frozen=True)
+class Server:
+    address: Address
+    process: subprocess.Popen[str]
+    log: Path
+
+    def wait_until_ready(self) -> None:
+        deadline = time.monotonic() + _SECONDS_TO_START
+        with httpx.Client(trust_env=False, timeout=1) as client:
+            while self.process.poll() is None and time.monotonic() < deadline:
+                with suppress(httpx.TransportError):
+                    if client.get(f"{self.address.url}/api/health").is_success:
+                        return
+                time.sleep(0.05)
+        raise PrudensError(
+            f"Prefect's server did not start; see {self.log}. If its database is damaged, "
+            "delete that folder: it holds no results."
+        )
+
+
+def use_project_home(project: Project) -> None:
+    """Keep Prefect's database with the project, unless the user has chosen a home for it."""
+    project.prefect_home.mkdir(mode=0o700, exist_ok=True)
+    home = Path(os.environ.setdefault("PREFECT_HOME", str(project.prefect_home)))
+    home.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+
+@contextmanager
+def started(project: Project, host: str, port: int, auth: str | None, ui: bool) -> Iterator[Server]:
+    """A server that is starting up, and is stopped when the block ends."""
+    environment = {
+        **os.environ,
+        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "",
+        "PREFECT_SERVER_UI_API_URL": "/api",
+        # The installed package may be read-only.
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(project.prefect_home / "ui"),
+        # With no password, this is what keeps a web page in the user's browser from posting to it.
+        "PREFECT_SERVER_API_CSRF_PROTECTION_ENABLED": str(not auth),
+        **({"PREFECT_SERVER_API_AUTH_STRING": auth} if auth else {}),
+    }
+    log = project.prefect_home / "server.log"
+    mode = "ui" if ui else "embedded"
+    with log.open("ab") as errors:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "prudens.flows.server_process", host, str(port), mode],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            env=environment,
+            text=True,
+            # Ctrl-C is the parent's to handle: it still needs the server to record the end.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+    with process:
+        assert process.stdout
+        answer = process.stdout.readline().strip()
+        if not answer.isdigit():
+            raise PrudensError(
+                f"Cannot listen on {host}:{port} ({answer or f'see {log}'}). "
+                "Choose another host or port under [server]."
+            )
+        near = _ANY_ADDRESS.get(host, host)
+        near = f"[{near}]" if ":" in near else near
+        yield Server(Address(f"http://{near}:{answer}", auth), process, log)
+
+
+@contextmanager
+def serving(project: Project) -> Iterator[None]:
+    """Claim the project for one `prudens serve`."""
+    try:
+        claim = _claim(project).acquire(timeout=1)
+    except Timeout:
+        raise PrudensError("`prudens serve` is already running for this project.") from None
+    with claim:
+        _advertisement(project).unlink(missing_ok=True)
+        try:
+            yield
+        finally:
+            _advertisement(project).unlink(missing_ok=True)
+
+
+def advertise(project: Project, address: Address) -> None:
+    with replacing(_advertisement(project)) as draft:
+        draft.touch(mode=0o600)
+        draft.write_text(json.dumps(asdict(address)), encoding="utf-8")
+
+
+def served_address(project: Project) -> Address | None:
+    """Where `prudens serve` listens, if it is alive."""
+    try:
+        with _claim(project).acquire(timeout=0):
+            return None
+    except Timeout:
+        with suppress(FileNotFoundError):
+            return Address(**json.loads(_advertisement(project).read_text(encoding="utf-8")))
+    return None
+
+
+@contextmanager
+def connected(project: Project) -> Iterator[None]:
+    """Point Prefect at `PREFECT_API_URL`, else at `prudens serve`, else at an embedded server."""
+    use_project_home(project)
+    if not os.environ.get("PREFECT_API_URL") and (address := served_address(project)):
+        address.export()
+    if url := os.environ.get("PREFECT_API_URL"):
+        _require_answer(url)
+        yield
+        return
+    # Other users of the machine can reach loopback, so even this brief server has a password.
+    with started(project, "127.0.0.1", 0, f"prudens:{secrets.token_hex()}", ui=False) as server:
+        server.address.export()
+        from prudens.flows.engine import await_records
+
+        server.wait_until_ready()
+        try:
+            yield
+        finally:
+            await_records()
+
+
+def _require_answer(url: str) -> None:
+    from prefect.client.orchestration import get_client
+
+    try:
+        with get_client(httpx_settings={"timeout": 10}, sync_client=True) as client:
+            client.hello()
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        raise PrudensError(
+            f"The Prefect server at {url} does not answer ({type(error).__name__}). Start it and "
+            "check PREFECT_API_AUTH_STRING, or unset PREFECT_API_URL to use an embedded one."
+        ) from None
+
+
+def _claim(project: Project) -> FileLock:
+    return FileLock(project.prefect_home / "serve.lock")
+
+
+def _advertisement(project: Project) -> Path:
+    return project.prefect_home / "server.json"

@@ -1,0 +1,58 @@
+"""Prefect's server as a child process: `python -m prudens.flows.server_process HOST PORT MODE`.
+
+It prints its port at once, so that the parent can load Prefect while the server does. It ends when
+its standard input closes, so it never outlives the parent, however that one dies.
+"""
+
+import os
+import socket
+import sys
+import threading
+import time
+
+from filelock import FileLock
+
+_SECONDS_TO_STOP = 10
+
+
+def main(host: str, port: str, mode: str) -> None:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, int(port)), family=family)
+    except OSError as error:
+        print(error.strerror, flush=True)
+        return
+    # asyncio skips this for sockets it did not make, and each reply would then wait 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    print(listener.getsockname()[1], flush=True)
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    app = create_app(ephemeral=mode == "embedded", final=True)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=3))
+
+    def stop_with_parent() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        server.should_exit = True
+        time.sleep(_SECONDS_TO_STOP)
+        os._exit(1)
+
+    def release_once_started(lock: FileLock) -> None:
+        while not server.started:
+            time.sleep(0.05)
+        lock.release()
+
+    # Two servers that start together must not both create the database's tables.
+    starting = FileLock(f"{os.environ['PREFECT_HOME']}/starting.lock", thread_local=False)
+    threading.Thread(target=stop_with_parent, daemon=True).start()
+    starting.acquire()
+    threading.Thread(target=release_once_started, args=[starting], daemon=True).start()
+    server.run([listener])
+    # Unloading Prefect takes a second, and the database is closed by now.
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,70 @@
+"""The settings in words, for the manual and for a new project's commented file."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, get_args, get_origin
+
+from pydantic_core import to_jsonable_python
+
+from prudens.schemas.settings import Settings
+from prudens.schemas.settings.section import Section
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    doc: str
+    # As TOML; None where there is no default.
+    default: str | None
+    required: bool
+
+
+@dataclass(frozen=True)
+class Heading:
+    # Such as "credit"; empty at the top of the file.
+    path: str
+    doc: str
+    settings: list[Setting]
+    # Whether it describes the entries of a list or dict, which the user names and repeats.
+    entry: bool
+
+
+def headings(
+    section: type[Section] = Settings, path: str = "", entry: bool = False
+) -> Iterator[Heading]:
+    settings, below = [], list[Heading]()
+    for name, field in section.model_fields.items():
+        inner = _section_within(field.annotation)
+        if inner:
+            is_entry = entry or inner is not field.annotation
+            below += headings(inner, f"{path}.{name}".lstrip("."), is_entry)
+        if inner is not field.annotation:
+            default = None if field.is_required() else field.get_default(call_default_factory=True)
+            shown = None if default is None else _toml(to_jsonable_python(default))
+            doc = " ".join((field.description or "").split())
+            settings.append(Setting(name, doc, shown, field.is_required()))
+    yield Heading(path, " ".join((section.__doc__ or "").split()), settings, entry)
+    yield from below
+
+
+def _section_within(annotation: Any) -> type[Section] | None:
+    if get_origin(annotation) is None and isinstance(annotation, type):
+        return annotation if issubclass(annotation, Section) else None
+    return next(filter(None, map(_section_within, get_args(annotation))), None)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict) and value:
+        pairs = (
+            f"{_key(key)} = {_toml(inner)}" for key, inner in value.items() if inner is not None
+        )
+        return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z_]\w*", key, re.ASCII) else json.dumps(key)

@@ -1,0 +1,67 @@
+"""Which months the schedule owes, and whether their data has arrived."""
+
+from contextlib import closing
+from datetime import date, datetime, timedelta
+from itertools import takewhile
+from zoneinfo import ZoneInfo
+
+from cronsim import CronSim
+
+from prudens.schemas.periods import month_end
+from prudens.schemas.results import MODELS
+from prudens.schemas.settings.operations import ScheduleSettings
+from prudens.tasks.project import Project
+from prudens.warehouse.batches import current_inputs, stored_files
+from prudens.warehouse.files import replacing
+from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.runs import list_runs
+
+
+def reported_month(scheduled: datetime, schedule: ScheduleSettings) -> date:
+    """The last day of the month before the one that `scheduled` falls in, by local time."""
+    local = scheduled.astimezone(ZoneInfo(schedule.timezone))
+    return month_end(local.year, local.month - 1)
+
+
+def schedule_start(project: Project, now: datetime) -> datetime:
+    """When the project was first put on a schedule. Nothing earlier counts as missed."""
+    marker = project.warehouse.create().root / "scheduled_since.txt"
+    if not marker.exists():
+        with replacing(marker) as draft:
+            draft.write_text(now.isoformat(), encoding="utf-8")
+    return datetime.fromisoformat(marker.read_text(encoding="utf-8").strip())
+
+
+def missed_months(project: Project, now: datetime) -> list[date]:
+    """The months that were due by `now`, and have no complete run made since they fell due."""
+    schedule = project.settings.schedule
+    since = schedule_start(project, now).astimezone(ZoneInfo(schedule.timezone))
+    due: dict[date, datetime] = {}
+    for start in takewhile(lambda start: start <= now, CronSim(schedule.cron, since)):
+        due.setdefault(reported_month(start, schedule), start)
+    return [
+        month
+        for month, start in due.items()
+        if not any(
+            run.status == "complete"
+            and set(run.models) == set(MODELS)
+            and (run.trigger == "schedule" or run.created_at >= start)
+            for run in list_runs(project.warehouse, month)
+        )
+    ]
+
+
+def absent_datasets(project: Project, as_of: date) -> list[str]:
+    """Each required dataset that has no recent enough row, in words."""
+    schedule, warehouse = project.settings.schedule, project.warehouse
+    files = stored_files(warehouse, current_inputs(warehouse))
+    absent = []
+    with (
+        warehouse.stage() as scratch,
+        closing(Inputs(files, as_of, project.settings, scratch)) as data,
+    ):
+        for name in schedule.required:
+            oldest = as_of - timedelta(schedule.max_age_days.get(name, as_of.day - 1))
+            if not data.has(name, since=oldest):
+                absent.append(f"{name} (no row dated {oldest} to {as_of})")
+    return absent

@@ -1,0 +1,67 @@
+"""A user's own SQL, on a database that can read the warehouse and write nowhere."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+import pyarrow.dataset
+
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.settings import Settings
+from prudens.schemas.sql import connect
+from prudens.schemas.table import Table
+from prudens.warehouse import relations
+from prudens.warehouse.store import Warehouse
+from prudens.warehouse.versions import Versions
+
+_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+
+
+@contextmanager
+def query(warehouse: Warehouse, settings: Settings, sql: str) -> Iterator[pa.RecordBatchReader]:
+    """Rows reach DuckDB through Arrow, so that its own access to files can be turned off."""
+    with (
+        tempfile.TemporaryDirectory(prefix="prudens-") as scratch,
+        connect(Path(scratch), settings.database_memory_gb) as database,
+    ):
+        _define(database, warehouse, settings, Path(scratch))
+        database.execute("SET enable_external_access = false; SET lock_configuration = true")
+        try:
+            # PIVOT begins with a statement of its own, so the last is the one that counts.
+            statements = database.extract_statements(sql)
+            if not statements or statements[-1].type not in _READING:
+                raise PrudensError(
+                    "`sql` only reads. Give a SELECT; `SHOW TABLES` lists the tables."
+                )
+            yield database.execute(sql).to_arrow_reader()
+        except duckdb.Error as error:
+            raise PrudensError(str(error)) from None
+
+
+def _define(
+    database: duckdb.DuckDBPyConnection, warehouse: Warehouse, settings: Settings, scratch: Path
+) -> None:
+    numbers = count()
+
+    def scan(source: pa.Table | pyarrow.dataset.Dataset) -> str:
+        name = f"files.part_{next(numbers)}"
+        database.from_arrow(source).create_view(name)
+        return name
+
+    def read(table: Table, paths: Sequence[Path]) -> str:
+        return scan(pyarrow.dataset.dataset(list(map(str, paths)), table.arrow_schema))
+
+    for schema in (*relations.SCHEMAS, "files"):
+        database.execute(f"CREATE SCHEMA {schema}")
+    versions = Versions(warehouse)
+    for name, rows in relations.lineage_tables(versions).items():
+        database.from_arrow(rows).create_view(name)
+    for relation in (
+        *relations.input_relations(warehouse, settings, scratch / "inputs", read),
+        *relations.result_relations(versions, read),
+    ):
+        database.execute(f"CREATE VIEW {relation.name} AS {relation.sql}")

@@ -1,0 +1,153 @@
+"""The tables that analysts query, whether through `prudens sql` or `prudens.duckdb`."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+import pyarrow as pa
+
+from prudens.schemas.datasets import DATASETS, REJECTS
+from prudens.schemas.results import RESULT_TABLES
+from prudens.schemas.settings import Settings
+from prudens.schemas.sql import empty_rows, identifier, literal
+from prudens.schemas.table import Table
+from prudens.warehouse import batches
+from prudens.warehouse.approvals import list_approvals
+from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.layers import dataset_sql
+from prudens.warehouse.runs import table_path
+from prudens.warehouse.store import Warehouse
+from prudens.warehouse.versions import Choice, Versions
+
+SCHEMAS = ("official", "stored")
+# Gives a table expression over some Parquet files of one table.
+Reader = Callable[[Table, Sequence[Path]], str]
+
+
+@dataclass(frozen=True)
+class Relation:
+    name: str
+    sql: str
+    # How many stored rows it reads; 0 if it only reads other relations.
+    rows: int = 0
+
+
+def lineage_tables(versions: Versions) -> dict[str, pa.Table]:
+    text, day, whole, moment = pa.string(), pa.date32(), pa.int64(), pa.timestamp("us")
+    runs = [
+        {
+            **dict(run),
+            "status": run.status,
+            "approved": versions.is_approved(run),
+            **{
+                name: json.dumps(getattr(run, name))
+                for name in ("statuses", "libraries", "settings")
+            },
+        }
+        for run in versions.runs
+    ]
+    inputs = [{"run_id": run.run_id, **dict(each)} for run in versions.runs for each in run.inputs]
+    stored = [
+        {**dict(file.batch.reading), **dict(file.batch)}
+        for file in batches.all_files(versions.warehouse)
+    ]
+    approvals = [dict(approval) for approval in list_approvals(versions.warehouse)]
+
+    def table(rows: list[dict[str, object]], **types: pa.DataType) -> pa.Table:
+        return pa.Table.from_pylist(rows, pa.schema(types))
+
+    return {
+        "runs": table(
+            runs,
+            run_id=text,
+            as_of=day,
+            version=whole,
+            status=text,
+            approved=pa.bool_(),
+            trigger=text,
+            created_at=moment,
+            created_by=text,
+            seed=whole,
+            statuses=text,
+            libraries=text,
+            settings=text,
+        ),
+        "run_inputs": table(inputs, run_id=text, name=text, dataset=text, batch_id=text),
+        "batches": table(
+            stored,
+            batch_id=text,
+            dataset=text,
+            content_sha256=text,
+            created_at=moment,
+            description=text,
+            rows_read=whole,
+            rows_stored=whole,
+            rows_rejected=whole,
+            rows_skipped=whole,
+        ),
+        "approvals": table(
+            approvals, run_id=text, as_of=day, approved_by=text, approved_at=moment, reason=text
+        ),
+    }
+
+
+def result_relations(versions: Versions, read: Reader) -> Iterator[Relation]:
+    """Each table with every version's rows, and under `official` with one version a date."""
+    for name, table in RESULT_TABLES.items():
+        runs = [run for run in versions.runs if name in run.rows]
+        sql = empty_rows(table.stored)
+        if runs:
+            files = [table_path(versions.warehouse, run, name) for run in runs]
+            sql += f" UNION ALL BY NAME SELECT * FROM {read(table.stored, files)}"
+        yield Relation(identifier(name), sql, sum(run.rows[name] for run in runs))
+        chosen = _chosen_sql(versions.choose_history(name))
+        everything = f"main.{identifier(name)}"
+        yield Relation(f"official.{identifier(name)}", f"SELECT * FROM {everything} WHERE {chosen}")
+
+
+def input_relations(
+    warehouse: Warehouse, settings: Settings, spill_folder: Path, read: Reader
+) -> Iterator[Relation]:
+    """Each dataset as `data/` last held it, and under `stored` every batch there has been."""
+    current = batches.stored_files(warehouse, batches.current_inputs(warehouse))
+    everything = batches.all_files(warehouse)
+    with closing(Inputs(current, date.max, settings, spill_folder)) as data:
+        for name, dataset in DATASETS.items():
+            reader = partial(_read_one, read, dataset)
+            layers = [replace(layer, read=reader) for layer in data.layers[name]]
+            rows = sum(layer.file.batch.reading.rows_stored for layer in layers)
+            yield Relation(name, dataset_sql(dataset, layers, data.overlap.get(name)), rows)
+            files = [file for file in everything if file.batch.dataset == name]
+            paths = {file.rows: file.batch.reading.rows_stored for file in files}
+            yield _by_batch(f"stored.{name}", dataset, paths, read)
+    rejects = {
+        file.rows.with_name(batches.REJECTS): file.batch.reading.rows_rejected
+        for file in everything
+        if file.batch.reading.rows_rejected
+    }
+    yield _by_batch(REJECTS.name, REJECTS, rejects, read)
+
+
+def _read_one(read: Reader, table: Table, path: Path) -> str:
+    return read(table, [path])
+
+
+def _by_batch(name: str, table: Table, rows_by_path: dict[Path, int], read: Reader) -> Relation:
+    selects = [f"SELECT NULL::VARCHAR AS batch_id, * FROM ({empty_rows(table)})"] + [
+        f"SELECT {literal(path.parent.name)} AS batch_id, * FROM {read(table, [path])}"
+        for path in rows_by_path
+    ]
+    return Relation(name, " UNION ALL BY NAME ".join(selects), sum(rows_by_path.values()))
+
+
+def _chosen_sql(choices: list[Choice]) -> str:
+    if not choices:
+        return "false"
+    if column := choices[0].column:
+        pairs = [f"{choice.run.run_id} {value}" for choice in choices for value in choice.values]
+        return f"run_id || ' ' || {column} IN ({', '.join(map(literal, pairs))})"
+    return f"run_id IN ({', '.join(literal(choice.run.run_id) for choice in choices)})"

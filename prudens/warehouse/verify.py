@@ -1,0 +1,77 @@
+"""Checking every stored file against its hash, and every reference against what is stored."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from prudens.schemas.records import Approval, Batch, Run
+from prudens.warehouse import approvals, batches, runs
+from prudens.warehouse.sealed import Damaged, intact, read_record
+from prudens.warehouse.store import Warehouse
+
+
+@dataclass
+class Verification:
+    checked: set[Path] = field(default_factory=set)
+    findings: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def noting_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except Damaged as damage:
+            self.findings.append(damage.finding)
+
+    def check(self, path: Path, expected_sha256: str) -> None:
+        if path not in self.checked:
+            self.checked.add(path)
+            with self.noting_damage():
+                intact(path, expected_sha256)
+
+    def check_folder(self, record: Path, hashes: dict[str, str]) -> None:
+        self.checked.add(record)
+        for name, expected in hashes.items():
+            self.check(record.with_name(name), expected)
+
+
+def verify(warehouse: Warehouse) -> Verification:
+    found = Verification()
+    checks: list[tuple[list[Path], Callable[[Warehouse, Path, Verification], None]]] = [
+        (sorted(warehouse.batches.glob("*/")), _check_batch),
+        (sorted(runs.run_folders(warehouse)), _check_run),
+        (approvals.approval_folders(warehouse), _check_approval),
+    ]
+    for folders, check in checks:
+        for folder in folders:
+            with found.noting_damage():
+                check(warehouse, folder, found)
+    return found
+
+
+def _check_batch(warehouse: Warehouse, folder: Path, found: Verification) -> None:
+    batch = read_record(folder / batches.RECORD, Batch)
+    found.check_folder(folder / batches.RECORD, batch.sha256)
+    found.check(warehouse.originals / batch.content_sha256, batch.content_sha256)
+
+
+def _check_run(warehouse: Warehouse, folder: Path, found: Verification) -> None:
+    run = read_record(folder / runs.RECORD, Run)
+    found.check_folder(folder / runs.RECORD, run.sha256)
+    if run.run_id != folder.name:
+        found.findings.append(f"{folder} holds run {run.run_id}")
+    for each in run.inputs:
+        if not (warehouse.batches / each.batch_id).exists():
+            found.findings.append(f"batch {each.batch_id} ({each.name}) of {run.run_id} is missing")
+    before = runs.run_id(run.as_of, run.version - 1)
+    if run.version > 1 and not (warehouse.runs / before).exists():
+        found.findings.append(f"run {before} is missing")
+
+
+def _check_approval(warehouse: Warehouse, folder: Path, found: Verification) -> None:
+    approval = read_record(folder / approvals.RECORD, Approval)
+    found.checked.add(folder / approvals.RECORD)
+    intact(warehouse.runs / approval.run_id / runs.RECORD, approval.run_sha256)
+    before = folder.with_name(f"{int(folder.name) - 1:06d}")
+    if int(folder.name) > 1 and not before.exists():
+        found.findings.append(f"approval {before.name} is missing")

@@ -6,6 +6,7 @@ from prudens.schemas.table import (
     Column,
     Table,
     amount,
+    count,
     day,
     flag,
     number,
@@ -197,3 +198,15 @@ DATASETS = {
         MACRO_FACTORS,
     )
 }
+
+REJECTS = Table(
+    "rejects",
+    "Bad rows that `max_rejected_share` let through. No model sees them.",
+    (
+        count("line", "Line of the file, or row of the sheet."),
+        text("column", "Header of the first bad cell; empty if the row is bad.", optional=True),
+        text("problem", "What is wrong."),
+        amount("amount", "The row's balance or amount, where it can be read.", optional=True),
+        Column("cells", "text", "The row's cells, parted by `|`.", confidential=True),
+    ),
+)

@@ -1,0 +1,144 @@
+"""The bytes of a file, out of its gzip or zip wrapping. Content, not the name, tells the kind."""
+
+import gzip
+import zipfile
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Literal, cast
+
+from prudens.intake.faults import Refused, decoding, refusal
+
+Kind = Literal["text", "zip", "xls", "parquet"]
+
+CHUNK_BYTES = 8 << 20
+MAX_MEMBERS = 10_000
+# Tables pack some 5 to 50 times. Far more is a damaged or hostile file, not worth unpacking.
+MAX_PACKING = 300
+_PACKING_MATTERS_BYTES = 64 << 20
+
+_SIGNATURES: dict[bytes, Kind] = {
+    b"PK\x03\x04": "zip",
+    b"PK\x05\x06": "zip",
+    b"\xd0\xcf\x11\xe0": "xls",
+    b"PAR1\x15": "parquet",
+}
+_FOREIGN = {
+    b"%PDF-": "a PDF document",
+    b"Rar!\x1a": "a RAR archive",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"BZh91AY": "a bzip2 archive",
+    b"<!doctype html": "a web page",
+    b"<html": "a web page",
+    b"<table": "a web page",
+    b"<?xml": "an XML document",
+}
+
+
+@dataclass(frozen=True)
+class Content:
+    path: Path
+    member: str | None
+    max_unpacked_gb: float
+
+    @contextmanager
+    def _open(self) -> Iterator[tuple[IO[bytes], IO[bytes], int]]:
+        """The unpacked stream, the file under it, and where in that file the stream starts."""
+        with ExitStack() as stack:
+            with decoding("file"):
+                file = stack.enter_context(self.path.open("rb"))
+                stream: IO[bytes] = file
+                if self.member is not None:
+                    archive = stack.enter_context(zipfile.ZipFile(file))
+                    entry = archive.getinfo(self.member)
+                    self._check_size(entry.file_size, entry.compress_size)
+                    check_method(entry)
+                    stream = stack.enter_context(archive.open(entry))
+                start = file.tell()
+                zipped = stream.read(2) == b"\x1f\x8b"
+                stream.seek(0)
+                if zipped:
+                    stream = cast("IO[bytes]", stack.enter_context(gzip.GzipFile(fileobj=stream)))
+            yield stream, file, start
+
+    def chunks(self, size: int) -> Generator[tuple[bytes, float]]:
+        """The bytes, each piece with the fraction of the file read."""
+        with self._open() as (stream, file, start):
+            total, unpacked = max(1, self.path.stat().st_size - start), 0
+            while True:
+                with decoding("file"):
+                    chunk = stream.read(size)
+                if not chunk:
+                    return
+                unpacked += len(chunk)
+                if stream is not file:
+                    self._check_size(unpacked, file.tell() - start)
+                yield chunk, min(1.0, (file.tell() - start) / total)
+
+    def wrapping(self) -> str:
+        with self._open() as (stream, file, _):
+            if stream is file:
+                return ""
+            return "gzip" if isinstance(stream, gzip.GzipFile) else "zip"
+
+    def kind(self) -> Kind:
+        with self._open() as (stream, _, _), decoding("file"):
+            start = stream.read(64)
+        for signature, name in _FOREIGN.items():
+            if start.removeprefix(b"\xef\xbb\xbf").lstrip().lower().startswith(signature.lower()):
+                raise refusal(f"the file is {name}", "Save its table as CSV or xlsx")
+        return next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), "text")
+
+    def whole(self, most_bytes: int) -> bytes:
+        """All the bytes, for formats that are not read from start to end."""
+        pieces, size = [], 0
+        with closing(self.chunks(CHUNK_BYTES)) as chunks:
+            for chunk, _ in chunks:
+                pieces.append(chunk)
+                size += len(chunk)
+                if size > most_bytes:
+                    raise too_large(most_bytes)
+        return b"".join(pieces)
+
+    def _check_size(self, unpacked: int, packed: int) -> None:
+        if unpacked > self.max_unpacked_gb * 1e9:
+            raise refusal(
+                f"the file unpacks to more than {self.max_unpacked_gb:g} GB",
+                "Split it, or raise `max_unpacked_gb` in [intake]",
+            )
+        if unpacked > max(_PACKING_MATTERS_BYTES, MAX_PACKING * packed):
+            raise refusal(
+                f"the file unpacks to more than {MAX_PACKING} times its size",
+                "If it is genuine, unpack it yourself",
+            )
+
+
+def too_large(most_bytes: int) -> Refused:
+    return refusal(
+        f"the file unpacks to more than {most_bytes // 10**6} MB, the limit for its format",
+        "Save the table as CSV",
+    )
+
+
+def check_method(entry: zipfile.ZipInfo) -> None:
+    # Python unpacks bzip2 and LZMA members without a bound on memory, and Deflate64 not at all.
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise refusal(
+            "the zip file is packed by a method other than Deflate",
+            "Unpack it, or pack it with gzip",
+        )
+
+
+def members(path: Path) -> list[str] | None:
+    """The files in a zip archive; None if it is a workbook."""
+    with decoding("zip file"), zipfile.ZipFile(path) as archive:
+        names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
+    if "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= set(names):
+        return None
+    if len(names) > MAX_MEMBERS:
+        raise refusal(f"the zip file holds more than {MAX_MEMBERS:,} files", "Split it")
+    if len(set(names)) < len(names):
+        raise refusal("the zip file holds two files of one name", "Pack it again")
+    return names

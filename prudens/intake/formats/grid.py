@@ -1,0 +1,104 @@
+"""What every format is reduced to: rows of text, in blocks of bounded size."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from prudens.intake.faults import refusal
+from prudens.schemas.notes import Note
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.int64]
+
+# The header must lie within these rows.
+HEAD_ROWS = 200
+MAX_COLUMNS = 5_000
+# Spaces of all kinds, the invisible ones included.
+BLANKS = " \t\n\r\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, place: int) -> str:
+        return self.cells[place] if place < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows as columns of text with no nulls."""
+
+    columns: list[pa.Array]
+    lines: Indices
+    # For a row of the wrong size, that size, and its whole text is in the first column. Else 0.
+    misfits: Indices
+    # The fraction of the file read so far.
+    done: float
+    # By column, the cells that the format stores as numbers, and so writes with a decimal point.
+    typed: dict[int, Mask] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def cells(self, row: int) -> list[str]:
+        return [column[row].as_py().strip(BLANKS) for column in self.columns]
+
+    def __getitem__(self, rows: slice | Mask) -> Block:
+        return Block(
+            [c[rows] if isinstance(rows, slice) else c.filter(rows) for c in self.columns],
+            self.lines[rows],
+            self.misfits[rows],
+            self.done,
+            {place: mask[rows] for place, mask in self.typed.items()},
+        )
+
+    def after(self, earlier: Block) -> Block:
+        return Block(
+            [pa.concat_arrays(pair) for pair in zip(earlier.columns, self.columns, strict=True)],
+            np.concatenate([earlier.lines, self.lines]),
+            np.concatenate([earlier.misfits, self.misfits]),
+            self.done,
+            {p: np.concatenate([earlier.typed[p], mask]) for p, mask in self.typed.items()},
+        )
+
+
+class Grid(Protocol):
+    # The first rows that hold anything, trimmed.
+    head: list[Row]
+
+    def blocks(self, header: Row) -> Generator[Block]:
+        """The rows below `header`, at least as wide as its last label. May be called again."""
+
+    def misfit(self, size: int) -> tuple[str, str]:
+        """The problem with a row of the wrong size, and its remedy."""
+        raise NotImplementedError
+
+    def describe(self) -> str: ...
+
+    def notes(self) -> list[Note]:
+        return []
+
+
+def head_row(line: int, cells: Sequence[str]) -> Row:
+    check_width(len(cells), line)
+    return Row(line, [cell.strip(BLANKS) for cell in cells])
+
+
+def check_width(width: int, line: int | None = None) -> None:
+    if width > MAX_COLUMNS:
+        raise refusal(
+            f"there are {width:,} columns, and the limit is {MAX_COLUMNS:,}",
+            "Split the table, or give it in long form",
+            line,
+        )
+
+
+def as_mask(flags: pa.Array) -> Mask:
+    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))

@@ -1,0 +1,128 @@
+"""Long tables: a header that names the dataset's columns."""
+
+import difflib
+from collections import Counter
+from dataclasses import dataclass
+
+from prudens.intake.faults import Fault, Refused, quoted
+from prudens.intake.formats.grid import Row
+from prudens.intake.layouts.layout import Layout, Series, figures, is_ignored, is_quoted
+from prudens.intake.layouts.vocabulary import header_key, meanings
+from prudens.intake.source import Options
+from prudens.schemas.datasets import Dataset
+from prudens.schemas.names import fold
+from prudens.schemas.notes import listing
+from prudens.schemas.reasons.intake import MISSPELT_COLUMN
+
+
+@dataclass(frozen=True)
+class Match:
+    """A row, tried as the header."""
+
+    row: Row
+    # For each column, the places that claim it equally. More than one is a fault.
+    claims: dict[str, list[int]]
+    missing: list[str]
+
+
+def best_match(head: list[Row], dataset: Dataset, options: Options) -> Match:
+    matches = []
+    for row in head:
+        matches.append(match_header(row, dataset, options))
+        if not matches[-1].missing and len(matches[-1].claims) > 1:
+            break
+    return max(matches, key=lambda match: (not match.missing, len(match.claims)))
+
+
+def match_header(row: Row, dataset: Dataset, options: Options) -> Match:
+    claims: dict[str, list[int]] = {}
+    for name, wanted in options.columns.items():
+        if isinstance(wanted, int):
+            places = [wanted - 1] if wanted <= len(row.cells) else []
+        else:
+            places = [p for p, label in enumerate(row.cells) if fold(label) == fold(wanted)]
+        if places:
+            claims[name] = places
+    offers: dict[tuple[int, str], list[int]] = {}
+    for place, label in enumerate(row.cells):
+        if label and not label[0].isdigit() and not is_ignored(label, options):
+            for offer in meanings(label, dataset):
+                offers.setdefault(offer, []).append(place)
+    settled = {*options.columns, *options.constants}
+    # Required columns choose first: in `name,rating`, the name is the entity.
+    for rank, name in sorted(offers, key=lambda o: (dataset.column(o[1]).optional, o)):
+        taken = {place for places in claims.values() for place in places}
+        free = [place for place in offers[rank, name] if place not in taken]
+        if free and name not in claims and name not in settled:
+            claims[name] = free
+    given = {*claims, *options.constants}
+    missing = [
+        column.name
+        for column in dataset.columns
+        if column.name not in given and (not column.optional or column.name in options.columns)
+    ]
+    wanted_figures = figures(dataset)
+    if wanted_figures and not {*given, *missing} & set(wanted_figures):
+        missing.append(" or ".join(wanted_figures))
+    return Match(row, claims, missing)
+
+
+def long_layout(match: Match, dataset: Dataset, options: Options) -> Layout:
+    row = match.row
+    faults = [_missing(name, match, options) for name in match.missing]
+    for name, places in match.claims.items():
+        if len(places) > 1:
+            rivals = " and ".join(f"{quoted(row.cells[p])} (no. {p + 1})" for p in places[:4])
+            remedy = (
+                f"Remove one, or choose in [[sources]]: `columns = {{ {name} = {places[0] + 1} }}`"
+            )
+            faults.append(Fault("", row.line, name, f"{rivals} could each be {name}", remedy))
+    if faults:
+        raise Refused(faults)
+    used = {name: places[0] for name, places in match.claims.items()}
+    ignored = [
+        place
+        for place, label in enumerate(row.cells)
+        if place not in used.values() and not is_ignored(label, options)
+    ]
+    absent = [name for name in dataset.names if name not in {*used, *options.constants}]
+    notes = [
+        MISSPELT_COLUMN.note("", header=row.cells[place], column=name)
+        for place in ignored
+        for name in difflib.get_close_matches(header_key(row.cells[place]), absent, 1, 0.75)
+    ]
+    return Layout(
+        "long",
+        row,
+        [Series(used, options.constants)],
+        ignored if options.header else [],
+        notes,
+        sparse=is_quoted(dataset),
+    )
+
+
+def numbered_header(head: list[Row], options: Options) -> Row:
+    """A stand-in for the header of a file that has none."""
+    width = Counter(len(row.cells) for row in head).most_common(1)[0][0]
+    last = max((place for place in options.columns.values() if isinstance(place, int)), default=1)
+    filled = [f"no. {place}" for place in range(1, min(last, width) + 1)]
+    return Row(options.skip_rows, filled + [""] * (width - len(filled)))
+
+
+def _missing(name: str, match: Match, options: Options) -> Fault:
+    row, first = match.row, name.split()[0]
+    if name in options.columns:
+        problem = f"there is no column {options.columns[name]!r}, which [[sources]] maps to {name}"
+        return Fault("", row.line, name, problem, "Correct `columns`")
+    taken = {place for places in match.claims.values() for place in places}
+    spare = [label for place, label in enumerate(row.cells) if label and place not in taken]
+    near = difflib.get_close_matches(first, spare, 1, 0.5)
+    labels = listing([quoted(label) for label in row.cells if label])
+    return Fault(
+        "",
+        row.line,
+        name,
+        f"the column is missing from the header, which has {labels}",
+        f"Add it, or say in [[sources]] where it is: "
+        f'`columns = {{ {first} = "{near[0] if near else "its header"}" }}`, or `constants`',
+    )

@@ -1,0 +1,123 @@
+"""What columns are called, in English, in Spanish and by data vendors."""
+
+import re
+from functools import cache, lru_cache
+
+from prudens.schemas.datasets import DATASETS, Dataset
+from prudens.schemas.names import fold
+
+# For each column, its names in falling order of certainty, the ranks parted by `>`.
+_ENTITY = (
+    "entidad, bank, banco, institution, institucion, counterparty, contraparte, issuer, emisor, "
+    "firm, company, empresa > ticker, symbol, simbolo, bank_id, codigo entidad, cod entidad "
+    "> name, nombre, bank name, nombre entidad"
+)
+_LAST_PRICE = (
+    "px_last, last price, last, close, closing price, ultimo, ultimo precio, cierre "
+    "> adj close, cierre ajustado, px_mid, mid price, mid"
+)
+_VALUE = "value, valor, obs_value"
+_NAMES = {
+    "date": "fecha, dates, fechas, observation_date, as_of, as of date, report date, "
+    "reporting date, fecha de corte, fecha de informacion, fecha de reporte, time_period "
+    "> period, periodo > day, dia, month, mes, quarter, trimestre > year, ano, anio",
+    "entity": _ENTITY,
+    "bank": f"entity, lender, acreedor, prestamista, {_ENTITY}",
+    "holder": "titular, tenedor, depositante, depositor, owner > bank, banco",
+    "lender": "acreedor, prestamista, creditor, banco acreedor, entidad acreedora "
+    "> bank, banco, entity, entidad, from",
+    "borrower": "deudor, prestatario, debtor, obligor, borrower_id, id deudor, banco deudor, "
+    "entidad deudora > cliente, client, customer, counterparty, contraparte, to",
+    "amount": "monto, importe, exposure, exposicion > saldo, balance",
+    "balance": "saldo, outstanding, saldo deudor > monto, importe, amount, exposure, exposicion",
+    "rating": "calificacion, clasificacion > categoria, grade, situacion",
+    "loan_id": "id prestamo, id credito, operacion, id operacion, numero de operacion, contrato",
+    "sector": "sector economico, industry, actividad",
+    "status": "estado",
+    "mortgage_collateral": "garantia hipotecaria, garantias hipotecarias, hipoteca, hipotecas",
+    "other_collateral": "otras garantias, otra garantia",
+    "provisions": "previsiones, provisiones, prevision, provision",
+    "pd": "probability of default, default probability, probabilidad de incumplimiento, "
+    "probabilidad de default",
+    "lgd": "loss given default, perdida dado el incumplimiento, severidad",
+    "spread_bp": f"spread, spread_bps, spread_pb, diferencial, cds, cds spread, prima "
+    f"> price, precio, {_VALUE}, {_LAST_PRICE}",
+    "recovery": "recovery rate, recuperacion, tasa de recuperacion, recupero",
+    "market_cap": "capitalizacion, capitalizacion bursatil, capitalizacion de mercado, "
+    "market capitalization, market capitalisation, capitalization, capitalizations, market value, "
+    "valor de mercado, cur_mkt_cap, current market cap, mv",
+    "price": f"precio, prices, precios, cotizacion, p > {_LAST_PRICE}",
+    "shares": "acciones, shares outstanding, acciones en circulacion, eqy_sh_out, nosh, "
+    "number of shares, current shares outstanding",
+    "total_assets": "assets, activo, activos, activo total, activos totales, total activo, "
+    "total activos, total de activos, bs_tot_asset",
+    "capital": "patrimonio, patrimonio neto, equity, total_equity",
+    "short_term_debt": "deuda de corto plazo, deuda a corto plazo, deuda corto plazo, bs_st_borrow",
+    "long_term_debt": "deuda de largo plazo, deuda a largo plazo, deuda largo plazo, bs_lt_borrow",
+    "interbank_assets": "activos interbancarios",
+    "interbank_liabilities": "pasivos interbancarios",
+    "available_from": "disponible desde, fecha de publicacion, publication date",
+    "rate": f"tasa, tasa de interes, interest rate, risk free rate, rf, yield, rendimiento "
+    f"> price, {_VALUE}, {_LAST_PRICE}",
+    "name": "nombre, full name, razon social, denominacion, bank name",
+    "aliases": "alias > ticker, tickers",
+    "group": "grupo, grupo economico",
+    "supervised": "supervisado, supervisada",
+    "seniority": "prelacion, rango",
+    "loans": "prestamos, creditos, obligors > deudores",
+    "defaults": "incumplimientos, impagos",
+    "factor": "variable, series, serie, indicator, indicador",
+    "value": f"{_VALUE} > {_LAST_PRICE}",
+}
+_OTHER_QUOTES = (
+    "open, high, low, volume, vol, change, apertura, maximo, minimo, volumen, var, abrir, max, min, "
+    "dividends, stock splits, adj close, bid price, ask price, open price, high price, low price"
+)
+# A unit after a name, as in `Saldo (miles de $)`, `saldo en miles` or `tasa %`.
+_UNIT = re.compile(
+    r"\s*(\([^()]*\)|\[[^\[\]]*\]|%|(?<=[ _])(?:en|in)[ _](?:%|miles|millones|thousands|millions))$",
+    re.IGNORECASE,
+)
+TOTAL = re.compile(
+    r"(?:(?:sub|gran|grand) ?)?total(?:es|s)?(?: general| (?:del )?sistema| system)?:?|suma?",
+    re.IGNORECASE,
+)
+
+
+@lru_cache(maxsize=1 << 14)
+def header_key(label: str) -> str:
+    return re.sub(r"[\W_]", "", fold(label))
+
+
+def split_unit(label: str) -> tuple[str, str]:
+    found = _UNIT.search(label[-60:])
+    return (label.removesuffix(found[0]), found[1].strip("()[] ")) if found else (label, "")
+
+
+@cache
+def _ranks(dataset: str) -> dict[str, list[tuple[int, str]]]:
+    found: dict[str, list[tuple[int, str]]] = {}
+    for column in DATASETS[dataset].names:
+        for rank, names in enumerate([column, *_NAMES[column].split(">")]):
+            for name in names.split(","):
+                found.setdefault(header_key(name), []).append((rank, column))
+    return found
+
+
+def meanings(label: str, dataset: Dataset) -> list[tuple[int, str]]:
+    """The columns that a header may name, each after its rank: 0 is the column's own name."""
+    return sorted(_ranks(dataset.name).get(header_key(split_unit(label)[0]), []))
+
+
+def names_date(label: str) -> bool:
+    return any(column == "date" for _, column in meanings(label, DATASETS["rates"]))
+
+
+def names_quote(label: str) -> bool:
+    """Whether a header is a vendor's field, such as `Open` or `PX_VOLUME`, and not an entity."""
+    return label.upper().startswith("PX_") or header_key(label) in _quote_keys()
+
+
+@cache
+def _quote_keys() -> set[str]:
+    return set(map(header_key, _OTHER_QUOTES.split(",")))

@@ -1,0 +1,262 @@
+"""Reading one source from its bytes to its stored rows."""
+
+import math
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from prudens.intake.conventions import describe_conventions, settle
+from prudens.intake.duplicates import Repeats, find_repeats
+from prudens.intake.faults import Fault, Faults, Refused, naming, quoted
+from prudens.intake.formats import open_grid
+from prudens.intake.formats.containers import Content
+from prudens.intake.formats.grid import Block, Grid
+from prudens.intake.formats.workbook import Sheet
+from prudens.intake.layouts import find_layout
+from prudens.intake.layouts.layout import Layout
+from prudens.intake.margins import Margins
+from prudens.intake.outputs import GoodRows, RejectedRows, money_column
+from prudens.intake.rows import Stack, read_rows
+from prudens.intake.source import Options, Source
+from prudens.intake.units import scalings, unit_notes
+from prudens.intake.values.columns import (
+    CodeReader,
+    ColumnReader,
+    DateReader,
+    NumberReader,
+    TextReader,
+)
+from prudens.intake.values.numbers import read_number
+from prudens.schemas.datasets import DATASETS
+from prudens.schemas.notes import Note, listing
+from prudens.schemas.reasons import intake as reasons
+from prudens.schemas.records import Reading
+
+_ROWS, _REJECTS = "rows.parquet", "rejects.parquet"
+# The part of the progress that reading takes; the search for duplicates is the rest.
+_READING_SHARE = 0.9
+
+
+def read_source(
+    source: Source, folder: Path, *, memory_gb: float, progress: Callable[[float], None]
+) -> Reading:
+    """Write the source's rows, and any rejects, into `folder`; or raise `Refused`."""
+    options = Options(dataset=source.dataset, **source.options)
+    content = Content(source.path, options.member, source.max_unpacked_gb)
+    try:
+        with naming(source.name):
+            grid = open_grid(content, options)
+            layout = find_layout(grid.head, options)
+            if layout is None:
+                return _no_table(grid, options, folder)
+            reading = _Reader(grid, layout, options, folder).read(memory_gb, progress)
+            wrapping = content.wrapping()
+    except BaseException:
+        for name in (_ROWS, _REJECTS):
+            (folder / name).unlink(missing_ok=True)
+        raise
+    progress(1.0)
+    prefix = f"{wrapping}, " if wrapping else ""
+    return reading.model_copy(update={"description": prefix + reading.description})
+
+
+def _no_table(grid: Grid, options: Options, folder: Path) -> Reading:
+    pq.write_table(DATASETS[options.dataset].arrow_schema.empty_table(), folder / _ROWS)
+    return Reading(
+        description=f"{grid.describe()}; no table",
+        columns=[],
+        rows_read=0,
+        rows_stored=0,
+        notes=[reasons.NO_TABLE.note("", dataset=options.dataset)] if grid.head else [],
+    )
+
+
+class _Reader:
+    def __init__(self, grid: Grid, layout: Layout, options: Options, folder: Path) -> None:
+        self.grid, self.layout, self.options = grid, layout, options
+        self.dataset = DATASETS[options.dataset]
+        self.readers = self._column_readers()
+        self.faults = Faults()
+        self.margins = Margins(grid, layout, options)
+        self.rejected = RejectedRows(folder / _REJECTS, self.dataset)
+        self.good = GoodRows(folder / _ROWS, self.dataset)
+        self.bad = self.vacant = 0
+        self.money = money_column(self.dataset)
+        self.money_sum = 0.0
+
+    def read(self, memory_gb: float, progress: Callable[[float], None]) -> Reading:
+        with closing(self.good), closing(self.rejected):
+            try:
+                for block in _read_ahead(self.margins.blocks()):
+                    self._read_block(Stack(block, self.layout))
+                    progress(_READING_SHARE * block.done)
+            except Refused as stop:
+                self.faults.add(None, stop.total, stop.faults, fatal=True)
+        rows = self.good.count + self.bad
+        repeats = self._repeats(memory_gb)
+        self._refuse_if_bad(rows)
+        if repeats:
+            self.good.drop(repeats.rows)
+        collapsed = len(repeats.rows) if repeats else 0
+        series = len(self.layout.series)
+        return Reading(
+            description="; ".join(
+                [self.grid.describe(), self._shape(), *describe_conventions(self.readers)]
+            ),
+            columns=list(self.readers),
+            rows_read=self.margins.rows_read * series,
+            rows_stored=self.good.count,
+            rows_rejected=self.bad,
+            rows_skipped=self.margins.rows_skipped * series + self.vacant + collapsed,
+            notes=list(self._notes(rows, collapsed)),
+        )
+
+    def _column_readers(self) -> dict[str, ColumnReader]:
+        options, readers = self.options, dict[str, ColumnReader]()
+        scaled = scalings(
+            self.layout, self.dataset, options, formatted=isinstance(self.grid, Sheet)
+        )
+        for column in map(self.dataset.column, self.layout.columns(self.dataset)):
+            if column.kind == "number":
+                readers[column.name] = NumberReader(column, options, scaled[column.name])
+            elif column.kind == "date":
+                readers[column.name] = DateReader(column, options)
+            elif column.kind == "flag" or column.choices:
+                readers[column.name] = CodeReader(column, options)
+            else:
+                readers[column.name] = TextReader(column, options)
+        return readers
+
+    def _whole_file(self) -> Generator[Stack]:
+        for block in Margins(self.grid, self.layout, self.options).blocks():
+            yield Stack(block, self.layout)
+
+    def _read_block(self, stack: Stack) -> None:
+        settle(self.readers, stack, self._whole_file, self.faults)
+        rows = read_rows(stack, self.readers, self.dataset, self.grid)
+        for name, flaw in rows.flaws:
+            stack.report(name, flaw, self.faults)
+        self.good.add(stack, rows)
+        if self.options.max_rejected_share and not self.faults.fatal:
+            self.rejected.add(stack, rows)
+        self.bad += int(rows.bad.sum())
+        self.vacant += int((~rows.good & ~rows.bad).sum())
+        if self.money:
+            self.money_sum += pc.sum(rows.table[self.money]).as_py() or 0
+
+    def _repeats(self, memory_gb: float) -> Repeats | None:
+        dataset, good = self.dataset, self.good
+        unkeyed = dataset.additive and not (dataset.key and set(dataset.key) <= self.readers.keys())
+        if unkeyed or good.count < 2:
+            return None
+        repeats = find_repeats(good.path, good.count, dataset, good.names, memory_gb)
+        pairs = zip(
+            repeats.rows[repeats.conflicting], repeats.originals[repeats.conflicting], strict=True
+        )
+        conflicts = (self._conflict(int(row), int(original)) for row, original in pairs)
+        self.faults.add("conflict", int(repeats.conflicting.sum()), conflicts, fatal=True)
+        return repeats if len(repeats.rows) else None
+
+    def _conflict(self, *numbers: int) -> Fault:
+        earlier, later = sorted(numbers, key=self.good.origin)
+        first, second = self.good.row(earlier), self.good.row(later)
+        line, series = self.good.origin(later)
+        key = self.dataset.key
+        name = next(name for name in first if name not in key and first[name] != second[name])
+        place = self.layout.series[series].places.get(name)
+        ours, theirs = (_shown(row[name]) for row in (second, first))
+        return Fault(
+            "",
+            line,
+            name if place is None else self.layout.label(place),
+            f"{ours} conflicts with {theirs} on line {self.good.origin(earlier)[0]}, a duplicate "
+            f"with the same {', '.join(f'{k} {_shown(second[k])}' for k in key if second[k])}",
+            "Keep one of the two",
+        )
+
+    def _refuse_if_bad(self, rows: int) -> None:
+        allowed = self.options.max_rejected_share or 0
+        if not self.faults.fatal and (not self.bad or self.bad / rows <= allowed):
+            return
+        refused = self.faults.refused()
+        if allowed and not self.faults.fatal:
+            problem = (
+                f"{self.bad:,} of {rows:,} rows are bad ({self.bad / rows:.2%}), "
+                f"and `max_rejected_share` allows {allowed:.2%}"
+            )
+            summary = Fault("", None, None, problem, "Mend the rows, or raise the share")
+            refused = Refused([summary, *refused.faults], refused.total + 1)
+        raise refused
+
+    def _shape(self) -> str:
+        layout = self.layout
+        parts = [layout.name]
+        if len(layout.series) > 1:
+            parts.append(f"{len(layout.series)} series")
+        if layout.header.line > 1:
+            parts.append(f"rows from line {layout.header.line + 1}")
+        for name, reader in self.readers.items():
+            place = layout.series[0].places.get(name)
+            label = layout.label(place) if place is not None and len(layout.series) == 1 else name
+            factor = reader.scaling.times if isinstance(reader, NumberReader) else 1
+            if label != name or factor != 1:
+                parts.append(f"{name} = {label}" + (f" × {factor:g}" if factor != 1 else ""))
+        return ", ".join(parts)
+
+    def _notes(self, rows: int, collapsed: int) -> Iterator[Note]:
+        layout, grid = self.layout, self.grid
+        yield from grid.notes()
+        yield from layout.notes
+        yield from unit_notes(grid.head, layout, self.dataset, self.options)
+        below = [row for row in grid.head if row.line > layout.header.line]
+        ignored = [
+            layout.label(place)
+            for place in layout.ignored
+            if layout.header.cell(place) or any(row.cell(place) for row in below)
+        ]
+        if ignored:
+            yield reasons.IGNORED_COLUMNS.note("", names=listing(ignored))
+        if self.margins.remarks:
+            lines = [str(line) for line in sorted(self.margins.remarks)]
+            yield reasons.SKIPPED_REMARKS.note("", lines=listing(lines))
+        yield from self._total_notes()
+        if collapsed:
+            yield reasons.EQUAL_DUPLICATES.note("", count=collapsed)
+        if self.bad:
+            yield self.rejected.note(self.bad, rows)
+
+    def _total_notes(self) -> Iterator[Note]:
+        """A file's one total is a free check that no row was lost."""
+        reader = self.readers.get(self.money or "")
+        place = self.layout.series[0].places.get(self.money or "")
+        alone = len(self.margins.totals) == len(self.layout.series) == 1
+        if not alone or place is None or not isinstance(reader, NumberReader):
+            return
+        (total,) = self.margins.totals
+        marks = (reader.convention or ".", ".", ",")
+        stated = [read_number(total.cell(place), mark, reader.scaling) for mark in marks]
+        stated = [value for value in stated if math.isfinite(value)]
+        # Rows that were rounded one by one may miss their total by a little.
+        if stated and not any(math.isclose(s, self.money_sum, rel_tol=1e-3) for s in stated):
+            yield reasons.TOTAL_DIFFERS.note(
+                "", line=total.line, column=self.money, stated=stated[0], found=self.money_sum
+            )
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "an empty cell" if value is None else quoted(str(value))
+
+
+def _read_ahead(blocks: Generator[Block]) -> Iterator[Block]:
+    """Cut the next block into cells while this one is being checked."""
+    with closing(blocks), ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(next, blocks, None)
+        while (block := coming.result()) is not None:
+            coming = thread.submit(next, blocks, None)
+            yield block

@@ -1,0 +1,105 @@
+"""The unit and scale of each column of numbers, from the settings and the header."""
+
+import math
+import re
+from typing import TypeVar
+
+from prudens.intake.faults import refusal
+from prudens.intake.formats.grid import Row
+from prudens.intake.layouts.layout import Layout
+from prudens.intake.layouts.vocabulary import split_unit
+from prudens.intake.source import Options
+from prudens.intake.values.numbers import Scaling
+from prudens.schemas.datasets import Dataset
+from prudens.schemas.notes import Note
+from prudens.schemas.reasons.intake import STATED_UNIT
+from prudens.schemas.table import Column
+
+Value = TypeVar("Value")
+
+_POWERS = {"fraction": 0, "percent": -2, "bp": -4}
+_PERCENT = re.compile(r"%|\b(?:percent|per cent|porcentaje|por ciento|pct)\b", re.IGNORECASE)
+_BASIS_POINTS = re.compile(r"\b(?:bps?|pbs?|basis points|puntos b.sicos)\b", re.IGNORECASE)
+_MULTIPLE = re.compile(
+    r"(?<![^\W_])(?:miles|millones|thousands?|millions?|billions?|'?000s|mn|bn|mm)\b", re.IGNORECASE
+)
+
+
+def scalings(
+    layout: Layout, dataset: Dataset, options: Options, *, formatted: bool
+) -> dict[str, Scaling]:
+    """`formatted` cells, as in Excel, may show 2.5% and hold either 2.5 or 0.025."""
+    numbers = _numbers(layout, dataset)
+    amounts = [column.name for column in numbers if column.unit == "amount"]
+    rates = [column.name for column in numbers if _is_rate(column)]
+    # A lone `unit` or `scale` is for the dataset's own figure, not for a CDS's recovery.
+    units = _by_column(options.unit, rates if amounts else rates[:1], "unit")
+    scales = _by_column(options.scale, amounts or [c.name for c in numbers[:1]], "scale")
+    found = {}
+    for column in numbers:
+        unit = units.get(column.name)
+        if column.unit in ("fraction", "bp") and not unit and column.name not in scales:
+            unit = _header_unit(layout, column.name, formatted)
+        found[column.name] = _scaling(column, unit, scales.get(column.name, 1.0))
+    return found
+
+
+def unit_notes(head: list[Row], layout: Layout, dataset: Dataset, options: Options) -> list[Note]:
+    """Warn of a unit that the file states and nothing applies."""
+    if options.scale or options.unit:
+        return []
+    texts = [cell for row in head if row.line < layout.header.line for cell in row.cells]
+    units = {column.unit for column in _numbers(layout, dataset)}
+    if "amount" in units:
+        used = {place for series in layout.series for place in series.places.values()}
+        texts += [split_unit(layout.header.cell(place))[1] for place in sorted(used)]
+        words = map(_MULTIPLE.search, texts)
+    elif "fraction" in units and "bp" not in units:
+        words = map(_PERCENT.search, texts)
+    else:
+        return []
+    return [STATED_UNIT.note("", word=word[0]) for word in words if word][:1]
+
+
+def _numbers(layout: Layout, dataset: Dataset) -> list[Column]:
+    columns = map(dataset.column, layout.columns(dataset))
+    return [column for column in columns if column.kind == "number"]
+
+
+def _is_rate(column: Column) -> bool:
+    return column.unit in ("fraction", "bp") or column.name == "value"
+
+
+def _by_column(
+    given: Value | dict[str, Value] | None, names: list[str], setting: str
+) -> dict[str, Value]:
+    if given is None or isinstance(given, dict):
+        return given or {}
+    if not names:
+        raise refusal(f"the file has no column to which `{setting}` applies", f"Remove `{setting}`")
+    return dict.fromkeys(names, given)
+
+
+def _header_unit(layout: Layout, name: str, formatted: bool) -> str | None:
+    labels = [layout.header.cell(s.places[name]) for s in layout.series if name in s.places]
+    stated = {_unit_in(split_unit(label)[1]) for label in labels}
+    if len(stated) > 1 or (formatted and stated == {"percent"}):
+        raise refusal(
+            f"the header leaves the unit of {name} in doubt: 2.5% may be held as 2.5 or as 0.025",
+            'Set `unit = "percent"`, `"fraction"` or `"bp"` in [[sources]]',
+            layout.header.line,
+        )
+    return stated.pop() if stated else None
+
+
+def _unit_in(text: str) -> str | None:
+    return "percent" if _PERCENT.search(text) else "bp" if _BASIS_POINTS.search(text) else None
+
+
+def _scaling(column: Column, unit: str | None, scale: float) -> Scaling:
+    own = _POWERS["bp"] if column.unit == "bp" else 0
+    power = _POWERS[unit] - own if unit else 0
+    tens = round(math.log10(scale))
+    if scale == float(f"1e{tens}"):
+        power, scale = power + tens, 1.0
+    return Scaling(power, scale, _POWERS["percent"] - own if _is_rate(column) else None)

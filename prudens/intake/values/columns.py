@@ -1,0 +1,272 @@
+"""Readers of whole columns, one for each kind. Each keeps the convention it has settled on."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from prudens.intake.formats.grid import BLANKS, Indices, Mask, as_mask
+from prudens.intake.source import Options
+from prudens.intake.values import marks
+from prudens.intake.values.dates import ANY_ORDER, readings
+from prudens.intake.values.numbers import (
+    EITHER,
+    OTHER_MARK,
+    Scaling,
+    decimal_evidence,
+    read_numbers,
+)
+from prudens.schemas.names import fold
+from prudens.schemas.table import Column
+
+_WHERE = "in [intake] or [[sources]]"
+# Excel turns a long identifier into 1.23457E+11, and its last digits are lost.
+_ROUNDED_ID = r"^[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+$"
+
+
+@dataclass(frozen=True)
+class Cells:
+    text: pa.Array
+    # Cells that the format stores as numbers, to which no convention applies.
+    typed: Mask
+
+    @cached_property
+    def distinct(self) -> tuple[list[str], Indices]:
+        """Each different cell, trimmed, and every cell's place among them."""
+        coded = self.text.dictionary_encode()
+        return pc.utf8_trim(coded.dictionary, BLANKS).to_pylist(), coded.indices.to_numpy()
+
+    def where(self, flags: list[bool]) -> Mask:
+        """From one flag for each different cell, one for every cell."""
+        if not any(flags):
+            return np.zeros(len(self.text), bool)
+        return np.array(flags, bool)[self.distinct[1]]
+
+    @cached_property
+    def written(self) -> pa.Array:
+        return pc.if_else(self.typed, "", self.text) if self.typed.any() else self.text
+
+
+class Flaw(NamedTuple):
+    cells: Mask
+    # `{}` stands for the cell.
+    problem: str
+    remedy: str
+    # It casts doubt on the other rows too, so the file cannot be let through without them.
+    fatal: bool = False
+
+
+@dataclass
+class Parsed:
+    # Null where the cell is empty or unreadable.
+    values: pa.Array
+    empty: Mask
+    flaws: list[Flaw] = field(default_factory=list)
+
+
+class ColumnReader:
+    convention: str | None = None
+    conventions: tuple[str, ...] = ()
+
+    def __init__(self, column: Column, options: Options) -> None:
+        self.column, self.options = column, options
+        self._own_marks = {mark.strip().lower() for mark in options.missing}
+
+    def evidence(self, cells: Cells) -> dict[str, Mask]:
+        """The cells that prove each convention, and under `EITHER` those with two readings."""
+        return {}
+
+    def ambiguity(self) -> tuple[str, str]:
+        """The problem with a cell of two readings, and its remedy."""
+        raise NotImplementedError
+
+    def read(self, cells: Cells) -> Parsed:
+        raise NotImplementedError
+
+    def _is_missing(self, cell: str) -> bool:
+        return marks.is_missing(cell) or cell.lower() in self._own_marks
+
+    def _are_missing(self, trimmed: pa.Array, known: frozenset[str] = marks.MISSING) -> Mask:
+        lower = pc.ascii_lower(trimmed) if not self._own_marks else pc.utf8_lower(trimmed)
+        listed = pc.is_in(lower, pa.array(known | self._own_marks))
+        return as_mask(pc.or_(listed, pc.starts_with(lower, marks.MISSING_PREFIX)))
+
+    def _each_distinct(
+        self, cells: Cells, kind: pa.DataType, read: Callable[[str], object]
+    ) -> tuple[Parsed, Mask]:
+        """The values, and the cells that `read` could not read."""
+        distinct, places = cells.distinct
+        missing = [self._is_missing(cell) for cell in distinct]
+        values = [None if gone else read(c) for c, gone in zip(distinct, missing, strict=True)]
+        unread = [value is None and not gone for value, gone in zip(values, missing, strict=True)]
+        parsed = Parsed(pa.array(values, kind).take(places), cells.where(missing))
+        return parsed, cells.where(unread)
+
+
+class TextReader(ColumnReader):
+    def read(self, cells: Cells) -> Parsed:
+        if self.column.confidential:
+            return self._read(cells.text)
+        # Few different values, so each is looked at once.
+        distinct, places = cells.distinct
+        parsed = self._read(pa.array(distinct, pa.string()))
+        flaws = [f._replace(cells=f.cells[places]) for f in parsed.flaws if f.cells.any()]
+        return Parsed(parsed.values.take(places), parsed.empty[places], flaws)
+
+    def _read(self, text: pa.Array) -> Parsed:
+        text = pc.utf8_trim(text, BLANKS)
+        if codes := self.options.codes.get(self.column.name):
+            places = pc.index_in(text, pa.array(list(codes), pa.string()))
+            text = pc.coalesce(pa.array(list(codes.values()), pa.string()).take(places), text)
+        named = self.column.names_entity or self.column.name in ("factor", "sector", "aliases")
+        empty = self._are_missing(
+            text, marks.MISSING - marks.ALSO_NAMES if named else marks.MISSING
+        )
+        characters = text.buffers()[2].to_pybytes() if len(text) else b""
+        flaws = [
+            Flaw(as_mask(pc.match_substring_regex(text, pattern)), problem, remedy)
+            for sign, pattern, problem, remedy in (
+                (b"#", marks.SPREADSHEET_ERROR, "{} is a spreadsheet's error", "Mend the cell"),
+                (
+                    b"+",
+                    _ROUNDED_ID,
+                    "{} is an identifier that a spreadsheet has rounded",
+                    "Export the column again, as text",
+                ),
+            )
+            if sign in characters
+        ]
+        if b'="' in characters:
+            # How a CSV file keeps Excel from dropping leading zeros.
+            text = pc.replace_substring_regex(text, '^="(.*)"$', r"\1")
+        return Parsed(pc.if_else(empty, None, text) if empty.any() else text, empty, flaws)
+
+
+class CodeReader(ColumnReader):
+    """Flags, and text with a fixed set of choices."""
+
+    def read(self, cells: Cells) -> Parsed:
+        flag = self.column.kind == "flag"
+        known = marks.FLAGS if flag else marks.STATUSES
+        codes = self.options.codes.get(self.column.name, {})
+        parsed, unread = self._each_distinct(
+            cells,
+            pa.bool_() if flag else pa.string(),
+            lambda cell: known.get(re.sub("[-_]", "", fold(codes.get(cell, cell)))),
+        )
+        choices = ", ".join(self.column.choices or ("yes", "no"))
+        remedy = "Correct it, or translate the file's `codes` in [[sources]]"
+        parsed.flaws.append(Flaw(unread, f"{{}} is not one of {choices}", remedy))
+        return parsed
+
+
+class DateReader(ColumnReader):
+    conventions = ("dmy", "mdy")
+
+    def __init__(self, column: Column, options: Options) -> None:
+        super().__init__(column, options)
+        self.convention = options.date_order
+        self._readings = lru_cache(1 << 16)(partial(readings, date_format=options.date_format))
+
+    def evidence(self, cells: Cells) -> dict[str, Mask]:
+        found = [self._readings(cell) for cell in cells.distinct[0]]
+        pairs = [(days.get("dmy"), days.get("mdy")) for days in found]
+        return {
+            "dmy": cells.where([bool(dmy and not mdy) for dmy, mdy in pairs]),
+            "mdy": cells.where([bool(mdy and not dmy) for dmy, mdy in pairs]),
+            EITHER: cells.where([bool(dmy and mdy and dmy != mdy) for dmy, mdy in pairs]),
+        }
+
+    def ambiguity(self) -> tuple[str, str]:
+        return (
+            "{} is ambiguous: no date in the column shows whether the day or the month comes first",
+            f'Set `date_order = "dmy"` or `"mdy"` {_WHERE}',
+        )
+
+    def read(self, cells: Cells) -> Parsed:
+        parsed, unread = self._each_distinct(cells, pa.date32(), self._day)
+        if unread.any() and self.convention and not self.options.date_order:
+            other = "mdy" if self.convention == "dmy" else "dmy"
+            mixed = self.evidence(cells)[other]
+            first = "month" if other == "mdy" else "day"
+            problem = f"{{}} has the {first} first, unlike other dates in the column"
+            parsed.flaws.append(Flaw(mixed, problem, "Write all the dates one way", fatal=True))
+            unread &= ~mixed
+        order = f" in the order {self.options.date_order}" if self.options.date_order else ""
+        remedy = "Write it as 2010-06-30, or give the `date_format` in [[sources]]"
+        parsed.flaws.append(Flaw(unread, f"{{}} is not a date{order}", remedy))
+        return parsed
+
+    def _day(self, cell: str) -> date | None:
+        days = self._readings(cell)
+        return days.get(ANY_ORDER) or days.get(self.convention or "dmy")
+
+
+class NumberReader(ColumnReader):
+    conventions = (".", ",")
+
+    def __init__(self, column: Column, options: Options, scaling: Scaling) -> None:
+        super().__init__(column, options)
+        self.convention = options.decimal
+        self.scaling = scaling
+        self._currencies: Counter[str] = Counter()
+
+    def evidence(self, cells: Cells) -> dict[str, Mask]:
+        return decimal_evidence(self._without_own_marks(cells.written))
+
+    def ambiguity(self) -> tuple[str, str]:
+        return (
+            "{} is ambiguous: no number in the column shows whether the mark is decimal or parts "
+            "thousands",
+            f'Set `decimal = "."` or `","` {_WHERE}',
+        )
+
+    def read(self, cells: Cells) -> Parsed:
+        mark = self.convention or "."
+        text = self._without_own_marks(cells.text)
+        if mark == "," and cells.typed.any():
+            text = pc.if_else(cells.typed, pc.replace_substring(text, ".", ","), text)
+        values, currencies = read_numbers(text, mark, self.scaling)
+        unread = np.isnan(values)
+        parsed = Parsed(pa.array(values, mask=unread), unread.copy())
+        if unread.any():
+            parsed.empty[unread] = self._are_missing(pc.utf8_trim(text.filter(unread), BLANKS))
+            parsed.flaws += self._explain(text, unread & ~parsed.empty, mark)
+        self._currencies += currencies
+        for sign in set(currencies) - set(list(self._currencies)[:1]):
+            problem = "{} is not in the currency of other cells in the column"
+            foreign = as_mask(pc.match_substring(text, sign))
+            parsed.flaws.append(Flaw(foreign, problem, "Convert all to one currency", fatal=True))
+        return parsed
+
+    def _without_own_marks(self, text: pa.Array) -> pa.Array:
+        """A mark of the user's may look like a number, as -999 does."""
+        if not self._own_marks:
+            return text
+        return pc.if_else(self._are_missing(pc.utf8_trim(text, BLANKS)), "", text)
+
+    def _explain(self, text: pa.Array, unread: Mask, mark: str) -> list[Flaw]:
+        mixed = np.zeros(len(text), bool)
+        mixed[unread] = decimal_evidence(text.filter(unread)).get(OTHER_MARK[mark], False)
+        stated = self.options.decimal is not None
+        return [
+            Flaw(
+                mixed,
+                f"{{}} does not have the decimal mark '{mark}' of "
+                + ("the settings" if stated else "other numbers in the column"),
+                f"Write all the numbers one way, or set `decimal` {_WHERE}",
+                fatal=not stated,
+            ),
+            Flaw(
+                unread & ~mixed,
+                "{} is not " + ("an amount" if self.column.unit == "amount" else "a number"),
+                f"Write a number; if this marks an empty cell, list it in `missing` {_WHERE}",
+            ),
+        ]

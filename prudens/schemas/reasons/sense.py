@@ -1,0 +1,58 @@
+"""Notes on data that is valid but looks wrong."""
+
+from prudens.schemas.notes import Reason
+
+SPREADS_TOO_SMALL = Reason(
+    "spreads_look_like_fractions",
+    "warning",
+    "Spreads of {names} go as low as {lowest:g} basis points, so they may be fractions or "
+    "percentages. If so, set `unit` in [[sources]].",
+    "Los spreads de {names} bajan hasta {lowest:g} puntos básicos, por lo que podrían ser "
+    "fracciones o porcentajes. En tal caso, indique `unit` en [[sources]].",
+)
+SPREADS_OUT_OF_LINE = Reason(
+    "spreads_out_of_line",
+    "warning",
+    "The spread of {subject} on {day} is {spread:,.0f} basis points, {times:,.0f} times its peers' "
+    "usual level. Check its unit and decimal mark.",
+    "El spread de {subject} del {day} es de {spread:,.0f} puntos básicos, {times:,.0f} veces el "
+    "nivel habitual de sus pares. Revise su unidad y su separador decimal.",
+)
+RATES_IN_PERCENT = Reason(
+    "rates_look_like_percent",
+    "warning",
+    "The rate of {day} is {rate:g}, which means {rate:,.0%} a year. If the rates are in percent, "
+    'set `unit = "percent"` in [[sources]].',
+    "La tasa del {day} es {rate:g}, es decir, {rate:,.0%} anual. Si las tasas están en "
+    'porcentaje, indique `unit = "percent"` en [[sources]].',
+)
+BOOK_JUMPED = Reason(
+    "book_jumped",
+    "warning",
+    "In {dataset}, the {column} of {subject} went from {before:,.2f} on {earlier} to {after:,.2f} "
+    "on {day}. Check the unit, and that the file is complete.",
+    "En {dataset}, {column} de {subject} pasó de {before:,.2f} el {earlier} a {after:,.2f} el "
+    "{day}. Revise la unidad y que el archivo esté completo.",
+)
+BOOKS_JUMPED = Reason(
+    BOOK_JUMPED.code,
+    "warning",
+    "In {subject}, the {column} of {count} reporters changed tenfold or more in their latest "
+    "snapshot: {names}. Check the unit, and that the file is complete.",
+    "En {subject}, {column} de {count} informantes cambió diez veces o más en su último informe: "
+    "{names}. Revise la unidad y que el archivo esté completo.",
+)
+MISSING_FROM_REGISTER = Reason(
+    "missing_from_register",
+    "warning",
+    "The register of {day} has no loans of {names}, which the one before it had.",
+    "El registro del {day} no tiene préstamos de {names}, que sí figuraban en el anterior.",
+)
+UNMATCHED_ENTITIES = Reason(
+    "unmatched_entities",
+    "warning",
+    "These names in {subject} match nothing in {others}: {names}. If they go by other names there, "
+    "give their aliases in entities.",
+    "Estos nombres de {subject} no coinciden con ninguno de {others}: {names}. Si allí figuran "
+    "con otro nombre, indique sus alias en entities.",
+)

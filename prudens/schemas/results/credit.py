@@ -258,7 +258,7 @@ CREDIT_CONTRIBUTIONS = _table(
 
 BORROWER_CONTRIBUTIONS = _table(
     "borrower_contributions",
-    "The borrowers who add most to ES, then all others in one row, adding up to the book's figures.",
+    "The borrowers who add most to ES, then all others in one row. They add up to the book.",
     "bank model rank",
     _BANK_OR_POOL,
     _MODEL,

@@ -103,6 +103,17 @@ class CreditSettings(Section):
     distribution_points: int = Field(200, ge=10, le=100_000)
     """The most points stored of each loss distribution."""
 
+    @property
+    def left_out(self) -> list[str]:
+        """The excluded ratings, and those that count as one of them."""
+        mapped = {
+            given for given, rating in self.ratings.items() if rating in self.excluded_ratings
+        }
+        return sorted(mapped.union(self.excluded_ratings))
+
+    def mapped(self, rating: str) -> str:
+        return self.ratings.get(rating, rating)
+
     @field_validator("levels")
     @classmethod
     def _in_order(cls, levels: list[float]) -> list[float]:
@@ -118,7 +129,7 @@ class CreditSettings(Section):
         named = {*self.factors, *self.variances, *self.series}
         if IDIOSYNCRATIC in named.union(*self.weights.values()):
             raise ValueError(
-                f"'{IDIOSYNCRATIC}' is not a factor. Leave it out: it is what the weights lack of 1."
+                f"'{IDIOSYNCRATIC}' is not a factor. Leave it out: it is what weights lack of 1."
             )
         for name in self.scenarios:
             if re.fullmatch(r"\d{4}-\d\d-\d\d", name):

@@ -1,0 +1,57 @@
+"""From loans to borrowers, and from banks' borrowers to the system's."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from prudens.models._arrays import Floats, Ints
+
+Keys = NDArray[np.uint64]
+
+
+@dataclass(frozen=True)
+class Borrowers:
+    """One entry a borrower, in order of `key`. `classes` are rows of the factor weights."""
+
+    key: Keys
+    exposure: Floats
+    pd: Floats
+    classes: Ints
+
+
+def owners(keys: Keys) -> Ints:
+    """For loans in order of their borrowers' keys, each one's borrower, numbered from 0."""
+    return np.cumsum(np.append(False, keys[1:] != keys[:-1])[: len(keys)], dtype=np.int64)
+
+
+def leading(owner: Ints, *measures: Floats) -> Ints:
+    """Each borrower's loan with the highest of the first measure, then of the next, then last."""
+    loans = np.arange(len(owner))
+    for measure in (*measures, loans):
+        values, held_by = measure[loans], owner[loans]
+        starts = np.flatnonzero(np.diff(held_by, prepend=-1))
+        loans = loans[values == np.maximum.reduceat(values, starts)[held_by]]
+    return loans
+
+
+def pool(banks: Callable[[], Iterable[Borrowers]]) -> Borrowers:
+    """All banks' borrowers as one book, reading one bank at a time.
+
+    A borrower of several banks defaults on the sum of its exposures, at the PD that keeps their
+    expected loss, and in the class that it has where that loss is greatest.
+    """
+    keys = np.concatenate([bank.key for bank in banks()])
+    keys.sort()
+    keys = keys[np.append(True, keys[1:] != keys[:-1])]
+    exposure, expected, greatest = (np.zeros(len(keys)) for _ in range(3))
+    classes = np.zeros(len(keys), np.int64)
+    for bank in banks():
+        at, loss = np.searchsorted(keys, bank.key), bank.pd * bank.exposure
+        exposure[at] += bank.exposure
+        expected[at] += loss
+        greater = loss > greatest[at]
+        greatest[at[greater]], classes[at[greater]] = loss[greater], bank.classes[greater]
+    pd = np.divide(expected, exposure, out=expected, where=exposure > 0)
+    return Borrowers(keys, exposure, np.minimum(pd, 1, out=pd), classes)

@@ -1,0 +1,229 @@
+"""The loss distribution of a book, with its VaR and expected shortfall."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prudens.models._arrays import Floats
+from prudens.models.creditrisk._bounds import loss_range
+from prudens.models.creditrisk._lattice import MOST_POINTS, PADDING, Lattice
+from prudens.models.creditrisk.banding import Banding, common_unit
+from prudens.models.creditrisk.portfolio import Portfolio
+
+HIGHEST_LEVEL = 0.999999
+
+_MOST_WHOLE = 2**20
+_MOST_ZOOMED = MOST_POINTS // (2 * PADDING)
+_ZOOMS = 16
+# A unit that divides every exposure makes banding exact, which is worth this many more points.
+_EXACT_COST = 4
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """A distribution in intervals, each ending at `loss` and starting above the one before."""
+
+    loss: Floats
+    probability: Floats
+    cumulative: Floats
+    mean_loss: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class LossDistribution:
+    """A book's losses.
+
+    Attributes
+    ----------
+    expected_loss, deviation
+        In closed form, from the exposures as given.
+    levels, var, es
+        VaR is the smallest loss whose cumulative probability reaches the level; ES is the mean
+        of the quantiles above the level.
+    error_bound
+        By level, the most that banding and truncation can have moved VaR or ES.
+    converged
+        Whether every bound is within the tolerance.
+    unit, losses, probabilities
+        The whole distribution. A level whose VaR is small beside it is solved on a finer lattice.
+    """
+
+    book: Portfolio = field(repr=False)
+    banding: Banding
+    levels: Floats
+    var: Floats
+    es: Floats
+    error_bound: Floats
+    _whole: Lattice = field(repr=False)
+    _by_level: tuple[Lattice, ...] = field(repr=False)
+
+    @property
+    def expected_loss(self) -> float:
+        return self.book.expected_loss
+
+    @property
+    def deviation(self) -> float:
+        return self.book.deviation
+
+    @property
+    def converged(self) -> bool:
+        return bool(np.all(self.error_bound <= self.banding.tolerance * self.var))
+
+    @property
+    def unit(self) -> float:
+        return self._whole.unit
+
+    @property
+    def losses(self) -> Floats:
+        return (self._whole.start + np.arange(self._whole.points, dtype=float)) * self.unit
+
+    @property
+    def probabilities(self) -> Floats:
+        return self._whole.probabilities
+
+    def level_covered(self, cover: float) -> float:
+        """The probability that the loss does not exceed `cover`."""
+        if not 0 <= cover < math.inf:
+            raise ValueError(f"cover is {cover}; it must be finite and not negative.")
+        reaching = [lattice for lattice in self._by_level if lattice.top >= cover]
+        lattice = min([self._whole, *reaching], key=lambda lattice: lattice.unit)
+        fine = cover / _least_points(self.banding)
+        if _adjustable(self.book, self.banding) and lattice.bands.widest_shift > 0:
+            if cover == 0:
+                return _chance_of_no_loss(self.book)
+            if lattice.unit > 4 * fine:
+                lattice = _zoomed(self.book, self.banding, fine, cover)
+        at = math.floor(min(cover / lattice.unit * (1 + 1e-12), 1e18)) - lattice.start
+        return float(lattice.cumulative[min(at, lattice.points - 1)]) if at >= 0 else 0.0
+
+    def histogram(self, points: int = 200) -> Histogram:
+        """The whole distribution in at most `points` intervals, keeping its mass and mean.
+
+        The intervals are of equal width, but for the first and last, which take the far tails.
+        Empty ones are left out.
+        """
+        if points < 3:
+            raise ValueError(f"points is {points}; give 3 or more.")
+        lattice, losses = self._whole, self.losses
+        tail = min(1e-4, (1 - self.levels.max()) / 10)
+        first, last = np.minimum(lattice.index(np.array([1e-6, 1 - tail])), lattice.points - 1)
+        step = max(1, math.ceil((last - first) / (points - 2)))
+        ends = np.arange(first, last + step, step)
+        ends = np.append(ends[ends < lattice.points - 1], lattice.points - 1)
+        starts = np.append(0, ends[:-1] + 1)
+        mass = np.add.reduceat(self.probabilities, starts)
+        moment = np.add.reduceat(self.probabilities * losses, starts)
+        held = mass > 1e-13
+        return Histogram(
+            losses[ends[held]],
+            np.minimum(mass[held], 1),
+            lattice.cumulative[ends[held]],
+            moment[held] / mass[held],
+        )
+
+
+def loss_distribution(
+    book: Portfolio, levels: ArrayLike = (0.9, 0.95, 0.99, 0.999), banding: Banding | None = None
+) -> LossDistribution:
+    """The CreditRisk+ loss distribution (Credit Suisse Financial Products, 1997).
+
+    The generating function is inverted by FFT, which neither cancels nor underflows as the
+    usual recursion does.
+
+    Parameters
+    ----------
+    book
+        The borrowers.
+    levels
+        Confidence levels of VaR and ES, up to 0.999999.
+    banding
+        The lattice; by default one that bounds VaR's error by 0.5%.
+
+    Examples
+    --------
+    Equal loans under one factor of variance 1 have a geometric number of defaults. With a mean
+    of 4, the chance of more than 20 is 0.8²¹, just under 1%:
+
+    >>> book = Portfolio([100] * 400, 0.01, weights=[1.0], variances=[1.0])
+    >>> found = loss_distribution(book, [0.99])
+    >>> found.var, round(found.level_covered(2000), 6), round(1 - 0.8**21, 6)
+    (array([2000.]), 0.990777, 0.990777)
+    """
+    banding, wanted = banding or Banding(), np.array(levels, float, ndmin=1)
+    if wanted.ndim != 1 or not wanted.size or not np.all((wanted > 0) & (wanted <= HIGHEST_LEVEL)):
+        raise ValueError(f"levels is {wanted}; give fractions above 0 and up to {HIGHEST_LEVEL}.")
+    whole = _whole(book, banding)
+    var, es, error = whole.measures(wanted, banding.interpolate)
+    if banding.method != "nearest" and banding.coverage == 1 and not var.all():
+        # A VaR of 0 is exact if the book itself is that likely to lose nothing, and so is its ES.
+        error[(var == 0) & (wanted <= _chance_of_no_loss(book))] = 0
+    lattices = [whole] * len(wanted)
+    for place in np.argsort(-wanted) if _adjustable(book, banding) else ():
+        for _ in range(_ZOOMS):
+            finer = _finer(book, banding, lattices[place].unit, var[place], error[place])
+            if finer is None:
+                break
+            found = finer.measures(wanted, banding.interpolate)
+            better = found[2] < error
+            for kept, new in zip((var, es, error), found, strict=True):
+                kept[better] = new[better]
+            lattices = [finer if take else old for take, old in zip(better, lattices, strict=True)]
+            if not better[place]:
+                break
+    return LossDistribution(book, banding, wanted, var, es, error, whole, tuple(lattices))
+
+
+def _adjustable(book: Portfolio, banding: Banding) -> bool:
+    # No unit mends the error of leaving exposures out.
+    return banding.fixed_unit(book) is None and banding.coverage == 1
+
+
+def _least_points(banding: Banding) -> float:
+    return min(64 / banding.tolerance, _MOST_WHOLE)
+
+
+def _chance_of_no_loss(book: Portfolio) -> float:
+    rates = book.by_factor(book.pd * (book.exposure > 0))
+    pairs = zip(rates, book.share_variances, strict=True)
+    return math.exp(-sum(math.log1p(v * rate) / v if v else rate for rate, v in pairs))
+
+
+def _whole(book: Portfolio, banding: Banding) -> Lattice:
+    largest = float(book.exposure.max(initial=0, where=book.pd > 0))
+    unit = banding.fixed_unit(book) or (_first_unit(book, banding, largest) if largest else 1.0)
+    return Lattice.whole(book, banding.rule(book, unit), largest)
+
+
+def _first_unit(book: Portfolio, banding: Banding, largest: float) -> float:
+    low, high = loss_range(book.exposure, book.pd, book.classes, book.shares, book.share_variances)
+    width = max(high - low, largest)
+    # Splitting adds at most a quarter of a squared unit to the variance of each default, and at
+    # most a unit x its size: either way, the total stays within a fiftieth of the tolerance.
+    allowed = book.deviation**2 * banding.tolerance / 50
+    faithful = max(math.sqrt(4 * allowed / book.pd.sum()), allowed / book.expected_loss)
+    unit = max(min(faithful, width / _least_points(banding)), width / _MOST_WHOLE)
+    exact = common_unit(book.exposure, book.pd, math.inf, unit / _EXACT_COST)
+    # Failing that, at least the largest exposure falls on a band.
+    return exact or largest / math.ceil(largest / unit)
+
+
+def _finer(
+    book: Portfolio, banding: Banding, unit: float, var: float, error: float
+) -> Lattice | None:
+    """A lattice that reaches just past a VaR and should bound it better; None if none is due."""
+    if error <= banding.tolerance * var or math.isinf(error):
+        return None
+    top = 1.05 * var + 2 * error
+    if error < var / 4:
+        finer = unit * 0.7 * banding.tolerance * var / error
+    else:
+        finer = min(unit / 4, 4 * top / _least_points(banding))
+    finer = max(finer, top / _MOST_ZOOMED)
+    return _zoomed(book, banding, finer, top) if finer < 0.9 * unit else None
+
+
+def _zoomed(book: Portfolio, banding: Banding, unit: float, top: float) -> Lattice:
+    unit = common_unit(book.exposure, book.pd, top, unit) or unit
+    return Lattice.up_to(book, banding.rule(book, unit), top)

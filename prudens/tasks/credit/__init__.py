@@ -1,0 +1,128 @@
+"""The credit model: CreditRisk+ for each bank, against its provisions and required capital.
+
+Other models start from `calibrate`, `open_register` and `load_book`, which write no tables.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from prudens.models.creditrisk.borrowers import pool
+from prudens.schemas.notes import listing
+from prudens.schemas.reasons import credit as reasons
+from prudens.schemas.results import credit as tables
+from prudens.tasks.context import Context, Model
+from prudens.tasks.credit.books import Book, Register, load_book, open_register
+from prudens.tasks.credit.calibration import Calibration, calibrate
+from prudens.tasks.credit.contributions import write_contributions
+from prudens.tasks.credit.estimates import write_estimates
+from prudens.tasks.credit.figures import Cover, summed, with_surplus
+from prudens.tasks.credit.losses import note_limits, versions, write_losses
+from prudens.tasks.credit.scenarios import (
+    Scenario,
+    named_scenario,
+    past_scenarios,
+    write_conditions,
+    write_cycle,
+    write_scenario_losses,
+)
+
+__all__ = [
+    "MODEL",
+    "Book",
+    "Calibration",
+    "Register",
+    "Scenario",
+    "calibrate",
+    "load_book",
+    "named_scenario",
+    "open_register",
+    "past_scenarios",
+]
+
+
+@dataclass(frozen=True)
+class _Plan:
+    calibration: Calibration
+    register: Register
+    scenarios: list[Scenario]
+
+
+def _start(context: Context) -> list[str]:
+    context.require("loans", "default_history")
+    calibration = calibrate(context)
+    context.note(reasons.CREDIT_HORIZON.note("credit", months=calibration.horizon_months))
+    write_estimates(context, calibration)
+    scenarios = past_scenarios(context, calibration) + [
+        named_scenario(context, calibration, name, raw)
+        for name, raw in sorted(context.settings.credit.scenarios.items())
+    ]
+    write_conditions(context, calibration, scenarios)
+    register = open_register(context, calibration)
+    context.keep("plan", register and _Plan(calibration, register, scenarios))
+    if register is None:
+        context.note(reasons.NO_LOANS.note("credit", day=context.as_of))
+    return register.files.banks if register else []
+
+
+def _bank(context: Context, bank: str) -> None:
+    plan: _Plan = context.kept("plan")
+    calibration, months = plan.calibration, plan.calibration.horizon_months
+    book = load_book(context, plan.register, calibration, bank, months)
+    context.write(tables.CREDIT_EXPOSURES, book.totals.assign(bank=bank))
+    if bank not in plan.register.banks:
+        return
+    context.keep(f"book/{bank}", book)
+    cover, borrowers = Cover(book.provisions, book.required_capital), book.borrowers
+    for model, losses in versions(context, calibration, borrowers):
+        write_losses(context, calibration, bank, model, losses, cover)
+        write_contributions(
+            context, calibration, plan.register, bank, model, losses, borrowers, [(bank, book)]
+        )
+    portfolio = calibration.portfolio(borrowers)
+    write_scenario_losses(context, bank, portfolio, cover, plan.scenarios, months)
+
+
+def _system(context: Context) -> None:
+    plan: _Plan | None = context.kept("plan")
+    if plan is None:
+        return
+    _note_left_out(context)
+    calibration, register = plan.calibration, plan.register
+    if not register.banks:
+        return
+
+    def books() -> Iterator[tuple[str, Book]]:
+        return ((bank, context.kept(f"book/{bank}")) for bank in register.banks)
+
+    figures = context.read(tables.CREDIT_LOSS)
+    banks = figures.drop_duplicates("bank")
+    cover = Cover(math.fsum(banks["provisions"]), math.fsum(banks["required_capital"]))
+    borrowers = pool(lambda: (book.borrowers for _, book in books()))
+    for model, losses in versions(context, calibration, borrowers):
+        write_losses(context, calibration, None, model, losses, cover)
+        write_contributions(context, calibration, register, None, model, losses, borrowers, books())
+    note_limits(context, tables.CREDIT_SYSTEM.name, context.read(tables.CREDIT_SYSTEM))
+    for bank, rows in pd.concat([figures, context.read(tables.CREDIT_SCENARIOS)]).groupby("bank"):
+        note_limits(context, str(bank), rows)
+    mean = with_surplus(
+        summed(figures, ["model", "level"], "deviation"), calibration.horizon_months
+    )
+    context.write(tables.CREDIT_SYSTEM, mean.assign(basis="mean"))
+    write_cycle(context, calibration.horizon_months)
+
+
+def _note_left_out(context: Context) -> None:
+    for treatment, rows in context.read(tables.CREDIT_EXPOSURES).groupby("treatment"):
+        totals = {"loans": int(rows["loans"].sum()), "balance": math.fsum(rows["balance"])}
+        if treatment == "excluded_rating":
+            names = listing(sorted(set(rows["rating"])))
+            context.note(reasons.LOANS_LEFT_OUT.note("credit", names=names, **totals))
+        elif treatment == "other_sector":
+            names = listing(context.settings.credit.sectors)
+            context.note(reasons.SECTORS_ONLY.note("credit", names=names, **totals))
+
+
+MODEL = Model(_start, _bank, _system)

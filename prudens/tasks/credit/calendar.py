@@ -1,0 +1,92 @@
+"""The regular periods by which cohorts and factors go."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.periods import month_end
+from prudens.warehouse.cohorts import Window
+from prudens.warehouse.layers import Snapshot
+
+
+def _month(day: date) -> int:
+    return 12 * day.year + day.month
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Numbered periods of `step` months, or days. Period 0 ends at the month or day `phase`."""
+
+    step: int = 3
+    phase: int = 0
+    in_days: bool = False
+
+    @property
+    def months(self) -> float:
+        return self.step * 12 / 365.25 if self.in_days else float(self.step)
+
+    def period(self, day: date) -> int:
+        return -((self.phase - self._count(day)) // self.step)
+
+    def end(self, period: int) -> date:
+        count = self.phase + period * self.step
+        return date.fromordinal(count) if self.in_days else month_end(0, count)
+
+    def closes_period(self, day: date) -> bool:
+        return (self._count(day) - self.phase) % self.step == 0
+
+    def windows(self, snapshots: Iterable[Snapshot]) -> dict[int, list[Window]]:
+        """By period, the banks that report at its start, at its end and a period later."""
+        closing = {
+            (bank, self.period(day)): day
+            for bank, day in sorted(snapshots)
+            if self.closes_period(day)
+        }
+        found: dict[int, list[Window]] = {}
+        for (bank, period), end in closing.items():
+            start, later = closing.get((bank, period - 1)), closing.get((bank, period + 1))
+            if start and later:
+                found.setdefault(period, []).append((bank, start, end, later))
+        return dict(sorted(found.items()))
+
+    def _count(self, day: date) -> int:
+        return day.toordinal() if self.in_days else _month(day)
+
+
+def history_calendar(days: Collection[date], months: int | None) -> Calendar:
+    """The calendar of `default_history`, whose dates may skip periods but not stray from them."""
+    ordered = sorted(days)
+    pairs = list(pairwise(ordered))
+    options = [Calendar(months or 3, _month(ordered[0]))]
+    if pairs and not months:
+        in_days = min((later - day).days for day, later in pairs)
+        in_months = min(_month(later) - _month(day) for day, later in pairs)
+        options = [Calendar(max(1, in_months), _month(ordered[0]))]
+        # Weeks, or multiples of them. Two dates a few days apart are more likely a slip.
+        if in_days % 7 == 0 or len(pairs) > 2:
+            options.append(Calendar(in_days, ordered[0].toordinal(), in_days=True))
+    for calendar in options:
+        periods = {calendar.period(day) for day in ordered if calendar.closes_period(day)}
+        steps = [later - period for period, later in pairwise(sorted(periods))]
+        # One stray date among quarters must not turn them all into months.
+        usual = bool(months) or 2 * steps.count(1) >= len(steps)
+        if len(periods) == len(ordered) and usual:
+            return calendar
+    day, later = min(pairs, key=lambda pair: pair[1] - pair[0])
+    raise PrudensError(
+        f"The dates of default_history are not {f'{months} months' if months else 'evenly'} apart; "
+        f"the closest are {day} and {later}. Date each cohort by the last day of its period, and "
+        "if many periods are missing, give their length in credit.cohort_months."
+    )
+
+
+def register_calendar(snapshots: Collection[Snapshot], months: int | None) -> Calendar:
+    """Calendar quarters, or else the first other spacing at which the register has a cohort."""
+    options = (
+        Calendar(step, phase)
+        for step in ([months] if months else [3, 6, 12])
+        for phase in range(step)
+    )
+    return next((found for found in options if found.windows(snapshots)), Calendar(months or 3))

@@ -1,0 +1,113 @@
+"""Storing where a book's risk comes from."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from prudens.models._arrays import Floats
+from prudens.models.creditrisk import Contributions, LossDistribution, contributions
+from prudens.models.creditrisk.borrowers import Borrowers
+from prudens.schemas.results import credit as tables
+from prudens.schemas.settings.credit import IDIOSYNCRATIC
+from prudens.tasks.context import Context
+from prudens.tasks.credit.books import Book, Register
+from prudens.tasks.credit.calibration import Calibration
+
+Row = dict[str, object]
+
+
+def write_contributions(
+    context: Context,
+    calibration: Calibration,
+    register: Register,
+    bank: str | None,
+    model: str,
+    losses: LossDistribution,
+    borrowers: Borrowers,
+    books: Iterable[tuple[str, Book]],
+) -> None:
+    """Split the risk of `borrowers`, who are those of `books`; a `bank` of None is the pool."""
+    level = context.settings.credit.adequacy_level
+    found = contributions(losses, level)
+    labels = {"bank": bank, "model": model, "level": level}
+    labels |= {"horizon_months": calibration.horizon_months}
+    factors = [IDIOSYNCRATIC, *calibration.factors][: len(found.factors.var)]
+    rows = _rows("factor", dict(enumerate(factors)), vars(found.factors))
+    rows += _by_loans(register, found, borrowers, books, by_bank=bank is None)
+    context.write(tables.CREDIT_CONTRIBUTIONS, [labels | row for row in rows])
+    rows = _by_borrower(context, register, [bank] if bank else register.banks, found, borrowers)
+    context.write(tables.BORROWER_CONTRIBUTIONS, [labels | row for row in rows])
+
+
+def _rows(dimension: str, names: dict[int, str | None], sums: dict[str, Floats]) -> list[Row]:
+    return [
+        {"dimension": dimension, "name": name} | {key: values[at] for key, values in sums.items()}
+        for at, name in names.items()
+    ]
+
+
+def _by_loans(
+    register: Register,
+    found: Contributions,
+    borrowers: Borrowers,
+    books: Iterable[tuple[str, Book]],
+    by_bank: bool,
+) -> list[Row]:
+    """A borrower's contribution is shared among its loans as their expected losses are."""
+    labels: dict[str, Sequence[str | None]] = {
+        "rating": register.ratings,
+        "sector": register.sectors,
+    }
+    if by_bank:
+        labels["bank"] = register.banks
+    measures = vars(found.borrowers)
+    sums = {by: {key: np.zeros(len(names)) for key in measures} for by, names in labels.items()}
+    held = {by: np.zeros(len(names), bool) for by, names in labels.items()}
+    for name, book in books:
+        own = book.borrowers
+        at = np.searchsorted(borrowers.key, own.key) if by_bank else slice(None)
+        whole = found.borrowers.expected_loss[at]
+        # Of the borrower's contribution, the share that each unit of this bank's exposure takes.
+        rate = np.divide(own.pd, whole, out=np.zeros(len(whole)), where=whole > 0)
+        held["rating"][book.rating] = held["sector"][book.sector] = True
+        for key, values in measures.items():
+            unit = values[at] * rate
+            by_rating = np.bincount(book.rating, unit * own.exposure, len(register.ratings))
+            by_loan = unit[book.owner] * book.exposure
+            sums["rating"][key] += by_rating
+            sums["sector"][key] += np.bincount(book.sector, by_loan, len(register.sectors))
+            if by_bank:
+                sums["bank"][key][register.banks.index(name)] = by_rating.sum()
+    if by_bank:
+        held["bank"][:] = True
+    return [
+        row
+        for by, names in labels.items()
+        for row in _rows(by, {int(at): names[at] for at in np.flatnonzero(held[by])}, sums[by])
+    ]
+
+
+def _by_borrower(
+    context: Context,
+    register: Register,
+    banks: list[str],
+    found: Contributions,
+    borrowers: Borrowers,
+) -> list[Row]:
+    es, measures = found.borrowers.es, {"exposure": borrowers.exposure, **vars(found.borrowers)}
+    count = min(context.settings.credit.top_borrowers, len(es))
+    contenders = np.flatnonzero(es >= np.partition(es, -count)[-count])
+    top = contenders[np.argsort(-es[contenders], kind="stable")[:count]]
+    keys = borrowers.key[top].tolist()
+    names = register.files.identifiers(context.data, banks, keys)
+    rows: list[Row] = [
+        {"rank": rank, "borrower": names[key], "borrowers": 1}
+        | {measure: values[at] for measure, values in measures.items()}
+        for rank, (at, key) in enumerate(zip(top, keys, strict=True), 1)
+    ]
+    if count < len(es):
+        others = np.ones(len(es), bool)
+        others[top] = False
+        rest = {measure: values[others].sum() for measure, values in measures.items()}
+        rows.append({"rank": count + 1, "borrower": None, "borrowers": len(es) - count, **rest})
+    return rows

@@ -1,0 +1,134 @@
+"""The historical simulation and the named scenarios: today's loans at conditional PDs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from prudens.models._arrays import Floats
+from prudens.models.creditrisk import Portfolio, pd_multipliers
+from prudens.models.creditrisk.adequacy import cycle_statistics
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.names import suggestion
+from prudens.schemas.notes import listing
+from prudens.schemas.reasons import credit as reasons
+from prudens.schemas.results import credit as tables
+from prudens.tasks.context import Context
+from prudens.tasks.credit.calibration import Calibration
+from prudens.tasks.credit.figures import Cover, distribution, loss_rows, summed, with_surplus
+
+# A value this many of its history's ranges outside that history is likely in another unit.
+_FAR_OUT = 3
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    # The last day of the past period; None for a named scenario.
+    day: date | None
+    # The calibration's factors in use.
+    factors: Floats
+
+
+def past_scenarios(context: Context, calibration: Calibration) -> list[Scenario]:
+    """The latest past periods, in order, each named by its last day."""
+    history = calibration.history.tail(context.settings.credit.scenario_periods)
+    if fixed := [name for name in calibration.factors if not calibration.candidates[name].scale]:
+        context.note(reasons.FACTOR_WITHOUT_HISTORY.note("credit", names=listing(fixed)))
+    return [
+        Scenario(str(day), day, row)
+        for day, row in zip(history.index, history.to_numpy(), strict=True)
+    ]
+
+
+def named_scenario(
+    context: Context, calibration: Calibration, name: str, raw: Mapping[str, float]
+) -> Scenario:
+    """A scenario from raw factor values. It refuses unknown factors, and notes odd values."""
+    settings = context.settings.credit
+    known = {*calibration.candidates, *settings.factors, *settings.variances, *settings.series}
+    known |= set(context.data.frame("macro_factors")["factor"])
+    for factor, value in raw.items():
+        if factor not in known:
+            raise PrudensError(
+                f"The scenario '{name}' sets '{factor}', which is no factor. "
+                f"{suggestion(factor, known)}"
+            )
+        if factor in calibration.factors and (scale := calibration.candidates[factor].scale):
+            low, high = sorted((scale.best, scale.worst))
+            if max(low - value, value - high) > _FAR_OUT * (high - low):
+                values = {"factor": factor, "value": value, "low": low, "high": high}
+                context.note(reasons.SCENARIO_FAR_OUT.note(name, **values))
+    if unused := sorted(set(raw) - set(calibration.factors)):
+        context.note(reasons.SCENARIO_FACTOR_UNUSED.note(name, names=listing(unused)))
+    return Scenario(name, None, calibration.transform(raw))
+
+
+def write_conditions(context: Context, calibration: Calibration, scenarios: list[Scenario]) -> None:
+    months, by_rating = calibration.horizon_months, context.settings.credit.weights_by == "rating"
+    pds = calibration.rating_pds(months) if by_rating else {}
+    factors, conditions = [], []
+    for scenario in scenarios:
+        labels = {"scenario": scenario.name, "date": scenario.day}
+        factors += [
+            labels | {"factor": name, "value": value}
+            for name, value in zip(calibration.factors, scenario.factors, strict=True)
+        ]
+        multipliers = pd_multipliers(calibration.weights, scenario.factors)[:-1]
+        conditions += [
+            labels
+            | {"weight_class": name, "multiplier": multiplier, "horizon_months": months}
+            | {"pd": min(1.0, pds[name] * multiplier) if name in pds else None}
+            for name, multiplier in zip(calibration.classes, multipliers, strict=True)
+        ]
+    context.write(tables.SCENARIO_FACTORS, factors)
+    context.write(tables.CONDITIONAL_PDS, conditions)
+
+
+def write_scenario_losses(
+    context: Context,
+    bank: str,
+    book: Portfolio,
+    cover: Cover,
+    scenarios: list[Scenario],
+    months: float,
+) -> None:
+    settings, rows = context.settings.credit, []
+    for scenario in scenarios:
+        losses = distribution(book.given(scenario.factors), settings.levels, settings)
+        rows += loss_rows(losses, cover, bank=bank, scenario=scenario.name, date=scenario.day)
+    if rows:
+        context.write(tables.CREDIT_SCENARIOS, with_surplus(pd.DataFrame(rows), months))
+
+
+def write_cycle(context: Context, months: float) -> None:
+    """The system's row in each scenario, then the statistics of the past periods."""
+    banks = context.read(tables.CREDIT_SCENARIOS)
+    system = with_surplus(summed(banks, ["scenario", "date", "level"]), months)
+    context.write(tables.CREDIT_SCENARIOS, system)
+    past = pd.concat([banks, system]).dropna(subset=["date", "surplus_share"])
+    days, var, surplus = (past[name].to_numpy() for name in ("date", "var_share", "surplus_share"))
+    rows = []
+    for at in past.fillna({"bank": ""}).groupby(["bank", "level"]).indices.values():
+        first, cycle = past.iloc[at[0]], cycle_statistics(surplus[at])
+        rows.append(
+            {
+                "bank": first["bank"],
+                "level": first["level"],
+                "periods": len(at),
+                "deficits": cycle.deficits,
+                "mean_var": np.mean(var[at]),
+                "cover": (first["provisions"] + first["required_capital"]) / first["exposure"],
+                "mean_surplus": cycle.mean,
+                "surplus_deviation": cycle.deviation,
+                "variation": cycle.variation,
+                "max_surplus": surplus[at[cycle.best]],
+                "best_period": days[at[cycle.best]],
+                "min_surplus": surplus[at[cycle.worst]],
+                "worst_period": days[at[cycle.worst]],
+                "horizon_months": months,
+            }
+        )
+    context.write(tables.CREDIT_CYCLE, rows)

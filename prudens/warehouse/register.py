@@ -1,0 +1,80 @@
+"""The credit register's current snapshots, split once so that each bank reads only its own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from prudens.schemas.settings.credit import CreditSettings
+from prudens.schemas.sql import literal, parquet
+from prudens.warehouse.inputs import Inputs
+
+
+def count_cells(data: Inputs) -> pd.DataFrame:
+    """A row for each bank, rating and sector: its loans, and how many lack a PD or provisions."""
+    return data.query(
+        "SELECT bank, rating, sector, count(*) AS loans, count(*) - count(pd) AS without_pd, "
+        "count(*) - count(provisions) AS without_provisions "
+        f"FROM {data.snapshot_view('loans')} GROUP BY ALL ORDER BY ALL"
+    ).df()
+
+
+@dataclass(frozen=True)
+class BankFiles:
+    """The loans of each of `banks`. A borrower's `key` is 64 bits of its identifier's MD5."""
+
+    folder: Path
+    banks: list[str]
+
+    def loans(self, data: Inputs, bank: str) -> pd.DataFrame:
+        """A bank's loans by key, in an order that does not depend on its files'.
+
+        `cell` is a row of `count_cells`, and `pd` is -1 where the loan has none.
+        """
+        return data.query(
+            f"SELECT key, balance, cell, exposure, provisions, pd FROM {self._files([bank])} "
+            "ORDER BY ALL"
+        ).df()
+
+    def identifiers(
+        self, data: Inputs, banks: Sequence[str], keys: Sequence[int]
+    ) -> dict[int, str]:
+        cursor = data.cursor()
+        cursor.register("wanted", pa.table({"key": pa.array(keys, pa.uint64())}))
+        found = cursor.execute(
+            f"SELECT key, min(borrower) FROM {self._files(banks)} SEMI JOIN wanted USING (key) "
+            "GROUP BY key"
+        )
+        return dict(found.fetchall())
+
+    def _files(self, banks: Sequence[str]) -> str:
+        folders = [self.folder / f"part={self.banks.index(bank)}" for bank in banks]
+        return parquet(*(file for folder in folders for file in sorted(folder.iterdir())))
+
+
+def split_by_bank(
+    data: Inputs, cells: pd.DataFrame, settings: CreditSettings, folder: Path
+) -> BankFiles:
+    """Write each bank's loans under `folder`, in one pass over the register."""
+    part, banks = pd.factorize(cells["bank"])
+    cursor = data.cursor()
+    cursor.register("cells", cells.assign(part=part, cell=range(len(cells))))
+    who = "borrower" if settings.shared_borrowers else "loans.bank || chr(31) || borrower"
+    cursor.execute(
+        f"""
+        COPY (
+            SELECT part, cell::INTEGER AS cell, md5_number_lower({who}) AS key, borrower, balance,
+                greatest(0, balance - $share * coalesce(mortgage_collateral, 0)
+                    - coalesce(other_collateral, 0)) * coalesce(lgd, 1) AS exposure,
+                coalesce(provisions, 0) AS provisions, coalesce(pd, -1) AS pd
+            FROM {data.snapshot_view("loans")} AS loans JOIN cells
+                ON loans.bank = cells.bank AND loans.rating = cells.rating
+                AND loans.sector IS NOT DISTINCT FROM cells.sector::VARCHAR
+        ) TO {literal(folder)}
+        (FORMAT parquet, PARTITION_BY (part), OVERWRITE, ROW_GROUP_SIZE 16384)
+        """,
+        {"share": settings.mortgage_share},
+    )
+    return BankFiles(folder, list(banks))

@@ -1,0 +1,36 @@
+"""Interbank contagion: failure cascades, Bellingeri's instability index, clearing and DebtRank.
+
+In every matrix, row i and column j hold bank i's claim on bank j.
+"""
+
+from prudens.models.contagion.estimation import Estimate, estimate_exposures
+from prudens.models.contagion.index import Instability, instability
+from prudens.models.contagion.network import Network, build_network
+from prudens.models.contagion.propagation import (
+    Cascade,
+    SingleFailures,
+    cascade,
+    cascades,
+    single_failures,
+)
+from prudens.models.contagion.shocks import Shocks
+from prudens.models.contagion.valuation import Clearing, DebtRank, clearing, debtrank
+
+__all__ = [
+    "Cascade",
+    "Clearing",
+    "DebtRank",
+    "Estimate",
+    "Instability",
+    "Network",
+    "Shocks",
+    "SingleFailures",
+    "build_network",
+    "cascade",
+    "cascades",
+    "clearing",
+    "debtrank",
+    "estimate_exposures",
+    "instability",
+    "single_failures",
+]

@@ -1,0 +1,143 @@
+"""The index of a large system: small shocks in full, the others sampled to a target error."""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from prudens.models._arrays import Floats
+from prudens.models.contagion._orders import Start, random_orders
+from prudens.models.contagion._tally import Tally, standard_error
+from prudens.models.contagion.shocks import SizeLaw, State
+
+# Standard errors come from the spread among this many independent groups of orders.
+GROUPS = 128
+_MOST_LISTED_SETS = 200_000
+_CELLS_AT_ONCE = 2_000_000
+# An early error estimate misses rare cascades, so it is not trusted before either of these.
+_LEAST_ORDERS = 16_384
+_LEAST_STEPS = 2e8
+# Sizes that hold all but this much probability share the orders that stop early.
+_TAIL_PROBABILITY = 1e-4
+# A standard error this small, as a share of system assets, meets any target.
+_NEGLIGIBLE_ERROR = 1e-10
+
+
+@dataclass(frozen=True)
+class Sample:
+    mean: Tally
+    deviations: Tally
+    largest_exact_size: int
+    orders: int
+    converged: bool
+
+
+@dataclass
+class _Band:
+    """The sizes from `first` to `last` in one state, with orders of their own."""
+
+    start: Start
+    law: SizeLaw
+    state: State
+    first: int
+    last: int
+    random: np.random.Generator
+    orders: int = 0
+    steps: float = 0.0
+    sums: Tally = field(init=False)
+    chances: Floats = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.sums = Tally.zeros(self.start.network.banks, GROUPS)
+        self.chances = np.zeros_like(self.sums.lost)
+
+    def grow(self, wanted: float) -> None:
+        width = self.start.network.banks if self.state.log_odds.any() else self.last
+        count = GROUPS * max(1, int(min(wanted, _CELLS_AT_ONCE / width) // GROUPS))
+        orders, chances = random_orders(self.state, count, self.last, self.random)
+        chances[:, : self.first - 1] = 0
+        self.steps += self.start.follow(orders, chances, self.law, self.state, self.sums, np.inf)
+        self.steps += 20 * count * (width - self.last)
+        self.chances[:, 1 : self.last + 1] += chances.reshape(-1, GROUPS, self.last).sum(axis=0)
+        self.orders += count
+
+    def mean(self) -> Tally:
+        lost = self.sums.lost.sum(axis=0) * self.state.share
+        return Tally(lost / self.orders, self.sums.by_bank.sum(axis=0) / self.orders)
+
+    def deviations(self) -> Tally:
+        by_bank = self.sums.by_bank - self.sums.by_bank.mean(axis=0)
+        return Tally(self._lost_deviations(), by_bank * GROUPS / self.orders)
+
+    def index(self) -> tuple[float, float]:
+        """This band's part of the index, and the variance of that."""
+        weight = self.law.index_weight
+        value = (self.sums.lost.sum(axis=0) * self.state.share * weight).sum() / self.orders
+        return value, float(standard_error((self._lost_deviations() * weight).sum(axis=1))) ** 2
+
+    def _lost_deviations(self) -> Floats:
+        expected = self.chances * self.sums.lost.sum(axis=0) / self.orders
+        return np.asarray((self.sums.lost - expected) * self.state.share * GROUPS / self.orders)
+
+
+def sample_sets(
+    start: Start, law: SizeLaw, target_error: float, max_steps: float, seed: int
+) -> Sample:
+    banks = start.network.banks
+    mean, listed = _list_small_sets(start, law, max_steps)
+    listed_value = (mean.lost * law.index_weight).sum()
+    bands = _bands(start, law, listed + 1, seed)
+    for band in bands:
+        band.grow(GROUPS)
+        while band.orders < _LEAST_ORDERS and band.steps < min(_LEAST_STEPS, max_steps / 8):
+            band.grow(band.orders)
+    parts = [band.index() for band in bands]
+    while True:
+        value = listed_value + sum(part for part, _ in parts)
+        converged = math.sqrt(sum(variance for _, variance in parts)) <= max(
+            target_error * value, _NEGLIGIBLE_ERROR
+        )
+        if converged or sum(band.steps for band in bands) >= max_steps:
+            break
+        best = max(range(len(bands)), key=lambda at: parts[at][1] / bands[at].steps)
+        bands[best].grow(bands[best].orders / 4)
+        parts[best] = bands[best].index()
+    deviations = Tally.zeros(banks, GROUPS)
+    for band in bands:
+        mean, deviations = mean + band.mean(), deviations + band.deviations()
+    return Sample(mean, deviations, listed, sum(band.orders for band in bands), converged)
+
+
+def _bands(start: Start, law: SizeLaw, first: int, seed: int) -> list[_Band]:
+    largest = start.network.banks - 1
+    spans = []
+    for state in law.states:
+        from_here = np.cumsum((law.probability * state.share)[::-1])[::-1]
+        likely = int(np.clip((from_here > _TAIL_PROBABILITY).sum() - 1, first - 1, largest))
+        spans += [(state, first, likely), (state, likely + 1, largest)]
+    streams = np.random.default_rng(seed).spawn(len(spans))
+    return [
+        _Band(start, law, state, low, high, stream)
+        for (state, low, high), stream in zip(spans, streams, strict=True)
+        if low <= high
+    ]
+
+
+def _list_small_sets(start: Start, law: SizeLaw, max_steps: float) -> tuple[Tally, int]:
+    """Every set of each size in turn, while they are few enough; and the last size done."""
+    banks = start.network.banks
+    total, size = Tally.zeros(banks), 0
+    # At least one size is left over, so that a sampled result always is one.
+    while size + 2 < banks and math.comb(banks, size + 1) <= _MOST_LISTED_SETS:
+        members = itertools.chain.from_iterable(itertools.combinations(range(banks), size + 1))
+        sets = np.fromiter(members, dtype=np.int64).reshape(-1, size + 1)
+        done, chances = total, np.zeros(sets.shape)
+        for state in law.states:
+            chances[:, -1] = np.exp(state.log_odds[sets].sum(axis=1) - state.log_total[size + 1])
+            sums = Tally.zeros(banks, 1)
+            if start.follow(sets, chances, law, state, sums, max_steps / 8) == np.inf:
+                return total, size
+            done += Tally(sums.lost[0] * state.share, sums.by_bank[0])
+        total, size = done, size + 1
+    return total, size

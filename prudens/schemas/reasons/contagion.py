@@ -146,7 +146,8 @@ ASSUMED_PROBABILITIES = Reason(
     "assumed_probabilities",
     "info",
     "The index rests on assumed probabilities, for which the paper gives no values: stress "
-    "{stress:.1%}; a bank's own failure {pd_stress:.2%} under stress and {pd_normal:.2%} otherwise.",
+    "{stress:.1%}; a bank's own failure {pd_stress:.2%} under stress and {pd_normal:.2%} "
+    "otherwise.",
     "El índice se apoya en probabilidades supuestas, para las que el trabajo original no da "
     "valores: estrés {stress:.1%}; quiebra propia de un banco {pd_stress:.2%} con estrés y "
     "{pd_normal:.2%} sin él.",
@@ -185,5 +186,12 @@ COMPARISON_NOT_CONVERGED = Reason(
     "comparison_not_converged",
     "warning",
     "Clearing or DebtRank did not settle after the failure of {names}; those cells are empty.",
-    "La compensación o DebtRank no convergió tras la quiebra de {names}; esas celdas quedan vacías.",
+    "La compensación o DebtRank no convergió tras la quiebra de {names}; esas celdas quedan "
+    "vacías.",
+)
+MORE_BANKS = Reason(
+    "more_banks_alike",
+    "warning",
+    "The note {subject} applies to {count:,} more banks: {names}.",
+    "La nota {subject} se aplica a {count:,} bancos más: {names}.",
 )

@@ -124,13 +124,21 @@ FALLBACK_PD = Reason(
     "Counterparty VaR takes the PD of {names} from {dataset}, for want of its first choice.",
     "El VaR de contrapartes toma la PD de {names} de {dataset}, a falta de su primera opción.",
 )
+STALE_QUOTED_PD = Reason(
+    "stale_counterparty_pd",
+    "warning",
+    "{subject} has no current PD: its last in {dataset}, of {day}, is too old. Give a newer one, "
+    "or see merton.{setting}.",
+    "{subject} no tiene PD vigente: la última en {dataset}, del {day}, es demasiado antigua. "
+    "Proporcione una más reciente o vea merton.{setting}.",
+)
 EXPOSURE_WITHOUT_PD = Reason(
     "exposure_without_pd",
     "alert",
-    "{subject} has {amount:,.2f} placed with no current PD, at {names}. Its VaR at {level:.1%} is "
+    "{subject} has {amount:,.2f} placed with no current PD, at {names}. Its VaR at {percent:g}% is "
     "{without:,.2f} without that, and {with_default:,.2f} with it in default at a mean LGD of "
     "{lgd:.0%}.",
-    "{subject} tiene {amount:,.2f} colocados sin PD vigente, en {names}. Su VaR al {level:.1%} es "
+    "{subject} tiene {amount:,.2f} colocados sin PD vigente, en {names}. Su VaR al {percent:g}% es "
     "{without:,.2f} sin ese monto, y {with_default:,.2f} con él en incumplimiento y una LGD media "
     "de {lgd:.0%}.",
 )
@@ -216,16 +224,16 @@ SHARE_LIMIT = Rule(
 LOSS_LIMIT = Rule(
     "counterparty_loss",
     "fraction",
-    "The counterparty VaR of {subject} at {level:.1%} is {value:.2%} of its assets; the limit is "
+    "The counterparty VaR of {subject} at {percent:g}% is {value:.2%} of its assets; the limit is "
     "{limit:.2%}.",
-    "El VaR de contrapartes de {subject} al {level:.1%} es {value:.2%} de sus activos; el límite "
+    "El VaR de contrapartes de {subject} al {percent:g}% es {value:.2%} de sus activos; el límite "
     "es {limit:.2%}.",
 )
 LOSS_LIMIT_WITH_DEFAULT = Rule(
     "counterparty_loss_with_default",
     "fraction",
     "With its placements that have no PD in default, the counterparty VaR of {subject} at "
-    "{level:.1%} is {value:.2%} of its assets; the limit is {limit:.2%}.",
+    "{percent:g}% is {value:.2%} of its assets; the limit is {limit:.2%}.",
     "Con sus colocaciones sin PD en incumplimiento, el VaR de contrapartes de {subject} al "
-    "{level:.1%} es {value:.2%} de sus activos; el límite es {limit:.2%}.",
+    "{percent:g}% es {value:.2%} de sus activos; el límite es {limit:.2%}.",
 )

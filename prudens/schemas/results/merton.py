@@ -142,6 +142,7 @@ COUNTERPARTY_EXPOSURES = ResultTable(
         text("rating", "The counterparty's agency rating.", optional=True),
         text("source", "Where the PD comes from.", *_SOURCES, optional=True),
         probability("pd", "One-year PD; empty where there is no current one.", optional=True),
+        day("pd_date", "Day of that PD.", optional=True),
         probability("lgd_mean", "Mean loss given default."),
         fraction("lgd_sd", "Standard deviation of the loss given default."),
     ),

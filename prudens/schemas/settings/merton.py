@@ -61,6 +61,9 @@ class MertonSettings(Section):
     method: Literal["two_equation", "iterative"] = "two_equation"
     """`two_equation` solves for assets and their volatility each day; `iterative` is KMV's
     estimate from the asset values of the whole window."""
+    iterative_returns: Literal["market", "total"] = "market"
+    """For `iterative`: `market` takes each day's return on assets with debt, rate and shares held
+    fixed; `total` counts their changes too, so each new balance sheet is a jump in assets."""
     long_term_debt_weight: Probability = 0.6
     """Share of long-term debt in the default point."""
     window: int = Field(260, ge=2, le=5200)
@@ -72,7 +75,7 @@ class MertonSettings(Section):
     max_quote_age_days: int = Field(7, ge=1, le=366)
     """A share price or CDS quote older than this is stale, as is a share price that has not moved
     for longer."""
-    max_supplied_age_days: int = Field(400, ge=0, le=3660)
+    max_supplied_age_days: int = Field(100, ge=0, le=3660)
     """A PD in `entity_pds` older than this is not used for a counterparty."""
     publication_lag_days: int = Field(0, ge=0, le=366)
     """Days after its date on which a balance sheet with no `available_from` becomes known."""

@@ -1,0 +1,35 @@
+"""Early warning from a history of PDs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from prudens.models._arrays import Flags, Floats
+from prudens.models.merton.days import Days, latest, pick
+
+
+@dataclass(frozen=True)
+class Spell:
+    """Positions in the history."""
+
+    first: int
+    last: int
+    peak_pd: float
+
+
+def earlier_pds(days: Days, pds: Floats, lag_days: int, max_age_days: int) -> Floats:
+    """The PD that stood `lag_days` before each day; NaN if none was current."""
+    return pick(pds, latest(days, days - np.timedelta64(lag_days, "D"), max_age_days))
+
+
+def rose(pds: Floats, earlier: Floats, ratio: float, rise: float) -> Flags:
+    """Both tests are needed: a PD of one in a billion doubles all the time."""
+    return (pds >= ratio * earlier) & (pds - earlier >= rise)
+
+
+def spells(days: Days, pds: Floats, alerted: Flags, pause_days: int) -> list[Spell]:
+    """Runs of days in alert. One ends at a calm day, unless it resumes within `pause_days`."""
+    hits = np.flatnonzero(alerted)
+    paused = (np.diff(hits) > 1) & (np.diff(days[hits]) > np.timedelta64(pause_days, "D"))
+    runs = np.split(hits, np.flatnonzero(paused) + 1)
+    return [Spell(int(run[0]), int(run[-1]), float(pds[run].max())) for run in runs if len(run)]

@@ -1,0 +1,54 @@
+"""Placements added up by holder, counterparty and seniority, each with its LGD."""
+
+import pandas as pd
+
+from prudens.schemas.names import fold
+from prudens.schemas.notes import listing
+from prudens.schemas.ratings import SCALE, notch
+from prudens.schemas.reasons import merton as reasons
+from prudens.schemas.settings.merton import PAPER_LGD_MEAN, MertonSettings
+from prudens.tasks.context import Context
+
+_UNSPECIFIED = "unspecified"
+
+
+def agency_ratings(context: Context) -> dict[str, str]:
+    given = context.data.entities()["rating"].dropna()
+    return {str(entity): rating for entity, rating in given.items()}
+
+
+def claims_with_lgd(context: Context) -> pd.DataFrame:
+    settings = context.settings.merton
+    rows = context.data.snapshot("placements")
+    rows = rows[rows["amount"] > 0]
+    written = [name if isinstance(name, str) else _UNSPECIFIED for name in rows["seniority"]]
+    spelling = {fold(name): name for name in sorted(set(written))}
+    rows["seniority"] = [spelling[fold(name)] for name in written]
+    claims = rows.groupby(["holder", "entity", "seniority"], as_index=False).agg(
+        exposure=("amount", "sum")
+    )
+    ratings = agency_ratings(context)
+    claims["rating"] = [ratings.get(entity) for entity in claims["entity"]]
+    lgds = [
+        _lgd(settings, *pair) for pair in zip(claims["seniority"], claims["rating"], strict=True)
+    ]
+    claims["lgd_mean"], claims["lgd_sd"] = [mean for mean, _ in lgds], [sd for _, sd in lgds]
+
+    if (claims["lgd_mean"] == PAPER_LGD_MEAN).any():
+        quoted = 1 - context.settings.stability.recovery
+        context.note(reasons.PAPER_LGD.note("placements", mean=PAPER_LGD_MEAN, quoted=quoted))
+    ruled = {_UNSPECIFIED, *(rule.scope[0] for rule in settings.lgd)}
+    if unruled := [name for folded, name in spelling.items() if folded not in ruled]:
+        context.note(reasons.SENIORITY_WITHOUT_RULE.note("placements", names=listing(unruled)))
+    return claims
+
+
+def _lgd(settings: MertonSettings, seniority: str, rating: object) -> tuple[float, float]:
+    rules = {rule.scope: rule for rule in settings.lgd}
+    place = notch(rating)
+    grade = None if place is None else notch(SCALE[place].rstrip("+-"))
+    for rank in (fold(seniority), None):
+        for rated in (place, grade, None):
+            if rule := rules.get((rank, rated)):
+                return rule.mean, rule.sd
+    return settings.lgd_mean, settings.lgd_sd

@@ -1,0 +1,179 @@
+"""Each listed entity's Merton history from the run's data, with notes on what stood in the way."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from prudens.models._arrays import Flags, Floats
+from prudens.models.merton.days import Days, latest, latest_published, pick, pick_days
+from prudens.models.merton.debt import default_points, unit_mismatches
+from prudens.models.merton.history import Conventions, History, Status, merton_history
+from prudens.models.merton.quotes import Quotes, clean_quotes
+from prudens.schemas.notes import Note, listing
+from prudens.schemas.periods import months_before
+from prudens.schemas.reasons import merton as reasons
+from prudens.tasks.context import Context
+from prudens.tasks.merton.series import as_days, as_floats, years_before
+
+_OLD_RATE_DAYS = 100
+_PERCENT_LIKE_RATE = 0.5
+_MOST_SPLITS_NOTED = 3
+
+
+@dataclass(frozen=True)
+class Listed:
+    """The history ends on the run's date, whether or not that is a trading day."""
+
+    history: History
+    # Of the run's date.
+    balance_day: np.datetime64
+    debt_is_split: bool
+    price_moved_on: date | None
+
+    @property
+    def solved(self) -> Flags:
+        return np.asarray(self.history.status == Status.SOLVED)
+
+
+def listed_entities(context: Context, only: Collection[str] | None) -> dict[str, Listed]:
+    prices = context.data.frame("equity_prices")
+    if only is not None:
+        prices = prices[prices["entity"].isin(only)]
+    if prices.empty:
+        return {}
+    estimator = _Estimator(context)
+    listed = {
+        str(name): estimator.estimate(str(name), rows) for name, rows in prices.groupby("entity")
+    }
+    unsplit = [name for name, one in listed.items() if one.solved[-1] and not one.debt_is_split]
+    if unsplit:
+        context.note(reasons.NO_DEBT_SPLIT.note("balance_sheets", names=listing(unsplit)))
+    context.note(*estimator.rate_notes())
+    return listed
+
+
+class _Estimator:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._settings = settings = context.settings.merton
+        self._today = as_days([context.as_of])
+        years = max(settings.history_years, settings.correlation_years)
+        lookback = np.timedelta64(settings.alert_change_days + settings.max_quote_age_days, "D")
+        self._start = years_before(context.as_of, years) - lookback
+        self._rules = Conventions(
+            window=settings.window,
+            min_returns=min(settings.min_returns, settings.window),
+            days_per_year=settings.days_per_year,
+            max_age_days=settings.max_quote_age_days,
+            iterative=settings.method == "iterative",
+            count_balance_changes=settings.iterative_returns == "total",
+        )
+        rates = context.data.frame("rates")
+        self._rate_days, self._rates = as_days(rates["date"]), as_floats(rates["rate"])
+
+        sheets = context.data.frame("balance_sheets")
+        short, long, assets, capital = (
+            as_floats(sheets[name])
+            for name in ("short_term_debt", "long_term_debt", "total_assets", "capital")
+        )
+        weight = settings.long_term_debt_weight
+        self._debts, self._split = default_points(short, long, assets, capital, weight)
+        self._dated, available = as_days(sheets["date"]), as_days(sheets["available_from"])
+        lagged = self._dated + np.timedelta64(settings.publication_lag_days, "D")
+        self._published = np.where(np.isnat(available), lagged, available)
+        self._sheets_of = sheets.groupby("entity").indices
+        self._calendar = np.union1d(
+            as_days(context.data.frame("equity_prices")["date"].drop_duplicates()), self._today
+        )
+        months = context.settings.max_snapshot_age_months
+        self._oldest = as_days([months_before(day, months) for day in self._calendar.tolist()])
+
+    def estimate(self, entity: str, rows: pd.DataFrame) -> Listed:
+        price, given = as_floats(rows["price"]), as_floats(rows["market_cap"])
+        value = np.where(given > 0, given, price * as_floats(rows["shares"]))
+        quotes = clean_quotes(as_days(rows["date"]), value, price, self._rules.max_age_days)
+        days = np.union1d(quotes.days, self._today)
+
+        sheets = np.asarray(self._sheets_of.get(entity, []), np.int64)
+        sheets = sheets[~np.isnan(self._debts[sheets])]
+        sheet = np.append(sheets, -1)[
+            latest_published(self._dated[sheets], self._published[sheets], days)
+        ]
+        sheet[pick_days(self._dated, sheet) < self._oldest[latest(self._calendar, days)]] = -1
+        debt = pick(self._debts, sheet)
+
+        first = int(np.searchsorted(days, self._start))
+        listed = Listed(
+            merton_history(quotes, days, debt, self._rates_on(days), first, self._rules),
+            balance_day=pick_days(self._dated, sheet)[-1],
+            debt_is_split=bool(sheet[-1] >= 0 and self._split[sheet[-1]]),
+            price_moved_on=pick_days(quotes.moved_on, latest(quotes.days, self._today))[0].item(),
+        )
+        self._context.note(*self._obstacles(entity, listed))
+        if listed.solved.any():
+            self._context.note(*self._oddities(entity, quotes, debt[: len(quotes.days)]))
+        return listed
+
+    def _rates_on(self, days: Days) -> Floats:
+        rates = pick(self._rates, latest(self._rate_days, days))
+        return (
+            rates if self._settings.rate is None else np.nan_to_num(rates, nan=self._settings.rate)
+        )
+
+    def rate_notes(self) -> Iterator[Note]:
+        if not len(self._rates):
+            if self._settings.rate is None:
+                yield reasons.NO_RATE.note("rates", day=self._context.as_of)
+            return
+        last_day = self._rate_days[-1].item()
+        if (self._context.as_of - last_day).days > _OLD_RATE_DAYS:
+            yield reasons.OLD_RATE.note("rates", rate=self._rates[-1], day=last_day)
+        odd = abs(self._rates) > _PERCENT_LIKE_RATE
+        odd[:-1] &= self._rate_days[1:] > self._start
+        for i in np.flatnonzero(odd)[-1:]:
+            day = self._rate_days[i].item()
+            yield reasons.RATE_LOOKS_LIKE_PERCENT.note("rates", rate=self._rates[i], day=day)
+
+    def _obstacles(self, entity: str, listed: Listed) -> Iterator[Note]:
+        history = listed.history
+        if unsolved := np.count_nonzero(history.status[:-1] == Status.NOT_SOLVED):
+            yield reasons.UNSOLVED_DAYS.note(entity, days=unsolved)
+        match Status(history.status[-1]):
+            case Status.STALE if day := listed.price_moved_on:
+                yield reasons.STALE_PRICE.note(
+                    entity, day=day, age=(self._context.as_of - day).days
+                )
+            case Status.STALE | Status.NO_MARKET_VALUE:
+                yield reasons.NO_MARKET_VALUE.note(entity)
+            case Status.NO_DEFAULT_POINT:
+                months = self._context.settings.max_snapshot_age_months
+                yield reasons.NO_DEFAULT_POINT.note(entity, months=months)
+            case Status.SHORT:
+                yield reasons.SHORT_PRICE_HISTORY.note(
+                    entity, returns=history.returns[-1], needed=self._rules.min_returns
+                )
+            case Status.NOT_DAILY:
+                yield reasons.PRICES_NOT_DAILY.note(entity)
+            case Status.NOT_SOLVED:
+                yield reasons.NOT_SOLVED.note(
+                    entity,
+                    equity=history.equity[-1],
+                    volatility=history.equity_vol[-1],
+                    default_point=history.default_point[-1],
+                )
+
+    def _oddities(self, entity: str, quotes: Quotes, debt: Floats) -> Iterator[Note]:
+        """Splits and mixed units, on the days that bear on the history."""
+        since = int(np.searchsorted(quotes.days, self._start)) - self._rules.window
+        splits = [split for split in quotes.splits if split.position >= since]
+        for split in splits[-_MOST_SPLITS_NOTED:]:
+            reason = reasons.SPLIT_ADJUSTED if split.adjusted else reasons.POSSIBLE_SPLIT
+            yield reason.note(
+                entity, ratio=split.price_ratio, day=quotes.days[split.position].item()
+            )
+        ratio = quotes.market_value / np.where(debt > 0, debt, np.nan)
+        for i in np.flatnonzero(unit_mismatches(ratio) & (quotes.days >= self._start))[-1:]:
+            yield reasons.UNITS_DIFFER.note(entity, ratio=ratio[i], day=quotes.days[i].item())

@@ -1,0 +1,42 @@
+"""Banking stability measures: how likely the depositaries of a portfolio are to fail together.
+
+After Rodríguez Bruné, and Segoviano and Goodhart (2009). `gaussian_measures` and `cimdo_measures`
+give every measure of a portfolio of any size, each with its standard error.
+"""
+
+from prudens.models.stability._posterior import NoPosterior, Posterior
+from prudens.models.stability.cimdo import CimdoPrior, cimdo_measures, cimdo_prior
+from prudens.models.stability.correlation import Shrunk, shrunk_correlation, threshold_correlation
+from prudens.models.stability.gaussian import gaussian_measures
+from prudens.models.stability.grid import Grid
+from prudens.models.stability.indicators import (
+    Concentration,
+    concentration,
+    exposure_indicator,
+    systemic_importance,
+    vulnerability,
+)
+from prudens.models.stability.orthant import joint_default
+from prudens.models.stability.results import Indicator, JointDefault, Measures
+
+__all__ = [
+    "CimdoPrior",
+    "Concentration",
+    "Grid",
+    "Indicator",
+    "JointDefault",
+    "Measures",
+    "NoPosterior",
+    "Posterior",
+    "Shrunk",
+    "cimdo_measures",
+    "cimdo_prior",
+    "concentration",
+    "exposure_indicator",
+    "gaussian_measures",
+    "joint_default",
+    "shrunk_correlation",
+    "systemic_importance",
+    "threshold_correlation",
+    "vulnerability",
+]

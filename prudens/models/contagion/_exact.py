@@ -73,10 +73,13 @@ def _settle(low_loss: Floats, high_loss: Floats, room: Floats, after: Masks, end
                 continue
             for low in range(lows):
                 after[low] |= bit if low_loss[bank, low] > left else np.uint32(0)
-        for low in range(lows - 1, -1, -1):
-            # A set that fells nobody reads back what it has just written.
-            ends[base + low] = base + low
-            ends[base + low] = ends[after[low]]
+        # A set that fells nobody reads back its own mask.
+        block = ends[base : base + lows]
+        for low in range(lows):
+            block[low] = base + low
+        for step in range(lows):
+            last = np.uint32(lows - 1 - step)
+            block[last] = ends[after[last]]
 
 
 @kernel
@@ -99,14 +102,16 @@ def _add_up(
     probability, index_weight = weights
     lows = 1 << split
     for high in range(len(high_sizes)):
-        triggered = 0.0
+        triggered, block = 0.0, ends[high * lows : (high + 1) * lows]
+        high_size, high_chance, high_owed = high_sizes[high], high_odds[high], high_debts[high]
         for low in range(lows):
             shocked = high * lows + low
-            fallen = ends[shocked] ^ shocked
+            fallen = block[low] ^ shocked
             if not fallen or not shocked:
                 continue
-            fallen_low, fallen_high = fallen & (lows - 1), fallen >> split
-            size, chance = low_sizes[low] + high_sizes[high], low_odds[low] * high_odds[high]
+            # Unsigned positions spare a test for negative ones at each look-up.
+            fallen_low, fallen_high = np.uint32(fallen & (lows - 1)), np.uint32(fallen >> split)
+            size, chance = np.uint32(low_sizes[low] + high_size), low_odds[low] * high_chance
             gone = low_assets[fallen_low] + high_assets[fallen_high]
             lost[high, size] += chance * gone
             falls, weight = chance * probability[size], chance * index_weight[size]
@@ -114,8 +119,8 @@ def _add_up(
             by_low[fallen_low, 1] += weight
             by_high[fallen_high, 0] += falls
             by_high[fallen_high, 1] += weight
-            owed = low_debts[low] + high_debts[high]
-            if owed > 0:
-                by_low[low, 2] += weight * gone / owed
-                triggered += weight * gone / owed
+            owed = low_debts[low] + high_owed
+            per_debt = weight * gone / owed if owed > 0 else 0.0
+            by_low[low, 2] += per_debt
+            triggered += per_debt
         by_high[high, 2] += triggered

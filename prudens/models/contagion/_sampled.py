@@ -14,6 +14,8 @@ from prudens.models.contagion.shocks import SizeLaw, State
 # Standard errors come from the spread among this many independent groups of orders.
 GROUPS = 128
 _MOST_LISTED_SETS = 200_000
+# A size is listed in full if that costs about as much as sampling it to the target would.
+_LISTED_FOR_UNIT_ERROR = 5
 _CELLS_AT_ONCE = 2_000_000
 # An early error estimate misses rare cascades, so it is not trusted before either of these.
 _LEAST_ORDERS = 16_384
@@ -85,7 +87,8 @@ def sample_sets(
     start: Start, law: SizeLaw, target_error: float, max_steps: float, seed: int
 ) -> Sample:
     banks = start.network.banks
-    mean, listed = _list_small_sets(start, law, max_steps)
+    most_sets = max(banks, min(_MOST_LISTED_SETS, _LISTED_FOR_UNIT_ERROR / target_error**2))
+    mean, listed = _list_small_sets(start, law, most_sets, max_steps)
     listed_value = (mean.lost * law.index_weight).sum()
     bands = _bands(start, law, listed + 1, seed)
     for band in bands:
@@ -124,12 +127,14 @@ def _bands(start: Start, law: SizeLaw, first: int, seed: int) -> list[_Band]:
     ]
 
 
-def _list_small_sets(start: Start, law: SizeLaw, max_steps: float) -> tuple[Tally, int]:
+def _list_small_sets(
+    start: Start, law: SizeLaw, most_sets: float, max_steps: float
+) -> tuple[Tally, int]:
     """Every set of each size in turn, while they are few enough; and the last size done."""
     banks = start.network.banks
     total, size = Tally.zeros(banks), 0
     # At least one size is left over, so that a sampled result always is one.
-    while size + 2 < banks and math.comb(banks, size + 1) <= _MOST_LISTED_SETS:
+    while size + 2 < banks and math.comb(banks, size + 1) <= most_sets:
         members = itertools.chain.from_iterable(itertools.combinations(range(banks), size + 1))
         sets = np.fromiter(members, dtype=np.int64).reshape(-1, size + 1)
         done, chances = total, np.zeros(sets.shape)

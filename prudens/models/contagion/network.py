@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from prudens.models._arrays import Flags, Floats, Ints
+from prudens.models._arrays import Flags, Floats
 from prudens.models.contagion._checks import by_bank, check_amounts, check_share
 
 # Amounts this close, in proportion, are equal: a tie must stay a tie in any currency unit.
@@ -17,7 +17,7 @@ TIE = 1e-12
 _NETTING_NOISE = 2e-15
 
 # For kernels: where each borrower's creditors start, who they are, and their claims.
-Links = tuple[Ints, NDArray[np.uint32], Floats]
+Links = tuple[NDArray[np.uint32], NDArray[np.uint32], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +133,7 @@ def build_network(
 def links_of(exposures: Any) -> Links:
     # Unsigned, so that compiled code need not test for negative positions.
     lenders = exposures.indices.astype(np.int32, copy=False).view(np.uint32)
-    return exposures.indptr.astype(np.int64), lenders, exposures.data
+    return exposures.indptr.astype(np.uint32), lenders, exposures.data
 
 
 def _sparse_claims(gross: Any, netting: bool) -> Any:

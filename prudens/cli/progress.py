@@ -13,7 +13,7 @@ from prudens.tasks.project import Project
 
 
 class Bars(Listener):
-    """A bar for each activity under way; off a terminal, a line as each ends or passes a quarter."""
+    """A bar for each activity under way; off a terminal, a line as each ends."""
 
     def __init__(self, display: Progress) -> None:
         self._display = display

@@ -15,7 +15,7 @@ from prefect.client.orchestration import get_client
 from prefect.client.schemas.filters import TaskRunFilter, TaskRunFilterId
 from prefect.client.schemas.objects import State, TaskRun
 from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogHandler
+from prefect.logging.handlers import APILogWorker
 
 from prudens.flows import progress
 from prudens.schemas.errors import PrudensError
@@ -54,7 +54,7 @@ def warn(message: str) -> None:
 
 def await_records() -> None:
     """Wait until the server holds every task's end; an embedded one loses those still queued."""
-    APILogHandler.flush()
+    APILogWorker.drain_all(timeout=_SECONDS_TO_RECORD)
     EventsWorker.drain_all(timeout=_SECONDS_TO_RECORD)
     awaited = set(_last_ended)
     deadline = time.monotonic() + _SECONDS_TO_RECORD

@@ -73,7 +73,8 @@ def _credit(results: Results) -> Iterator[str]:
         f"{_amount(banks['exposure'].sum())}"
     )
     lack = f"; the rest lack {_amount(-short['surplus'].sum())}" if len(short) else ""
-    yield f"{len(banks) - len(short)} of {len(banks)} banks cover it with provisions and capital{lack}"
+    covered = len(banks) - len(short)
+    yield f"{covered} of {len(banks)} banks cover it with provisions and capital{lack}"
 
 
 def _contagion(results: Results) -> Iterator[str]:

@@ -12,6 +12,7 @@ import duckdb
 
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.results.conform import InvalidResult
+from prudens.warehouse.files import file_mode
 from prudens.warehouse.store import Warehouse
 
 _R = TypeVar("_R")
@@ -57,6 +58,7 @@ def explain(warehouse: Warehouse, error: Exception) -> PrudensError:
     what = str(error) if isinstance(error, InvalidResult) else type(error).__name__
     log = warehouse.logs / f"{datetime.now(UTC):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:6]}.log"
     with suppress(OSError):
+        log.touch(mode=file_mode(log.parent))
         log.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
     return PrudensError(
         f"An error in Prudens itself ({what}). The details are in warehouse/logs/{log.name}, "

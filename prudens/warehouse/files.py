@@ -31,7 +31,7 @@ def _flush_folder(path: Path) -> None:
 def publish(staged: Path, destination: Path) -> None:
     """Move a finished file or folder into place in one step, once it is safely on disk."""
     for path in sorted(staged.iterdir()) if staged.is_dir() else [staged]:
-        path.chmod(_file_mode(destination.parent))
+        path.chmod(file_mode(destination.parent))
         _flush_file(path)
     if staged.is_dir():
         staged.chmod(destination.parent.stat().st_mode & 0o7777)
@@ -40,7 +40,7 @@ def publish(staged: Path, destination: Path) -> None:
     _flush_folder(destination.parent)
 
 
-def _file_mode(folder: Path) -> int:
+def file_mode(folder: Path) -> int:
     """As open as its folder: private by default, shared if the owner has shared the warehouse."""
     return folder.stat().st_mode & 0o666
 

@@ -104,6 +104,6 @@ def _clashing_spellings(data: Inputs, layer: Layer) -> Iterator[str]:
         names = " and ".join(f"'{n}'" for n in spelled if data.spellings.entity(n) == entity)
         yield (
             f"{layer.file.name}: {names} are one entity, with clashing rows"
-            f"{f' on {day}' if day else ''}. Keep one row, or give them names that differ by more "
-            "than case, spaces or accents."
+            f"{f' on {day}' if day else ''}. Keep one row; or, if they are two entities, mend "
+            "their names or the aliases in entities."
         )

@@ -48,9 +48,11 @@ def _define(
     numbers = count()
 
     def scan(source: pa.Table | pyarrow.dataset.Dataset) -> str:
-        name = f"files.part_{next(numbers)}"
+        name = f"part_{next(numbers)}"
+        database.execute("USE files")
         database.from_arrow(source).create_view(name)
-        return name
+        database.execute("USE main")
+        return f"files.{name}"
 
     def read(table: Table, paths: Sequence[Path]) -> str:
         return scan(pyarrow.dataset.dataset(list(map(str, paths)), table.arrow_schema))

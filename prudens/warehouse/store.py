@@ -11,7 +11,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from prudens.schemas.errors import PrudensError
-from prudens.warehouse.files import publish
+from prudens.warehouse.files import file_mode, publish
 
 FORMAT = 1
 # MIGRATIONS[n] takes a warehouse from format n to n + 1. It must be safe to repeat after a crash.
@@ -64,6 +64,7 @@ class Warehouse:
         """Refuse a newer format untouched, and bring an older one up to date."""
         if self.exists and self._format() < FORMAT:
             with self.lock("publish"):
+                self._make_folders()
                 for version in range(self._format(), FORMAT):
                     MIGRATIONS[version](self)
                     self._mark(version + 1)
@@ -72,16 +73,14 @@ class Warehouse:
     def create(self) -> "Warehouse":
         """Open the warehouse for writing, making what is missing of it."""
         self.open()
-        self.root.mkdir(mode=0o700, exist_ok=True)
-        for name in _FOLDERS:
-            (self.root / name).mkdir(mode=self.root.stat().st_mode & 0o777, exist_ok=True)
+        self._make_folders()
         if not self.exists:
             self._mark(FORMAT)
         return self
 
     def lock(self, purpose: str) -> FileLock:
         """A lock that the system frees if its holder dies."""
-        return FileLock(self.root / f"{purpose}.lock")
+        return FileLock(self.root / f"{purpose}.lock", mode=file_mode(self.root))
 
     @contextmanager
     def stage(self) -> Iterator[Path]:
@@ -99,6 +98,12 @@ class Warehouse:
             claim.release()
             with suppress(OSError):
                 folder.with_suffix(".lock").unlink()
+
+    def _make_folders(self) -> None:
+        # Also for an existing warehouse, since some backup tools drop empty folders.
+        self.root.mkdir(mode=0o700, exist_ok=True)
+        for name in _FOLDERS:
+            (self.root / name).mkdir(mode=self.root.stat().st_mode & 0o777, exist_ok=True)
 
     def _sweep(self) -> None:
         """Remove what killed processes left: staging folders whose lock nobody holds."""

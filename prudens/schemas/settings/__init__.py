@@ -41,6 +41,7 @@ class Settings(Section):
     stress: StressSettings = StressSettings()
     intake: IntakeSettings = IntakeSettings()
     sources: list[SourceSettings] = []
+    """Files or sheets that are not named after their dataset, each as a `[[sources]]` table."""
     report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     server: ServerSettings = ServerSettings()

@@ -1,0 +1,97 @@
+"""`prudens run` with no set-up, and what Prefect's database holds afterwards."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from tests.commands import prefect_server, rows, spawn
+from tests.projects import MARKER, small_project
+
+# Loaded by the command and by its server; it only watches.
+_WATCHER = """
+import os, sys
+def watch(event, arguments):
+    if event == "socket.getaddrinfo":
+        host = arguments[0]
+    elif event in ("socket.connect", "socket.sendto") and isinstance(arguments[1], tuple):
+        host = arguments[1][0]
+    else:
+        return
+    with open(os.environ["HOSTS_LOG"], "a") as log:
+        print(host.decode() if isinstance(host, bytes) else host, file=log)
+sys.addaudithook(watch)
+"""
+
+
+@pytest.fixture(scope="module")
+def embedded(tmp_path_factory):
+    watcher = tmp_path_factory.mktemp("watcher")
+    (watcher / "sitecustomize.py").write_text(_WATCHER, encoding="utf-8")
+    folder = small_project(tmp_path_factory.mktemp("embedded"), 'currency = "USD million"')
+    env = {"PYTHONPATH": str(watcher), "HOSTS_LOG": str(watcher / "hosts")}
+    ran = spawn(folder, "run", "--as-of", "2010Q2", env=env).ok()
+    hosts = set((watcher / "hosts").read_text(encoding="utf-8").split())
+
+    bad_rows = f"date,bank,borrower,rating,balance\n2010-06-30,East,{MARKER},3,{MARKER}\n"
+    (folder / "data" / "loans").mkdir()
+    (folder / "data" / "loans" / "east.csv").write_text(bad_rows, encoding="utf-8")
+    with prefect_server(folder) as api:
+        refusal = spawn(folder, "run", "--as-of", "2010Q2", env=api.env)
+        good, bad = api.flow_runs(folder)
+        records = {kind: api.of_flow_run(kind, good) for kind in ("task_runs", "artifacts")}
+        logs = api.post("logs/filter")
+        events = {name: api.events(f"prudens.{name}", folder) for name in ("limit.breached",)}
+    return SimpleNamespace(**locals())
+
+
+def test_the_summary_gives_headlines_breaches_and_the_report(embedded):
+    summary = embedded.ran.out
+    for phrase in ("2010-06-30-v1", "USD million", "JPoD", "instability", "Breaches", "South"):
+        assert phrase in summary
+    assert len(summary.splitlines()) <= 30
+    assert (embedded.folder / "reports" / "2010-06-30-v1.html").exists()
+    assert "credit: done" in embedded.ran.err
+
+
+def test_nothing_calls_out_of_the_machine(embedded):
+    assert embedded.hosts == {"127.0.0.1"}
+
+
+def test_every_task_is_on_record_after_the_server_has_stopped(embedded):
+    assert (embedded.good["name"], embedded.good["state_type"]) == ("run 2010-06-30", "COMPLETED")
+    tasks = {task["name"]: task["state_type"] for task in embedded.records["task_runs"]}
+    assert set(tasks.values()) == {"COMPLETED"}
+    assert set(tasks) >= {
+        *("check and store data/", "data", "stability", "credit", "contagion", "merton", "stress"),
+        *("credit: North", "credit: South", "store", "report 2010-06-30-v1"),
+        *("summary and alerts", "refresh prudens.duckdb"),
+    }
+
+
+def test_the_ui_gets_a_summary_tables_and_an_event_for_the_breach(embedded):
+    artifacts = {artifact["key"]: artifact for artifact in embedded.records["artifacts"]}
+    assert {key: artifact["type"] for key, artifact in artifacts.items()} == {
+        "summary": "markdown",
+        "breaches": "table",
+        "data-quality": "table",
+    }
+    assert "South" in artifacts["breaches"]["data"]
+    breached = {
+        (e["payload"]["subject"], e["payload"]["rule"]) for e in embedded.events["limit.breached"]
+    }
+    assert ("South", "credit_shortfall") in breached
+
+
+def test_a_bad_file_is_refused_with_its_cell_and_stores_nothing(embedded):
+    embedded.refusal.refused("loans/east.csv", "line 2", "balance", MARKER, "Nothing was stored")
+    assert embedded.bad["state_type"] == "FAILED"
+    assert [run["run_id"] for run in rows(embedded.folder, "runs")] == ["2010-06-30-v1"]
+    assert len(rows(embedded.folder, "sql", "FROM batches")) == 5
+    assert not [log for log in embedded.logs if "Traceback" in log["message"]]
+
+
+def test_no_borrower_reaches_prefects_database(embedded):
+    files = [path for path in (embedded.folder / ".prefect").rglob("*") if path.is_file()]
+    content = b"".join(path.read_bytes() for path in files)
+    assert b"credit: South" in content
+    assert MARKER.encode() not in content

@@ -1,0 +1,105 @@
+"""`prudens serve`: a real server, a real schedule."""
+
+import contextlib
+import signal
+import subprocess
+from datetime import UTC, datetime, timedelta
+
+import httpx
+import psutil
+import pytest
+
+from prudens.schemas.periods import month_end
+from tests.commands import Api, command, environment, eventually, prudens, rows, spawn
+from tests.projects import interbank
+from tests.support import make_project
+
+
+def months_ago(count):
+    now = datetime.now(UTC)
+    return str(month_end(now.year, now.month - count))
+
+
+@contextlib.contextmanager
+def served(folder, stop=signal.SIGTERM):
+    env = environment(PRUDENS_PASSWORD="pw")
+    arguments = command(folder, "serve", "--port", 0)
+    with subprocess.Popen(arguments, env=env, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield Api(process.stdout.readline().split()[-1], "prudens:pw")
+        finally:
+            family = psutil.Process(process.pid).children(recursive=True)
+            process.send_signal(stop)
+            code = process.wait(120)
+    assert code == 0
+    assert psutil.wait_procs(family, timeout=30)[1] == []
+
+
+def test_listening_beyond_loopback_is_refused_without_a_password(tmp_path, monkeypatch):
+    monkeypatch.delenv("PRUDENS_PASSWORD", raising=False)
+    make_project(tmp_path)
+    from prudens.flows import server
+
+    # Should the guard ever break, the test must still not open a port.
+    monkeypatch.setattr(server, "started", lambda *_, **__: pytest.fail("it began to listen"))
+    prudens(tmp_path, "serve", "--host", "0.0.0.0").refused("PRUDENS_PASSWORD")
+
+
+@pytest.mark.slow
+def test_the_schedule_fires_waits_for_its_data_and_stores_the_month(tmp_path):
+    last_month = months_ago(1)
+    data = interbank([last_month])
+    settings = """
+        [schedule]
+        cron = "* * * * *"
+        required = ["balance_sheets", "interbank_exposures"]
+        retry_minutes = 0.05
+        retries = 200
+    """
+    make_project(tmp_path, settings, balance_sheets=data["balance_sheets"])
+    with served(tmp_path) as api:
+        names = {deployment["name"] for deployment in api.post("deployments/filter")}
+        assert names == {"monthly", "run", "backfill", "ingest"}
+
+        def waiting():
+            logs = api.post("logs/filter")
+            return [log for log in logs if "not arrived: interbank_exposures" in log["message"]]
+
+        eventually(waiting, 240)
+        assert rows(tmp_path, "runs") == []
+        make_project(tmp_path, settings, **data)
+        run = eventually(lambda: rows(tmp_path, "runs"), 240)[0]
+        assert (run["as_of"], run["trigger"], run["contagion"]) == (last_month, "schedule", "done")
+
+        spawn(tmp_path, "ingest").ok()
+        names = {flow_run["name"] for flow_run in api.flow_runs(tmp_path)}
+        assert {f"monthly {last_month[:7]}", f"run {last_month}", "ingest"} <= names
+        spawn(tmp_path, "serve", "--port", 0).refused("already running")
+
+        with httpx.Client(base_url=api.url, trust_env=False, timeout=60) as stranger:
+            assert stranger.post("/api/flow_runs/filter").status_code == 401
+            asked = {"Origin": "http://elsewhere.example", "Access-Control-Request-Method": "POST"}
+            reply = stranger.options("/api/flow_runs/filter", headers=asked)
+            assert "access-control-allow-origin" not in reply.headers
+            assert (
+                "<html"
+                in stranger.get("/", headers={"Accept": "text/html"}, follow_redirects=True).text
+            )
+
+
+@pytest.mark.slow
+def test_missed_months_are_caught_up_and_one_without_data_fails_by_name(tmp_path):
+    settings = '[schedule]\ncron = "0 0 1 * *"\nrequired = ["balance_sheets"]\nretries = 0'
+    make_project(tmp_path, settings, **interbank([months_ago(3), months_ago(1)]))
+    (tmp_path / "warehouse").mkdir()
+    since = datetime.fromisoformat(months_ago(3)).replace(tzinfo=UTC) - timedelta(days=5)
+    (tmp_path / "warehouse" / "scheduled_since.txt").write_text(since.isoformat(), encoding="utf-8")
+    with served(tmp_path, stop=signal.SIGINT) as api:
+        [failed] = eventually(
+            lambda: [run for run in api.flow_runs(tmp_path) if run["state_type"] == "FAILED"], 300
+        )
+    assert (
+        f"{months_ago(2)[:7]}: Required data has not arrived: balance_sheets"
+        in (failed["state"]["message"])
+    )
+    assert [run["as_of"] for run in rows(tmp_path, "runs")] == [months_ago(3), months_ago(1)]

@@ -1,0 +1,90 @@
+"""Seventeen years of real data: a backfill, a Dask cluster and single runs all agree."""
+
+import subprocess
+import sys
+from datetime import date
+
+import pytest
+
+from prudens.schemas.periods import period_ends
+from prudens.schemas.results import RESULT_TABLES
+from prudens.tasks.project import Project
+from prudens.warehouse.runs import list_runs, read_table, run_folders
+from tests.commands import command, environment, eventually, spawn
+from tests.support import copy_public, run_models
+
+pytestmark = pytest.mark.slow
+
+BACKFILL = ("backfill", "--from", "2003Q1", "--to", "2019Q4")
+DAYS = period_ends(date(2003, 1, 1), date(2019, 12, 31), "quarter")
+
+
+@pytest.fixture(scope="module")
+def single_runs(tmp_path_factory):
+    folder = copy_public("us_financials", tmp_path_factory.mktemp("single"))
+    return [run_models(folder, str(day)) for day in DAYS]
+
+
+def assert_same_numbers(folder, single_runs):
+    warehouse = Project.load(folder).warehouse
+    runs = list_runs(warehouse)
+    assert len(runs) == len(single_runs) == 68
+    for run, single in zip(runs, single_runs, strict=True):
+        assert run.statuses == single.run.statuses
+        for table in RESULT_TABLES:
+            expected = read_table(single.warehouse, single.run, table)
+            assert read_table(warehouse, run, table).equals(expected), (run.as_of, table)
+
+
+def test_a_backfill_gives_the_numbers_of_single_runs(tmp_path, api, single_runs):
+    copy_public("us_financials", tmp_path)
+    spawn(tmp_path, *BACKFILL, env=api.env).ok()
+    assert_same_numbers(tmp_path, single_runs)
+
+    with (tmp_path / "data" / "rates.csv").open("a", encoding="utf-8") as rates:
+        rates.write("2020-01-31,0.015\n")
+    assert "0 computed, 68 up to date" in spawn(tmp_path, *BACKFILL, env=api.env).ok().out
+
+
+def test_so_does_a_dask_cluster_that_loses_a_worker(tmp_path, api, single_runs):
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, processes=True, **local) as cluster:
+        address = cluster.scheduler_address
+        copy_public("us_financials", tmp_path, f'[compute]\ndask_address = "{address}"')
+        worker = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            address,
+            "--host",
+            "127.0.0.1",
+        ]
+        worker += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--preload", "prudens.flows"]
+        env = environment(
+            **api.env,
+            PREFECT_HOME=str(tmp_path / "worker"),
+            PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL="ERROR",
+        )
+        workers = [subprocess.Popen(worker, env=env) for _ in range(2)]
+        try:
+            cluster.wait_for_workers(2, timeout=120)
+            with subprocess.Popen(
+                command(tmp_path, *BACKFILL), env=environment(**api.env)
+            ) as backfill:
+                warehouse = Project.load(tmp_path).warehouse
+                eventually(lambda: len(run_folders(warehouse)) >= 10, 600)
+                # Not just any worker: one that is in the middle of a task.
+                busy = eventually(
+                    lambda: [
+                        w.pid for w in list(cluster.scheduler.workers.values()) if w.processing
+                    ]
+                )
+                next(process for process in workers if process.pid == busy[0]).kill()
+            assert backfill.returncode == 0
+        finally:
+            for process in workers:
+                process.kill()
+                process.wait()
+    assert_same_numbers(tmp_path, single_runs)

@@ -1,0 +1,78 @@
+import re
+import tomllib
+from datetime import date
+
+import pytest
+
+from prudens.demo.empty import commented_settings
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.periods import months_before, parse_date, period_ends
+from prudens.schemas.settings import Settings
+from prudens.schemas.settings.describe import headings
+from prudens.schemas.settings.load import load_settings, parse_settings
+
+
+def load(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "prudens.toml").write_text(text, encoding=encoding)
+    return load_settings(tmp_path / "prudens.toml")
+
+
+def test_an_empty_file_gives_the_papers_defaults(tmp_path):
+    settings = load(tmp_path, "")
+    assert (settings.stability.window, settings.contagion.capital_share) == (12, 0.4)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_files_saved_on_windows_are_read(tmp_path, encoding):
+    assert load(tmp_path, 'name = "Supervisión"', encoding).name == "Supervisión"
+
+
+@pytest.mark.parametrize(
+    ("text", "phrases"),
+    [
+        ("[contagion]\ncapital_shar = 0.4", ["contagion", "Did you mean 'capital_share'"]),
+        ("[stabilty]\n[contagion]\nlgd = 40", ["Did you mean 'stability'", "contagion.lgd = 40"]),
+        ("[contagion]\nlgd = nan", ["contagion.lgd"]),
+        ("[contagion]\nlgd = true", ["contagion.lgd"]),
+        ("[contagion]\nlgd = 0,4", ["line 2", "decimal point"]),
+        ('[schedule]\ncron = "monthly"\ntimezone = "Uruguay"', ["five fields", "time zone"]),
+        ('[schedule]\nrequired = ["loan"]', ["Did you mean 'loans'"]),
+    ],
+)
+def test_bad_settings_are_refused_by_name(tmp_path, text, phrases):
+    with pytest.raises(PrudensError) as refused:
+        load(tmp_path, text)
+    assert [phrase for phrase in phrases if phrase not in str(refused.value)] == []
+
+
+def test_the_commented_file_holds_the_defaults_whether_or_not_it_is_uncommented():
+    commented = commented_settings()
+    uncommented = re.sub(r"^# (\w+ = .+)$", r"\1", commented, flags=re.MULTILINE)
+    assert "\ncapital_share = 0.4" in uncommented
+    for text in (commented, uncommented):
+        assert parse_settings(tomllib.loads(text), "") == Settings()
+
+
+def test_every_setting_is_explained():
+    assert [s.name for heading in headings() for s in heading.settings if not s.doc] == []
+
+
+@pytest.mark.parametrize(
+    ("given", "day"), [("2010Q2", "2010-06-30"), ("2008-02", "2008-02-29"), ("2010-06-15",) * 2]
+)
+def test_a_period_means_its_last_day(given, day):
+    assert str(parse_date(given)) == day
+
+
+@pytest.mark.parametrize("given", ["30/06/2010", "2010-02-30", "2010Q5", "2010", "0000-01", ""])
+def test_other_dates_are_refused(given):
+    with pytest.raises(PrudensError, match="2010Q2"):
+        parse_date(given)
+
+
+def test_periods_within_a_range():
+    first, last = date(2009, 11, 30), date(2010, 3, 30)
+    assert period_ends(first, last, "quarter") == [date(2009, 12, 31)]
+    assert [day.day for day in period_ends(first, last, "month")] == [30, 31, 31, 28]
+    assert period_ends(first, last, "week")[-1] == date(2010, 3, 29)
+    assert months_before(date(2010, 3, 30), 13) == date(2009, 2, 28)

@@ -9,14 +9,6 @@ from prudens.intake.rows import Stack
 from prudens.intake.values.columns import ColumnReader, Flaw
 from prudens.intake.values.numbers import EITHER
 
-_IN_WORDS = {
-    ".": "decimal point",
-    ",": "decimal comma",
-    "dmy": "day-first dates",
-    "mdy": "month-first dates",
-    "ymd": "year-first dates",
-}
-
 
 def settle(
     readers: dict[str, ColumnReader],
@@ -62,8 +54,3 @@ def _weigh(readers: dict[str, ColumnReader], stack: Stack) -> dict[str, Mask]:
         elif evidence[EITHER].any():
             doubts[name] = evidence[EITHER]
     return doubts
-
-
-def describe_conventions(readers: dict[str, ColumnReader]) -> list[str]:
-    settled = [reader.convention for reader in readers.values() if reader.convention]
-    return [_IN_WORDS[convention] for convention in dict.fromkeys(settled)]

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -25,8 +24,7 @@ from prudens.schemas.reasons.intake import (
 from prudens.schemas.settings import Settings
 from prudens.schemas.settings.intake import Conventions, SourceSettings
 
-_BUNDLES = "xlsx|xlsm|xlsb|xls|ods|zip"
-_ENDING = re.compile(rf"(?i)(\.(csv|tsv|tab|txt|dat|prn|psv|parquet|pq|gz|{_BUNDLES}))+$")
+_ENDING = re.compile(r"(?i)(\.(csv|tsv|tab|txt|dat|prn|psv|parquet|pq|gz|zip|xls[xmb]?|ods))+$")
 # What may lie in a dataset's folder without being data.
 _DOCUMENT = re.compile(
     r"(?i)(readme|leeme|léeme|license).*"
@@ -70,21 +68,14 @@ class _Search:
         self.faults: list[Fault] = []
 
     def add_file(self, name: str, claims: list[_Claim]) -> None:
+        if re.search("[\ud800-\udfff]", name):
+            raise refusal("the file's name is not valid text", "Rename it")
         dataset = _dataset_of(name)
         if not claims and dataset:
             claims = [(SourceSettings(path=name, dataset=dataset), {})]
-        before = len(self.sources)
-        unread: list[str] = []
-        try:
-            if claims or re.search(rf"(?i)\.({_BUNDLES})$", name):
-                unread = self._add_parts(name, claims)
-        except Refused:
-            # A file that nobody claims was only opened in search of sheets named after datasets.
-            if claims:
-                raise
-        if len(self.sources) == before:
+        if not claims:
             self.notes.append(UNKNOWN_FILE.note(name))
-        elif unread:
+        elif unread := self._add_parts(name, claims):
             self.notes.append(UNREAD_PARTS.note(name, names=listing(unread, 12)))
 
     def _add_parts(self, name: str, claims: list[_Claim]) -> list[str]:
@@ -96,7 +87,7 @@ class _Search:
         inside = [member for member in inside if not is_clutter(member)]
         data = [m for m in inside if not _DOCUMENT.fullmatch(PurePosixPath(m).name)]
         unread = []
-        chosen = _share_out("member", claims, inside, data, name)
+        chosen = _share_out("member", claims, inside, data)
         for member in inside:
             if member in chosen:
                 part = replace(content, member=member)
@@ -115,7 +106,7 @@ class _Search:
             return []
         found = sheets(content)
         visible = [sheet for sheet, shown in found.items() if shown]
-        chosen = _share_out("sheet", claims, list(found), visible, name)
+        chosen = _share_out("sheet", claims, list(found), visible)
         for sheet, own in chosen.items():
             for claim in own:
                 among = not claim[0].sheet and len(chosen) > 1 and not _dataset_of(sheet)
@@ -143,6 +134,8 @@ class _Search:
             }
             | found
         )
+        if not options.max_rejected_share:
+            options = options.model_copy(update={"max_rejected_share": None})
         if not _title_matters(content, options):
             options = options.model_copy(update={"title": None})
         stated = options.model_dump(mode="json", exclude={"dataset"}, exclude_defaults=True)
@@ -153,9 +146,9 @@ class _Search:
 
 
 def _share_out(
-    setting: str, claims: list[_Claim], parts: list[str], usual: list[str], file: str
+    setting: str, claims: list[_Claim], parts: list[str], usual: list[str]
 ) -> dict[str, list[_Claim]]:
-    """The claims on each sheet or member. One that is named after a dataset belongs to it."""
+    """The claims on each sheet or member. Unless a claim chooses, their own names do."""
     named = {part: dataset for part in usual if (dataset := _dataset_of(part))}
     chosen: dict[str, list[_Claim]] = {}
     for entry, captured in claims:
@@ -171,8 +164,6 @@ def _share_out(
             raise refusal(f"there is no {setting} '{pattern or entry.dataset}'", remedy)
         for part, more in found.items():
             chosen.setdefault(part, []).append((entry, captured | more))
-    for part, dataset in named.items():
-        chosen.setdefault(part, [(SourceSettings(path=file, dataset=dataset), {})])
     return chosen
 
 
@@ -201,11 +192,9 @@ def _title_matters(content: Content, options: Options) -> bool:
         layout = find_layout(open_grid(content, untitled).head, untitled)
     except Refused:
         return True
-    return layout is None or layout.matrix or ASSUMED_VALUE.code in _reasons(layout.notes)
-
-
-def _reasons(notes: list[Note]) -> Iterator[str]:
-    return (note.reason for note in notes)
+    if layout is None or layout.matrix:
+        return True
+    return any(note.reason == ASSUMED_VALUE.code for note in layout.notes)
 
 
 def _with_unique_names(sources: list[Source]) -> list[Source]:

@@ -44,7 +44,7 @@ def find_repeats(
         with connect(spill, memory_gb / 2) as database:
             suspects = _repeated_hashes(database, key, rows, count)
             if not len(suspects):
-                return Repeats(*np.zeros((2, 0), np.int64), np.zeros(0, bool))
+                return Repeats(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, bool))
             database.register("suspects", pa.table({"suspect": suspects}))
             return _compare(database, dataset, key, rows)
     except duckdb.IOException as error:

@@ -35,7 +35,8 @@ class Refused(Exception):
         self.faults = faults[:MOST_FAULTS]
         self.total = len(faults) if total is None else total
         files = ", ".join(dict.fromkeys(fault.file for fault in self.faults))
-        super().__init__(f"Refused {files}: {self.total:,} fault{'s' * (self.total != 1)}.")
+        count = f"{self.total:,} fault{'s' * (self.total != 1)}"
+        super().__init__(_printable(f"Refused {files}: {count}."))
 
     def __reduce__(self) -> tuple[type["Refused"], tuple[list[Fault], int]]:
         return Refused, (self.faults, self.total)

@@ -6,7 +6,7 @@ from collections.abc import Generator
 import numpy as np
 import pyarrow.compute as pc
 
-from prudens.intake.formats.grid import BLANKS, Block, Grid, Mask, Row, as_mask
+from prudens.intake.formats.grid import BLANKS, Block, Grid, Mask, Row, all_bytes, as_mask
 from prudens.intake.layouts.layout import Layout, figures, is_quoted
 from prudens.intake.layouts.vocabulary import TOTAL
 from prudens.intake.source import Options
@@ -20,8 +20,9 @@ _MOST_LISTED = 100
 # The rows of a wide table multiply by its series.
 _MOST_DATASET_ROWS = 400_000
 _TOTAL_LABEL = r"(?i)^\s*(?:(?:sub|gran|grand) ?)?(?:total(?:es|s)?|suma?)\b"
+_MAY_BE_TOTAL = rf"{_TOTAL_LABEL}|^\s*(?:{TOTAL.pattern})\s*$"
 _REMARK = re.compile(
-    r"[#*(\[©]|\d/\s|[^\W\d][^:,;|\t]{0,40}:|"
+    r"[#*(\[©]|\d/\s|[^\W\d][^:,;|\t]{0,40}:(?:\s|$)|\W+$|"
     r"(?:fuentes?|sources?|notas?|notes?|elabora\w+|generated|generado|end of|fin del?)\b",
     re.IGNORECASE,
 )
@@ -85,10 +86,10 @@ class Margins:
         suspects |= as_mask(pc.ends_with(block.columns[labelled], header[labelled]))
         labels = {0, *(place for place in self._used if place not in self._figures)}
         for column in map(block.columns.__getitem__, labels):
-            characters = column.buffers()[2].to_pybytes().lower() if len(column) else b""
-            if b"total" in characters or b"sum" in characters:
+            characters = all_bytes(column).lower()
+            if any(word in characters for word in (b"total", b"sum", b"stem")):
                 coded = column.dictionary_encode()
-                found = as_mask(pc.match_substring_regex(coded.dictionary, _TOTAL_LABEL))
+                found = as_mask(pc.match_substring_regex(coded.dictionary, _MAY_BE_TOTAL))
                 suspects |= found[coded.indices]
         if not suspects.any():
             return block
@@ -140,9 +141,11 @@ class Margins:
             row = Row(int(block.lines[index]), block.cells(index))
             filled = [cell for cell in row.cells if not is_missing(cell)] or [""]
             text = " ".join(filled)
-            remark = bool(_REMARK.match(text))
-            if self._options.layout:
-                remark = remark or bool(re.match(r"(?i)(fuente|source|nota|note)", text))
+            # A fixed layout cuts a remark anywhere, even within its first word.
+            remark = bool(_REMARK.match("".join(filled) if self._options.layout else filled[0]))
+            remark |= bool(_REMARK.match(filled[0]))
+            # With no date or no figure to tell data by, only a lone cell can be a remark.
+            remark &= len(filled) == 1 or bool(self._dates and self._figures)
             if self._dated(row) or (self._has_data(row) and not remark):
                 break
             if not remark and (len(filled) > 2 or re.search(r"\d[,;|\t]|[,;|\t]\d", text)):

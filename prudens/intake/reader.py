@@ -1,6 +1,5 @@
 """Reading one source from its bytes to its stored rows."""
 
-import math
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -9,7 +8,8 @@ from pathlib import Path
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from prudens.intake.conventions import describe_conventions, settle
+from prudens.intake import account
+from prudens.intake.conventions import settle
 from prudens.intake.duplicates import Repeats, find_repeats
 from prudens.intake.faults import Fault, Faults, Refused, naming, quoted
 from prudens.intake.formats import open_grid
@@ -30,7 +30,6 @@ from prudens.intake.values.columns import (
     NumberReader,
     TextReader,
 )
-from prudens.intake.values.numbers import read_number
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.reasons import intake as reasons
@@ -104,9 +103,7 @@ class _Reader:
         collapsed = len(repeats.rows) if repeats else 0
         series = len(self.layout.series)
         return Reading(
-            description="; ".join(
-                [self.grid.describe(), self._shape(), *describe_conventions(self.readers)]
-            ),
+            description=account.describe(self.grid, self.layout, self.readers),
             columns=list(self.readers),
             rows_read=self.margins.rows_read * series,
             rows_stored=self.good.count,
@@ -192,59 +189,23 @@ class _Reader:
             refused = Refused([summary, *refused.faults], refused.total + 1)
         raise refused
 
-    def _shape(self) -> str:
-        layout = self.layout
-        parts = [layout.name]
-        if len(layout.series) > 1:
-            parts.append(f"{len(layout.series)} series")
-        if layout.header.line > 1:
-            parts.append(f"rows from line {layout.header.line + 1}")
-        for name, reader in self.readers.items():
-            place = layout.series[0].places.get(name)
-            label = layout.label(place) if place is not None and len(layout.series) == 1 else name
-            factor = reader.scaling.times if isinstance(reader, NumberReader) else 1
-            if label != name or factor != 1:
-                parts.append(f"{name} = {label}" + (f" × {factor:g}" if factor != 1 else ""))
-        return ", ".join(parts)
-
     def _notes(self, rows: int, collapsed: int) -> Iterator[Note]:
-        layout, grid = self.layout, self.grid
-        yield from grid.notes()
-        yield from layout.notes
-        yield from unit_notes(grid.head, layout, self.dataset, self.options)
-        below = [row for row in grid.head if row.line > layout.header.line]
-        ignored = [
-            layout.label(place)
-            for place in layout.ignored
-            if layout.header.cell(place) or any(row.cell(place) for row in below)
-        ]
-        if ignored:
-            yield reasons.IGNORED_COLUMNS.note("", names=listing(ignored))
+        yield from self.grid.notes()
+        yield from self.layout.notes
+        yield from unit_notes(self.grid.head, self.layout, self.dataset, self.options)
+        yield from account.ignored_columns(self.grid.head, self.layout)
+        yield from account.labels_alike(self.readers)
         if self.margins.remarks:
             lines = [str(line) for line in sorted(self.margins.remarks)]
             yield reasons.SKIPPED_REMARKS.note("", lines=listing(lines))
-        yield from self._total_notes()
+        if self.money and isinstance(reader := self.readers[self.money], NumberReader):
+            yield from account.total_differs(
+                self.margins.totals, self.layout, reader, self.money_sum
+            )
         if collapsed:
             yield reasons.EQUAL_DUPLICATES.note("", count=collapsed)
         if self.bad:
             yield self.rejected.note(self.bad, rows)
-
-    def _total_notes(self) -> Iterator[Note]:
-        """A file's one total is a free check that no row was lost."""
-        reader = self.readers.get(self.money or "")
-        place = self.layout.series[0].places.get(self.money or "")
-        alone = len(self.margins.totals) == len(self.layout.series) == 1
-        if not alone or place is None or not isinstance(reader, NumberReader):
-            return
-        (total,) = self.margins.totals
-        marks = (reader.convention or ".", ".", ",")
-        stated = [read_number(total.cell(place), mark, reader.scaling) for mark in marks]
-        stated = [value for value in stated if math.isfinite(value)]
-        # Rows that were rounded one by one may miss their total by a little.
-        if stated and not any(math.isclose(s, self.money_sum, rel_tol=1e-3) for s in stated):
-            yield reasons.TOTAL_DIFFERS.note(
-                "", line=total.line, column=self.money, stated=stated[0], found=self.money_sum
-            )
 
 
 def _shown(value: object) -> str:

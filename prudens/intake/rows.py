@@ -35,7 +35,8 @@ class Stack:
                     texts.append(pc.if_else(block.misfits > 0, "", block.columns[0]))
                 else:
                     texts.append(block.columns[place])
-                typed.append(block.typed.get(-1 if place is None else place, untyped))
+                # A constant from the settings is written as TOML writes it, whatever the file does.
+                typed.append(~untyped if place is None else block.typed.get(place, untyped))
             text = texts[0] if len(texts) == 1 else pa.concat_arrays(texts)
             self._cells[name] = Cells(text, np.concatenate(typed))
         return self._cells[name]
@@ -69,7 +70,7 @@ class Stack:
                 problem = flaw.problem.replace("{}", quoted(text))
                 yield Fault("", int(lines[index]) or None, label, problem, flaw.remedy)
 
-        faults.add((name, flaw.problem), len(order), each(), fatal=flaw.fatal or stated.any())
+        faults.add((name, flaw.problem), len(order), each(), fatal=flaw.fatal or bool(stated.any()))
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,7 @@ def _bound_in_words(column: Column, check: str) -> tuple[str, str]:
 
 
 def _claims(table: pa.Table, good: Mask) -> Mask:
-    """A matrix's zeros are no claims. But a lender with none keeps one, to show that it reported."""
+    """A matrix's zeros are no claims, but a lender with none keeps one to show it reported."""
     frame = table.to_pandas(date_as_object=False)[good]
     zeros = frame[(frame["lender"] != frame["borrower"])]
     zeros = zeros[zeros.groupby(["date", "lender"])["amount"].transform("max") == 0]

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import TypeVar
 
 from prudens.intake.faults import refusal
@@ -33,7 +34,7 @@ def scalings(
     amounts = [column.name for column in numbers if column.unit == "amount"]
     rates = [column.name for column in numbers if _is_rate(column)]
     # A lone `unit` or `scale` is for the dataset's own figure, not for a CDS's recovery.
-    units = _by_column(options.unit, rates if amounts else rates[:1], "unit")
+    units: Mapping[str, str] = _by_column(options.unit, rates if amounts else rates[:1], "unit")
     scales = _by_column(options.scale, amounts or [c.name for c in numbers[:1]], "scale")
     found = {}
     for column in numbers:
@@ -50,6 +51,9 @@ def unit_notes(head: list[Row], layout: Layout, dataset: Dataset, options: Optio
         return []
     texts = [cell for row in head if row.line < layout.header.line for cell in row.cells]
     units = {column.unit for column in _numbers(layout, dataset)}
+    if layout.header not in head and layout.name != "long":
+        # A wide table's row of units.
+        texts += [cell for row in head if row.line == layout.header.line for cell in row.cells]
     if "amount" in units:
         used = {place for series in layout.series for place in series.places.values()}
         texts += [split_unit(layout.header.cell(place))[1] for place in sorted(used)]
@@ -71,9 +75,9 @@ def _is_rate(column: Column) -> bool:
 
 
 def _by_column(
-    given: Value | dict[str, Value] | None, names: list[str], setting: str
-) -> dict[str, Value]:
-    if given is None or isinstance(given, dict):
+    given: Value | Mapping[str, Value] | None, names: list[str], setting: str
+) -> Mapping[str, Value]:
+    if given is None or isinstance(given, Mapping):
         return given or {}
     if not names:
         raise refusal(f"the file has no column to which `{setting}` applies", f"Remove `{setting}`")

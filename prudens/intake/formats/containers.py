@@ -48,13 +48,15 @@ class Content:
         """The unpacked stream, the file under it, and where in that file the stream starts."""
         with ExitStack() as stack:
             with decoding("file"):
+                if self.path.exists() and not self.path.is_file():
+                    raise refusal("it is not an ordinary file", "Remove it")
                 file = stack.enter_context(self.path.open("rb"))
                 stream: IO[bytes] = file
                 if self.member is not None:
                     archive = stack.enter_context(zipfile.ZipFile(file))
                     entry = archive.getinfo(self.member)
-                    self._check_size(entry.file_size, entry.compress_size)
-                    check_method(entry)
+                    check_entry(entry)
+                    self._check_size(entry.file_size)
                     stream = stack.enter_context(archive.open(entry))
                 start = file.tell()
                 zipped = stream.read(2) == b"\x1f\x8b"
@@ -74,7 +76,8 @@ class Content:
                     return
                 unpacked += len(chunk)
                 if stream is not file:
-                    self._check_size(unpacked, file.tell() - start)
+                    self._check_size(unpacked)
+                    _check_packing(unpacked, file.tell() - start)
                 yield chunk, min(1.0, (file.tell() - start) / total)
 
     def wrapping(self) -> str:
@@ -102,17 +105,20 @@ class Content:
                     raise too_large(most_bytes)
         return b"".join(pieces)
 
-    def _check_size(self, unpacked: int, packed: int) -> None:
+    def _check_size(self, unpacked: int) -> None:
         if unpacked > self.max_unpacked_gb * 1e9:
             raise refusal(
                 f"the file unpacks to more than {self.max_unpacked_gb:g} GB",
                 "Split it, or raise `max_unpacked_gb` in [intake]",
             )
-        if unpacked > max(_PACKING_MATTERS_BYTES, MAX_PACKING * packed):
-            raise refusal(
-                f"the file unpacks to more than {MAX_PACKING} times its size",
-                "If it is genuine, unpack it yourself",
-            )
+
+
+def _check_packing(unpacked: int, packed: int) -> None:
+    if unpacked > max(_PACKING_MATTERS_BYTES, MAX_PACKING * packed):
+        raise refusal(
+            f"the file unpacks to more than {MAX_PACKING} times its size",
+            "If it is genuine, unpack it yourself",
+        )
 
 
 def too_large(most_bytes: int) -> Refused:
@@ -122,7 +128,8 @@ def too_large(most_bytes: int) -> Refused:
     )
 
 
-def check_method(entry: zipfile.ZipInfo) -> None:
+def check_entry(entry: zipfile.ZipInfo) -> None:
+    _check_packing(entry.file_size, entry.compress_size)
     # Python unpacks bzip2 and LZMA members without a bound on memory, and Deflate64 not at all.
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise refusal(

@@ -108,7 +108,7 @@ class Delimited(Grid):
         """Line numbers where cells span lines, as they also do when a stray quote swallows rows."""
         breaks = [pc.count_substring(column, "\n").to_numpy() for column in columns]
         extra = np.sum(breaks, axis=0)
-        lines = lines + np.cumsum(extra) - extra
+        lines = np.asarray(lines + np.cumsum(extra) - extra)
         for column, counts in zip(columns, breaks, strict=True):
             marks = pc.count_substring(column, mark).to_numpy()
             swallowed = (counts > 0) & (marks >= self._width - 1)

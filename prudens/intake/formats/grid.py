@@ -59,6 +59,9 @@ class Block:
             {place: mask[rows] for place, mask in self.typed.items()},
         )
 
+    def below(self, header: Row) -> Block:
+        return self[int(np.searchsorted(self.lines, header.line, "right")) :]
+
     def after(self, earlier: Block) -> Block:
         return Block(
             [pa.concat_arrays(pair) for pair in zip(earlier.columns, self.columns, strict=True)],
@@ -78,7 +81,7 @@ class Grid(Protocol):
 
     def misfit(self, size: int) -> tuple[str, str]:
         """The problem with a row of the wrong size, and its remedy."""
-        raise NotImplementedError
+        return "the row is of the wrong size", "Mend it"
 
     def describe(self) -> str: ...
 
@@ -98,6 +101,15 @@ def check_width(width: int, line: int | None = None) -> None:
             "Split the table, or give it in long form",
             line,
         )
+
+
+def all_bytes(text: pa.Array) -> bytes:
+    """The cells end to end: one search of this often spares a look at each."""
+    _, offsets, data = text.buffers()
+    if not len(text) or data is None:
+        return b""
+    start, end = np.frombuffer(offsets, np.int32)[[text.offset, text.offset + len(text)]]
+    return bytes(data[start:end].to_pybytes())
 
 
 def as_mask(flags: pa.Array) -> Mask:

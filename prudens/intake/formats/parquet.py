@@ -34,7 +34,7 @@ class Parquet(Grid):
 
     def blocks(self, header: Row) -> Generator[Block]:
         for block in self._blocks(max(1, _BLOCK_CELLS // len(header.cells))):
-            yield block[max(0, header.line + 1 - int(block.lines[0])) :]
+            yield block.below(header)
 
     def _blocks(self, rows: int) -> Generator[Block]:
         read = 0

@@ -23,6 +23,8 @@ _BYTE_ORDER_MARKS = {
 }
 # A Latin letter with an accent, in UTF-8. As cp1252 it is a pair that no language writes.
 _UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
+# What other code pages look like as cp1252: a run of accents, or a symbol within a word.
+_NOT_CP1252 = re.compile(rb"[\xa1-\xff]{4}|[A-Za-z][\x82\x83\xa1-\xa8][a-z\xa1-\xbf]")
 
 
 class Piece(NamedTuple):
@@ -88,11 +90,13 @@ class Text:
                 if plain and not (decoder and decoder.getstate()[0]):
                     yield chunk, done
                     continue
+                odd = None
                 if self.encoding is None:
                     self.encoding = _utf8_or_cp1252(chunk, self.content)
                     self._assumed = self.encoding == "cp1252"
-                if self._assumed and (accent := _UTF8_ACCENT.search(chunk)):
-                    raise UnicodeDecodeError("cp1252", chunk, *accent.span(), "mixed encodings")
+                    odd = _NOT_CP1252.search(chunk) if self._assumed else None
+                if self._assumed and (odd := odd or _UTF8_ACCENT.search(chunk)):
+                    raise UnicodeDecodeError("cp1252", chunk, *odd.span(), "another encoding")
                 decoder = decoder or codecs.getincrementaldecoder(self.encoding)()
                 if text := decoder.decode(chunk):
                     yield text.encode(), done

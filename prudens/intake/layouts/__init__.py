@@ -3,9 +3,9 @@
 from prudens.intake.faults import refusal
 from prudens.intake.formats.grid import HEAD_ROWS, Row
 from prudens.intake.layouts.crossed import dates_across_layout, matrix_layout
-from prudens.intake.layouts.layout import Layout
+from prudens.intake.layouts.layout import Layout, figures
 from prudens.intake.layouts.long import best_match, long_layout, match_header, numbered_header
-from prudens.intake.layouts.wide import wide_layout, wide_value
+from prudens.intake.layouts.wide import wide_layout
 from prudens.intake.source import Options
 from prudens.schemas.datasets import DATASETS, INTERBANK_EXPOSURES
 
@@ -19,15 +19,15 @@ def find_layout(head: list[Row], options: Options) -> Layout | None:
         raise refusal("the file is empty", "Export it again, or remove it")
     if not options.header and not options.layout:
         head = [numbered_header(head, options)]
-        return long_layout(match_header(head[0], dataset, options), dataset, options)
+        return long_layout(match_header(head[0], dataset, options), head, dataset, options)
     match = best_match(head, dataset, options)
     if not match.missing:
-        return long_layout(match, dataset, options)
+        return long_layout(match, head, dataset, options)
     found = None
     plainly_long = len(match.claims) > 1 and set(match.claims) & set(dataset.key) - {"date"}
     if dataset is INTERBANK_EXPOSURES and not {"lender", "borrower"} <= match.claims.keys():
         found = matrix_layout(head, options)
-    elif wide_value(dataset, options)[0] and not plainly_long:
+    elif figures(dataset) and not dataset.additive and not plainly_long:
         found = dates_across_layout(head, dataset, options) or wide_layout(head, dataset, options)
     if found:
         return found
@@ -41,4 +41,4 @@ def find_layout(head: list[Row], options: Options) -> Layout | None:
             "or `layout`",
             head[0].line,
         )
-    return long_layout(match, dataset, options)
+    return long_layout(match, head, dataset, options)

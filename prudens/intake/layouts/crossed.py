@@ -1,6 +1,7 @@
 """Tables with an entity in each row: a square interbank matrix, or series with dates across."""
 
 import re
+from itertools import pairwise
 
 from prudens.intake.faults import refusal
 from prudens.intake.formats.grid import Row
@@ -83,7 +84,7 @@ def dates_across_layout(head: list[Row], dataset: Dataset, options: Options) -> 
     value, notes = wide_value(dataset, options)
     if value is None or len(dataset.key) != 2:
         return None
-    for header, below in zip(head, head[1:], strict=False):
+    for header, below in pairwise(head):
         first = next(place for place, cell in enumerate(below.cells) if cell)
         labels = {p: label for p, label in enumerate(header.cells) if p > first and label}
         dated = [p for p, label in labels.items() if readings(label, options.date_format)]

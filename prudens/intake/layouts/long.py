@@ -3,12 +3,14 @@
 import difflib
 from collections import Counter
 from dataclasses import dataclass
+from itertools import zip_longest
 
-from prudens.intake.faults import Fault, Refused, quoted
+from prudens.intake.faults import Fault, Refused, quoted, refusal
 from prudens.intake.formats.grid import Row
 from prudens.intake.layouts.layout import Layout, Series, figures, is_ignored, is_quoted
-from prudens.intake.layouts.vocabulary import header_key, meanings
+from prudens.intake.layouts.vocabulary import DOUBTFUL_NAMES, header_key, meanings
 from prudens.intake.source import Options
+from prudens.intake.values.numbers import is_number
 from prudens.schemas.datasets import Dataset
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
@@ -38,7 +40,7 @@ def match_header(row: Row, dataset: Dataset, options: Options) -> Match:
     claims: dict[str, list[int]] = {}
     for name, wanted in options.columns.items():
         if isinstance(wanted, int):
-            places = [wanted - 1] if wanted <= len(row.cells) else []
+            places = [wanted - 1] if row.cell(wanted - 1) else []
         else:
             places = [p for p, label in enumerate(row.cells) if fold(label) == fold(wanted)]
         if places:
@@ -54,7 +56,9 @@ def match_header(row: Row, dataset: Dataset, options: Options) -> Match:
         taken = {place for places in claims.values() for place in places}
         free = [place for place in offers[rank, name] if place not in taken]
         if free and name not in claims and name not in settled:
-            claims[name] = free
+            # In `banco,contraparte` either may be the entity, but only the first the holder.
+            others = {p for (_, n), ps in offers.items() if n not in (name, *claims) for p in ps}
+            claims[name] = [place for place in free if place not in others] or free
     given = {*claims, *options.constants}
     missing = [
         column.name
@@ -67,7 +71,7 @@ def match_header(row: Row, dataset: Dataset, options: Options) -> Match:
     return Match(row, claims, missing)
 
 
-def long_layout(match: Match, dataset: Dataset, options: Options) -> Layout:
+def long_layout(match: Match, head: list[Row], dataset: Dataset, options: Options) -> Layout:
     row = match.row
     faults = [_missing(name, match, options) for name in match.missing]
     for name, places in match.claims.items():
@@ -80,6 +84,10 @@ def long_layout(match: Match, dataset: Dataset, options: Options) -> Layout:
     if faults:
         raise Refused(faults)
     used = {name: places[0] for name, places in match.claims.items()}
+    numbered = [used[n] for n in figures(dataset) if isinstance(options.columns.get(n), int)]
+    if any(is_number(row.cells[place]) for place in numbered):
+        raise refusal("the first row holds figures, not a header", "Set `header = false`", row.line)
+    row = _with_units(row, head, used, dataset)
     ignored = [
         place
         for place, label in enumerate(row.cells)
@@ -89,7 +97,8 @@ def long_layout(match: Match, dataset: Dataset, options: Options) -> Layout:
     notes = [
         MISSPELT_COLUMN.note("", header=row.cells[place], column=name)
         for place in ignored
-        for name in difflib.get_close_matches(header_key(row.cells[place]), absent, 1, 0.75)
+        for key in [header_key(row.cells[place])]
+        for name in difflib.get_close_matches(DOUBTFUL_NAMES.get(key, key), absent, 1, 0.75)
     ]
     return Layout(
         "long",
@@ -99,6 +108,19 @@ def long_layout(match: Match, dataset: Dataset, options: Options) -> Layout:
         notes,
         sparse=is_quoted(dataset),
     )
+
+
+def _with_units(header: Row, head: list[Row], used: dict[str, int], dataset: Dataset) -> Row:
+    """The header, joined with the row of units that may stand below it."""
+    below = next((row for row in head if row.line > header.line), None)
+    if not below or len(below.cells) > len(header.cells):
+        return header
+    units = [cell.strip("()[]") for cell in below.cells]
+    kinds = {dataset.column(name).kind for name, place in used.items() if below.cell(place)}
+    if kinds != {"number"} or any(is_number(unit) and unit != "000" for unit in units):
+        return header
+    pairs = zip_longest(header.cells, units)
+    return Row(below.line, [f"{label} ({unit})" if unit else label for label, unit in pairs])
 
 
 def numbered_header(head: list[Row], options: Options) -> Row:

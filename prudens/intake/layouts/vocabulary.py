@@ -22,12 +22,13 @@ _NAMES = {
     "reporting date, fecha de corte, fecha de informacion, fecha de reporte, time_period "
     "> period, periodo > day, dia, month, mes, quarter, trimestre > year, ano, anio",
     "entity": _ENTITY,
-    "bank": f"entity, lender, acreedor, prestamista, {_ENTITY}",
+    "bank": "entity, entidad, banco, institution, institucion, lender, acreedor, prestamista "
+    "> bank_id, codigo entidad, cod entidad > bank name, nombre entidad",
     "holder": "titular, tenedor, depositante, depositor, owner > bank, banco",
     "lender": "acreedor, prestamista, creditor, banco acreedor, entidad acreedora "
-    "> bank, banco, entity, entidad, from",
+    "> bank, banco, entity, entidad",
     "borrower": "deudor, prestatario, debtor, obligor, borrower_id, id deudor, banco deudor, "
-    "entidad deudora > cliente, client, customer, counterparty, contraparte, to",
+    "entidad deudora > cliente, client, customer, counterparty, contraparte",
     "amount": "monto, importe, exposure, exposicion > saldo, balance",
     "balance": "saldo, outstanding, saldo deudor > monto, importe, amount, exposure, exposicion",
     "rating": "calificacion, clasificacion > categoria, grade, situacion",
@@ -51,7 +52,7 @@ _NAMES = {
     "number of shares, current shares outstanding",
     "total_assets": "assets, activo, activos, activo total, activos totales, total activo, "
     "total activos, total de activos, bs_tot_asset",
-    "capital": "patrimonio, patrimonio neto, equity, total_equity",
+    "capital": "patrimonio, patrimonio neto, total_equity, book equity",
     "short_term_debt": "deuda de corto plazo, deuda a corto plazo, deuda corto plazo, bs_st_borrow",
     "long_term_debt": "deuda de largo plazo, deuda a largo plazo, deuda largo plazo, bs_lt_borrow",
     "interbank_assets": "activos interbancarios",
@@ -69,17 +70,26 @@ _NAMES = {
     "factor": "variable, series, serie, indicator, indicador",
     "value": f"{_VALUE} > {_LAST_PRICE}",
 }
+# Too unsure to take: in banks' disclosures, `equity` is often a class of exposures.
+DOUBTFUL_NAMES = {
+    "equity": "capital",
+    "collateral": "other_collateral",
+    "garantias": "other_collateral",
+}
 _OTHER_QUOTES = (
-    "open, high, low, volume, vol, change, apertura, maximo, minimo, volumen, var, abrir, max, min, "
-    "dividends, stock splits, adj close, bid price, ask price, open price, high price, low price"
+    "open, high, low, volume, vol, change, apertura, maximo, minimo, volumen, var, abrir, max, "
+    "min, dividends, stock splits, adj close, bid price, ask price, high price, low price"
 )
 # A unit after a name, as in `Saldo (miles de $)`, `saldo en miles` or `tasa %`.
 _UNIT = re.compile(
-    r"\s*(\([^()]*\)|\[[^\[\]]*\]|%|(?<=[ _])(?:en|in)[ _](?:%|miles|millones|thousands|millions))$",
+    r"\s*(\([^()]*\)|\[[^\[\]]*\]|%"
+    r"|(?<=[ _])(?:en|in)[ _](?:%|miles|millones|thousands|millions))$",
     re.IGNORECASE,
 )
 TOTAL = re.compile(
-    r"(?:(?:sub|gran|grand) ?)?total(?:es|s)?(?: general| (?:del )?sistema| system)?:?|suma?",
+    r"(?:(?:sub|gran|grand) ?)?total(?:es|s)?:?"
+    r"(?: (?:del? )?(?:general|sistema|system|sector|banca|bancos|banks|banking|entidades)\b.*)?"
+    r"|sistema (?:bancario|financiero)|banking system",
     re.IGNORECASE,
 )
 
@@ -109,8 +119,10 @@ def meanings(label: str, dataset: Dataset) -> list[tuple[int, str]]:
     return sorted(_ranks(dataset.name).get(header_key(split_unit(label)[0]), []))
 
 
-def names_date(label: str) -> bool:
-    return any(column == "date" for _, column in meanings(label, DATASETS["rates"]))
+def names_date(label: str, *, plainly: bool = False) -> bool:
+    """`plainly` leaves out words such as `period` and `year`."""
+    found = meanings(label, DATASETS["rates"])
+    return any(column == "date" and (rank < 2 or not plainly) for rank, column in found)
 
 
 def names_quote(label: str) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from prudens.intake.formats.grid import BLANKS, Indices, Mask, as_mask
+from prudens.intake.formats.grid import BLANKS, Indices, Mask, all_bytes, as_mask
 from prudens.intake.source import Options
 from prudens.intake.values import marks
 from prudens.intake.values.dates import ANY_ORDER, readings
@@ -26,6 +26,8 @@ from prudens.intake.values.numbers import (
 from prudens.schemas.names import fold
 from prudens.schemas.table import Column
 
+_VISIBLE_ASCII = bytes(range(33, 127))
+_MOST_LABELS = 10_000
 _WHERE = "in [intake] or [[sources]]"
 # Excel turns a long identifier into 1.23457E+11, and its last digits are lost.
 _ROUNDED_ID = r"^[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+$"
@@ -111,17 +113,25 @@ class ColumnReader:
 
 
 class TextReader(ColumnReader):
+    def __init__(self, column: Column, options: Options) -> None:
+        super().__init__(column, options)
+        # The different values seen, unless they are confidential.
+        self.labels: set[str] = set()
+
     def read(self, cells: Cells) -> Parsed:
         if self.column.confidential:
             return self._read(cells.text)
         # Few different values, so each is looked at once.
         distinct, places = cells.distinct
         parsed = self._read(pa.array(distinct, pa.string()))
+        if len(self.labels) < _MOST_LABELS:
+            self.labels.update(parsed.values.drop_null().to_pylist())
         flaws = [f._replace(cells=f.cells[places]) for f in parsed.flaws if f.cells.any()]
         return Parsed(parsed.values.take(places), parsed.empty[places], flaws)
 
     def _read(self, text: pa.Array) -> Parsed:
-        text = pc.utf8_trim(text, BLANKS)
+        characters = all_bytes(text)
+        text = self._tidy(text, characters)
         if codes := self.options.codes.get(self.column.name):
             places = pc.index_in(text, pa.array(list(codes), pa.string()))
             text = pc.coalesce(pa.array(list(codes.values()), pa.string()).take(places), text)
@@ -129,7 +139,6 @@ class TextReader(ColumnReader):
         empty = self._are_missing(
             text, marks.MISSING - marks.ALSO_NAMES if named else marks.MISSING
         )
-        characters = text.buffers()[2].to_pybytes() if len(text) else b""
         flaws = [
             Flaw(as_mask(pc.match_substring_regex(text, pattern)), problem, remedy)
             for sign, pattern, problem, remedy in (
@@ -143,10 +152,23 @@ class TextReader(ColumnReader):
             )
             if sign in characters
         ]
-        if b'="' in characters:
+        return Parsed(pc.if_else(empty, None, text) if empty.any() else text, empty, flaws)
+
+    def _tidy(self, text: pa.Array, characters: bytes) -> pa.Array:
+        """Remove the differences that nobody sees or means."""
+        if not characters.isascii():
+            text = pc.utf8_normalize(text, "NFC")
+        if characters.translate(None, _VISIBLE_ASCII):
+            text = pc.utf8_trim(text, BLANKS)
+            if all_bytes(text).translate(None, _VISIBLE_ASCII):
+                text = pc.replace_substring_regex(text, f"[{BLANKS}]+", " ")
+        if b"=" in characters:
             # How a CSV file keeps Excel from dropping leading zeros.
             text = pc.replace_substring_regex(text, '^="(.*)"$', r"\1")
-        return Parsed(pc.if_else(empty, None, text) if empty.any() else text, empty, flaws)
+        if b"." in characters and self.column.name != "loan_id":
+            # How pandas writes whole numbers from a column with gaps.
+            text = pc.replace_substring_regex(text, r"^(0|[1-9][0-9]*)\.0$", r"\1")
+        return text
 
 
 class CodeReader(ColumnReader):

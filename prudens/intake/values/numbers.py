@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from prudens.intake.formats.grid import BLANKS, Mask, as_mask
+from prudens.intake.formats.grid import BLANKS, Mask, all_bytes, as_mask
 
 Floats = NDArray[np.float64]
 
@@ -26,7 +26,8 @@ _CURRENCY = r"(?:[A-Z]{0,2}\$[US]?|U\$[SD]|[€£¥]|USD|EUR|Bs\.?|S/\.?)"
 
 
 def _digits(mark: str, grouping: str) -> str:
-    whole = f"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{OTHER_MARK[mark]}{grouping}][0-9]{{3}})+)"
+    groups = "|".join(f"(?:[{each}][0-9]{{3}})+" for each in OTHER_MARK[mark] + grouping)
+    whole = f"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{groups}))"
     return f"(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
 
 
@@ -54,22 +55,17 @@ class Scaling:
         return self.factor * 10.0**self.power
 
 
-def _characters(text: pa.Array) -> bytes:
-    """All the cells' bytes, end to end."""
-    _, offsets, data = text.buffers()
-    if not len(text) or data is None:
-        return b""
-    start, end = np.frombuffer(offsets, np.int32)[[text.offset, text.offset + len(text)]]
-    return bytes(data[start:end])
-
-
 def decimal_evidence(text: pa.Array) -> dict[str, Mask]:
     """The cells that can be read only with `.`, only with `,`, or in two ways."""
-    characters = _characters(text)
+    characters = all_bytes(text)
     if b"." not in characters and b"," not in characters:
         return {}
     text = pc.utf8_trim(text, BLANKS)
     point, comma = (as_mask(pc.match_substring_regex(text, _full_form(m).pattern)) for m in ".,")
+    if b"e" in characters or b"E" in characters:
+        # No one parts thousands before an exponent.
+        point = point & ~as_mask(pc.match_substring_regex(text, ",[0-9]+[eE][-+0-9]"))
+        comma = comma & ~as_mask(pc.match_substring_regex(text, r"\.[0-9]+[eE][-+0-9]"))
     marked = as_mask(pc.match_substring_regex(text, "[0-9][.,][0-9]"))
     return {".": point & ~comma, ",": comma & ~point, EITHER: point & comma & marked}
 
@@ -79,14 +75,14 @@ def read_numbers(text: pa.Array, mark: str, scaling: Scaling) -> tuple[Floats, C
     values = np.full(len(text), np.nan)
     signs: Counter[str] = Counter()
     filled = pc.binary_length(text).to_numpy() > 0
-    if not _characters(text).translate(None, f"0123456789{mark}".encode()):
+    if not all_bytes(text).translate(None, f"0123456789{mark}".encode()):
         with suppress(pa.ArrowInvalid):
             values[filled] = _cast(text if filled.all() else text.filter(filled), mark, scaling)
             return values, signs
     text = pc.utf8_trim(text, BLANKS)
     plain = as_mask(pc.match_substring_regex(text, f"^-?{_digits(mark, '')}$"))
     digits = text.filter(plain)
-    if OTHER_MARK[mark].encode() in _characters(digits):
+    if OTHER_MARK[mark].encode() in all_bytes(digits):
         digits = pc.replace_substring(digits, OTHER_MARK[mark], "")
     values[plain] = _cast(digits, mark, scaling)
     rest = filled & ~plain
@@ -112,7 +108,7 @@ def _cast(digits: pa.Array, mark: str, scaling: Scaling) -> Floats:
 def read_number(cell: str, mark: str, scaling: Scaling) -> float:
     """One cell's value, or NaN."""
     found = _full_form(mark).match(cell)
-    if not found:
+    if not found or (found["power"] and OTHER_MARK[mark] in found["digits"]):
         return math.nan
     before, after = found["before"], found["after"]
     around = before + after

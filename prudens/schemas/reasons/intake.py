@@ -71,6 +71,14 @@ ASSUMED_LENDERS = Reason(
     "Cada fila de la matriz se leyó como un acreedor. Si las filas son deudores, escriba `deudor` "
     "en su esquina.",
 )
+LABELS_ALIKE = Reason(
+    "labels_alike",
+    "warning",
+    "In {column}, these differ only by case, spaces or accents, and count as different: {names}. "
+    "To join them, set `codes` in [[sources]].",
+    "En {column}, estos valores difieren solo en mayúsculas, espacios o acentos, y cuentan como "
+    "distintos: {names}. Para unirlos, indique `codes` en [[sources]].",
+)
 SKIPPED_REMARKS = Reason(
     "skipped_remarks",
     "info",

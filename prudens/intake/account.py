@@ -1,0 +1,77 @@
+"""Telling the user how a file was read."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from prudens.intake.faults import quoted
+from prudens.intake.formats.grid import Grid, Row
+from prudens.intake.layouts.layout import Layout
+from prudens.intake.values.columns import ColumnReader, NumberReader, TextReader
+from prudens.intake.values.numbers import read_number
+from prudens.schemas.names import fold
+from prudens.schemas.notes import Note, listing
+from prudens.schemas.reasons import intake as reasons
+
+_CONVENTIONS = {
+    ".": "decimal point",
+    ",": "decimal comma",
+    "dmy": "day-first dates",
+    "mdy": "month-first dates",
+    "ymd": "year-first dates",
+}
+
+
+def describe(grid: Grid, layout: Layout, readers: dict[str, ColumnReader]) -> str:
+    shape = [layout.name]
+    if len(layout.series) > 1:
+        shape.append(f"{len(layout.series)} series")
+    if layout.header.line > 1:
+        shape.append(f"rows from line {layout.header.line + 1}")
+    for name, reader in readers.items():
+        place = layout.series[0].places.get(name) if len(layout.series) == 1 else None
+        label = name if place is None else layout.label(place)
+        times = reader.scaling.times if isinstance(reader, NumberReader) else 1
+        if fold(label) != name or times != 1:
+            shape.append(f"{name} = {label}" + (f" x {times:g}" if times != 1 else ""))
+    settled = {_CONVENTIONS[each.convention]: 0 for each in readers.values() if each.convention}
+    return "; ".join([grid.describe(), ", ".join(shape), *settled])
+
+
+def ignored_columns(head: list[Row], layout: Layout) -> Iterator[Note]:
+    below = [row for row in head if row.line > layout.header.line]
+    names = [
+        layout.label(place)
+        for place in layout.ignored
+        if layout.header.cell(place) or any(row.cell(place) for row in below)
+    ]
+    if names:
+        yield reasons.IGNORED_COLUMNS.note("", names=listing(names))
+
+
+def labels_alike(readers: dict[str, ColumnReader]) -> Iterator[Note]:
+    """Ratings, sectors and the like. Entities that are spelled alike are joined later."""
+    for name, reader in readers.items():
+        if isinstance(reader, TextReader) and not reader.column.names_entity:
+            counts = Counter(map(fold, reader.labels))
+            alike = sorted((fold(each), each) for each in reader.labels if counts[fold(each)] > 1)
+            if alike:
+                names = listing([quoted(label) for _, label in alike])
+                yield reasons.LABELS_ALIKE.note("", column=name, names=names)
+
+
+def total_differs(
+    totals: list[Row], layout: Layout, reader: NumberReader, found: float
+) -> Iterator[Note]:
+    """A file's one total is a free check that no row was lost."""
+    name = reader.column.name
+    if not len(totals) == len(layout.series) == 1 or name not in layout.series[0].places:
+        return
+    cell = totals[0].cell(layout.series[0].places[name])
+    readings = (read_number(cell, m, reader.scaling) for m in (reader.convention or ".", ".", ","))
+    stated = [value for value in readings if math.isfinite(value)]
+    # Rows that were rounded one by one may miss their total by a little.
+    if stated and not any(math.isclose(value, found, rel_tol=1e-3) for value in stated):
+        yield reasons.TOTAL_DIFFERS.note(
+            "", line=totals[0].line, column=name, stated=stated[0], found=found
+        )

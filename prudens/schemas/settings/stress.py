@@ -1,7 +1,86 @@
 """The `[stress]` settings."""
 
-from prudens.schemas.settings.section import Section
+import re
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from prudens.schemas.settings.section import Level, Probability, Section
+
+# Names the scenario in which nothing is changed.
+BASELINE = "baseline"
+
+Channel = Literal["loans", "placements", "interbank"]
+_Scale = Annotated[float, Field(ge=0, le=1e6)]
+
+
+class StressScenario(Section):
+    """One named scenario. Whatever it does not set stays as in the baseline."""
+
+    period: date | None = None
+    """Last day of a past period whose factors are the starting point, such as 2002-09-30."""
+    factors: dict[str, float] = {}
+    """Raw values of macroeconomic factors, as in `credit.scenarios`."""
+    pd_scale: _Scale = 1.0
+    """Multiplies every counterparty's one-year PD."""
+    pd_scales: dict[str, _Scale] = {}
+    """By counterparty, a multiple in place of `pd_scale`."""
+    pds: dict[str, Probability] = {}
+    """By counterparty, a one-year PD in place of its own."""
+    fail: list[str] = []
+    """Counterparties and domestic banks that fail. The other counterparties' PDs are conditioned
+    on these failures."""
 
 
 class StressSettings(Section):
-    """The `[stress]` table."""
+    """Loans, placements and interbank claims under one stress. A bank fails when its total loss
+    is greater than `contagion.capital_share` of its capital."""
+
+    horizon_months: int = Field(12, ge=1, le=120)
+    """Horizon of every channel."""
+    channels: list[Channel] = Field(["loans", "placements", "interbank"], min_length=1)
+    """The channels that count."""
+    prefer_cds: bool = False
+    """Whether counterparties take their CDS-implied PD first, whatever `merton.pd_source` says."""
+    without_pd: Literal["survive", "default"] = "survive"
+    """What becomes of a counterparty that has no current PD."""
+
+    scenarios: dict[str, StressScenario] = {}
+    """Named scenarios, each as a `[stress.scenarios.NAME]` table. The baseline, the past periods
+    and those of `credit.scenarios` are run too."""
+    reverse: list[str] | None = None
+    """Scenarios to scale until banks fail; a past period is named by its last day, in quotes. If
+    unset, the named ones and the worst past period."""
+    reverse_asset_share: float = Field(0.25, gt=0, le=1)
+    """The reverse test looks for the first failure, and for that of this share of all assets."""
+    max_multiple: float = Field(20.0, ge=1, le=1000)
+    """The largest multiple of a scenario that the reverse test tries."""
+
+    draws: int = Field(100_000, ge=1000, le=100_000_000)
+    """Joint draws of the simulation."""
+    levels: list[Level] = Field([0.9, 0.95, 0.99, 0.999], min_length=1, max_length=20)
+    """Confidence levels of the system's VaR and ES."""
+    target_probability: float = Field(0.01, gt=0, le=0.5)
+    """A bank more likely than this to fail within the horizon is in breach, and is given the
+    capital that would bring it down to this."""
+    dependence: float = Field(0.0, ge=-1, le=1)
+    """Correlation, in the simulation, between a bad year at home and a bad year for the
+    counterparties. 0 makes them independent."""
+    single_borrowers: int = Field(200, ge=0, le=10_000_000)
+    """How many of each bank's largest borrowers are drawn singly; the rest are drawn together."""
+    loan_defaults: Literal["single", "poisson"] = "single"
+    """`single` lets a borrower default once; `poisson` repeatedly, as CreditRisk+ does."""
+    random_failures: bool = False
+    """Whether, in the simulation, banks also fail on their own, with the probabilities of
+    `[contagion]` taken as they are."""
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        for name in self.scenarios:
+            if name in ("", BASELINE) or re.fullmatch(r"\d{4}-\d\d-\d\d", name):
+                raise ValueError(
+                    f"the name '{name}' is empty, the baseline's or a past period's. "
+                    "Give the scenario another."
+                )
+        return self

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prudens.models._arrays import Floats, Ints
+from prudens.models._jit import kernel
 from prudens.models.merton._paths import Paths
 
 # A loss's bin is the leading bits of its float: 1,024 bins to each halving, largest loss first.
@@ -89,12 +90,10 @@ class Split:
 
     def add(self, paths: Paths, losses: Floats, bins: Ints) -> None:
         tail = self._tail
-        rows = np.flatnonzero(bins <= tail.edge)
-        weight = paths.weight[rows] * np.where(bins[rows] == tail.edge, tail.part, 1)
-        _add_moments(self._beyond, losses[rows] * weight[:, None], weight)
-        rows = np.flatnonzero((bins >= tail.near[0]) & (bins <= tail.near[1]))
-        weight = paths.weight[rows]
-        _add_moments(self._near, losses[rows] * weight[:, None], weight * paths.total[rows])
+        share = np.where(bins == tail.edge, tail.part, bins < tail.edge)
+        _add_moments(self._beyond, losses, paths.weight * share, np.ones(len(bins)))
+        near = (bins >= tail.near[0]) & (bins <= tail.near[1])
+        _add_moments(self._near, losses, paths.weight * near, paths.total)
 
     def figures(self, paths: int) -> tuple[Floats, Floats, Floats, Floats]:
         """Parts of the VaR, their errors, parts of the shortfall, and their errors."""
@@ -110,13 +109,19 @@ class Split:
         return var, var_se, es, es_se / (paths * tail.chance)
 
 
-def _add_moments(sums: Floats, x: Floats, y: Floats) -> None:
-    """Sums of x, y, x², xy and y². Not by BLAS, whose order of summing follows its threads."""
-    sums[0] += x.sum(axis=0)
-    sums[1] += y.sum()
-    sums[2] += np.einsum("pn,pn->n", x, x)
-    sums[3] += np.einsum("pn,p->n", x, y)
-    sums[4] += np.sum(y * y)
+@kernel
+def _add_moments(sums: Floats, losses: Floats, weight: Floats, base: Floats) -> None:
+    """Sums of x, y, x², xy and y², where x is the weighted loss and y the weighted base."""
+    for path in range(len(weight)):
+        if weight[path] > 0:
+            y = weight[path] * base[path]
+            for name in range(losses.shape[1]):
+                x = weight[path] * losses[path, name]
+                sums[0, name] += x
+                sums[1, name] += y
+                sums[2, name] += x * x
+                sums[3, name] += x * y
+                sums[4, name] += y * y
 
 
 def _residual_squares(sums: Floats, slope: Floats) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from prudens.models._arrays import Flags, Floats
 
 # Market value over default point. A bank's is near 0.1, and a mix of units is a factor of 1,000.
-_PLAUSIBLE = (0.002, 20.0)
+_LOWEST, _HIGHEST = 0.002, 10.0
 _UNIT_JUMP = 100.0
 
 
@@ -22,14 +22,13 @@ def unit_mismatches(ratio: Floats) -> Flags:
     """The days on which market value over default point looks like a mix of units.
 
     A failing bank does sink to a tiny ratio, but by steps. A mix of units is there from the first
-    day, or arrives at once: so each stretch between jumps is judged by its first day.
+    day, or arrives at once: so a tiny ratio counts only if it has lasted since the last jump.
     """
     known = np.flatnonzero(ratio > 0)
-    suspect = np.zeros(len(ratio), bool)
+    suspect = ratio > _HIGHEST
     jumps = abs(np.diff(np.log(ratio[known]))) > np.log(_UNIT_JUMP)
     for number, stretch in enumerate(np.split(known, np.flatnonzero(jumps) + 1)):
-        odd = (ratio[stretch] < _PLAUSIBLE[0]) | (ratio[stretch] > _PLAUSIBLE[1])
-        suspect[stretch] = np.logical_and.accumulate(odd)
+        suspect[stretch] |= np.logical_and.accumulate(ratio[stretch] < _LOWEST)
         if number:
             suspect[stretch[0]] = True
     return suspect

@@ -43,8 +43,8 @@ class Quotes:
 def clean_quotes(days: Days, market_value: Floats, price: Floats, max_age_days: int) -> Quotes:
     """Drop what is not a quote, and take returns from prices, or else from market values.
 
-    Zeros are not quotes. Nor is a price that a vendor carries over a weekend, or for more than
-    `max_age_days`. No day's outcome depends on a later one, except for the suspicion of a split.
+    Zeros are not quotes. Nor is a price that a vendor carries over weekend after weekend, or for
+    more than `max_age_days`. No return depends on a later day; only the suspicion of a split does.
     """
     market_value, price = (np.where(a > 0, a, np.nan) for a in (market_value, price))
     quoted = ~(np.isnan(market_value) & np.isnan(price))
@@ -52,7 +52,9 @@ def clean_quotes(days: Days, market_value: Floats, price: Floats, max_age_days: 
     moved = _returns(market_value, price) != 0
     moved_on = days[np.maximum.accumulate(np.where(moved, np.arange(len(days)), 0))]
     max_age = np.timedelta64(max_age_days, "D")
-    live = moved | (np.is_busday(days) & (days - moved_on <= max_age))
+    live = days - moved_on <= max_age
+    idle_weekend = np.flatnonzero(~moved & ~np.is_busday(days))
+    live[idle_weekend[1:][np.diff(days[idle_weekend]) <= np.timedelta64(7, "D")]] = False
     days, market_value, price = days[live], market_value[live], price[live]
 
     returns, value_returns = _returns(market_value, price), _log_changes(market_value)

@@ -132,6 +132,14 @@ STALE_QUOTED_PD = Reason(
     "{subject} no tiene PD vigente: la última en {dataset}, del {day}, es demasiado antigua. "
     "Proporcione una más reciente o vea merton.{setting}.",
 )
+FROZEN_CDS = Reason(
+    "frozen_counterparty_cds",
+    "warning",
+    "Counterparty VaR uses the CDS quote of {subject}, which has not moved since {day}. Check that "
+    "it is still traded.",
+    "El VaR de contrapartes usa la cotización de CDS de {subject}, que no se mueve desde el {day}. "
+    "Verifique que se siga negociando.",
+)
 EXPOSURE_WITHOUT_PD = Reason(
     "exposure_without_pd",
     "alert",
@@ -205,8 +213,8 @@ LEVEL_ALERT = Reason(
 CHANGE_ALERT = Reason(
     "pd_change",
     "alert",
-    "The PD of {subject} rose from {earlier:.2%} to {pd:.2%} in {days} days.",
-    "La PD de {subject} subió de {earlier:.2%} a {pd:.2%} en {days} días.",
+    "The PD of {subject} is {pd:.2%}; {days} days before, it was {earlier:.2%}.",
+    "La PD de {subject} es {pd:.2%}; {days} días antes era {earlier:.2%}.",
 )
 RATING_ALERT = Reason(
     "low_rating",

@@ -16,6 +16,8 @@ from prudens.tasks.merton.claims import claims_with_lgd
 from prudens.tasks.merton.series import PdSeries, as_days, years_before
 from prudens.tasks.merton.sources import DATASET_OF, Sources
 
+_FROZEN_DAYS = 30
+
 
 @dataclass(frozen=True)
 class Book:
@@ -81,6 +83,8 @@ def _choose_pds(
     for entity in entities:
         if series := sources.current(entity, first):
             chosen[entity] = series
+            if series.source == "cds" and (context.as_of - series.moved_on).days > _FROZEN_DAYS:
+                context.note(reasons.FROZEN_CDS.note(entity, day=series.moved_on))
             if series.source != first:
                 fallen_back[DATASET_OF[series.source]].append(entity)
         else:

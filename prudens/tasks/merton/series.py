@@ -21,6 +21,11 @@ class PdSeries:
     risk: Floats
     max_age_days: int
 
+    @property
+    def moved_on(self) -> date:
+        day: date = self.days[np.flatnonzero(np.diff(self.pds, prepend=np.nan))[-1]].item()
+        return day
+
     def on(self, days: Days) -> Floats:
         return pick(self.pds, latest(self.days, days, self.max_age_days))
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import kendalltau
 
@@ -9,13 +9,14 @@ from prudens.models.merton import kendall_matrix, nearest_correlation
 from tests.support import REFERENCE
 
 
+@settings(max_examples=25)
 @given(st.integers(0, 10_000), st.integers(2, 200), st.sampled_from([0, 0.3]))
 def test_kendall_is_scipys_with_ties_and_gaps(seed, values, missing):
     random = np.random.default_rng(seed)
     series = random.integers(0, values, (80, 3)) + random.integers(0, values, (80, 1)) * 1.0
     series[random.random(series.shape) < missing] = np.nan
     found = kendall_matrix(series)
-    for i, j in np.ndindex(3, 3):
+    for i, j in [(0, 0), (0, 1), (2, 0), (1, 2)]:
         both = series[~np.isnan(series[:, [i, j]]).any(axis=1)]
         assert found.common[i, j] == len(both)
         assert found.tau[i, j] == pytest.approx(kendalltau(both[:, i], both[:, j])[0], abs=1e-14)

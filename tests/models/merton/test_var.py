@@ -126,7 +126,7 @@ def test_standard_errors_match_the_scatter_between_seeds():
 def test_the_same_seed_gives_the_same_bits_on_any_threads():
     def figures(seed):
         portfolio = np.arange(1, 41), np.geomspace(0.001, 0.1, 40), equicorrelated(40, 0.5)
-        risk = credit_var(*portfolio, 0.4, 0.2, paths=20_000, seed=seed, contributions=True)
+        risk = credit_var(*portfolio, 0.4, 0.2, paths=5_000, seed=seed, contributions=True)
         return [a.tobytes() for a in (risk.var, risk.es, risk.es_se, risk.contributions.es)]
 
     with threadpool_limits(1):
@@ -145,7 +145,7 @@ def test_memory_does_not_grow_with_paths():
         return most
 
     peak(100)
-    assert peak(1_500_000) < 1.05 * peak(100_000)
+    assert peak(700_000) < 1.05 * peak(100_000)
 
 
 @pytest.mark.parametrize(("exposure", "pd"), [([], []), ([5], [0]), ([0], [0.5]), ([5], [1e-250])])

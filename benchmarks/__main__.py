@@ -1,18 +1,11 @@
 """Run the benchmarks named, or all, each in a process of its own, and print their figures."""
 
 import argparse
-import importlib
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from benchmarks.harness import Figure
+from benchmarks.harness import Figure, in_new_process, measure
 
 TOPICS = sorted(p.stem.removeprefix("bench_") for p in Path(__file__).parent.glob("bench_*.py"))
-
-
-def measure(topic: str) -> list[Figure]:
-    return list(importlib.import_module(f"benchmarks.bench_{topic}").run())
 
 
 def as_markdown(figures: list[Figure]) -> str:
@@ -25,8 +18,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("topics", nargs="*", metavar="topic", help=", ".join(TOPICS))
     for topic in parser.parse_args().topics or TOPICS:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            figures = fresh.submit(measure, topic).result()
+        figures = in_new_process(measure, topic)
         print(f"### {topic}\n\n{as_markdown(figures)}\n", flush=True)
 
 

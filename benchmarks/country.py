@@ -3,15 +3,25 @@
 from pathlib import Path
 
 import duckdb
+import numpy as np
+import pandas as pd
 
+from prudens.demo.example import write_example
 from prudens.schemas.sql import literal
+
+AS_OF = "2010-06-30"
+_SETTINGS = """
+name = "A generated country (synthetic)"
+[credit]
+factors = { DETTOT = "down", IMSREAL = "down", TASA = "up", UBI = "up" }
+"""
 
 
 def bank_name(number: int) -> str:
     return f"Bank {number:02d}"
 
 
-def write_loans(path: Path, loans: int, banks: int = 50, day: str = "2010-06-30") -> None:
+def write_loans(path: Path, loans: int, banks: int = 50, day: str = AS_OF) -> None:
     """One snapshot of a credit register as CSV, the same on every call.
 
     Banks differ in size, balances are log-normal with a mean near 45, a borrower has two loans on
@@ -48,3 +58,72 @@ def write_loans(path: Path, loans: int, banks: int = 50, day: str = "2010-06-30"
                 )
             ) TO {literal(path)} (FORMAT csv, HEADER)
         """)
+
+
+def write_country(folder: Path, loans: int, banks: int = 80, counterparties: int = 60) -> None:
+    """A project with every dataset: one register snapshot, and ten years of daily prices."""
+    write_example(folder)
+    for path in (folder / "data").iterdir():
+        if path.stem not in ("default_history", "macro_factors"):
+            path.unlink()
+    write_loans(folder / "data" / "loans.csv", loans, banks, AS_OF)
+    random = np.random.default_rng(0)
+    foreign = [f"Foreign {number:02d}" for number in range(counterparties)]
+    abroad, at_home = _markets(random, foreign), _banks(random, loans, banks, foreign)
+    for name in {*abroad, *at_home}:
+        rows = pd.concat([each[name] for each in (abroad, at_home) if name in each])
+        rows.to_csv(folder / "data" / f"{name}.csv", index=False, float_format="%.4f")
+    (folder / "prudens.toml").write_text(_SETTINGS, encoding="utf-8")
+
+
+def _markets(random: np.random.Generator, names: list[str]) -> dict[str, pd.DataFrame]:
+    days = pd.bdate_range(end=AS_OF, periods=2610, name="date")
+    shocks = 0.012 * (
+        random.normal(size=(len(days), 1)) + random.normal(size=(len(days), len(names)))
+    )
+    fading = pd.DataFrame(shocks, days, names).ewm(alpha=0.005).sum() * 1.6
+    quarters = pd.date_range(end=AS_OF, periods=41, freq="QE")
+    sheets = pd.MultiIndex.from_product([quarters, names], names=["date", "entity"]).to_frame(False)
+    return {
+        "equity_prices": (6e4 * np.exp(fading)).reset_index(),
+        "cds_spreads": (110 * np.exp(-fading + shocks[::-1])).reset_index(),
+        "rates": pd.DataFrame({"date": days, "rate": 0.02}),
+        "balance_sheets": sheets.assign(total_assets=8e5, capital=5e4),
+        "entities": pd.DataFrame({"entity": names, "rating": "AA", "supervised": False}),
+    }
+
+
+def _banks(
+    random: np.random.Generator, loans: int, count: int, foreign: list[str]
+) -> dict[str, pd.DataFrame]:
+    names = [bank_name(number) for number in range(count)]
+    # Twice each bank's expected loan book, given how `write_loans` spreads the loans.
+    assets = 2 * 45 * loans * np.diff(np.linspace(0, 1, count + 1) ** (1 / 1.6))
+    sheets = {"date": AS_OF, "entity": names, "total_assets": assets, "capital": 0.1 * assets}
+    links = [
+        {
+            "date": AS_OF,
+            "lender": lender,
+            "borrower": borrower,
+            "amount": size * random.uniform(0, 0.045),
+        }
+        for lender, size in zip(names, assets, strict=True)
+        for borrower in random.choice(names, 5, replace=False)
+        if borrower != lender
+    ]
+    placements = [
+        {
+            "date": AS_OF,
+            "holder": holder,
+            "entity": entity,
+            "amount": size * random.uniform(0.01, 0.04),
+        }
+        for holder, size in zip(names, assets, strict=True)
+        for entity in random.choice(foreign, 6, replace=False)
+    ]
+    return {
+        "balance_sheets": pd.DataFrame(sheets).astype({"date": "datetime64[s]"}),
+        "interbank_exposures": pd.DataFrame(links),
+        "placements": pd.DataFrame(placements),
+        "entities": pd.DataFrame({"entity": names, "supervised": True}),
+    }

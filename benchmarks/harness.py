@@ -4,10 +4,16 @@ A benchmark is a module `bench_<topic>.py` whose `run()` yields `Figure`s. It ch
 and the peer give the same answer before it reports a ratio.
 """
 
+import importlib
+import multiprocessing
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from threading import Event, Thread
 from typing import TypeVar
 
@@ -69,3 +75,23 @@ def usage() -> Iterator[Usage]:
         used.seconds = time.perf_counter() - start
         done.set()
         watcher.join()
+
+
+def prudens(folder: Path, *arguments: str) -> Usage:
+    """Run a command as a user would, in a process of its own."""
+    with usage() as used:
+        command = [sys.executable, "-m", "prudens", "-C", str(folder), *arguments]
+        done = subprocess.run(command, capture_output=True, encoding="utf-8")
+    if done.returncode:
+        raise RuntimeError(done.stdout + done.stderr)
+    return used
+
+
+def in_new_process(work: Callable[..., T], *arguments: object) -> T:
+    """So that one case's memory and caches do not count for the next."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        return fresh.submit(work, *arguments).result()
+
+
+def measure(topic: str) -> list[Figure]:
+    return list(importlib.import_module(f"benchmarks.bench_{topic}").run())

@@ -1,5 +1,6 @@
 """Project folders and runs for tests."""
 
+import os
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,13 +12,15 @@ ROOT = Path(__file__).parent.parent
 # The papers' tables. Fernández's two input series ship with the demo.
 REFERENCE = ROOT / "tests" / "reference"
 PAPERS = ROOT / "prudens" / "demo" / "papers"
+# Third-party data that may not be redistributed; docs/validation.md names the sources.
+PUBLIC = Path(os.environ.get("PRUDENS_PUBLIC_DATA", ROOT.parent / "shared" / "public"))
 
 
 def public(name):
-    """A third-party dataset from beside the checkout. The test is skipped where it is absent."""
-    path = ROOT.parent / "shared" / "public" / name
+    """A third-party dataset. The test is skipped where it is absent."""
+    path = PUBLIC / name
     if not path.exists():
-        pytest.skip(f"the public dataset {name} is not beside the checkout")
+        pytest.skip(f"the public dataset {name} is not in PRUDENS_PUBLIC_DATA")
     return path
 
 
@@ -78,3 +81,15 @@ def run_models(folder, as_of, *models, may_fail=False):
         logs = [log.read_text(encoding="utf-8") for log in project.warehouse.logs.iterdir()]
         pytest.fail("\n".join([*notes.message[notes.severity == "error"], *logs]))
     return results
+
+
+def assert_same_figures(first, second, except_for=()):
+    """Every cell of every table of two runs, to the last bit."""
+    from prudens.schemas.results import RESULT_TABLES
+
+    assert first.run.statuses == second.run.statuses
+    for table in sorted(set(RESULT_TABLES) - set(except_for)):
+        one, other = (results[table].drop(columns="run_id") for results in (first, second))
+        pd.testing.assert_frame_equal(
+            one, other, check_exact=True, obj=f"{first.run.as_of} {table}"
+        )

@@ -13,7 +13,7 @@ from prefect.task_runners import TaskRunner
 from prudens.flows import progress
 from prudens.flows.announce import announcing_failure, table_artifact
 from prudens.flows.engine import prudens_task
-from prudens.flows.fan_out import compute_and_store, in_threads, task_runner, worker_count
+from prudens.flows.fan_out import compute_and_store, in_threads, task_runner
 from prudens.flows.ingest import catalogue_task, ingest_task
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import Every, period_ends
@@ -96,7 +96,7 @@ def periods_at_once(project: Project, ingested: Ingested) -> int:
     database_gb = min(project.settings.database_memory_gb, rows * _ROW_GB)
     period_gb = _PERIOD_GB + database_gb + rows / max(1, len(days)) * _ROW_GB
     compute = project.settings.compute
-    return max(1, min(int(compute.memory_budget_gb / period_gb), worker_count(compute) + 1))
+    return max(1, min(int(compute.memory_budget_gb / period_gb), compute.worker_count + 1))
 
 
 def _run_periods(

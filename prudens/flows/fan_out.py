@@ -1,7 +1,6 @@
 """Running a staged run's steps as concurrent Prefect tasks, here or on Dask."""
 
 import contextvars
-import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -23,7 +22,6 @@ from prudens.tasks.steps import Phase, Stage, Step, run_step, staged
 
 _T = TypeVar("_T")
 _R = TypeVar("_R")
-_MOST_WORKERS = 8
 
 
 @prudens_task("compute", "{label}")
@@ -37,18 +35,14 @@ def store_task(folder: str, label: str) -> Run:
     return guarded(stage.warehouse, lambda: publish_run(stage, flow_run.get_id()))
 
 
-def worker_count(settings: ComputeSettings) -> int:
-    return settings.workers or min(os.cpu_count() or 1, _MOST_WORKERS)
-
-
 @contextmanager
 def task_runner(settings: ComputeSettings) -> Iterator[TaskRunner[Any]]:
     if not settings.dask_address:
-        with ThreadPoolTaskRunner[Any](worker_count(settings)) as threads:
+        with ThreadPoolTaskRunner[Any](settings.worker_count) as threads:
             yield threads
         return
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise PrudensError("dask_address needs the `dask` extra of Prudens. Install it.") from None
     with DaskTaskRunner(address=settings.dask_address) as cluster:

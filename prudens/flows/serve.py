@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
+from typing import Any
 
 from prudens.flows import server
 from prudens.schemas.errors import PrudensError
@@ -45,6 +46,7 @@ async def _run_deployments(
     project: Project, running: server.Server, on_ready: Callable[[str], None]
 ) -> None:
     # Imported only now that Prefect's environment names the server.
+    from prefect import Flow
     from prefect.client.orchestration import get_client
     from prefect.runner import Runner
     from prefect.schedules import Cron
@@ -57,7 +59,7 @@ async def _run_deployments(
 
     runner = Runner("prudens", query_seconds=5, limit=_FLOWS_AT_ONCE, pause_on_shutdown=False)
     schedule = project.settings.schedule
-    flows = {
+    flows: dict[str, Flow[..., Any]] = {
         "monthly": monthly_run,
         "run": supervisory_run,
         "backfill": backfill,

@@ -61,9 +61,7 @@ def _credit(results: Results) -> Iterator[str]:
     losses = results["credit_loss"]
     if losses.empty:
         return
-    level = losses["level"][
-        (losses["level"] - results.settings.credit.adequacy_level).abs().idxmin()
-    ]
+    level = min(losses["level"], key=lambda x: abs(x - results.settings.credit.adequacy_level))
     model = "factor" if "factor" in set(losses["model"]) else "simple"
     banks = losses[(losses["level"] == level) & (losses["model"] == model)]
     short = banks[banks["surplus"] < 0]

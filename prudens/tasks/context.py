@@ -48,6 +48,8 @@ class Context:
     # The outputs of this model's earlier stages.
     earlier: Callable[[], Iterable[Output]] = tuple
     output: Output = field(default_factory=Output)
+    # For notes alone: a backfill must give the numbers of a single run.
+    in_backfill: bool = False
 
     @property
     def as_of(self) -> date:

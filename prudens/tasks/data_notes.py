@@ -28,6 +28,10 @@ def _note_inputs(context: Context) -> None:
     for name, dataset in DATASETS.items():
         if dataset.reporter and context.data.layers[name]:
             context.note(*_snapshot_ages(context, name))
+    if context.in_backfill and context.data.has("entities"):
+        rated = context.data.frame("entities").dropna(subset="rating")
+        if undated := sorted(set(rated["entity"]) - set(rated.dropna(subset="date")["entity"])):
+            context.note(reasons.UNDATED_RATINGS.note("entities", names=listing(undated)))
 
 
 def _joined_spellings(data: Inputs) -> Iterator[Note]:

@@ -34,7 +34,7 @@ def gather(stage: Stage) -> tuple[dict[str, Status], dict[str, pa.Table]]:
     """Each model's status, and the tables of those that are done. A model counts whole or not."""
     results = {step.model: _gather_model(stage, step) for step in stage.first_steps()}
     results[DATA].notes += stage.plan.notes
-    pieces = defaultdict(list)
+    pieces: dict[str, list[pa.Table]] = defaultdict(list)
     # Where stress repeats the note of a model that it builds on, that model's is kept.
     noted_by: dict[Note, str] = {}
     for model, result in results.items():
@@ -72,7 +72,7 @@ def _gather_model(stage: Stage, first: Step) -> _ModelResult:
         return failed(_LOST)
     if any(outcome.skipped for outcome in outcomes):
         return _ModelResult("skipped", notes)
-    pieces = defaultdict(list)
+    pieces: dict[str, list[pa.Table]] = defaultdict(list)
     for output in (outcome.output for outcome in outcomes):
         for name, written in output.tables.items():
             pieces[name] += written

@@ -10,7 +10,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from threading import Lock
 from typing import Literal, get_args
@@ -63,7 +63,7 @@ class Stage:
     def warehouse(self) -> Warehouse:
         return Warehouse(self.folder.parent.parent)
 
-    @property
+    @cached_property
     def plan(self) -> Plan:
         return Plan.model_validate_json((self.folder / "plan.json").read_bytes())
 
@@ -127,10 +127,14 @@ def compute_in_order(stage: Stage) -> None:
     """Every step, one after another, with no orchestrator."""
     for first in stage.first_steps():
         with suppress(PrudensError):
-            run_step(stage, first)
-            for steps in stage.rounds_after(first):
-                for step in steps:
-                    run_step(stage, step)
+            compute_model(stage, first)
+
+
+def compute_model(stage: Stage, first: Step) -> None:
+    run_step(stage, first)
+    for steps in stage.rounds_after(first):
+        for step in steps:
+            run_step(stage, step)
 
 
 def _compute(stage: Stage, step: Step, output: Output) -> Outcome:
@@ -138,9 +142,14 @@ def _compute(stage: Stage, step: Step, output: Output) -> Outcome:
     model: Model = importlib.import_module(f"prudens.tasks.{module}").MODEL
     _use_one_blas_thread()
     settings, data = _open(stage)
-    scratch = stage.folder / step.model
     context = Context(
-        step.model, settings, data, scratch, lambda: stage.outputs_before(step), output
+        step.model,
+        settings,
+        data,
+        scratch=stage.folder / step.model,
+        earlier=lambda: stage.outputs_before(step),
+        output=output,
+        in_backfill=stage.plan.trigger == "backfill",
     )
     rounds = []
     try:

@@ -37,7 +37,7 @@ def query(warehouse: Warehouse, settings: Settings, sql: str) -> Iterator[pa.Rec
                 raise PrudensError(
                     "`sql` only reads. Give a SELECT; `SHOW TABLES` lists the tables."
                 )
-            yield database.execute(sql).to_arrow_reader()
+            yield database.sql(sql).to_arrow_reader()
         except duckdb.Error as error:
             raise PrudensError(str(error)) from None
 

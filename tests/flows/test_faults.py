@@ -46,7 +46,8 @@ def assert_whole(folder):
     stored = rows(
         folder,
         "sql",
-        "SELECT run_id, banks FROM runs LEFT JOIN contagion USING (run_id) WHERE status = 'complete' ORDER BY 1",
+        "SELECT run_id, banks FROM runs LEFT JOIN contagion USING (run_id) "
+        "WHERE status = 'complete' ORDER BY 1",
     )
     assert stored[0]["run_id"] == f"{QUARTERS[0]}-v1"
     assert {run["banks"] for run in stored} == {4}

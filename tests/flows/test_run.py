@@ -34,7 +34,7 @@ def test_a_backfill_matches_single_runs_and_redoes_only_what_failed(tmp_path, ap
     folder = small_project(tmp_path / "backfilled")
     book = loans()
     broken = [{**loan, "pd": None} if loan["date"] == QUARTERS[1] else loan for loan in book]
-    make_project(folder, loans=broken)
+    make_project(folder, loans=broken, entities="entity,rating\nAlfa,AA")
     backfill = ("backfill", "--from", "2009Q4", "--to", "2010Q2", "--only", "credit,stability")
 
     first = spawn(folder, *backfill, env=api.env).refused("2010-03-31")
@@ -45,6 +45,7 @@ def test_a_backfill_matches_single_runs_and_redoes_only_what_failed(tmp_path, ap
     # The last period sees the mended rows in its history, so it is redone too.
     assert "2 computed, 1 up to date, 0 failed" in second.out
     assert list((folder / "reports").glob("series*.html"))
+    assert "undated_ratings" in {note["reason"] for note in rows(folder, "show", "notes")}
 
     single = small_project(tmp_path / "single")
     for day in QUARTERS:

@@ -7,11 +7,10 @@ from datetime import date
 import pytest
 
 from prudens.schemas.periods import period_ends
-from prudens.schemas.results import RESULT_TABLES
 from prudens.tasks.project import Project
-from prudens.warehouse.runs import list_runs, read_table, run_folders
+from prudens.warehouse.runs import list_runs, run_folders
 from tests.commands import command, environment, eventually, spawn
-from tests.support import copy_public, run_models
+from tests.support import Results, assert_same_figures, copy_public, run_models
 
 pytestmark = pytest.mark.slow
 
@@ -30,10 +29,7 @@ def assert_same_numbers(folder, single_runs):
     runs = list_runs(warehouse)
     assert len(runs) == len(single_runs) == 68
     for run, single in zip(runs, single_runs, strict=True):
-        assert run.statuses == single.run.statuses
-        for table in RESULT_TABLES:
-            expected = read_table(single.warehouse, single.run, table)
-            assert read_table(warehouse, run, table).equals(expected), (run.as_of, table)
+        assert_same_figures(Results(warehouse, run), single)
 
 
 def test_a_backfill_gives_the_numbers_of_single_runs(tmp_path, api, single_runs):
@@ -63,7 +59,6 @@ def test_so_does_a_dask_cluster_that_loses_a_worker(tmp_path, api, single_runs):
         ]
         worker += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--preload", "prudens.flows"]
         env = environment(
-            **api.env,
             PREFECT_HOME=str(tmp_path / "worker"),
             PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL="ERROR",
         )

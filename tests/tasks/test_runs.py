@@ -3,11 +3,9 @@
 import errno
 from datetime import date
 
-import pandas as pd
 import pytest
 
 from prudens.schemas.errors import PrudensError
-from prudens.schemas.results import RESULT_TABLES
 from prudens.schemas.results.common import PDS
 from prudens.tasks import contagion, steps
 from prudens.tasks.context import Model
@@ -18,13 +16,7 @@ from prudens.tasks.project import Project
 from prudens.tasks.publish import publish_run
 from prudens.tasks.sharing import shared
 from tests.projects import MARKER, QUARTERS, interbank, small_project
-from tests.support import make_project, run_models
-
-
-def assert_same_figures(first, second):
-    for table in RESULT_TABLES:
-        one, other = (results[table].drop(columns="run_id") for results in (first, second))
-        pd.testing.assert_frame_equal(one, other, check_exact=True, obj=table)
+from tests.support import assert_same_figures, make_project, run_models
 
 
 def test_a_date_run_twice_gives_two_versions_with_identical_numbers(tmp_path):

@@ -39,3 +39,11 @@ SNAPSHOT_TOO_OLD = Reason(
     "{subject} is left out of {dataset}: its last snapshot, of {day}, is over {months} months old.",
     "{subject} se excluye de {dataset}: su último informe, del {day}, tiene más de {months} meses.",
 )
+UNDATED_RATINGS = Reason(
+    "undated_ratings",
+    "warning",
+    "The ratings of {names} have no date, so this past period uses today's. "
+    "Give them dates in entities.",
+    "Las calificaciones de {names} no tienen fecha, por lo que este período pasado usa las de hoy. "
+    "Indique sus fechas en entities.",
+)

@@ -14,11 +14,3 @@ MODEL_FAILED = Reason(
     "{subject} failed: {cause}",
     "{subject} falló: {cause}",
 )
-UNDATED_RATINGS = Reason(
-    "undated_ratings",
-    "warning",
-    "The ratings of {names} have no date, so this past period uses today's. "
-    "Give them dates in entities.",
-    "Las calificaciones de {names} no tienen fecha, por lo que este período pasado usa las de hoy. "
-    "Indique sus fechas en entities.",
-)

@@ -1,5 +1,6 @@
 """The settings that say when and where runs happen. None of them changes a number."""
 
+import os
 from datetime import datetime
 from typing import Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -91,3 +92,7 @@ class ComputeSettings(Section):
     """A backfill works on as many periods at once as it expects to fit in this."""
     dask_address: str | None = None
     """A Dask scheduler to compute on, such as `tcp://127.0.0.1:8786`."""
+
+    @property
+    def worker_count(self) -> int:
+        return self.workers or min(os.cpu_count() or 1, 8)

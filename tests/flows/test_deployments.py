@@ -1,0 +1,42 @@
+"""The files in `deployments/`."""
+
+import subprocess
+import sys
+
+import pytest
+
+from prudens.flows.environment import OFFLINE
+from tests.commands import environment, eventually, rows
+from tests.projects import interbank
+from tests.support import ROOT, make_project
+
+DEPLOYMENTS = ROOT / "deployments"
+
+
+def test_the_services_get_the_same_offline_settings_as_prudens():
+    lines = (DEPLOYMENTS / "offline.env").read_text(encoding="utf-8").splitlines()
+    assert dict(line.split("=") for line in lines if not line.startswith("#")) == OFFLINE
+
+
+@pytest.mark.slow
+def test_a_process_worker_runs_a_deployment_of_prefect_yaml(tmp_path, api):
+    project = make_project(tmp_path / "project", **interbank())
+    home = str(tmp_path / "home")
+    env = environment(**OFFLINE, **api.env, PRUDENS_PROJECT=str(project), PREFECT_HOME=home)
+
+    def prefect(words):
+        arguments = [sys.executable, "-m", "prefect", *words.split()]
+        subprocess.run(arguments, env=env, cwd=DEPLOYMENTS, check=True, timeout=600)
+
+    worker = "worker start --pool prudens --type process --install-policy never --run-once"
+    prefect(worker)
+    prefect("--no-prompt deploy --all --prefect-file prefect.yaml")
+    deployed = {each["name"]: each for each in api.post("deployments/filter")}
+    assert set(deployed) == {"monthly", "run", "backfill", "ingest"}
+    assert deployed["monthly"]["schedules"][0]["schedule"]["cron"] == "0 6 10 * *"
+
+    parameters = {"as_of": "2010-06-30", "only": ["contagion"]}
+    api.post(f"deployments/{deployed['run']['id']}/create_flow_run", parameters=parameters)
+    prefect(worker)
+    [run] = eventually(lambda: rows(project, "runs"))
+    assert (run["run_id"], run["contagion"]) == ("2010-06-30-v1", "done")

@@ -1,0 +1,102 @@
+"""The manual is current, and its examples work. Its `pycon` blocks run as doctests."""
+
+import re
+import shlex
+import tomllib
+
+import pytest
+
+from docs import generate
+from prudens.demo.example import write_example
+from prudens.schemas.settings.load import parse_settings
+from tests.commands import prefect_server, prudens, spawn
+from tests.support import ROOT, make_project
+
+PAGES = [ROOT / "README.md", ROOT / "deployments" / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+_FLOWS = ("run", "backfill", "ingest", "demo")
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
+
+
+def commands(page):
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("prudens ")]
+
+
+def run_command(folder, arguments, api):
+    if arguments[0] in _FLOWS:
+        return spawn(folder, *arguments, env=api.env).ok().out
+    return prudens(folder, *arguments).ok().out
+
+
+@pytest.fixture(scope="module")
+def api(tmp_path_factory):
+    with prefect_server(make_project(tmp_path_factory.mktemp("server"))) as running:
+        yield running
+
+
+def test_the_reference_pages_match_the_definitions():
+    for name, text in generate.pages().items():
+        assert text_of(generate.FOLDER / name) == text, "run `python -m docs.generate`"
+
+
+def test_every_settings_example_is_valid():
+    examples = [(page, block) for page in PAGES for block in blocks(page, "toml")]
+    assert examples
+    for page, block in examples:
+        parse_settings(tomllib.loads(block), page.name)
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#\s]*)(?:#([^)]*))?\)", text_of(page)):
+            path = page.parent / target if target else page
+            headings = (
+                re.findall(r"^#+ (.*)", text_of(path), re.M) if anchor and path.exists() else []
+            )
+            anchors = {re.sub(r"[^\w\- ]", "", h).lower().replace(" ", "-") for h in headings}
+            if not path.exists() or (anchor and anchor not in anchors):
+                broken.append((page.name, target, anchor))
+    assert broken == []
+
+
+def test_every_test_that_the_manual_cites_exists():
+    cited = {
+        found for page in PAGES for found in re.findall(r"`(tests/\S+\.py)::(\w+)", text_of(page))
+    }
+    assert len(cited) > 20
+    assert [
+        (path, name) for path, name in cited if f"def {name}(" not in text_of(ROOT / path)
+    ] == []
+
+
+@pytest.mark.slow
+def test_the_tutorial_from_init_to_export(tmp_path, api):
+    page = ROOT / "docs" / "first-report.md"
+    init, *later = commands(page)
+    prudens(tmp_path, *init).ok()
+    for name, content in re.findall(r"`([\w/.]+)`:\n\n```\w+\n(.*?)```", text_of(page), re.DOTALL):
+        (tmp_path / name).write_text(content, encoding="utf-8")
+    printed = "".join(run_command(tmp_path, arguments, api) for arguments in later)
+    [promised] = blocks(page, "text")
+    assert promised.strip() in printed
+
+
+@pytest.mark.slow
+def test_every_other_command_and_query_works_on_the_example(tmp_path, api, monkeypatch):
+    write_example(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    run_command(tmp_path, ["backfill", "--from", "2010Q1", "--to", "2010Q2"], api)
+    for page in PAGES:
+        if page.name != "first-report.md":
+            for arguments in commands(page):
+                run_command(tmp_path, arguments, api)
+            for query in blocks(page, "sql"):
+                assert len(prudens(tmp_path, "sql", query).ok().out.splitlines()) > 1

@@ -104,6 +104,14 @@ CONDITIONING_UNSURE = Reason(
     "Las correlaciones hacen casi imposibles a la vez las quiebras del escenario '{subject}', por "
     "lo que las PD de las demás contrapartes son menos fiables de lo que indica su error estándar.",
 )
+GOAL_NOT_REACHED = Reason(
+    "goal_not_reached",
+    "info",
+    "Even {multiple:g} times the scenario '{subject}' misses a goal of the reverse stress test, "
+    "whose multiple is left empty.",
+    "Ni {multiple:g} veces el escenario '{subject}' alcanza una meta de la prueba de estrés "
+    "inversa, cuyo múltiplo queda vacío.",
+)
 NOT_SIMULATED = Reason(
     "not_simulated",
     "info",

@@ -15,6 +15,10 @@ Channel = Literal["loans", "placements", "interbank"]
 _Scale = Annotated[float, Field(ge=0, le=1e6)]
 
 
+def names_a_period(name: str) -> bool:
+    return bool(re.fullmatch(r"\d{4}-\d\d-\d\d", name))
+
+
 class StressScenario(Section):
     """One named scenario. Whatever it does not set stays as in the baseline."""
 
@@ -78,7 +82,7 @@ class StressSettings(Section):
     @model_validator(mode="after")
     def _check_names(self) -> Self:
         for name in self.scenarios:
-            if name in ("", BASELINE) or re.fullmatch(r"\d{4}-\d\d-\d\d", name):
+            if name in ("", BASELINE) or names_a_period(name):
                 raise ValueError(
                     f"the name '{name}' is empty, the baseline's or a past period's. "
                     "Give the scenario another."

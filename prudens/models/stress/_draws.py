@@ -1,0 +1,86 @@
+"""Joint draws of all channels, a block at a time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from prudens.models._arrays import Flags, Floats
+from prudens.models.contagion import Network, Shocks, cascades
+from prudens.models.creditrisk.portfolio import checked
+from prudens.models.stress._loan_draws import draw_factors, draw_loan_losses, severity
+from prudens.models.stress.placements import draw_placement_losses
+from prudens.models.stress.system import System
+
+_MOST_DRAWS_AT_ONCE, _CELLS_AT_ONCE = 4096, 2**18
+
+
+@dataclass(frozen=True)
+class Block:
+    # Channels by draws by banks.
+    losses: Floats
+    # Draws by banks: whether the bank fails on its own, and its round of failure or -1.
+    shocked: Flags
+    rounds: NDArray[np.int32]
+
+    def tested_losses(self, network: Network) -> Floats:
+        """Draws by banks: what the bank would lose if it never failed, and so must bear.
+
+        That is its actual loss, less what comes back to it from banks that it took down.
+        """
+        direct = np.where(self.shocked, np.inf, self.losses[0] + self.losses[1])
+        tested, failed = direct + self.losses[2], self.rounds >= 0
+        rebounds = failed & (self.losses[2] > 0) & (self.rounds > 0).any(axis=1, keepdims=True)
+        for bank in np.flatnonzero(rebounds.any(axis=0)):
+            draws = np.flatnonzero(rebounds[:, bank])
+            capital, prior = network.capital.copy(), direct[draws]
+            capital[bank], prior[:, bank] = np.finfo(float).max / 2, 0
+            # With a capital share of 0, no capital protects it; nor is any then reported.
+            standing = cascades(replace(network, capital=capital), prior)
+            tested[draws, bank] = direct[draws, bank] + standing.losses[:, bank]
+        return tested
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Each block and channel has its own stream, which neither capital nor the others move."""
+
+    system: System
+    draws: int
+    seed: int
+    dependence: float
+    poisson: bool
+    shocks: Shocks | None
+
+    @property
+    def starts(self) -> range:
+        size = min(_MOST_DRAWS_AT_ONCE, max(64, _CELLS_AT_ONCE // self.system.network.banks))
+        return range(0, self.draws, size)
+
+    def block(self, start: int) -> Block:
+        network, loans, placements = self.system.network, self.system.loans, self.system.placements
+        size, home = min(self.starts.step, self.draws - start), None
+        at_home, abroad, alone = (
+            np.random.Generator(np.random.SFC64(stream))
+            for stream in np.random.SeedSequence(self.seed, spawn_key=(start,)).spawn(3)
+        )
+        losses = np.zeros((3, size, network.banks))
+        if loans:
+            factors = draw_factors(loans, at_home, size)
+            gross = draw_loan_losses(loans, factors, at_home, self.poisson)
+            losses[0] = loans.beyond_provisions(gross)
+            home = severity(loans, factors) if self.dependence else None
+        if placements:
+            losses[1] = draw_placement_losses(placements, abroad, size, home, self.dependence)
+        shocked = self._shocked(alone, size)
+        ends = cascades(network, np.where(shocked, np.inf, losses[0] + losses[1]))
+        losses[2] = ends.losses
+        return Block(losses, shocked, ends.rounds)
+
+    def _shocked(self, random: np.random.Generator, size: int) -> Flags:
+        shocks, banks = self.shocks, self.system.network.banks
+        if shocks is None:
+            return np.zeros((size, banks), bool)
+        chance, stress, normal = (checked(name, value, 1) for name, value in vars(shocks).items())
+        pds = np.where(random.random((size, 1)) < chance, stress, normal)
+        return np.asarray(random.random((size, banks)) < pds)

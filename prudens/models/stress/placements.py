@@ -1,0 +1,203 @@
+"""All banks' placements under one copula: joint draws, and PDs given named failures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp, softmax, stdtrit
+
+from prudens.models._arrays import Flags, Floats, Ints
+from prudens.models.merton import beta_parameters
+from prudens.models.merton._checks import require
+from prudens.models.merton.correlation import correlation_root
+
+# A named failure is conditioned on as if its PD were at least this.
+_LEAST_NAMED_PD = 1e-12
+# Student's quantile fails not far below this.
+_NEGLIGIBLE_PD = 1e-100
+# Stands for no variance at all, as in a singular matrix.
+_LEAST_VARIANCE = 1e-12
+_REPLICATES, _POINTS = 16, 4096
+_FEWEST_EFFECTIVE_POINTS = 200
+
+
+@dataclass(frozen=True)
+class ConditionalPds:
+    """By counterparty. The squares of `deviations` add up, down each column, to the variance."""
+
+    pds: Floats
+    deviations: Floats
+    converged: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Placements:
+    """The placement channel, from `build_placements`, whose parameters these are.
+
+    `root` is the symmetric square root of the correlation matrix.
+    """
+
+    exposure: Floats
+    pd: Floats
+    root: Floats
+    lgd_mean: Floats
+    lgd_sd: Floats
+    counterparty: Ints
+    degrees_of_freedom: float | None
+
+    @cached_property
+    def at_stake(self) -> Floats:
+        """Banks by counterparties: the mean loss if the counterparty defaults."""
+        owed_by = self.counterparty[:, None] == np.arange(len(self.pd))
+        return np.asarray((self.exposure * self.lgd_mean) @ owed_by)
+
+    @cached_property
+    def common_direction(self) -> Floats:
+        """The unit vector of the independent normals that moves the counterparties' mean."""
+        direction = self.root @ ((self.pd > 0) & (self.pd < 1))
+        length = np.linalg.norm(direction)
+        return np.asarray(direction / length if length > 1e-6 else 0 * direction)
+
+
+def build_placements(
+    exposure: ArrayLike,
+    pd: ArrayLike,
+    correlation: ArrayLike,
+    lgd_mean: ArrayLike,
+    lgd_sd: ArrayLike = 0.0,
+    *,
+    counterparty: ArrayLike | None = None,
+    degrees_of_freedom: float | None = None,
+) -> Placements:
+    """The banks' claims on foreign counterparties, modelled as in `credit_var`.
+
+    Parameters
+    ----------
+    exposure
+        Banks by claims. All holders of a claim lose the same share of it.
+    pd, correlation
+        Each counterparty's PD over the horizon, and their correlation, which may be singular.
+    lgd_mean, lgd_sd
+        Of each claim, or of all. A deviation of 0 is a fixed LGD; any other is beta.
+    counterparty
+        Each claim's position in `pd`. By default there is one claim on each counterparty.
+    degrees_of_freedom
+        At least 2, for a Student-t copula. By default the copula is Gaussian.
+
+    Examples
+    --------
+    >>> build_placements([[100, 0], [20, 40]], [0.01, 0.02], np.eye(2), 0.5).at_stake.tolist()
+    [[50.0, 0.0], [10.0, 20.0]]
+    """
+    amounts, root = np.array(exposure, float), correlation_root(correlation)
+    owed_by = np.arange(len(root)) if counterparty is None else np.atleast_1d(counterparty)
+    if amounts.ndim != 2 or amounts.shape[1:] != owed_by.shape:
+        raise ValueError(
+            f"exposure has shape {amounts.shape} for {owed_by.size} claims; give banks by claims."
+        )
+    require("exposure", amounts, np.isfinite(amounts) & (amounts >= 0), "give amounts from 0 up")
+    require("counterparty", owed_by, np.isin(owed_by, range(len(root))), "give positions in pd")
+    means, sds = (np.full(owed_by.shape, lgd, float) for lgd in (lgd_mean, lgd_sd))
+    require("lgd_mean", means, (means >= 0) & (means <= 1), "give fractions from 0 to 1")
+    beta_parameters(means[sds != 0], sds[sds != 0])
+    dof = degrees_of_freedom
+    require("degrees_of_freedom", dof or 0, dof is None or 2 <= dof < np.inf, "give 2 or more")
+    pds = checked_pds("pd", pd, len(root))
+    return Placements(amounts, pds, root, means, sds, owed_by.astype(np.int64), dof)
+
+
+def checked_pds(name: str, values: ArrayLike, names: int) -> Floats:
+    pds = np.array(values, float, ndmin=1)
+    if pds.shape != (names,):
+        raise ValueError(f"{name} has shape {pds.shape}; give one PD for each of {names}.")
+    require(name, pds, (pds >= 0) & (pds <= 1), "give fractions from 0 to 1")
+    return pds
+
+
+def _quantile(chances: Floats, dof: float | None) -> Floats:
+    if dof is None:
+        return np.asarray(ndtri(chances))
+    inside = stdtrit(dof, chances.clip(_NEGLIGIBLE_PD, 1 - 2.0**-53))
+    return np.select([chances < _NEGLIGIBLE_PD, chances == 1], [-np.inf, np.inf], inside)
+
+
+def draw_placement_losses(
+    placements: Placements,
+    random: np.random.Generator,
+    size: int,
+    home: Floats | None,
+    dependence: float,
+) -> Floats:
+    """Draws by banks. `home` is a standard normal that is high in a bad year at home."""
+    normals, dof = random.standard_normal((size, len(placements.pd))), placements.degrees_of_freedom
+    if home is not None:
+        # One standard normal takes the place of another, so the copula itself is unchanged.
+        own = normals @ placements.common_direction
+        linked = np.sqrt(1 - dependence**2) * own - dependence * home
+        normals += np.outer(linked - own, placements.common_direction)
+    latent = normals @ placements.root
+    if dof is not None:
+        latent /= np.sqrt(random.chisquare(dof, (size, 1)) / dof)
+    draw, claim = np.nonzero((latent < _quantile(placements.pd, dof))[:, placements.counterparty])
+    lgd, sds = placements.lgd_mean[claim], placements.lgd_sd[claim]
+    lgd[sds > 0] = random.beta(*beta_parameters(lgd[sds > 0], sds[sds > 0]))
+    lost = np.zeros((size, len(placements.counterparty)))
+    lost[draw, claim] = lgd
+    return np.asarray(lost @ placements.exposure.T)
+
+
+def conditional_pds(
+    placements: Placements, pds: Floats, failed: Flags, seed: int
+) -> ConditionalPds:
+    """Each counterparty's PD, given that those flagged default."""
+    if not failed.any():
+        return ConditionalPds(pds, np.zeros((1, len(pds))))
+    pds = np.where(failed, pds.clip(_LEAST_NAMED_PD), pds)
+    # The rarest failure first, which keeps the weights of the others even.
+    named = np.flatnonzero(failed)[np.argsort(pds[failed], kind="stable")]
+    random = np.random.default_rng(seed)
+    log_masses, means, squares = map(
+        np.array,
+        zip(*(_replicate(placements, pds, named, random) for _ in range(_REPLICATES)), strict=True),
+    )
+    share = softmax(log_masses)
+    found = np.where(failed | (pds == 1), 1, (share @ means).clip(0, 1))
+    deviations = share[:, None] * (means - found) * np.sqrt(_REPLICATES / (_REPLICATES - 1))
+    effective = 1 / (share**2 @ squares)
+    sure = failed | (pds == 1)
+    return ConditionalPds(found, deviations * ~sure, bool(effective >= _FEWEST_EFFECTIVE_POINTS))
+
+
+def _replicate(
+    placements: Placements, pds: Floats, named: Ints, random: np.random.Generator
+) -> tuple[float, Floats, float]:
+    """One Latin hypercube: its log weight, its mean PDs, and its sum of squared shares.
+
+    Each named variable in turn is drawn below its threshold, given the earlier ones, and the point
+    is weighted by the chance of that. The others are then normal, with PDs in closed form.
+    """
+    dof = placements.degrees_of_freedom
+    strata = random.permuted(np.tile(np.arange(_POINTS), (len(named), 1)), axis=1)
+    uniforms = ((strata + random.random(strata.shape)) / _POINTS).clip(2.0**-53, 1 - 2.0**-53)
+    depth, scale = _quantile(uniforms[0] * pds[named[0]], dof), np.ones(_POINTS)
+    if dof is not None:
+        scale = np.sqrt(random.chisquare(dof + 1, _POINTS) / (dof + depth**2))
+    room = np.outer(scale, _quantile(pds, dof))
+    covariance, log_weight = placements.root @ placements.root, np.zeros(_POINTS)
+    for turn, name in enumerate(named):
+        deviation = np.sqrt(max(covariance[name, name], _LEAST_VARIANCE))
+        if turn:
+            log_chance = log_ndtr(room[:, name] / deviation)
+            log_weight += log_chance
+            normal = ndtri_exp(log_chance + np.log(uniforms[turn]))
+        else:
+            normal = depth * scale
+        if covariance[name, name] > _LEAST_VARIANCE:
+            loading = covariance[name] / deviation
+            room -= np.outer(normal, loading)
+            covariance -= np.outer(loading, loading)
+    weight = np.exp(log_weight - log_weight.max())
+    share = weight / weight.sum()
+    chances = ndtr(room / np.sqrt(covariance.diagonal().clip(_LEAST_VARIANCE)))
+    return log_weight.max() + np.log(weight.sum()), share @ chances, share @ share

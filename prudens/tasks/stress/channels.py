@@ -1,0 +1,158 @@
+"""The banking system and its three channels, from the other models' inputs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from prudens.models._arrays import Floats
+from prudens.models.contagion import Network
+from prudens.models.creditrisk import convert_pd
+from prudens.models.creditrisk.borrowers import Borrowers
+from prudens.models.stress import CHANNELS, Loans, Placements, System, build_placements, pool_loans
+from prudens.schemas.notes import listing
+from prudens.schemas.reasons import stress as reasons
+from prudens.tasks.contagion import Banks, interbank_network, network_of, system_banks
+from prudens.tasks.context import Context, Skipped
+from prudens.tasks.credit import Calibration, calibrate, load_book, open_register
+from prudens.tasks.merton import counterparty_book
+
+_NO_BORROWERS = Borrowers(np.zeros(0, np.uint64), np.zeros(0), np.zeros(0), np.zeros(0, np.int64))
+
+
+@dataclass(frozen=True)
+class Counterparties:
+    """Those of every holder, in the order of the placements' PDs."""
+
+    names: list[str]
+    yearly_pds: Floats
+
+
+@dataclass(frozen=True)
+class Stressed:
+    system: System
+    banks: Banks
+    # Those that are on, in order.
+    channels: list[str]
+    calibration: Calibration | None
+    counterparties: Counterparties
+
+
+def load_system(context: Context) -> Stressed:
+    """Every channel that is wanted and has data. With none, the model is skipped."""
+    nothing = Skipped(reasons.NOTHING_TO_STRESS.note("stress", day=context.as_of))
+    wanted, banks = context.settings.stress.channels, system_banks(context)
+    if not banks.names:
+        raise nothing
+    loans, calibration = ("loans" in wanted and _loans(context, banks)) or (None, None)
+    abroad = "placements" in wanted and _placements(context, banks)
+    placements, counterparties = abroad or (None, Counterparties([], np.zeros(0)))
+    network = _interbank(context, banks) if "interbank" in wanted else None
+    channels = [name for name, on in zip(CHANNELS, (loans, placements, network), strict=True) if on]
+    if not channels:
+        raise nothing
+    for name in CHANNELS:
+        if name not in channels:
+            reason = reasons.CHANNEL_MISSING if name in wanted else reasons.CHANNEL_OFF
+            context.note(reason.note(name, day=context.as_of))
+    network = network or network_of(context, banks, sparse.csc_array((len(banks.names),) * 2))
+    return Stressed(
+        System(network, loans, placements), banks, channels, calibration, counterparties
+    )
+
+
+def over_horizon(context: Context, yearly_pds: Floats) -> Floats:
+    return convert_pd(yearly_pds, context.settings.stress.horizon_months / 12)
+
+
+def _reports(context: Context, banks: Banks, dataset: str) -> bool:
+    """Whether any of the banks has a usable snapshot: a cheap test before the costly work."""
+    latest = context.data.latest_dates(dataset)
+    return any(latest[bank] >= context.data.oldest_usable for bank in banks.names if bank in latest)
+
+
+def _covers(context: Context, banks: Banks, dataset: str, reporters: Iterable[str]) -> bool:
+    """Whether any reporter is one of the banks. If so, who is on one list only is noted."""
+    system, reported = set(banks.names), set(reporters)
+    if not system & reported:
+        return False
+    if outside := sorted(reported - system):
+        context.note(reasons.OUTSIDE_SYSTEM.note(dataset, names=listing(outside)))
+    if without := sorted(system - reported):
+        context.note(reasons.BANKS_WITHOUT_ROWS.note(dataset, names=listing(without)))
+    return True
+
+
+def _loans(context: Context, banks: Banks) -> tuple[Loans, Calibration] | None:
+    if not _reports(context, banks, "loans"):
+        return None
+    settings, calibration = context.settings.stress, calibrate(context)
+    register = open_register(context, calibration)
+    if register is None or not _covers(context, banks, "loans", register.banks):
+        return None
+    held, provisions = dict.fromkeys(banks.names, _NO_BORROWERS), np.zeros(len(banks.names))
+    for place, bank in enumerate(banks.names):
+        if bank in register.banks:
+            book = load_book(context, register, calibration, bank, settings.horizon_months)
+            held[bank], provisions[place] = book.borrowers, book.provisions
+    loans = pool_loans(
+        [calibration.portfolio(borrowers) for borrowers in held.values()],
+        provisions,
+        [borrowers.key for borrowers in held.values()],
+        single_borrowers=settings.single_borrowers,
+    )
+    return loans, calibration
+
+
+def _placements(context: Context, banks: Banks) -> tuple[Placements, Counterparties] | None:
+    if not _reports(context, banks, "placements"):
+        return None
+    settings = context.settings.stress
+    book = counterparty_book(context, prefer_cds=settings.prefer_cds)
+    if not _covers(context, banks, "placements", book.holders):
+        return None
+    claims = book.claims[book.claims["holder"].isin(banks.names)]
+    _note_claims(context, banks, claims)
+
+    # Those with no PD come last, and are correlated with nobody.
+    unpriced, priced = sorted(set(book.without_pd["entity"])), len(book.counterparties)
+    names = book.counterparties + unpriced
+    yearly = np.append(book.pds, np.full(len(unpriced), float(settings.without_pd == "default")))
+    correlation = np.eye(len(names))
+    correlation[:priced, :priced] = book.correlation
+    held = claims.pivot(
+        index=["entity", "seniority", "lgd_mean", "lgd_sd"], columns="holder", values="exposure"
+    )
+    terms = held.index.to_frame()
+    placements = build_placements(
+        held.reindex(columns=banks.names).fillna(0).to_numpy(float).T,
+        over_horizon(context, yearly),
+        correlation,
+        terms["lgd_mean"],
+        terms["lgd_sd"],
+        counterparty=pd.Index(names).get_indexer(pd.Index(terms["entity"])),
+        degrees_of_freedom=book.degrees_of_freedom,
+    )
+    return placements, Counterparties(names, yearly)
+
+
+def _note_claims(context: Context, banks: Banks, claims: pd.DataFrame) -> None:
+    if len(unpriced := claims[claims["counterparty"] < 0]):
+        survive = context.settings.stress.without_pd == "survive"
+        reason = reasons.UNPRICED_SURVIVE if survive else reasons.UNPRICED_DEFAULT
+        names = listing(sorted(set(unpriced["entity"])))
+        context.note(reason.note("placements", names=names, amount=unpriced["exposure"].sum()))
+    if domestic := sorted(set(claims["entity"]).intersection(banks.names)):
+        context.note(reasons.DOMESTIC_COUNTERPARTY.note("placements", names=listing(domestic)))
+
+
+def _interbank(context: Context, banks: Banks) -> Network | None:
+    try:
+        return interbank_network(context, banks)
+    except Skipped as skipped:
+        # The channel's own note says that there is nothing; this one, what would mend it.
+        if skipped.note.severity != "info":
+            context.note(skipped.note)
+        return None

@@ -1,0 +1,124 @@
+"""The scenarios to run: the baseline, the past periods, and those that the settings name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+
+from prudens.models._arrays import Floats
+from prudens.models.stress import Scenario
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.names import fold, suggestion
+from prudens.schemas.notes import listing
+from prudens.schemas.reasons import stress as reasons
+from prudens.schemas.settings.stress import BASELINE, StressScenario, names_a_period
+from prudens.tasks.context import Context
+from prudens.tasks.credit import Calibration, named_scenario, past_scenarios
+from prudens.tasks.stress.channels import Stressed, over_horizon
+
+_REMOTE_PD = 1e-6
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    kind: Literal["baseline", "past", "named"]
+    scenario: Scenario
+    day: date | None = None
+
+
+def list_scenarios(context: Context, stressed: Stressed) -> list[Case]:
+    settings, calibration = context.settings, stressed.calibration
+    cases = [Case(BASELINE, "baseline", Scenario())]
+    if calibration:
+        past = past_scenarios(context, calibration)
+        cases += [Case(one.name, "past", Scenario(one.factors), one.day) for one in past]
+    named = {name: StressScenario(factors=raw) for name, raw in settings.credit.scenarios.items()}
+    named.pop(BASELINE, None)
+    named |= settings.stress.scenarios
+    for name, given in sorted(named.items()):
+        if scenario := _named(context, stressed, name, given):
+            cases.append(Case(name, "named", scenario))
+    known = {case.name for case in cases}
+    for name in settings.stress.reverse or ():
+        if names_a_period(name) and name not in known:
+            context.note(reasons.PERIOD_UNKNOWN.note(name, day=name))
+        elif name not in known and name not in named:
+            raise PrudensError(
+                f"stress.reverse names '{name}', which is no scenario. "
+                f"{suggestion(name, known.union(named))}"
+            )
+    return cases
+
+
+def _named(
+    context: Context, stressed: Stressed, name: str, given: StressScenario
+) -> Scenario | None:
+    banks, abroad = stressed.banks.names, stressed.counterparties.names
+    scales = _by_entity(context, name, "pd_scales", given.pd_scales)
+    fixed = _by_entity(context, name, "pds", given.pds)
+    failed = {_entity(context, name, spelling) for spelling in given.fail}
+    if idle := sorted(failed.difference(banks).union(scales, fixed).difference(abroad)):
+        context.note(reasons.NAME_WITHOUT_EFFECT.note(name, names=listing(idle)))
+
+    factors = None
+    if stressed.calibration:
+        factors = _factors(context, stressed.calibration, name, given)
+        if factors is None:
+            return None
+    elif given.factors or given.period:
+        context.note(reasons.FACTORS_WITHOUT_EFFECT.note(name))
+
+    yearly = {
+        entity: fixed.get(entity, min(1.0, pd * scales.get(entity, given.pd_scale)))
+        for entity, pd in zip(abroad, stressed.counterparties.yearly_pds, strict=True)
+    }
+    if remote := sorted(entity for entity in failed if 0 < yearly.get(entity, 1) < _REMOTE_PD):
+        context.note(reasons.REMOTE_FAILURE.note(name, names=listing(remote)))
+    return Scenario(
+        factors,
+        over_horizon(context, np.array(list(yearly.values()), float)),
+        [place for place, entity in enumerate(abroad) if entity in failed],
+        [place for place, bank in enumerate(banks) if bank in failed],
+    )
+
+
+def _factors(
+    context: Context, calibration: Calibration, name: str, given: StressScenario
+) -> Floats | None:
+    """Those set, over the past period's or the means; None if there is no such period."""
+    factors = named_scenario(context, calibration, name, given.factors).factors
+    if given.period is None:
+        return factors
+    history = calibration.history
+    if given.period not in history.index:
+        context.note(reasons.PERIOD_UNKNOWN.note(name, day=given.period))
+        return None
+    past = history.to_numpy()[list(history.index).index(given.period)]
+    return np.where([factor in given.factors for factor in calibration.factors], factors, past)
+
+
+def _entity(context: Context, scenario: str, spelling: str) -> str:
+    known = context.data.spellings.by_fold
+    if fold(spelling) not in known:
+        raise PrudensError(
+            f"The scenario '{scenario}' names '{spelling}', which is no bank or counterparty in "
+            f"the data up to {context.as_of}. {suggestion(spelling, set(known.values()))} "
+            "A name that appears only later can be listed, with no date, in entities."
+        )
+    return known[fold(spelling)]
+
+
+def _by_entity(
+    context: Context, scenario: str, setting: str, values: Mapping[str, float]
+) -> dict[str, float]:
+    found = {}
+    for spelling, value in values.items():
+        if (entity := _entity(context, scenario, spelling)) in found:
+            raise PrudensError(
+                f"The scenario '{scenario}' names '{entity}' twice in {setting}. Keep one entry."
+            )
+        found[entity] = value
+    return found

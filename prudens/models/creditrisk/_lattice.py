@@ -19,14 +19,15 @@ from prudens.models.creditrisk.portfolio import Portfolio
 Complexes = NDArray[np.complex128]
 
 MOST_POINTS = 2**23
-# A lattice cut short is padded and damped, so that e^-21 of the mass beyond it wraps round,
+# A lattice cut short is padded and damped, so that e^-14 of the mass beyond it wraps round,
 # while rounding grows by only e^7 (Grübel and Hermesmeier, 1999).
-PADDING = 3
-_DAMPING = 21.0
-# Allowance on a cumulative probability for truncation, wrapping and rounding.
+PADDING = 2
+_DAMPING = 14.0
+# Allowance on a cumulative probability for truncation and rounding.
 _SLACK = 1e-9
+_NEGLIGIBLE_LOG = -80.0
 # Shares of a level's tail that the error bound tries giving up to rare, large banding errors.
-_GIVEN_UP = np.array([1e-2, 1e-3, 1e-4, 1e-6])
+_GIVEN_UP = np.array([1e-2, 3e-3, 1e-3, 1e-4, 1e-6])
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,8 +116,8 @@ class Lattice:
         if self.bands.widest_shift == 0:
             return np.where(self.index(levels) < self.points, 0.0, np.inf)
         chances = np.outer(1 - levels, _GIVEN_UP)
-        low = self.index(levels[:, None] - chances - _SLACK)
-        high = self.index(levels[:, None] + chances + _SLACK)
+        margins = chances + _SLACK + math.exp(-_DAMPING) * (1 - self.cumulative[-1])
+        low, high = (self.index(levels[:, None] + sign * margins) for sign in (-1, 1))
         steps = np.maximum(high - at[:, None], at[:, None] - low)
         bounds = steps * self.unit + shift_bound(self.bands, self.variances, chances)
         return np.asarray(np.where(high < self.points, bounds, np.inf).min(axis=1))
@@ -125,7 +126,7 @@ class Lattice:
     def _damping(self) -> Floats | None:
         if self.length == self.points:
             return None
-        return np.exp(np.arange(self.points) * (-_DAMPING / self.length))
+        return np.asarray(np.exp(np.arange(self.points) * (-_DAMPING / self.length)))
 
     def _growth(self, k: int) -> Complexes:
         """Σ rate x (z^band - 1) for one factor, at each root of unity z."""
@@ -144,7 +145,9 @@ class Lattice:
         for k, variance in enumerate(self.variances):
             if self.bands.beyond[k] > 0 or self.bands.rates[:, k].any():
                 _add_factor(logarithm, self._growth(k), variance)
-        return np.exp(logarithm, out=logarithm)
+        # In a large book most terms are far too small to matter.
+        matter = logarithm.real > _NEGLIGIBLE_LOG
+        return np.exp(logarithm, out=np.zeros_like(logarithm), where=matter)
 
     def _inverted(self, transform: Complexes) -> Floats:
         mass: Floats = fft.irfft(transform, self.length)
@@ -177,5 +180,6 @@ def _add_factor(logarithm: Complexes, growth: Complexes, variance: float) -> Non
             logarithm[j] += growth[j]
         else:
             real, imag = -variance * growth[j].real, -variance * growth[j].imag
-            modulus = 0.5 * math.log1p(real * (2 + real) + imag * imag)
+            excess = real * (2 + real) + imag * imag
+            modulus = 0.5 * (math.log1p(excess) if excess < 1 else math.log(1 + excess))
             logarithm[j] -= complex(modulus / variance, math.atan(imag / (1 + real)) / variance)

@@ -130,13 +130,17 @@ def _fill(
         if pd[i] == 0:
             continue
         exact, low, high, chance = place(exposure[i], rule)
+        if exact >= last and high > 0:
+            # Past the lattice only a default's chance matters, not its band.
+            exact = low = high = last
         down, up = low - exact, high - exact
         widest = max(widest, max(abs(down), abs(up)))
         shift = down + chance * (up - down)
         squared = down * down + chance * (up * up - down * down)
-        lower, upper = int(min(low, last)), int(min(high, last))
+        lower, upper = int(low), int(high)
+        row = classes[i]
         for k in range(shares.shape[1]):
-            rate = pd[i] * shares[classes[i], k]
+            rate = pd[i] * shares[row, k]
             rates[lower, k] += rate * (1 - chance)
             rates[upper, k] += rate * chance
             sums[0, k] += rate * shift

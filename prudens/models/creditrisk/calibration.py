@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +20,9 @@ _MOST_SUBSETS = 2000
 # Every subset gets a quick search, and the most promising a thorough one: (starts, steps).
 _QUICK, _THOROUGH = (3, 60), (24, 600)
 _FINALISTS = 6
-# Where the equations can be met exactly, a share of the best error would allow no choice at all.
-_NEGLIGIBLE = 1e-6
+# Where the equations can be met exactly, a share of the least error would allow no choice at all.
+# So it counts as no less than a miss of 1% in the covariances.
+_NEGLIGIBLE = 0.01**2
 
 
 @dataclass(frozen=True)
@@ -149,10 +150,12 @@ def calibrate_weights(
     best, subset = search.run([s + extra for s in itertools.combinations(candidates, size)])
     rows = np.where(best.weights < 1e-9, 0, best.weights)
     weights = np.zeros((len(known), len(spread) + 1))
-    weights[np.ix_(known, subset)] = rows / rows.sum(axis=1, keepdims=True)
+    weights[np.ix_(np.flatnonzero(known), np.array(subset))] = rows / rows.sum(
+        axis=1, keepdims=True
+    )
     fit = assess_weights(weights[:, :-1], cohorts, spread, values)
     least = min(search.least, fit.squared_error)
-    return WeightFit(**vars(fit) | {"best_squared_error": least, "candidates": len(candidates)})
+    return replace(fit, best_squared_error=least, candidates=len(candidates))
 
 
 def _checked_factors(
@@ -179,7 +182,7 @@ def _screened(cohorts: CohortEstimates, variances: Floats, values: Floats, size:
 
 def _tracking_forms(relative_rates: Floats, values: Floats, candidates: list[int]) -> Floats:
     """Weights add up to 1, so a class's tracking error is Σ weight x (factor - relative rate)."""
-    tracked = np.isfinite(relative_rates) & np.isfinite(values[:, candidates]).all(axis=1)[:, None]
+    tracked = np.isfinite(relative_rates + values[:, candidates].sum(axis=1, keepdims=True))
     factors = np.column_stack([np.nan_to_num(values), np.ones(len(values))])
     gaps = np.where(tracked[:, :, None], factors[:, None, :] - relative_rates[:, :, None], 0)
     return np.asarray(np.einsum("tik,tim->ikm", gaps, gaps) / max(1, tracked.sum()))
@@ -208,11 +211,11 @@ class _Search:
 
     @property
     def ceiling(self) -> float:
-        return self.least * (1 + self.tolerance) + _NEGLIGIBLE * self.scale
+        return self.least + self.tolerance * max(self.least, _NEGLIGIBLE * self.scale)
 
     def run(self, subsets: list[Subset]) -> tuple[_Point, Subset]:
         for subset in sorted(subsets, key=self._floor):
-            if self._floor(subset) <= self.ceiling:
+            if not self.fits or self._floor(subset) <= self.ceiling:
                 self._fit(subset, *_QUICK)
         closest = sorted(self.fits, key=lambda subset: self.fits[subset][0].squared)
         for subset in closest[:_FINALISTS]:
@@ -264,7 +267,7 @@ class _Search:
         if best.tracking <= 0:
             return best
         low, high = -8.0, 10.0
-        unit = (self.ceiling - self.least + _NEGLIGIBLE) / best.tracking
+        unit = min(self.ceiling - self.least, self.scale) / best.tracking
         for _ in range(rounds):
             middle, weights = (low + high) / 2, best.weights.copy()
             point = _Point(weights, *descend(weights, problem, unit * math.exp(middle), steps))

@@ -16,7 +16,6 @@ HIGHEST_LEVEL = 0.999999
 
 _MOST_WHOLE = 2**20
 _MOST_ZOOMED = MOST_POINTS // (2 * PADDING)
-_ZOOMS = 16
 # A unit that divides every exposure makes banding exact, which is worth this many more points.
 _EXACT_COST = 4
 
@@ -160,18 +159,21 @@ def loss_distribution(
         # A VaR of 0 is exact if the book itself is that likely to lose nothing, and so is its ES.
         error[(var == 0) & (wanted <= _chance_of_no_loss(book))] = 0
     lattices = [whole] * len(wanted)
-    for place in np.argsort(-wanted) if _adjustable(book, banding) else ():
-        for _ in range(_ZOOMS):
-            finer = _finer(book, banding, lattices[place].unit, var[place], error[place])
-            if finer is None:
-                break
+    stuck = np.isinf(error) | (not _adjustable(book, banding))
+    while (due := ~stuck & (error > banding.tolerance * var)).any():
+        units = np.array([lattice.unit for lattice in lattices])
+        unit, top = _next_zoom(banding, units[due], var[due], error[due])
+        highest, before = np.flatnonzero(due)[var[due].argmax()], error.copy()
+        if unit < units[highest]:
+            finer = _zoomed(book, banding, unit, top)
             found = finer.measures(wanted, banding.interpolate)
             better = found[2] < error
             for kept, new in zip((var, es, error), found, strict=True):
                 kept[better] = new[better]
             lattices = [finer if take else old for take, old in zip(better, lattices, strict=True)]
-            if not better[place]:
-                break
+        stuck[highest] = error[highest] > max(
+            0.9 * before[highest], banding.tolerance * var[highest]
+        )
     return LossDistribution(book, banding, wanted, var, es, error, whole, tuple(lattices))
 
 
@@ -205,25 +207,27 @@ def _first_unit(book: Portfolio, banding: Banding, largest: float) -> float:
     faithful = max(math.sqrt(4 * allowed / book.pd.sum()), allowed / book.expected_loss)
     unit = max(min(faithful, width / _least_points(banding)), width / _MOST_WHOLE)
     exact = common_unit(book.exposure, book.pd, math.inf, unit / _EXACT_COST)
-    # Failing that, at least the largest exposure falls on a band.
-    return exact or largest / math.ceil(largest / unit)
+    # Failing that, at least the largest exposure falls on a band, if it fills one.
+    return exact or (largest / math.ceil(largest / unit) if largest > unit else unit)
 
 
-def _finer(
-    book: Portfolio, banding: Banding, unit: float, var: float, error: float
-) -> Lattice | None:
-    """A lattice that reaches just past a VaR and should bound it better; None if none is due."""
-    if error <= banding.tolerance * var or math.isinf(error):
-        return None
-    top = 1.05 * var + 2 * error
-    if error < var / 4:
-        finer = unit * 0.7 * banding.tolerance * var / error
-    else:
-        finer = min(unit / 4, 4 * top / _least_points(banding))
-    finer = max(finer, top / _MOST_ZOOMED)
-    return _zoomed(book, banding, finer, top) if finer < 0.9 * unit else None
+def _next_zoom(banding: Banding, units: Floats, var: Floats, error: Floats) -> tuple[float, float]:
+    """A unit and a top for the highest of these VaRs, fine enough for its near neighbours too."""
+    tops, highest = 1.05 * var + 2 * error, var.argmax()
+    # The bound shrinks as the unit does, but one as large as the VaR says little about either.
+    needed = np.where(
+        error < var / 4,
+        units * 0.85 * banding.tolerance * var / error,
+        np.minimum(units / 4, 4 * tops / _least_points(banding)),
+    )
+    near = needed >= min(needed[highest] / 3, tops[highest] / _least_points(banding))
+    return max(needed[near].min(), tops[highest] / _MOST_ZOOMED), tops[highest]
 
 
 def _zoomed(book: Portfolio, banding: Banding, unit: float, top: float) -> Lattice:
-    unit = common_unit(book.exposure, book.pd, top, unit) or unit
+    if exact := common_unit(book.exposure, book.pd, top, unit):
+        lattice = Lattice.up_to(book, banding.rule(book, exact), top)
+        # The lattice ends a little past the top, where an exposure may be off it.
+        if lattice.bands.widest_shift == 0:
+            return lattice
     return Lattice.up_to(book, banding.rule(book, unit), top)

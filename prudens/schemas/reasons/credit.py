@@ -129,6 +129,22 @@ POOR_FIT = Reason(
     "Los ponderadores se apartan un {miss:.0%} de las covarianzas observadas; vea "
     "factor_equations. Pruebe otros factores, o credit.calibrate_idiosyncratic = true.",
 )
+POOR_TRACKING = Reason(
+    "poor_factor_tracking",
+    "warning",
+    "The factors follow the observed default rates no better than constant PDs do, so scenarios "
+    "say little. Check directions and lags, or raise credit.fit_tolerance.",
+    "Los factores no siguen las tasas de incumplimiento observadas mejor que unas PD constantes, "
+    "por lo que los escenarios dicen poco. Revise sentidos y rezagos, o suba credit.fit_tolerance.",
+)
+VARIANCE_UNUSED = Reason(
+    "variance_unused",
+    "warning",
+    "credit.variances gives {names}, which neither credit.weights nor the candidate factors "
+    "name: that has no effect.",
+    "credit.variances indica {names}, que no figura en credit.weights ni entre los factores "
+    "candidatos: eso no tiene efecto.",
+)
 NO_WEIGHTS = Reason(
     "no_weights",
     "warning",

@@ -72,7 +72,7 @@ class CreditSettings(Section):
     """Whether calibrated weights may add up to less than 1."""
     max_factors: int = Field(4, ge=1, le=12)
     """The most factors that calibration chooses among the candidates."""
-    fit_tolerance: float = Field(0.05, ge=0, le=10)
+    fit_tolerance: float = Field(0.05, ge=0, le=1e6)
     """Of the weights whose squared error is within this share of the best, calibration takes
     those that track the observed default rates most closely."""
     strong_correlation: Probability = 0.7

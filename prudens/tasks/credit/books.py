@@ -131,7 +131,7 @@ def _totals(
     register: Register, loans: pd.DataFrame, treatment: Ints, rating: Ints, sector: Ints
 ) -> pd.DataFrame:
     labels = {"treatment": TREATMENTS, "rating": register.ratings, "sector": register.sectors}
-    shape = tuple(len(names) for names in labels.values())
+    shape = len(TREATMENTS), len(register.ratings), len(register.sectors)
     group = np.ravel_multi_index((treatment, rating, sector), shape)
     counts = np.bincount(group)
     held = np.flatnonzero(counts)

@@ -102,16 +102,16 @@ def calibrate(context: Context) -> Calibration:
         known = np.isfinite(np.diag(cohorts.estimates.covariances))
         classes = [name for name, has in zip(cohorts.names, known, strict=True) if has]
         weights = fit.weights[known]
-    used = weights.any(axis=0)
+    used = np.flatnonzero(weights.any(axis=0))
     calibration = Calibration(
         calendar,
         settings.horizon_months or (calendar.months if ratings else settings.loan_pd_months),
         ratings,
         cohorts,
         candidates,
-        [name for name, has in zip(candidates, used, strict=True) if has],
+        [list(candidates)[place] for place in used],
         classes,
-        np.vstack([weights[:, used], np.zeros(used.sum())]),
+        np.vstack([weights[:, used], np.zeros(len(used))]),
         fit,
     )
     _note_factors(context, calibration)
@@ -159,6 +159,8 @@ def _note_factors(context: Context, calibration: Calibration) -> None:
             context.note(
                 reasons.FACTORS_CORRELATED.note(name, other=other, correlation=correlation)
             )
+    if spare := sorted(set(settings.variances) - {*calibration.candidates, *settings.factors}):
+        context.note(reasons.VARIANCE_UNUSED.note("credit", names=listing(spare)))
     if fit and cohorts and fit.candidates:
         if fit.candidates < (offered := len(calibration.candidates)):
             context.note(
@@ -167,3 +169,6 @@ def _note_factors(context: Context, calibration: Calibration) -> None:
         size = np.nansum(np.triu(cohorts.estimates.covariances) ** 2)
         if size and (miss := (fit.squared_error / size) ** 0.5) > _POOR_FIT:
             context.note(reasons.POOR_FIT.note("credit", miss=miss))
+        constant = assess_weights(fit.weights[:, :0], cohorts.estimates, []).tracking_error
+        if fit.tracking_error and constant and fit.tracking_error >= constant:
+            context.note(reasons.POOR_TRACKING.note("credit"))

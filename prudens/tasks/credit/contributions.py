@@ -83,7 +83,7 @@ def _by_loans(
     return [
         row
         for by, names in labels.items()
-        for row in _rows(by, {int(at): names[at] for at in np.flatnonzero(held[by])}, sums[by])
+        for row in _rows(by, {at: name for at, name in enumerate(names) if held[by][at]}, sums[by])
     ]
 
 

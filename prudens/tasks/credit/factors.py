@@ -30,7 +30,7 @@ class Factor:
 
     def at(self, periods: list[int]) -> Floats:
         """Its values in these periods; NaN where it has none."""
-        return self.history.reindex(periods).to_numpy(float)
+        return np.asarray(self.history.reindex(periods), float)
 
 
 def load_factors(
@@ -103,11 +103,11 @@ def _from_series(
             f"Remove '{name}' from credit.log_differences."
         ) from None
     raw = pd.Series(values, table.index).dropna()
-    if len(raw) < LEAST_PERIODS or is_flat(raw.to_numpy()):
+    if len(raw) < LEAST_PERIODS or is_flat(np.asarray(raw, float)):
         return None
     direction, moves = settings.factors.get(name), np.nan
     if cohorts:
-        moves = comovement(raw.reindex(cohorts.periods).to_numpy(float), cohorts.estimates)
+        moves = comovement(np.asarray(raw.reindex(cohorts.periods), float), cohorts.estimates)
     if np.isnan(moves) and (direction is None or (cohorts and not settings.weights)):
         return None
     scale = scale_factor(raw, direction or ("up" if moves >= 0 else "down"))

@@ -22,21 +22,23 @@ class Bank:
     abroad: float
     interbank: float
     depositaries: int
+    # Share of its loans that is one unsecured loan, if it has such an outsize one.
+    largest_loan: float = 0.0
 
 
 BANKS = (
-    Bank("Banco Arrayán", 9200, 0.115, 0.15, 0.20, 0.020, 8),
-    Bank("Banco Butiá", 4600, 0.100, 0.25, 0.24, 0.035, 6),
-    Bank("Banco Ceibo", 3300, 0.090, 0.45, 0.18, 0.050, 5),
-    Bank("Banco Coronilla", 2500, 0.105, 0.20, 0.38, 0.030, 5),
-    Bank("Banco Espinillo", 1900, 0.085, 0.90, 0.12, 0.040, 4),
-    Bank("Banco Guayabo", 1500, 0.095, 0.35, 0.22, 0.075, 4),
-    Bank("Banco Lapacho", 1200, 0.120, 0.10, 0.26, 0.030, 4),
-    Bank("Banco Molle", 900, 0.080, 0.55, 0.27, 0.085, 2),
-    Bank("Banco Ombú", 700, 0.100, 0.30, 0.15, 0.060, 3),
-    Bank("Banco Sarandí", 520, 0.085, 1.00, 0.10, 0.050, 3),
-    Bank("Banco Tala", 380, 0.130, 0.40, 0.20, 0.090, 3),
-    Bank("Banco Timbó", 240, 0.110, 0.75, 0.16, 0.070, 2),
+    Bank("Banco Arrayán", 9200, 0.115, 0.15, 0.20, 0.020, 10),
+    Bank("Banco Butiá", 4600, 0.110, 0.25, 0.22, 0.025, 8),
+    Bank("Banco Ceibo", 3300, 0.105, 0.35, 0.18, 0.030, 7),
+    Bank("Banco Coronilla", 2500, 0.115, 0.20, 0.40, 0.020, 8),
+    Bank("Banco Espinillo", 1900, 0.090, 0.90, 0.12, 0.020, 4, largest_loan=0.14),
+    Bank("Banco Guayabo", 1500, 0.105, 0.30, 0.20, 0.065, 6),
+    Bank("Banco Lapacho", 1200, 0.130, 0.10, 0.26, 0.030, 6),
+    Bank("Banco Molle", 900, 0.085, 0.50, 0.27, 0.075, 2),
+    Bank("Banco Ombú", 700, 0.115, 0.30, 0.15, 0.040, 4),
+    Bank("Banco Sarandí", 520, 0.085, 1.00, 0.10, 0.050, 3, largest_loan=0.16),
+    Bank("Banco Tala", 380, 0.130, 0.40, 0.20, 0.120, 4),
+    Bank("Banco Timbó", 240, 0.125, 0.50, 0.16, 0.040, 4),
 )
 # Each quarter's size against the last one's.
 GROWTH = pd.Series(np.linspace(0.72, 1, len(QUARTERS)), QUARTERS)
@@ -87,13 +89,16 @@ def _interbank(random: np.random.Generator) -> pd.DataFrame:
 
 
 def _placements(random: np.random.Generator) -> pd.DataFrame:
-    survivors = [party.name for party in COUNTERPARTIES if party is not FAILED]
+    survivors = [party for party in COUNTERPARTIES if party is not FAILED]
+    # Holders favour the sounder counterparties.
+    appeal = np.array([1.1 - party.fragility for party in survivors])
     holders = [(bank.name, bank.assets * bank.abroad, bank.depositaries) for bank in BANKS]
     rows = []
     for holder, total, count in [*holders, (RESERVES, 2600, 16)]:
         shares = random.dirichlet(np.full(count, 5.0))
-        for name, share in zip(random.choice(survivors, count, replace=False), shares, strict=True):
-            rank = "subordinated" if share < 0.6 / count else "senior"
+        chosen = random.choice(len(survivors), count, replace=False, p=appeal / appeal.sum())
+        for place, share in zip(chosen, shares, strict=True):
+            name, rank = survivors[place].name, "subordinated" if share < 0.6 / count else "senior"
             rows.append(
                 _quarterly(random, total * share, holder=holder, entity=name, seniority=rank)
             )

@@ -36,11 +36,15 @@ def _book(random: np.random.Generator, bank: Bank, rates: np.ndarray) -> pd.Data
     borrower = random.choice(_BORROWERS, count, replace=False)
     serial = np.arange(count)
     size = np.minimum(random.lognormal(0, 1.3 + 0.3 * bank.risk, count), 60)
-    size *= bank.assets * _LOANS_TO_ASSETS / size.sum()
     mix = _SOUND_MIX + bank.risk * (_RISKY_MIX - _SOUND_MIX)
     rating = random.choice(len(mix), count, p=mix)
-    mortgage = (random.random(count) < 0.55 - 0.4 * bank.risk) * random.uniform(0.4, 1.4, count)
+    mortgage = (random.random(count) < 0.65 - 0.3 * bank.risk) * random.uniform(0.4, 1.4, count)
     other = (random.random(count) < 0.2) * random.uniform(0.05, 0.4, count)
+    lgd = np.full(count, round(0.45 + 0.15 * bank.risk, 2))
+    if bank.largest_loan:
+        size[0] = size[1:].sum() * bank.largest_loan / (1 - bank.largest_loan)
+        rating[0], mortgage[0], other[0], lgd[0] = _RATINGS.index.get_loc("2B"), 0, 0, 0.9
+    size *= bank.assets * _LOANS_TO_ASSETS / size.sum()
     quarters_in_default = np.zeros(count, int)
     snapshots = []
     for number, (day, growth) in enumerate(GROWTH.items()):
@@ -49,12 +53,14 @@ def _book(random: np.random.Generator, bank: Bank, rates: np.ndarray) -> pd.Data
         borrower[gone] = random.choice(newcomers, gone.sum(), replace=False)
         serial[gone] = serial.max() + 1 + np.arange(gone.sum())
         falls = (random.random(count) < rates[number, rating]) & ~gone
+        # The outsize loan is kept current, so that it counts at every date.
+        falls[0] &= not bank.largest_loan
         quarters_in_default = np.where(
             gone, 0, quarters_in_default + ((quarters_in_default > 0) | falls)
         )
         shown = np.where(quarters_in_default > 0, _LOST, rating)
         balance = size * growth
-        provisioned = _RATINGS["provision"].to_numpy()[shown] * (1 - 0.6 * bank.risk)
+        provisioned = _RATINGS["provision"].to_numpy()[shown] * (1 - 0.4 * bank.risk)
         snapshot = {
             "date": day,
             "bank": bank.name,
@@ -63,6 +69,7 @@ def _book(random: np.random.Generator, bank: Bank, rates: np.ndarray) -> pd.Data
             "rating": _RATINGS.index[shown],
             "sector": _SECTORS[borrower % len(_SECTORS)],
             "status": np.array(["current", "overdue", "written_off"])[quarters_in_default],
+            "lgd": lgd,
             "balance": balance,
             "mortgage_collateral": balance * mortgage,
             "other_collateral": balance * other,

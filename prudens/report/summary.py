@@ -104,12 +104,41 @@ def _merton(results: Results) -> Iterator[str]:
         yield f"early warning on {len(warned)}: {listing(warned, 3)}"
 
 
+def _stress(results: Results) -> Iterator[str]:
+    losses, banks = results["stress_system"], results["stress_banks"]
+    if len(losses):
+        row = losses.iloc[(losses["level"] - 0.99).abs().argmin()]
+        weakest = banks.iloc[banks["failure_probability"].argmax()]
+        yield (
+            f"joint VaR {_percent(row['level'])}, {row['horizon_months']} months: "
+            f"{_amount(row['var'])} ± {_amount(row['var_se'])}, on capital of "
+            f"{_amount(row['capital'])}"
+        )
+        chance, error = weakest["failure_probability"], weakest["failure_probability_se"]
+        yield (
+            f"likeliest to fail: {weakest['bank']}, {_percent(chance)} ± {100 * error:.2g}%"
+            if chance
+            else f"no bank fails in {weakest['draws']:,} draws"
+        )
+    scenarios = results["stress_scenarios"]
+    named = scenarios[scenarios["kind"] == "named"]
+    worst = (named if len(named) else scenarios).nlargest(1, ["failed_assets_share", "total_loss"])
+    for scenario in worst.to_dict("records"):
+        ends = results["stress_waterfall"]
+        ends = ends[ends["scenario"] == scenario["scenario"]]
+        together = ends["only_together"].sum()
+        yield (
+            f"scenario {scenario['scenario']}: {scenario['failures']} of {len(ends)} banks fail"
+            + (f", {together} only with the channels together" if together else "")
+        )
+
+
 _HEADLINES: dict[str, tuple[str, Callable[[Results], Iterator[str]]]] = {
     "stability": ("Joint default", _stability),
     "credit": ("Loan losses", _credit),
     "contagion": ("Contagion", _contagion),
     "merton": ("Counterparties", _merton),
-    "stress": ("Stress", lambda results: iter(())),
+    "stress": ("Stress", _stress),
 }
 
 

@@ -5,17 +5,29 @@ from typing import TextIO
 
 import pyarrow as pa
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def write_csv(rows: pa.RecordBatchReader, stream: TextIO) -> None:
-    """Numbers keep every digit. Text that would be taken for a formula gets a leading `'`."""
-    writer = csv.writer(stream, lineterminator="\n")
+def write_csv(rows: pa.RecordBatchReader, stream: TextIO, *, decimal_comma: bool = False) -> None:
+    """Numbers keep every digit. Text that would be taken for a formula gets a leading `'`.
+
+    With `decimal_comma`, cells are parted by semicolons, as a Spanish Excel expects.
+    """
+    writer = csv.writer(stream, delimiter=";" if decimal_comma else ",", lineterminator="\n")
+    write = _with_comma if decimal_comma else _inert
     writer.writerow(map(_inert, rows.schema.names))
     for batch in rows:
-        columns = [map(_inert, column.to_pylist()) for column in batch.columns]
+        columns = [map(write, column.to_pylist()) for column in batch.columns]
         writer.writerows(zip(*columns, strict=True))
 
 
+def looks_like_formula(text: str) -> bool:
+    return text.startswith(("\t", "\r")) or text.lstrip().startswith(_FORMULA_STARTS)
+
+
 def _inert(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+    return f"'{cell}" if isinstance(cell, str) and looks_like_formula(cell) else cell
+
+
+def _with_comma(cell: object) -> object:
+    return repr(cell).replace(".", ",") if isinstance(cell, float) else _inert(cell)

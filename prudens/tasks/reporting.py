@@ -1,14 +1,21 @@
-"""Writing reports into the project's `reports/` folder."""
+"""Writing reports, by default into the project's `reports/` folder."""
 
-import html
 from datetime import date
 from pathlib import Path
 
-from prudens.report.markdown import summary_markdown
-from prudens.report.summary import summarise
-from prudens.schemas.records import Run
+from prudens.report.edition import Edition
+from prudens.report.language import Language
+from prudens.report.results import Period
+from prudens.report.run_report import run_report
+from prudens.report.series_report import series_report
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.records import Batch, Run
+from prudens.schemas.results import MODELS
+from prudens.schemas.settings.report import LanguageCode
+from prudens.tasks.outputs import file_destination, output_name, write_file
 from prudens.tasks.project import Project
 from prudens.tasks.results import load_results
+from prudens.warehouse.batches import stored_files
 from prudens.warehouse.versions import Versions
 
 
@@ -16,18 +23,61 @@ def report_path(project: Project, run: Run) -> Path:
     return project.reports / f"{run.run_id}.html"
 
 
-def write_report(project: Project, run: Run) -> Path:
-    return _write(project, report_path(project, run), [run])
-
-
-def write_series_report(project: Project, first: date, last: date) -> Path:
+def write_report(
+    project: Project,
+    run: Run,
+    *,
+    output: Path | None = None,
+    language: LanguageCode | None = None,
+    borrowers: bool = False,
+) -> Path:
+    """Compared with the latest earlier date that is stored."""
+    language = language or project.settings.report.language
+    name = output_name(project, run.run_id, language, borrowers)
+    path = file_destination(project, f"{name}.html", output)
     versions = Versions(project.warehouse)
-    runs = [versions.find(str(day)) for day in versions.dates if first <= day <= last]
-    return _write(project, project.reports / f"series-{first}-to-{last}.html", runs[-1:])
+    earlier = [day for day in versions.dates if day < run.as_of]
+    edition = Edition(
+        load_results(versions.warehouse, run),
+        project.settings.report.model_copy(update={"language": language}),
+        _period(versions, earlier[-1]) if earlier else None,
+        batches_of(project, run),
+        borrowers,
+    )
+    return _write(project, path, run_report(edition))
 
 
-def _write(project: Project, path: Path, runs: list[Run]) -> Path:
-    text = "\n".join(summary_markdown(summarise(load_results(project.warehouse, r))) for r in runs)
-    path.parent.mkdir(exist_ok=True)
-    path.write_text(f"<meta charset=utf-8><pre>{html.escape(text)}</pre>", encoding="utf-8")
-    return path
+def write_series_report(
+    project: Project,
+    first: date,
+    last: date,
+    *,
+    output: Path | None = None,
+    language: LanguageCode | None = None,
+) -> Path:
+    """Of every stored date from `first` to `last`."""
+    versions = Versions(project.warehouse)
+    days = [day for day in versions.dates if first <= day <= last]
+    if not days:
+        raise PrudensError("No run is stored for those dates. `prudens runs` lists the runs.")
+    language = language or project.settings.report.language
+    name = output_name(project, f"series-{days[0]}-to-{days[-1]}", language, borrowers=False)
+    path = file_destination(project, f"{name}.html", output)
+    periods = [_period(versions, day) for day in days]
+    return _write(project, path, series_report(Language(language), periods))
+
+
+def batches_of(project: Project, run: Run) -> dict[str, Batch]:
+    return {file.name: file.batch for file in stored_files(project.warehouse, run.inputs)}
+
+
+def _period(versions: Versions, day: date) -> Period:
+    official = versions.find(str(day))
+    chosen = {model: run for model in MODELS if (run := versions.official(day, model))}
+    runs = {run.run_id: run for run in (official, *chosen.values())}
+    loaded = {name: load_results(versions.warehouse, run) for name, run in runs.items()}
+    return Period(loaded[official.run_id], {m: loaded[run.run_id] for m, run in chosen.items()})
+
+
+def _write(project: Project, path: Path, page: str) -> Path:
+    return write_file(project, path, lambda draft: draft.write_bytes(page.encode("utf-8")))

@@ -1,0 +1,93 @@
+"""`report` and `export`."""
+
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from prudens.cli.arguments import OptionalRun, date_option, open_project
+from prudens.cli.console import remark, say
+
+if TYPE_CHECKING:
+    from prudens.schemas.records import Run
+    from prudens.tasks.project import Project
+
+
+class Language(StrEnum):
+    en = "en"
+    es = "es"
+
+
+class ExportFormat(StrEnum):
+    xlsx = "xlsx"
+    csv = "csv"
+    parquet = "parquet"
+
+
+OutputOption = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="PATH", help="Where to write. By default, reports/."),
+]
+LanguageOption = Annotated[Language | None, typer.Option(help="By default, report.language.")]
+BorrowersOption = Annotated[
+    bool, typer.Option("--include-borrowers", help="Include borrowers' identifiers.")
+]
+
+
+def report(
+    context: typer.Context,
+    run: OptionalRun = None,
+    output: OutputOption = None,
+    language: LanguageOption = None,
+    borrowers: BorrowersOption = False,
+    first: Annotated[date | None, date_option("--from", "Report the series that starts")] = None,
+    last: Annotated[date | None, date_option("--to", "Report the series that ends")] = None,
+) -> None:
+    """Write a run's HTML report, or that of a series of periods."""
+    from prudens.tasks.reporting import write_report, write_series_report
+
+    if (first or last) and (run or borrowers):
+        raise typer.BadParameter("A series takes neither RUN nor --include-borrowers.")
+    project, code = open_project(context), language.value if language else None
+    if first or last:
+        span = first or date.min, last or date.max
+        path = write_series_report(project, *span, output=output, language=code)
+    else:
+        found = _find(project, run)
+        path = write_report(project, found, output=output, language=code, borrowers=borrowers)
+    say(str(path))
+
+
+def export(
+    context: typer.Context,
+    run: OptionalRun = None,
+    form: Annotated[
+        ExportFormat, typer.Option("--format", help="A workbook, or a folder of files.")
+    ] = ExportFormat.xlsx,
+    output: OutputOption = None,
+    language: LanguageOption = None,
+    borrowers: BorrowersOption = False,
+) -> None:
+    """Write a run's tables as an Excel workbook, CSV or Parquet."""
+    from prudens.tasks.exporting import export_run
+
+    project, code = open_project(context), language.value if language else None
+    found = _find(project, run)
+    path = export_run(project, found, form.value, output=output, language=code, borrowers=borrowers)
+    say(str(path))
+
+
+def _find(project: "Project", reference: str | None) -> "Run":
+    """The run, named on standard error with the models that it lacks."""
+    from prudens.schemas.results import MODELS
+    from prudens.warehouse.versions import Versions
+
+    versions = Versions(project.warehouse)
+    run = versions.find(reference)
+    remark(f"Run {run.run_id} ({'approved' if versions.is_approved(run) else 'not approved'})")
+    states = {model: run.statuses.get(model, "not run") for model in MODELS}
+    if absent := [f"{model} ({state})" for model, state in states.items() if state != "done"]:
+        remark(f"It has no results for {', '.join(absent)}.", "yellow")
+    return run

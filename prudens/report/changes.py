@@ -1,0 +1,86 @@
+"""How a run's figures and breaches differ from those of the previous reporting date."""
+
+import math
+from dataclasses import dataclass, field
+
+from prudens.report.language import Language
+from prudens.report.measures import Measure, measures
+from prudens.report.results import Period, Results, Row
+from prudens.schemas.results import MODELS
+
+# An entity's probability or share that moves by less than this is no news, whatever its ratio.
+_LEAST_POINTS = 0.001
+
+
+@dataclass(frozen=True)
+class Change:
+    before: Measure
+    now: Measure
+    # Whether it is large enough to tell, and more than the simulation's own noise.
+    material: bool
+
+    @property
+    def rise(self) -> float:
+        return self.now.value - self.before.value
+
+
+@dataclass
+class Comparison:
+    previous: Period
+    changes: list[Change] = field(default_factory=list)
+    new_breaches: list[Row] = field(default_factory=list)
+    ended_breaches: list[Row] = field(default_factory=list)
+    compared_models: list[str] = field(default_factory=list)
+    # Done now, and not at the previous date.
+    new_models: list[str] = field(default_factory=list)
+    # Compared, although their settings differ.
+    reset_models: list[str] = field(default_factory=list)
+    # Labels of the figures whose level, horizon, method or membership differs.
+    unlike: list[str] = field(default_factory=list)
+
+    @property
+    def worse(self) -> list[Change]:
+        return [change for change in self.changes if change.material and change.rise > 0]
+
+    @property
+    def better(self) -> list[Change]:
+        return [change for change in self.changes if change.material and change.rise < 0]
+
+
+def compare(t: Language, results: Results, previous: Period, min_change: float) -> Comparison:
+    found = Comparison(previous)
+    for model in filter(results.done, MODELS):
+        if (earlier := previous.by_model.get(model)) is None:
+            found.new_models.append(model)
+            continue
+        found.compared_models.append(model)
+        if getattr(earlier.settings, model) != getattr(results.settings, model):
+            found.reset_models.append(model)
+        past = {(each.name, each.subject): each for each in measures(t, earlier, model)}
+        for now in measures(t, results, model):
+            if (before := past.get((now.name, now.subject))) is None:
+                continue
+            if before.basis == now.basis:
+                found.changes.append(Change(before, now, _is_material(before, now, min_change)))
+            elif now.label not in found.unlike:
+                found.unlike.append(now.label)
+        old, new = (each.rows("breaches", model=model) for each in (earlier, results))
+        found.new_breaches += _only_in(new, old)
+        found.ended_breaches += _only_in(old, new)
+    return found
+
+
+def _is_material(before: Measure, now: Measure, min_change: float) -> bool:
+    moved = abs(now.value - before.value)
+    if moved <= 2 * math.hypot(before.error or 0, now.error or 0):
+        return False
+    if now.kind == "exponent":
+        return abs(10 ** min(now.value - before.value, 9) - 1) >= min_change
+    if now.kind == "fraction" and now.subject and moved < _LEAST_POINTS:
+        return False
+    return moved >= min_change * abs(before.value)
+
+
+def _only_in(breaches: list[Row], others: list[Row]) -> list[Row]:
+    known = {(row.rule, row.subject) for row in others}
+    return [row for row in breaches if (row.rule, row.subject) not in known]

@@ -1,0 +1,114 @@
+"""Axes: their range, and round ticks in the reader's language."""
+
+import math
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+
+from prudens.report.language import SMALLEST_PERCENT, Kind, Language
+
+Floats = npt.NDArray[np.float64]
+_EPOCH = date(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """An `exponent` axis is logarithmic: its values are the logarithms of probabilities."""
+
+    kind: Kind
+    title: str = ""
+    from_zero: bool = True
+
+
+@dataclass(frozen=True)
+class Scale:
+    low: float
+    high: float
+    ticks: list[tuple[float, str]]
+
+    def place(self, values: Any, start: float, end: float) -> Any:
+        return start + (values - self.low) * (end - start) / (self.high - self.low)
+
+
+def as_floats(values: Any) -> Floats:
+    """Numbers as they are, dates as days, and None as NaN."""
+    if len(values) and isinstance(values[0], date | np.datetime64):
+        values = np.asarray(values, "datetime64[D]")
+    return np.asarray(values).astype(float)
+
+
+def as_date(days: float) -> date:
+    return _EPOCH + timedelta(round(days))
+
+
+def exponents(probabilities: Any) -> Floats:
+    """For a logarithmic axis. What is too small to matter lies on its floor."""
+    return np.log10(np.maximum(as_floats(probabilities), SMALLEST_PERCENT))
+
+
+def scale_for(
+    t: Language, axis: Axis, values: Floats, most_ticks: int, *, rounded: bool = True
+) -> Scale:
+    """A scale that holds the values and, if `rounded`, ends on ticks."""
+    known = values[np.isfinite(values)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
+    if axis.kind == "date":
+        return _dates(t, low, high, most_ticks)
+    if axis.kind == "exponent":
+        return _powers(t, low, high, most_ticks)
+    if axis.from_zero:
+        low, high = min(low, 0), max(high, 0)
+    if high - low <= 1e-9 * abs(high):
+        low, high = min(low, 0), max(high, 0) or (0.01 if axis.kind == "fraction" else 1)
+    step = _round_up((high - low) / most_ticks)
+    step = max(step, 1) if axis.kind == "count" else step
+    if rounded:
+        low, high = step * math.floor(low / step + 1e-9), step * math.ceil(high / step - 1e-9)
+    marks = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    write = t.level if axis.kind == "fraction" else t.plain
+    return Scale(low, high, [(mark * step, write(mark * step)) for mark in marks])
+
+
+def _round_up(step: float) -> float:
+    power = 10.0 ** math.floor(math.log10(step))
+    return next(power * digit for digit in (1, 2, 5, 10) if power * digit >= step * (1 - 1e-9))
+
+
+def _powers(t: Language, low: float, high: float, most_ticks: int) -> Scale:
+    top = math.ceil(high)
+    span = max(1, top - math.floor(low))
+    step = math.ceil(span / most_ticks)
+    step = step if step < 5 else int(_round_up(step))
+    marks = [float(mark) for mark in range(top, top - span - 1, -step)]
+    if high - low < 1.5 and low >= math.log10(SMALLEST_PERCENT):
+        # Within a decade or so, whole powers alone would leave the line flat and unreadable.
+        finer = [power + math.log10(d) for power in range(top - 3, top + 2) for d in (1, 2, 5)]
+        first = max(mark for mark in finer if mark <= low)
+        last = min(mark for mark in finer if mark >= high and mark > first)
+        marks = [mark for mark in finer if first <= mark <= last]
+        return Scale(first, last, [(mark, t.level(10**mark)) for mark in marks])
+    if top - span >= math.log10(SMALLEST_PERCENT):
+        return Scale(top - span, top, [(mark, t.level(10**mark)) for mark in marks])
+    return Scale(top - span, top, [(mark, t.power_of_ten(int(mark))) for mark in marks])
+
+
+def _dates(t: Language, low: float, high: float, most_ticks: int) -> Scale:
+    if high - low < 2:
+        low, high = low - 1, high + 1
+    first, last = as_date(low), as_date(high)
+    if high - low < 70:
+        every = math.ceil((high - low + 1) / most_ticks)
+        days = [first + timedelta(n) for n in range(0, (last - first).days + 1, every)]
+        labels = [f"{day.day} {t.month(day)[:3]}" for day in days]
+    else:
+        months = range(
+            12 * first.year + first.month - (first.day == 1), 12 * last.year + last.month
+        )
+        steps = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 6000)
+        every = next(n for n in steps if sum(month % n == 0 for month in months) <= most_ticks)
+        days = [date(month // 12, month % 12 + 1, 1) for month in months if month % every == 0]
+        labels = [f"{t.month(day)[:3]} " * (every < 12) + str(day.year) for day in days]
+    return Scale(low, high, list(zip(as_floats(days).tolist(), labels, strict=True)))

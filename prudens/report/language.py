@@ -1,0 +1,143 @@
+"""English and Spanish: the choice of words, and each one's numbers and dates."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from prudens.report.results import Row
+from prudens.schemas.settings.report import LanguageCode
+
+# An `exponent` is a probability given by its decimal logarithm, which a JPoD may need.
+Kind = Literal["amount", "fraction", "exponent", "number", "count", "date", "text"]
+
+ABSENT = "–"
+# Below this a probability is written as a power of ten, not as a percentage.
+SMALLEST_PERCENT = 1e-6
+_MARKS = {"en": str.maketrans("-", "−"), "es": str.maketrans("-,.", "−.,")}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MONTHS = {
+    "en": "January February March April May June July August September October November December",
+    "es": "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre "
+    "diciembre",
+}
+# The English plural, and the Spanish singular and plural.
+_NOUNS = {
+    "bank": ("banks", "banco", "bancos"),
+    "breach": ("breaches", "incumplimiento de límites", "incumplimientos de límites"),
+    "claim": ("claims", "crédito", "créditos"),
+    "counterparty": ("counterparties", "contraparte", "contrapartes"),
+    "entity": ("entities", "entidad", "entidades"),
+    "holder": ("holders", "tenedor", "tenedores"),
+    "month": ("months", "mes", "meses"),
+    "note": ("notes", "nota", "notas"),
+    "period": ("periods", "período", "períodos"),
+    "placement": ("placements", "colocación", "colocaciones"),
+    "scenario": ("scenarios", "escenario", "escenarios"),
+    "warning": ("warnings", "advertencia", "advertencias"),
+}
+
+
+@dataclass(frozen=True)
+class Language:
+    """Called with a text in English and in Spanish, it gives the reader's."""
+
+    code: LanguageCode
+
+    def __call__(self, english: str, spanish: str) -> str:
+        return spanish if self.code == "es" else english
+
+    def message(self, row: Row) -> str:
+        """The sentence of a note, a breach or an early warning."""
+        return self(row.message, row.message_es)
+
+    def fixed(self, value: float, decimals: int = 0) -> str:
+        return f"{value:z,.{decimals}f}".translate(_MARKS[self.code])
+
+    def plain(self, value: float) -> str:
+        """With the digits that it was given and no more: for settings, levels and ticks."""
+        return f"{value:z,.12g}".translate(_MARKS[self.code])
+
+    def number(self, value: float, digits: int = 3) -> str:
+        """To some significant digits, but with the whole part in full."""
+        if value == 0:
+            return "0"
+        if abs(value) < SMALLEST_PERCENT:
+            return "−" * (value < 0) + self.power(math.log10(abs(value)))
+        magnitude = int(f"{value:.{digits - 1}e}".partition("e")[2])
+        return self.fixed(value, max(0, digits - 1 - magnitude))
+
+    def percent(self, fraction: float, digits: int = 3) -> str:
+        if 0 < abs(fraction) < SMALLEST_PERCENT:
+            return self.number(fraction)
+        if 0.9995 <= fraction < 1:
+            return f">{self.level(0.999)}"
+        return f"{self.number(100 * fraction, digits)}%"
+
+    def level(self, fraction: float) -> str:
+        return f"{self.plain(100 * fraction)}%"
+
+    def power(self, exponent: float) -> str:
+        whole = math.floor(exponent + 0.002)
+        mantissa = self.fixed(10 ** (exponent - whole), 1)
+        return f"{mantissa}×{self.power_of_ten(whole)}"
+
+    def power_of_ten(self, exponent: int) -> str:
+        return "10" + str(exponent).translate(_RAISED)
+
+    def show(self, value: object, kind: Kind, error: float | None = None) -> str:
+        """A cell, with its standard error if it has one."""
+        if isinstance(value, date):
+            return self.day(value)
+        if not isinstance(value, int | float):
+            return ABSENT if value is None else str(value)
+        if kind == "exponent":
+            return self._exponent(value, error)
+        if kind == "count":
+            return self.fixed(value)
+        write = self.percent if kind == "fraction" else self.number
+        return write(value) + (f" ± {write(error, 2)}" if error else "")
+
+    def figure(self, row: Row, column: str, kind: Kind) -> str:
+        """A stored figure, with the standard error that is stored beside it."""
+        return self.show(getattr(row, column), kind, getattr(row, f"{column}_se", None))
+
+    def day(self, day: date) -> str:
+        return self(f"{day:%Y-%m-%d}", f"{day:%d/%m/%Y}")
+
+    def long_day(self, day: date) -> str:
+        month = self.month(day)
+        return self(f"{day.day} {month} {day.year}", f"{day.day} de {month} de {day.year}")
+
+    def month(self, day: date) -> str:
+        return _MONTHS[self.code].split()[day.month - 1]
+
+    def count(self, number: float, noun: str) -> str:
+        plural, singular_es, plural_es = _NOUNS[noun]
+        word = self(noun, singular_es) if number == 1 else self(plural, plural_es)
+        return f"{self.plain(number)} {word}"
+
+    def horizon(self, months: float) -> str:
+        span = self("one year", "un año") if months == 12 else self.count(months, "month")
+        return self(f"over {span}", f"a {span}")
+
+    def listing(self, names: Sequence[str], most: int = 4) -> str:
+        """`A, B and C`, or `A, B and 5 more`."""
+        if len(names) > most + 1:
+            rest = self.plain(len(names) - most)
+            names = [*names[:most], self(f"{rest} more", f"{rest} más")]
+        if len(names) < 2:
+            return "".join(names)
+        return ", ".join(names[:-1]) + self(" and ", " y ") + names[-1]
+
+    def _exponent(self, exponent: float, error: float | None) -> str:
+        relative = math.log(10) * (error or 0)
+        if exponent >= math.log10(SMALLEST_PERCENT):
+            return self.show(10**exponent, "fraction", relative * 10**exponent)
+        if not relative:
+            return self.power(exponent)
+        whole = math.floor(exponent)
+        mantissa = 10 ** (exponent - whole)
+        both = f"{self.number(mantissa)} ± {self.number(mantissa * relative, 1)}"
+        return f"({both})×{self.power_of_ten(whole)}"

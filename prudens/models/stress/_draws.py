@@ -38,7 +38,7 @@ class Block:
             # With a capital share of 0, no capital protects it; nor is any then reported.
             standing = cascades(replace(network, capital=capital), prior)
             tested[draws, bank] = direct[draws, bank] + standing.losses[:, bank]
-        return tested
+        return np.asarray(tested)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,6 @@ from prudens.models._arrays import Floats, Ints
 from prudens.models._jit import kernel
 from prudens.models.stress.loans import Loans
 
-# So many uniforms at a time stay in the processor's cache.
-_UNIFORMS_AT_ONCE = 2**15
 # Past this Poisson rate, counts more than nine deviations below it are not searched.
 _HIGH_RATE = 100.0
 
@@ -45,18 +43,11 @@ def draw_loan_losses(
     loans: Loans, factors: Floats, random: np.random.Generator, poisson: bool
 ) -> Floats:
     """Losses before provisions, as draws by banks."""
-    multipliers, large, size = loans.multipliers(factors), loans.large, len(factors)
-    # Its own stream, since it uses more or fewer numbers from one block to the next.
-    losses = _rest_losses(loans, multipliers, random.spawn(1)[0], poisson)
-    uniforms = np.empty((max(1, _UNIFORMS_AT_ONCE // size), size))
-    firsts = np.arange(0, loans.borrower.max(initial=-1) + 1, len(uniforms))
-    bounds = np.append(np.searchsorted(loans.borrower, firsts), len(loans.borrower))
-    add = _add_poisson_defaults if poisson else _add_single_defaults
-    for first, start, end in zip(firsts, bounds[:-1], bounds[1:], strict=True):
-        random.random(out=uniforms)
-        at = slice(start, end)
-        rows = large.bank[at], large.classes[at], large.exposure[at], large.pd[at]
-        add(loans.borrower[at] - first, *rows, uniforms, multipliers, losses)
+    multipliers, large = loans.multipliers(factors), loans.large
+    start = random.integers(2**64, dtype=np.uint64)
+    losses = _rest_losses(loans, multipliers, random, poisson)
+    rows = large.bank, large.classes, large.exposure, large.pd
+    _add_defaults(*rows, loans.borrower, start, multipliers, poisson, losses)
     return losses.T
 
 
@@ -116,39 +107,42 @@ def _add_moments(
 
 
 @kernel
-def _add_single_defaults(
-    borrower: Ints,
+def _add_defaults(
     bank: Ints,
     classes: Ints,
     exposure: Floats,
     pd: Floats,
-    uniforms: Floats,
+    borrower: Ints,
+    start: np.uint64,
     multipliers: Floats,
+    poisson: bool,
     losses: Floats,
 ) -> None:
+    draws = losses.shape[1]
     for row in range(len(bank)):
-        drawn, times, lost = uniforms[borrower[row]], multipliers[classes[row]], losses[bank[row]]
-        amount, chance = exposure[row], pd[row]
-        for draw in range(len(lost)):
-            lost[draw] += amount if drawn[draw] < chance * times[draw] else 0.0
+        times, lost = multipliers[classes[row]], losses[bank[row]]
+        amount, chance, first = exposure[row], pd[row], borrower[row] * draws
+        if poisson:
+            for draw in range(draws):
+                drawn, rate = _uniform(start, first + draw), chance * times[draw]
+                if drawn < rate:
+                    lost[draw] += amount * _poisson_count(drawn, rate)
+        else:
+            for draw in range(draws):
+                defaults = _uniform(start, first + draw) < chance * times[draw]
+                lost[draw] += amount if defaults else 0.0
 
 
 @kernel
-def _add_poisson_defaults(
-    borrower: Ints,
-    bank: Ints,
-    classes: Ints,
-    exposure: Floats,
-    pd: Floats,
-    uniforms: Floats,
-    multipliers: Floats,
-    losses: Floats,
-) -> None:
-    for row in range(len(bank)):
-        for draw in range(losses.shape[1]):
-            drawn, rate = uniforms[borrower[row], draw], pd[row] * multipliers[classes[row], draw]
-            if drawn < rate:
-                losses[bank[row], draw] += exposure[row] * _poisson_count(drawn, rate)
+def _uniform(start: np.uint64, place: int) -> float:
+    """The number at any place in a SplitMix64 stream (Steele, Lea and Flood, 2014).
+
+    Every bank finds a borrower's uniform again from its place, and the loop is vectorised.
+    """
+    bits = start + np.uint64(place) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
 
 
 @kernel

@@ -18,7 +18,7 @@ _LEAST_NAMED_PD = 1e-12
 _NEGLIGIBLE_PD = 1e-100
 # Stands for no variance at all, as in a singular matrix.
 _LEAST_VARIANCE = 1e-12
-_REPLICATES, _POINTS = 16, 4096
+_REPLICATES, _POINTS = 16, 2048
 _FEWEST_EFFECTIVE_POINTS = 200
 
 
@@ -150,22 +150,25 @@ def draw_placement_losses(
 def conditional_pds(
     placements: Placements, pds: Floats, failed: Flags, seed: int
 ) -> ConditionalPds:
-    """Each counterparty's PD, given that those flagged default."""
-    if not failed.any():
-        return ConditionalPds(pds, np.zeros((1, len(pds))))
-    pds = np.where(failed, pds.clip(_LEAST_NAMED_PD), pds)
+    """Each counterparty's PD, given that those flagged default.
+
+    One that the model holds unable to default fails alone, and says nothing of the others.
+    """
+    telling = failed & (pds >= _NEGLIGIBLE_PD)
+    if not telling.any():
+        return ConditionalPds(np.where(failed, 1, pds), np.zeros((1, len(pds))))
+    pds = np.where(telling, pds.clip(_LEAST_NAMED_PD), pds)
     # The rarest failure first, which keeps the weights of the others even.
-    named = np.flatnonzero(failed)[np.argsort(pds[failed], kind="stable")]
+    named = np.flatnonzero(telling)[np.argsort(pds[telling], kind="stable")]
     random = np.random.default_rng(seed)
     log_masses, means, squares = map(
         np.array,
         zip(*(_replicate(placements, pds, named, random) for _ in range(_REPLICATES)), strict=True),
     )
-    share = softmax(log_masses)
-    found = np.where(failed | (pds == 1), 1, (share @ means).clip(0, 1))
+    share, sure = softmax(log_masses), failed | (pds == 1)
+    found = np.where(sure, 1, (share @ means).clip(0, 1))
     deviations = share[:, None] * (means - found) * np.sqrt(_REPLICATES / (_REPLICATES - 1))
     effective = 1 / (share**2 @ squares)
-    sure = failed | (pds == 1)
     return ConditionalPds(found, deviations * ~sure, bool(effective >= _FEWEST_EFFECTIVE_POINTS))
 
 

@@ -119,12 +119,13 @@ def simulate(
     require("target_probability", target, 0 < target < 1, "give a fraction, such as 0.01")
     require("dependence", dependence, abs(dependence) <= 1, "give a correlation from -1 to 1")
     loans, placements, network = system.loans, system.placements, system.network
-    linked = loans and placements and severity_weights(loans).any()
-    if not (linked and placements and placements.common_direction.any()):
+    at_home = loans is not None and severity_weights(loans).any()
+    if not (at_home and placements and placements.common_direction.any()):
         dependence = 0.0
     sampler = Sampler(system, int(draws), seed, dependence, poisson, shocks)
 
-    failures, totals, kept = _Failures(network, target, sampler.draws), [], {}
+    failures, totals = _Failures(network, target, sampler.draws), []
+    kept: dict[int, Floats] = {}
     for start in sampler.starts:
         block = sampler.block(start)
         failures.add(block)

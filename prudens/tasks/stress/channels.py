@@ -15,6 +15,7 @@ from prudens.models.stress import CHANNELS, Loans, Placements, System, build_pla
 from prudens.schemas.notes import listing
 from prudens.schemas.reasons import stress as reasons
 from prudens.tasks.contagion import Banks, interbank_network, network_of, system_banks
+from prudens.tasks.contagion.claims import require_interbank_data
 from prudens.tasks.context import Context, Skipped
 from prudens.tasks.credit import Calibration, calibrate, load_book, open_register
 from prudens.tasks.merton import counterparty_book
@@ -43,9 +44,9 @@ class Stressed:
 def load_system(context: Context) -> Stressed:
     """Every channel that is wanted and has data. With none, the model is skipped."""
     nothing = Skipped(reasons.NOTHING_TO_STRESS.note("stress", day=context.as_of))
-    wanted, banks = context.settings.stress.channels, system_banks(context)
-    if not banks.names:
+    if not _anything_held(context):
         raise nothing
+    wanted, banks = context.settings.stress.channels, system_banks(context)
     loans, calibration = ("loans" in wanted and _loans(context, banks)) or (None, None)
     abroad = "placements" in wanted and _placements(context, banks)
     placements, counterparties = abroad or (None, Counterparties([], np.zeros(0)))
@@ -67,10 +68,22 @@ def over_horizon(context: Context, yearly_pds: Floats) -> Floats:
     return convert_pd(yearly_pds, context.settings.stress.horizon_months / 12)
 
 
-def _reports(context: Context, banks: Banks, dataset: str) -> bool:
+def _anything_held(context: Context) -> bool:
+    """Whether any entity with a balance sheet has a channel, before any note on the banks."""
+    names = list(context.data.latest_dates("balance_sheets"))
+    if _reports(context, names, "loans") or _reports(context, names, "placements"):
+        return True
+    try:
+        require_interbank_data(context)
+    except Skipped:
+        return False
+    return True
+
+
+def _reports(context: Context, names: list[str], dataset: str) -> bool:
     """Whether any of the banks has a usable snapshot: a cheap test before the costly work."""
     latest = context.data.latest_dates(dataset)
-    return any(latest[bank] >= context.data.oldest_usable for bank in banks.names if bank in latest)
+    return any(latest[bank] >= context.data.oldest_usable for bank in names if bank in latest)
 
 
 def _covers(context: Context, banks: Banks, dataset: str, reporters: Iterable[str]) -> bool:
@@ -86,7 +99,7 @@ def _covers(context: Context, banks: Banks, dataset: str, reporters: Iterable[st
 
 
 def _loans(context: Context, banks: Banks) -> tuple[Loans, Calibration] | None:
-    if not _reports(context, banks, "loans"):
+    if not _reports(context, banks.names, "loans"):
         return None
     settings, calibration = context.settings.stress, calibrate(context)
     register = open_register(context, calibration)
@@ -107,7 +120,7 @@ def _loans(context: Context, banks: Banks) -> tuple[Loans, Calibration] | None:
 
 
 def _placements(context: Context, banks: Banks) -> tuple[Placements, Counterparties] | None:
-    if not _reports(context, banks, "placements"):
+    if not _reports(context, banks.names, "placements"):
         return None
     settings = context.settings.stress
     book = counterparty_book(context, prefer_cds=settings.prefer_cds)

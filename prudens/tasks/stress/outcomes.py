@@ -1,6 +1,7 @@
 """Each scenario's waterfall and instability index, and the reverse stress test."""
 
 import numpy as np
+import pandas as pd
 
 from prudens.models.stress import CHANNELS, Waterfall, reverse_stress, run_scenario
 from prudens.schemas.reasons import stress as reasons
@@ -21,20 +22,21 @@ def write_scenarios(context: Context, stressed: Stressed, cases: list[Case]) -> 
         for case in cases
     }
     indices = _indices(context, stressed, ends) if "interbank" in stressed.channels else {}
-    rows, months = [], context.settings.stress.horizon_months
+    rows, waterfalls, months = [], [], context.settings.stress.horizon_months
     for case in cases:
         end, labels = ends[case.name], {"scenario": case.name, "horizon_months": months}
         if not end.converged:
             context.note(reasons.CONDITIONING_UNSURE.note(case.name))
         described = labels | {"kind": case.kind, "date": case.day}
         rows.append(described | _system(stressed, end) | indices.get(case.name, {}))
-        context.write(tables.STRESS_WATERFALL, labels | _banks(stressed, end))
+        waterfalls.append(pd.DataFrame(labels | _banks(stressed, end)))
         if case.kind != "past" and (placements := stressed.system.placements):
             names = stressed.counterparties.names
             placed = np.bincount(placements.counterparty, placements.exposure.sum(0), len(names))
             figures = {"entity": names, "exposure": placed, "pd": end.pds, "pd_se": end.pds_se}
             context.write(tables.STRESS_COUNTERPARTIES, labels | figures)
     context.write(tables.STRESS_SCENARIOS, rows)
+    context.write(tables.STRESS_WATERFALL, pd.concat(waterfalls))
     for case in _to_reverse(context, cases, ends):
         _write_reverse(context, stressed, case)
 
@@ -55,8 +57,10 @@ def _indices(
             index = instability_of(
                 context, network, shocks, prior, subject=name, coarser=_INDEX_ERROR
             )
-            found = {"instability": index.value, "instability_se": index.value_se}
-            by_losses[prior.tobytes()] = {**found}
+            by_losses[prior.tobytes()] = {
+                "instability": index.value,
+                "instability_se": index.value_se,
+            }
     return {name: by_losses[end.prior_losses.tobytes()] for name, end in ends.items()}
 
 

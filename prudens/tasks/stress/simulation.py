@@ -105,7 +105,7 @@ def _write_distributions(context: Context, found: JointLosses) -> None:
     horizon = {"horizon_months": context.settings.stress.horizon_months}
     numbers = pd.DataFrame(_columns(probability=found.at_least) | horizon)
     numbers["failures"] = numbers.index + 1
-    most = max(1, np.count_nonzero(found.at_least.value))
+    most = max(1, int(np.count_nonzero(found.at_least.value)))
     context.write(tables.STRESS_FAILURES, numbers.head(most))
     last = np.partition(found.totals, -_LAST_DRAWS)[-_LAST_DRAWS]
     losses = np.unique(np.linspace(0, last, _POINTS))

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy import special
 
 from prudens.models._arrays import Floats, Ints
 from prudens.models._jit import kernel
 
-# Independent shifts of each rule. With 32, two standard errors cover 94.6% (Student's t).
+# Independent shifts of each rule.
+# Hot loops take this count from an array: given a constant, LLVM unrolls and does not vectorise.
 SHIFTS = 32
+# An error estimated from so few is widened by Student's t, so that two of them still cover 95%.
+WIDENING = float(special.stdtrit(SHIFTS - 1, special.ndtr(2))) / 2
 _SMALLEST = 31
 # The error of these integrands falls about as this power of the number of points.
 _RATE = 0.65
@@ -50,8 +54,8 @@ def next_rule(
 
 def standard_error(replicates: Floats) -> Floats:
     """Of the mean over the last axis."""
-    spread = replicates - replicates.mean(axis=-1, keepdims=True)
-    return np.asarray(np.sqrt((spread * spread).sum(axis=-1) / (SHIFTS * (SHIFTS - 1))))
+    spread = replicates - replicates.sum(axis=-1, keepdims=True) / SHIFTS
+    return np.asarray(WIDENING * np.sqrt((spread * spread).sum(axis=-1) / (SHIFTS * (SHIFTS - 1))))
 
 
 @kernel
@@ -59,7 +63,7 @@ def fill_uniforms(out: Floats, index: int, size: int, vector: Ints, shifts: Floa
     """One point under every shift, folded by the tent map and kept inside (0, 1)."""
     for dimension in range(len(vector)):
         base = (index * vector[dimension] % size) / size
-        for shift in range(SHIFTS):
+        for shift in range(shifts.shape[1]):
             u = base + shifts[dimension, shift]
             u = u - 1 if u >= 1 else u
             out[dimension, shift] = abs(2 * u - 1) * (1 - 4e-16) + 1e-16

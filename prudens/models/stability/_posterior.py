@@ -7,7 +7,7 @@ import numpy as np
 
 from prudens.models._arrays import Flags, Floats
 from prudens.models._jit import kernel
-from prudens.models.stability._lattice import SHIFTS
+from prudens.models.stability._lattice import SHIFTS, WIDENING
 from prudens.models.stability._patterns import Patterns
 from prudens.models.stability.gaussian import subgroups
 from prudens.models.stability.results import JointDefault, Measures
@@ -143,7 +143,7 @@ def read_measures(
         left_out.append(read(weights * change))
         jpod_changes.append([np.log(change[-1])])
     deviations = [
-        (np.array(draws) - np.mean(draws, axis=0)) * math.sqrt(1 - 1 / SHIFTS)
+        (np.array(draws) - np.mean(draws, axis=0)) * WIDENING * math.sqrt(1 - 1 / SHIFTS)
         for draws in (*zip(*left_out, strict=True), jpod_changes)
     ]
     bsi_se, pao_se, _, subset_se, jpod_se = (np.sqrt((d * d).sum(axis=0)) for d in deviations)

@@ -11,21 +11,28 @@ from prudens.models.stability._tails import log_mills_ratio, tail_moments
 
 # A conditional variance below this is rounding: the variable is fixed by the earlier ones.
 _NO_VARIANCE = 1e-12
-# Any tilt is unbiased, so it is sought with no pivot below this, where Newton's method is safe.
-_SOFTEST_PIVOT = 1e-4
+# Small pivots make the search for the tilt stiff, so they are lowered to their size in stages.
+# Any tilt is unbiased, so it does no harm that the last stage leaves a zero pivot above zero.
+_PIVOT_FLOORS = (0.1, 0.03, 0.01, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5)
+# A log-weight so low that the region is empty, or as good as empty.
+_HOPELESS = -1e6
 
 
 @kernel
 def ordered_cholesky(
-    thresholds: Floats, correlation: Floats, urgency: Floats, factor: Floats, order: Ints
+    thresholds: Floats,
+    correlation: Floats,
+    urgency: Floats,
+    loadings: Floats,
+    state: Floats,
+    order: Ints,
 ) -> None:
-    """Fill `order` with the variables in the order of their pivots, and `factor` to match.
+    """Fill `order` with the variables by pivot, and the zeroed `loadings` with each one's row.
 
     Variables of positive `urgency` go first; then the one least likely to pass its threshold,
     given the means of those before it (Genz, 1992; Gibson, Glasbey and Elston, 1994).
     """
     size = len(thresholds)
-    loadings, state = np.zeros((size, size)), np.zeros((3, size))
     explained, mean, taken = state[0], state[1], state[2]
     for step in range(size):
         best, best_cut, best_urgency = -1, 0.0, 0.0
@@ -50,8 +57,6 @@ def ordered_cholesky(
                     loadings[i, step] = covariance / pivot
                     explained[i] += loadings[i, step] ** 2
                     mean[i] += loadings[i, step] * expected
-        for j in range(size):
-            factor[step, j] = loadings[best, j]
 
 
 @kernel
@@ -63,7 +68,7 @@ def _solve_in_place(matrix: Floats, right: Floats) -> None:
             rest = matrix[i, j]
             for k in range(j):
                 rest -= matrix[i, k] * matrix[j, k]
-            matrix[i, j] = rest / matrix[j, j] if j < i else math.sqrt(max(rest, 1e-14))
+            matrix[i, j] = rest / matrix[j, j] if j < i else math.sqrt(abs(rest))
         for k in range(i):
             right[i] -= matrix[i, k] * right[k]
         right[i] /= matrix[i, i]
@@ -74,93 +79,93 @@ def _solve_in_place(matrix: Floats, right: Floats) -> None:
 
 
 @kernel
-def _objective(cuts: Floats, unit: Floats, bounds: Floats, state: Floats) -> float:
-    """Botev's bound in its dual form. Leaves in `state` the tail moments and the tilt."""
-    size, value = len(cuts), 0.0
-    for i in range(size):
-        mean, excess, variance = tail_moments(cuts[i])
-        state[0, i], state[1, i], state[2, i], state[3, i] = mean, excess, variance, 0.0
-        for j in range(i):
-            state[3, j] += unit[i, j] * mean
-        if cuts[i] > 0:
-            value += log_mills_ratio(cuts[i]) - 0.5 * excess * excess
-        else:
-            value += log_normal_cdf(-cuts[i]) + mean * (cuts[i] - 0.5 * mean)
-        value -= bounds[i] * mean
-    for i in range(size):
-        value += 0.5 * (state[0, i] + state[3, i]) ** 2
-    return value
+def _log_weight(point: Floats, rows: Floats, bounds: Floats, state: Floats) -> float:
+    """The log-weight of a point under the tilt that makes it least; minus infinity outside.
 
-
-@kernel
-def _newton_step(
-    cuts: Floats, unit: Floats, gram: Floats, bounds: Floats, state: Floats, step: Floats
-) -> bool:
-    """Fill `step`, and say whether it is too small to be worth taking."""
-    size = len(cuts)
-    hessian, vectors = np.zeros((size, size)), np.zeros((3, size))
-    gradient, root, solution = vectors[0], vectors[1], vectors[2]
-    for i in range(size):
-        gradient[i] = -bounds[i] - state[1, i]
-        for j in range(i + 1):
-            gradient[i] += unit[i, j] * (state[0, j] + state[3, j])
-        root[i] = math.sqrt(state[0, i] * state[1, i])
-        solution[i] = -root[i] * gradient[i]
-        for j in range(i + 1):
-            hessian[i, j] = root[i] * gram[i, j] * root[j]
-        hessian[i, i] += state[2, i]
-    _solve_in_place(hessian, solution)
-    gain, settled = 0.0, True
-    for i in range(size):
-        gain -= gradient[i] * root[i] * solution[i]
-        if cuts[i] > -3:
-            step[i] = solution[i] / root[i]
-        else:
-            # Far from binding, the mean is flat in the cut; approach the bend gradually.
-            rest = -gradient[i]
-            for j in range(size):
-                rest -= gram[i, j] * root[j] * solution[j]
-            step[i] = min(rest / state[2, i], -0.5 * cuts[i])
-        settled = settled and abs(step[i]) < 1e-3 * (1 + abs(cuts[i]))
-    return settled and gain < 1e-6
-
-
-@kernel
-def minimax_tilt(thresholds: Floats, factor: Floats, tilt: Floats, pull: Floats) -> float:
-    """Fill `tilt` with the means that make the largest weight smallest; return its logarithm.
-
-    Botev (2017) finds them at a saddle point. Written in the standardised truncation points, that
-    is the minimum of a function convex in the truncated means, so damped Newton steps converge.
-    `pull` receives how fast the logarithm falls as each threshold rises.
+    Leaves in `state` each variable's truncated mean, and how fast it falls as its slack grows.
     """
-    size = len(thresholds)
-    unit, gram = np.zeros((size, size)), np.zeros((size, size))
-    vectors, state = np.zeros((4, size)), np.zeros((4, size))
-    bounds, cuts, trial, step = vectors[0], vectors[1], vectors[2], vectors[3]
-    for i in range(size):
-        pivot = max(factor[i, i], _SOFTEST_PIVOT)
-        bounds[i], unit[i, i] = thresholds[i] / pivot, 1.0
-        for j in range(i):
-            unit[i, j] = factor[i, j] / pivot
+    value = 0.0
+    for i in range(len(point)):
+        slack = -bounds[i]
         for j in range(i + 1):
-            for k in range(j + 1):
-                gram[i, j] += unit[i, k] * unit[j, k]
-            gram[j, i] = gram[i, j]
-    value = _objective(cuts, unit, bounds, state)
-    for _ in range(200):
-        if _newton_step(cuts, unit, gram, bounds, state, step):
-            break
-        length, found = 1.0, value
-        for _ in range(50):
-            for i in range(size):
-                trial[i] = cuts[i] + length * step[i]
-            found = _objective(trial, unit, bounds, state)
-            if found <= value + 1e-12 * abs(value):
+            slack += rows[i, j] * point[j]
+        if not slack > 0:
+            return -math.inf
+        # The cut at which the mean excess is this slack; Newton's method, on a convex function.
+        cut, mean, variance = 1 / slack - slack if slack < 5 else -slack, 0.0, 1.0
+        for _ in range(20):
+            mean, excess, variance = tail_moments(cut)
+            if abs(excess - slack) < 1e-11 * slack:
                 break
-            length *= 0.5
-        for i in range(size):
-            cuts[i] = trial[i]
-        value = found
-    for i in range(size):
-        tilt[i], pull[i] = state[3, i], state[0, i] / max(factor[i, i], _SOFTEST_PIVOT)
+            cut += (excess - slack) / variance
+        state[0, i], state[1, i] = mean, mean * slack / variance
+        if cut > 0:
+            value += log_mills_ratio(cut) + slack * (cut + 0.5 * slack)
+        else:
+            value += log_normal_cdf(-cut) + 0.5 * mean * mean
+        value -= 0.5 * point[i] * point[i]
     return value
+
+
+@kernel
+def _climb(point: Floats, rows: Floats, bounds: Floats, hessian: Floats, state: Floats) -> float:
+    """Move the point to the largest `_log_weight`, by damped Newton steps."""
+    size, gradient, step, trial = len(point), state[2], state[3], state[4]
+    value = _log_weight(point, rows, bounds, state)
+    for _ in range(100):
+        for j in range(size):
+            gradient[j] = -point[j]
+            for k in range(j + 1):
+                hessian[j, k] = 1.0 if k == j else 0.0
+            for i in range(j, size):
+                gradient[j] += rows[i, j] * state[0, i]
+                curvature = rows[i, j] * state[1, i]
+                for k in range(j + 1):
+                    hessian[j, k] += curvature * rows[i, k]
+            step[j] = gradient[j]
+        _solve_in_place(hessian, step)
+        gain, length, found = 0.0, 1.0, -math.inf
+        for j in range(size):
+            gain += gradient[j] * step[j]
+        while gain > 1e-9 and length > 1e-12 and not found > value + 0.1 * length * gain:
+            for j in range(size):
+                trial[j] = point[j] + length * step[j]
+            found, length = _log_weight(trial, rows, bounds, state), 0.5 * length
+        if not found > value:
+            break
+        for j in range(size):
+            point[j] = trial[j]
+        value = found
+    return _log_weight(point, rows, bounds, state)
+
+
+def minimax_tilt(thresholds: Floats, factor: Floats) -> tuple[Floats, float, Floats]:
+    """The means that make the largest weight smallest (Botev, 2017).
+
+    Also the logarithm of that weight, which bounds the probability, and how fast it falls as each
+    threshold rises. The saddle point is found as the peak of a concave function with a barrier at
+    the thresholds, starting from inside them.
+    """
+    size, pivots = len(thresholds), factor.diagonal()
+    point, margins = np.zeros(size), np.zeros(size)
+    hessian, state = np.empty((size, size)), np.zeros((5, size))
+    for floor in _PIVOT_FLOORS:
+        raised = np.maximum(pivots, floor)
+        rows, bounds = factor / raised[:, None], thresholds / raised
+        np.fill_diagonal(rows, 1)
+        _enter(point, rows, bounds, margins / raised)
+        value = _climb(point, rows, bounds, hessian, state)
+        if pivots.min() >= floor or value < _HOPELESS:
+            break
+        margins = ((rows * point).sum(axis=1) - bounds) * raised
+    return point - state[0], value, state[0] / raised
+
+
+@kernel
+def _enter(point: Floats, rows: Floats, bounds: Floats, slacks: Floats) -> None:
+    """Put the point inside the region: at these slacks, or lacking one, at the truncated mean."""
+    for i in range(len(point)):
+        cut = bounds[i]
+        for j in range(i):
+            cut -= rows[i, j] * point[j]
+        point[i] = cut + (slacks[i] if slacks[i] > 0 else tail_moments(cut)[1])

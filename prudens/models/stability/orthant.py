@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from prudens.models._arrays import Floats, Ints
-from prudens.models._jit import kernel
-from prudens.models._normal import log_normal_cdf, normal_cdf
+from prudens.models._arrays import Floats
 from prudens.models.stability._checks import (
     check_degrees_of_freedom,
     check_effort,
@@ -17,14 +15,12 @@ from prudens.models.stability._checks import (
     checked_pds,
 )
 from prudens.models.stability._lattice import (
-    SHIFTS,
     Rule,
-    fill_uniforms,
     first_rule,
     next_rule,
     standard_error,
 )
-from prudens.models.stability._tails import DEEP, deep_quantile, upper_quantile
+from prudens.models.stability._sequential import log_estimates
 from prudens.models.stability._tilting import minimax_tilt, ordered_cholesky
 from prudens.models.stability.pairs import pair_probabilities
 from prudens.models.stability.results import JointDefault
@@ -132,18 +128,9 @@ class Orthant:
     ) -> Floats:
         """Each shift's estimate, as a logarithm, from the first rule that is precise enough."""
         rule: Rule | None = first_rule(len(self.tilt) + (self.degrees > 0), random)
-        logs = np.empty(SHIFTS)
         while rule:
-            _sample(
-                self.thresholds,
-                self.factor,
-                self.tilt,
-                self.degrees,
-                self.radius,
-                rule.size,
-                rule.vector,
-                rule.shifts,
-                logs,
+            logs = log_estimates(
+                self.thresholds, self.factor, self.tilt, self.degrees, self.radius, rule
             )
             if logs.max() == -math.inf and self.log_bound < _IMPOSSIBLE and rule.points > 10_000:
                 break
@@ -176,107 +163,10 @@ def _tilted(
     thresholds: Floats, correlation: Floats, urgency: Floats, degrees: float | None, radius: float
 ) -> Orthant:
     size = len(thresholds)
-    factor, order = np.empty((size, size)), np.empty(size, np.int64)
-    tilt, pull = np.empty(size), np.empty(size)
-    ordered_cholesky(thresholds * radius, correlation, urgency, factor, order)
-    ordered = thresholds[order]
-    bound = minimax_tilt(ordered * radius, factor, tilt, pull)
-    return Orthant(ordered, factor, tilt, bound, pull[order.argsort()], float(degrees or 0), radius)
-
-
-@kernel
-def _draw_radii(
-    uniforms: Floats, degrees: float, centre: float, radii: Floats, logs: Floats
-) -> None:
-    """Draw log(radius) from a logistic law, whose heavy tails keep the weights bounded."""
-    width = max(1 / degrees, 0.5 / math.sqrt(degrees))
-    half = 0.5 * degrees
-    constant = math.log(2 * width) + half * math.log(half) - math.lgamma(half)
-    for shift in range(SHIFTS):
-        below, above = math.log(uniforms[shift]), math.log(1 - uniforms[shift])
-        log_radius = math.log(centre) + width * (below - above)
-        radii[shift] = math.exp(log_radius)
-        logs[shift] = constant + degrees * log_radius - half * radii[shift] ** 2 - below - above
-
-
-@kernel
-def _sample(
-    thresholds: Floats,
-    factor: Floats,
-    tilt: Floats,
-    degrees: float,
-    radius: float,
-    size: int,
-    vector: Ints,
-    shifts: Floats,
-    out: Floats,
-) -> None:
-    """Fill `out` with the logarithm of each shift's mean weight. The shifts are SIMD lanes."""
-    count = len(thresholds)
-    uniforms, draws = np.zeros((len(vector), SHIFTS)), np.zeros((count, SHIFTS))
-    lanes = np.zeros((7, SHIFTS))
-    radii, logs, weights, cuts = lanes[0], lanes[1], lanes[2], lanes[3]
-    areas, tops, sums = lanes[4], lanes[5], lanes[6]
-    first = len(vector) - count
-    for index in range(size):
-        fill_uniforms(uniforms, index, size, vector, shifts)
-        for s in range(SHIFTS):
-            radii[s], logs[s], weights[s] = 1.0, 0.0, 1.0
-        if first:
-            _draw_radii(uniforms[0], degrees, radius, radii, logs)
-        for i in range(count):
-            pivot, mean = factor[i, i], tilt[i]
-            for s in range(SHIFTS):
-                cuts[s] = thresholds[i] * radii[s]
-            for j in range(i):
-                loading = factor[i, j]
-                for s in range(SHIFTS):
-                    cuts[s] -= loading * draws[j, s]
-            if pivot == 0:
-                for s in range(SHIFTS):
-                    weights[s] *= cuts[s] <= 0
-                continue
-            for s in range(SHIFTS):
-                cuts[s] = cuts[s] / pivot - mean
-                areas[s] = normal_cdf(-cuts[s]) if cuts[s] > -8.3 else 1.0
-            _draw_above(cuts, areas, uniforms[first + i], mean, draws[i], weights, logs)
-        _accumulate(weights, logs, tops, sums)
-    for s in range(SHIFTS):
-        out[s] = tops[s] + math.log(sums[s] / size)
-
-
-@kernel
-def _accumulate(weights: Floats, logs: Floats, tops: Floats, sums: Floats) -> None:
-    """Add each weight x exp(log) to a sum that is held in units of exp(top)."""
-    for s in range(SHIFTS):
-        if weights[s] > 0:
-            log_weight = logs[s] + math.log(weights[s])
-            if sums[s] == 0 or log_weight > tops[s]:
-                sums[s] *= math.exp(min(tops[s] - log_weight, 0.0))
-                tops[s] = log_weight
-            sums[s] += math.exp(log_weight - tops[s])
-
-
-@kernel
-def _draw_above(
-    cuts: Floats,
-    areas: Floats,
-    uniforms: Floats,
-    mean: float,
-    draws: Floats,
-    weights: Floats,
-    logs: Floats,
-) -> None:
-    """Draw one tilted, truncated variable in every lane, and charge its likelihood ratio."""
-    for s in range(SHIFTS):
-        if cuts[s] < DEEP:
-            draw = upper_quantile(uniforms[s] * areas[s])
-            weights[s] *= areas[s]
-            if 0 < weights[s] < 1e-150:
-                logs[s] += math.log(weights[s])
-                weights[s] = 1.0
-        else:
-            draw = deep_quantile(cuts[s], uniforms[s])
-            logs[s] += log_normal_cdf(-cuts[s])
-        draws[s] = mean + draw
-        logs[s] -= mean * (0.5 * mean + draw)
+    loadings, order = np.zeros((size, size)), np.empty(size, np.int64)
+    scaled = thresholds * radius
+    ordered_cholesky(scaled, correlation, urgency, loadings, np.zeros((3, size)), order)
+    factor = loadings[order]
+    tilt, bound, pull = minimax_tilt(scaled[order], factor)
+    pull = pull[order.argsort()]
+    return Orthant(thresholds[order], factor, tilt, bound, pull, float(degrees or 0), radius)

@@ -65,6 +65,8 @@ class StabilitySettings(Section):
     """The same for the earlier weeks of the history."""
     max_points: int = Field(1_000_000, ge=2_000, le=100_000_000)
     """The largest sample for one figure; a figure still short of its precision gets a note."""
+    history_max_points: int = Field(50_000, ge=2_000, le=100_000_000)
+    """The same for the earlier weeks of the history, whose errors are stored and not noted."""
     prior: Literal["student", "normal"] = "student"
     """CIMDO's prior distribution."""
     prior_degrees_of_freedom: float = Field(5, ge=1, le=200)

@@ -88,11 +88,11 @@ def _part(context: Context, name: str) -> None:
             continue
         if week.day == context.as_of:
             size = _subgroup_size(context, name, len(members))
-            request = Request(members, [], size, settings.relative_error, seed)
+            request = Request(members, [], size, settings.relative_error, settings.max_points, seed)
             answer = _measure_today(context, portfolio, market, request)
         else:
-            request = Request(members, [], 1, settings.history_relative_error, seed)
-            answer = measure(market, request, settings)
+            effort = settings.history_relative_error, settings.history_max_points
+            answer = measure(market, Request(members, [], 1, *effort, seed), settings)
         if answer:
             history[week.day] = members, answer.measures
         if not answer or not is_in_range(answer.measures):

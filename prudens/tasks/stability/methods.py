@@ -46,6 +46,7 @@ class Request:
     watched: list[str]
     subgroup_size: int
     relative_error: float
+    max_points: int
     seed: int
 
 
@@ -86,7 +87,7 @@ def measure(market: Market, request: Request, settings: StabilitySettings) -> An
         shrunk = shrunk_correlation(week.window[:, columns[:count]], _weight(settings))
     sizes |= {
         "relative_error": request.relative_error,
-        "max_points": settings.max_points,
+        "max_points": request.max_points,
         "seed": request.seed,
     }
     if settings.method == "gaussian":

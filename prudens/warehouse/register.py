@@ -3,13 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from prudens.schemas.settings.credit import CreditSettings
 from prudens.schemas.sql import literal, parquet
 from prudens.warehouse.inputs import Inputs
+
+Columns = dict[str, NDArray[Any]]
+
+
+def key_sql(identifier: str) -> str:
+    """DuckDB's hash mixes the last bytes of each 8-byte block weakly, so it is taken twice.
+
+    MD5 would do as well, at a microsecond a loan.
+    """
+    return f"xor(hash({identifier}), hash('....' || {identifier}))"
 
 
 def count_cells(data: Inputs) -> pd.DataFrame:
@@ -23,20 +36,21 @@ def count_cells(data: Inputs) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class BankFiles:
-    """The loans of each of `banks`. A borrower's `key` is 64 bits of its identifier's MD5."""
+    """The loans of each of `banks`. A borrower's `key` is a 64-bit hash of its identifier."""
 
     folder: Path
     banks: list[str]
 
-    def loans(self, data: Inputs, bank: str) -> pd.DataFrame:
+    def loans(self, data: Inputs, bank: str) -> Columns:
         """A bank's loans by key, in an order that does not depend on its files'.
 
         `cell` is a row of `count_cells`, and `pd` is -1 where the loan has none.
         """
-        return data.query(
+        columns = data.query(
             f"SELECT key, balance, cell, exposure, provisions, pd FROM {self._files([bank])} "
-            "ORDER BY ALL"
-        ).df()
+            "ORDER BY key, hash(balance, cell, exposure, provisions, pd)"
+        ).fetchnumpy()
+        return {name: np.asarray(cells) for name, cells in columns.items()}
 
     def identifiers(
         self, data: Inputs, banks: Sequence[str], keys: Sequence[int]
@@ -65,7 +79,7 @@ def split_by_bank(
     cursor.execute(
         f"""
         COPY (
-            SELECT part, cell::INTEGER AS cell, md5_number_lower({who}) AS key, borrower, balance,
+            SELECT part, cell::INTEGER AS cell, {key_sql(who)} AS key, borrower, balance,
                 greatest(0, balance - $share * coalesce(mortgage_collateral, 0)
                     - coalesce(other_collateral, 0)) * coalesce(lgd, 1) AS exposure,
                 coalesce(provisions, 0) AS provisions, coalesce(pd, -1) AS pd
@@ -73,7 +87,8 @@ def split_by_bank(
                 ON loans.bank = cells.bank AND loans.rating = cells.rating
                 AND loans.sector IS NOT DISTINCT FROM cells.sector::VARCHAR
         ) TO {literal(folder)}
-        (FORMAT parquet, PARTITION_BY (part), OVERWRITE, ROW_GROUP_SIZE 16384)
+        (FORMAT parquet, PARTITION_BY (part), OVERWRITE, ROW_GROUP_SIZE 16384,
+            COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 0)
         """,
         {"share": settings.mortgage_share},
     )

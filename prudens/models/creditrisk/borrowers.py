@@ -26,7 +26,7 @@ def owners(keys: Keys) -> Ints:
     return np.cumsum(np.append(False, keys[1:] != keys[:-1])[: len(keys)], dtype=np.int64)
 
 
-def leading(owner: Ints, *measures: Floats) -> Ints:
+def leading(owner: Ints, *measures: Floats | Ints) -> Ints:
     """Each borrower's loan with the highest of the first measure, then of the next, then last."""
     loans = np.arange(len(owner))
     for measure in (*measures, loans):

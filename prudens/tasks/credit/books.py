@@ -15,7 +15,7 @@ from prudens.schemas.notes import listing
 from prudens.schemas.reasons import credit as reasons
 from prudens.tasks.context import Context
 from prudens.tasks.credit.calibration import Calibration
-from prudens.warehouse.register import BankFiles, count_cells, split_by_bank
+from prudens.warehouse.register import BankFiles, Columns, count_cells, split_by_bank
 
 _AMOUNTS = ["balance", "exposure", "provisions"]
 TREATMENTS = ["counted", "excluded_rating", "other_sector"]
@@ -91,23 +91,23 @@ def load_book(
 ) -> Book:
     """A bank's borrowers, each at its highest PD over a horizon of `months`."""
     settings, loans = context.settings.credit, register.files.loans(context.data, bank)
-    cell = loans["cell"].to_numpy()
+    cell = loans["cell"]
     treatment, ratings, sectors = (
         codes[cell] for codes in (register.treatment, register.rating, register.sector)
     )
     counts = treatment == 0
     key, balance, exposure, provisions, own = (
-        loans[column].to_numpy()[counts] for column in ("key", *_AMOUNTS, "pd")
+        loans[column][counts] for column in ("key", *_AMOUNTS, "pd")
     )
     rating, sector, owner = ratings[counts], sectors[counts], owners(key)
     by_rating = calibration.rating_pds(months)
     rated = np.array([by_rating.get(name, -1.0) for name in register.ratings])[rating]
     pds = rated.copy()
     pds[own >= 0] = convert_pd(own[own >= 0], months / settings.loan_pd_months)
-    worst = leading(owner, pds, rated)
+    worst = leading(owner, pds, rated, rating)
     rows = {name: row for row, name in enumerate(calibration.classes)}
     names, codes = (
-        (register.sectors, sector[leading(owner, balance)])
+        (register.sectors, sector[leading(owner, balance, sector)])
         if settings.weights_by == "sector"
         else (register.ratings, rating[worst])
     )
@@ -128,7 +128,7 @@ def load_book(
 
 
 def _totals(
-    register: Register, loans: pd.DataFrame, treatment: Ints, rating: Ints, sector: Ints
+    register: Register, loans: Columns, treatment: Ints, rating: Ints, sector: Ints
 ) -> pd.DataFrame:
     labels = {"treatment": TREATMENTS, "rating": register.ratings, "sector": register.sectors}
     shape = len(TREATMENTS), len(register.ratings), len(register.sectors)

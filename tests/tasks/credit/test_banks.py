@@ -1,5 +1,6 @@
 """From loans to each bank's figures, on books small enough to work out by hand."""
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +9,7 @@ from scipy import stats
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.results.credit import TABLES
 from prudens.schemas.settings.load import parse_settings
+from prudens.warehouse.register import key_sql
 from tests.support import make_project, run_models
 
 DAY = "2010-06-30"
@@ -237,3 +239,13 @@ def test_faults_name_their_cause(tmp_path, settings, message):
 def test_impossible_settings_are_refused(credit, message):
     with pytest.raises(PrudensError, match=message):
         parse_settings({"credit": credit}, "prudens.toml")
+
+
+@pytest.mark.parametrize("digits", [1, 2, 4])
+@pytest.mark.parametrize("gap", [0, 4, 7, 15])
+def test_identifiers_that_differ_in_two_short_fields_keep_distinct_keys(digits, gap):
+    pattern = f"%0{7 + digits}d{'-' * gap}%0{digits + 4}d"
+    fields = f"range({10 ** min(digits, 2)}) AS a(i), range(300) AS b(j), range(8) AS c(shift)"
+    names = f"SELECT repeat('x', shift) || printf('{pattern}', i, j) AS name FROM {fields}"
+    counts = f"SELECT count(DISTINCT name) - count(DISTINCT {key_sql('name')}) FROM ({names})"
+    assert duckdb.sql(counts).fetchall() == [(0,)]

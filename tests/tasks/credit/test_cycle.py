@@ -44,7 +44,7 @@ def thesis(tmp_path_factory):
 def test_the_papers_tables_come_out_of_a_run(thesis):
     pds = thesis["rating_pds"]
     assert (100 * pds.pd).round(5).tolist() == [0.70690, 2.04344, 3.27013, 9.14374]
-    assert all(pds.pd_lower < pds.binomial_lower) and all(pds.pd_upper > pds.binomial_upper)
+    assert all((pds.pd_lower < pds.binomial_lower) & (pds.pd_upper > pds.binomial_upper))
     correlations = thesis["default_correlations"].set_index(["rating", "other_rating"]).correlation
     assert correlations["2", "2"] == pytest.approx(0.029350, abs=5e-7)
     assert correlations["4", "1"] == correlations["1", "4"] == pytest.approx(0.0147778, abs=1e-7)

@@ -8,6 +8,7 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from prudens.intake.formats.grid import Indices, Mask
 from prudens.schemas.datasets import Dataset
@@ -15,7 +16,8 @@ from prudens.schemas.names import fold
 from prudens.schemas.sql import connect, file_pattern, identifier, literal
 
 # The hashes of so many keys are sorted at a time, at 8 bytes each.
-_KEYS_AT_ONCE = 32_000_000
+_KEYS_AT_ONCE = 4_000_000
+_FEW_KEYS = 200_000
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,16 @@ class Repeats:
 
 def find_repeats(
     path: Path, count: int, dataset: Dataset, names: set[str], memory_gb: float
-) -> Repeats:
+) -> Repeats | None:
     """`names` are the file's spellings of entities; those that fold alike are one key."""
     spellings = {fold(name): name for name in sorted(names)}
     same = {name: spellings[fold(name)] for name in names if spellings[fold(name)] != name}
+    if count <= _FEW_KEYS and not same:
+        # Most files are small and clean, and not worth starting a database for.
+        with pq.ParquetFile(path) as file:
+            keys = file.read(list(dataset.key), use_threads=False)
+        if len(keys.group_by(list(dataset.key), use_threads=False).aggregate([])) == count:
+            return None
     key = ", ".join(_key_sql(dataset, name, same) for name in dataset.key)
     filled = [f"{name} IS NOT NULL" for name in dataset.key if dataset.additive]
     rows = (
@@ -40,15 +48,17 @@ def find_repeats(
         f"WHERE {' AND '.join(filled) or 'true'}"
     )
     spill = path.with_name("spill")
+    spill.mkdir(exist_ok=True)
     try:
-        with connect(spill, memory_gb / 2) as database:
-            suspects = _repeated_hashes(database, key, rows, count)
+        with connect(spill, max(0.25, memory_gb * 0.7)) as database:
+            hashes = database.sql(f"SELECT hash({key}) FROM {rows}")
+            suspects = _repeated_hashes(hashes, count, spill)
             if not len(suspects):
-                return Repeats(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, bool))
+                return None
             database.register("suspects", pa.table({"suspect": suspects}))
             return _compare(database, dataset, key, rows)
-    except duckdb.IOException as error:
-        raise OSError(f"No room to look for duplicates in {path.parent}.") from error
+    except (duckdb.IOException, duckdb.OutOfMemoryException):
+        raise OSError(f"No room to look for duplicates in {path.parent}.") from None
     finally:
         shutil.rmtree(spill, ignore_errors=True)
 
@@ -60,36 +70,32 @@ def _key_sql(dataset: Dataset, name: str, same: Mapping[str, str]) -> str:
     return f"CASE {name} {cases} ELSE {name} END"
 
 
-def _repeated_hashes(
-    database: duckdb.DuckDBPyConnection, key: str, rows: str, count: int
-) -> Indices:
+def _repeated_hashes(hashes: duckdb.DuckDBPyRelation, count: int, folder: Path) -> Indices:
     """Sorting hashes clears a clean register in a fraction of the time that grouping it takes."""
-    shares = count // _KEYS_AT_ONCE + 1
-    repeated = []
-    for share in range(shares):
-        chosen = f"AND hash({key}) % {shares} = {share}" if shares > 1 else ""
-        # Pages that are never written take no memory.
-        hashes, size = np.empty(count, np.uint64), 0
-        for batch in database.sql(f"SELECT hash({key}) FROM {rows} {chosen}").to_arrow_reader():
-            hashes[size : size + len(batch)] = batch.column(0).to_numpy()
-            size += len(batch)
-        hashes = hashes[:size]
-        hashes.sort()
-        repeated.append(hashes[1:][hashes[1:] == hashes[:-1]])
+    shares = [folder / f"{share}.keys" for share in range(count // _KEYS_AT_ONCE + 1)]
+    for batch in hashes.to_arrow_reader():
+        some = batch.column(0).to_numpy()
+        owners = some % np.uint64(len(shares))
+        for share, path in enumerate(shares):
+            with path.open("ab") as file:
+                file.write(some[owners == share].data)
+    repeated = [np.zeros(0, np.uint64)]
+    for path in folder.glob("*.keys"):
+        some = np.fromfile(path, np.uint64)
+        some.sort()
+        repeated.append(some[1:][some[1:] == some[:-1]])
     return np.concatenate(repeated)
 
 
 def _compare(database: duckdb.DuckDBPyConnection, dataset: Dataset, key: str, rows: str) -> Repeats:
-    rest = ", ".join(
-        f"{identifier(name)}::VARCHAR" for name in dataset.names if name not in dataset.key
-    )
+    rest = ", ".join(identifier(name) for name in dataset.names if name not in dataset.key)
     # Of two spellings the first in the alphabet stays, whatever the order of the rows.
     order = ", ".join([*dataset.entity_columns, "file_row_number"])
     found = (
         database.sql(
             f"SELECT file_row_number AS repeat, first(file_row_number) OVER same AS original, "
             f"content <> first(content) OVER same AS conflicting "
-            f"FROM (SELECT *, hash([{rest}]::VARCHAR) AS content FROM {rows} "
+            f"FROM (SELECT *, hash({rest}) AS content FROM {rows} "
             f"AND hash({key}) IN (FROM suspects)) "
             f"WINDOW same AS (PARTITION BY {key} ORDER BY {order}) QUALIFY repeat <> original"
         )

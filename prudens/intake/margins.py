@@ -4,6 +4,7 @@ import re
 from collections.abc import Generator
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from prudens.intake.formats.grid import BLANKS, Block, Grid, Mask, Row, all_bytes, as_mask
@@ -38,6 +39,11 @@ class Margins:
         self._used = dict(sorted(used.items()))
         self._dates = [p for p, name in self._used.items() if dataset.column(name).kind == "date"]
         self._figures = [p for p, name in self._used.items() if name in figures(dataset)]
+        self._keys = {
+            place: name
+            for place, name in self._used.items()
+            if place not in self._figures and not dataset.column(name).optional
+        }
         self.rows_read = 0
         self.rows_skipped = 0
         # The first lines left out although they hold something.
@@ -84,13 +90,14 @@ class Margins:
         labelled = next(place for place, label in enumerate(header) if label)
         suspects = as_mask(pc.starts_with(block.columns[0], "#"))
         suspects |= as_mask(pc.ends_with(block.columns[labelled], header[labelled]))
-        labels = {0, *(place for place in self._used if place not in self._figures)}
-        for column in map(block.columns.__getitem__, labels):
-            characters = all_bytes(column).lower()
-            if any(word in characters for word in (b"total", b"sum", b"stem")):
-                coded = column.dictionary_encode()
-                found = as_mask(pc.match_substring_regex(coded.dictionary, _MAY_BE_TOTAL))
-                suspects |= found[coded.indices]
+        for place in {0, *self._keys}:
+            column = block.columns[place]
+            likely = _start_with(column, b"TtSsGg ")
+            if likely.any():
+                likely[likely] = as_mask(
+                    pc.match_substring_regex(column.filter(likely), _MAY_BE_TOTAL)
+                )
+                suspects |= likely
         if not suspects.any():
             return block
         chosen = block[suspects]
@@ -109,11 +116,7 @@ class Margins:
 
     def _is_total(self, row: Row) -> bool:
         """Total is also a company and a borrower, so the word alone does not decide."""
-        keys = {
-            name: row.cell(place)
-            for place, name in self._used.items()
-            if place not in self._figures and not self._dataset.column(name).optional
-        }
+        keys = {name: row.cell(place) for place, name in self._keys.items()}
         if "date" in keys and re.match(_TOTAL_LABEL, keys["date"]):
             return True
         if is_quoted(self._dataset) or not self._figures:
@@ -157,3 +160,10 @@ class Margins:
             elif not self._figures:
                 break
         return start
+
+
+def _start_with(column: pa.Array, initials: bytes) -> Mask:
+    """Far quicker than a pattern, and it rules out nearly every row of a register."""
+    sizes = pc.binary_length(column).to_numpy()
+    firsts = np.frombuffer(all_bytes(column) + b"\0", np.uint8)[np.cumsum(sizes) - sizes]
+    return np.asarray(np.isin(firsts, list(initials), kind="table") & (sizes > 0))

@@ -58,6 +58,7 @@ class GoodRows:
         # Where the rows came from, as runs of lines: the first row, its line and its series.
         self._runs: list[Indices] = []
         self._run_starts: list[int] = []
+        self._last_read = 0, dataset.arrow_schema.empty_table()
 
     def add(self, stack: Stack, rows: Rows) -> None:
         table = rows.table if rows.good.all() else rows.table.filter(rows.good)
@@ -84,9 +85,9 @@ class GoodRows:
         return line + row - start, series
 
     def row(self, number: int) -> dict[str, object]:
-        start, table = next(
-            (start, table) for start, table in self._groups(number) if number < start + len(table)
-        )
+        start, table = self._last_read
+        if not start <= number < start + len(table):
+            start, table = self._last_read = next(self._groups(number))
         found: dict[str, object] = table.slice(number - start, 1).to_pylist()[0]
         return found
 

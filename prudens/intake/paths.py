@@ -55,9 +55,9 @@ def matching_files(data: Path, pattern: str) -> Iterator[tuple[str, dict[str, st
     if path.parts[:1] == (data.name,) and not (data / data.name).exists():
         path = path.relative_to(data.name)
     fixed = next((n for n, part in enumerate(path.parts) if _PIECE.search(part)), len(path.parts))
-    base = PurePosixPath(*path.parts[:fixed])
+    base = _as_listed(data, PurePosixPath(*path.parts[:fixed]))
     if (data / base).is_file():
-        yield _from_data(data, base), {}
+        yield str(base), {}
         return
     rest = "/".join(path.parts[fixed:])
     for name in files_under(data / base):
@@ -65,18 +65,17 @@ def matching_files(data: Path, pattern: str) -> Iterator[tuple[str, dict[str, st
         if found is None:
             found = captures(f"{rest}/**", name)
         if found is not None:
-            yield _from_data(data, base / name), found
+            yield str(base / name), found
 
 
-def _from_data(data: Path, path: PurePosixPath) -> str:
+def _as_listed(data: Path, path: PurePosixPath) -> PurePosixPath:
     """One name for a file however the settings spell it, so that it is not read twice."""
     whole, root = (Path(os.path.normpath(p.absolute())) for p in (data / path, data))
     if not whole.is_relative_to(root):
-        return path.as_posix()
-    here = root
+        return path
+    found = PurePosixPath()
     for part in whole.relative_to(root).parts:
-        listed = [entry.name for entry in here.iterdir()]
-        here /= (
-            part if part in listed else next((n for n in listed if captures(part, n) == {}), part)
-        )
-    return here.relative_to(root).as_posix()
+        listed = sorted(entry.name for entry in (root / found).glob("*"))
+        alike = (name for name in listed if captures(part, name) is not None)
+        found /= part if part in listed else next(alike, part)
+    return found

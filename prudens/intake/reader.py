@@ -38,6 +38,7 @@ from prudens.schemas.records import Reading
 _ROWS, _REJECTS = "rows.parquet", "rejects.parquet"
 # The part of the progress that reading takes; the search for duplicates is the rest.
 _READING_SHARE = 0.9
+_HOPELESS_FAULTS = 10_000
 
 
 def read_source(
@@ -112,6 +113,12 @@ class _Reader:
             notes=list(self._notes(rows, collapsed)),
         )
 
+    @property
+    def _hopeless(self) -> bool:
+        """Whether to go on counting bad cells only, without storing rows to compare their keys."""
+        refused = self.faults.fatal or not self.options.max_rejected_share
+        return refused and self.faults.total > _HOPELESS_FAULTS
+
     def _column_readers(self) -> dict[str, ColumnReader]:
         options, readers = self.options, dict[str, ColumnReader]()
         scaled = scalings(
@@ -137,6 +144,8 @@ class _Reader:
         rows = read_rows(stack, self.readers, self.dataset, self.grid)
         for name, flaw in rows.flaws:
             stack.report(name, flaw, self.faults)
+        if self._hopeless:
+            return
         self.good.add(stack, rows)
         if self.options.max_rejected_share and not self.faults.fatal:
             self.rejected.add(stack, rows)
@@ -148,9 +157,11 @@ class _Reader:
     def _repeats(self, memory_gb: float) -> Repeats | None:
         dataset, good = self.dataset, self.good
         unkeyed = dataset.additive and not (dataset.key and set(dataset.key) <= self.readers.keys())
-        if unkeyed or good.count < 2:
+        if unkeyed or good.count < 2 or self._hopeless:
             return None
         repeats = find_repeats(good.path, good.count, dataset, good.names, memory_gb)
+        if repeats is None:
+            return None
         pairs = zip(
             repeats.rows[repeats.conflicting], repeats.originals[repeats.conflicting], strict=True
         )
@@ -177,7 +188,9 @@ class _Reader:
 
     def _refuse_if_bad(self, rows: int) -> None:
         allowed = self.options.max_rejected_share or 0
-        if not self.faults.fatal and (not self.bad or self.bad / rows <= allowed):
+        if not self.faults.total:
+            return
+        if allowed and not self.faults.fatal and self.bad / rows <= allowed:
             return
         refused = self.faults.refused()
         if allowed and not self.faults.fatal:

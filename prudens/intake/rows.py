@@ -53,6 +53,8 @@ class Stack:
 
     def report(self, name: str | None, flaw: Flaw, faults: Faults) -> None:
         """Count each cell of the file once, although all the series of a row share its date."""
+        if not flaw.cells.any():
+            return
         series, rows = np.divmod(np.flatnonzero(flaw.cells), len(self.block))
         places = self.places(name or "")[series]
         stated = (places < 0) & (name is not None)
@@ -122,14 +124,16 @@ def read_rows(stack: Stack, readers: dict[str, ColumnReader], dataset: Dataset, 
 
 def _broken_bounds(dataset: Dataset, column: Column, parsed: Parsed) -> Iterator[Flaw]:
     """pandera's checks, called one by one so that no error text with cell values is built."""
-    checks = dataset.pandera_schema.columns[column.name].checks
     if column.kind != "number":
         return
+    checks = dataset.pandera_schema.columns[column.name].checks
     cells = parsed.values.to_pandas()
+    cells = cells.dropna() if parsed.values.null_count else cells
     for check in checks:
         result = check(cells)
         if not result.check_passed:
-            broken = ~result.check_output.to_numpy(bool) & cells.notna().to_numpy()
+            broken = np.zeros(len(parsed.values), bool)
+            broken[cells.index[~result.check_output.to_numpy(bool)]] = True
             yield Flaw(broken, *_bound_in_words(column, str(check.name)))
 
 

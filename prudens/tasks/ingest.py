@@ -7,10 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
-from prudens.intake import Refused, Source, find_sources, read_source
+from prudens.intake import Fault, Refused, Source, find_sources, read_source
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.notes import Note
 from prudens.schemas.records import Input, Plan, Trigger
@@ -122,9 +122,12 @@ def _read_all(
         sources, found.notes = find_sources(project.folder, project.settings)
     except Refused as refusal:
         refusals["data/"] = refusal
+    # The sheets of a workbook, or the members of a zip file, share one hash.
+    identify = cache(_identify)
     for source in sources:
+        report = partial(progress, source.name)
         try:
-            file = _read(project, source, staging, partial(progress, source.name), keep_originals)
+            file = _read(project, source, identify, staging, report, keep_originals)
         except Refused as refusal:
             refusals[source.name] = refusal
             continue
@@ -144,12 +147,17 @@ def _read_all(
 def _read(
     project: Project,
     source: Source,
+    identify: Callable[[Path], tuple[tuple[int, int], str]],
     staging: Path,
     progress: Callable[[float], None],
     keep_original: bool,
 ) -> StoredFile:
-    before = _stamp(source.path)
-    content = sha256(source.path)
+    try:
+        before, content = identify(source.path)
+    except OSError as error:
+        problem = f"the file cannot be read ({error.strerror})"
+        remedy = "Close it in other programs, and check its permissions"
+        raise Refused([Fault(source.name, None, None, problem, remedy)]) from None
     name = batches.batch_id(content, source.dataset, source.options)
     for folder in (project.warehouse.batches / name, staging / name):
         if (folder / batches.RECORD).exists():
@@ -170,6 +178,10 @@ def _read(
         raise PrudensError(f"{source.name} changed while it was read. Try again once it is whole.")
     batches.seal_batch(folder, content, source.dataset, source.options, reading)
     return batches.load_file(folder, source.name)
+
+
+def _identify(path: Path) -> tuple[tuple[int, int], str]:
+    return _stamp(path), sha256(path)
 
 
 def _stamp(path: Path) -> tuple[int, int]:

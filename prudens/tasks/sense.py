@@ -15,6 +15,7 @@ _LOWEST_SPREAD_BP, _LOWEST_USUAL_SPREAD_BP = 1.0, 5.0
 # A slip of 1,000 times must show even in a name that trades at a third of its peers' level.
 _TIMES_PEERS = 300
 _HIGHEST_RATE = 0.3
+_LEAST_VALUE_TO_ASSETS, _MOST_VALUE_TO_ASSETS = 0.002, 10
 _JUMP = 10
 _MOST_SINGLE_NOTES = 5
 
@@ -37,6 +38,10 @@ def check_sense(context: Context) -> None:
         context.note(*_odd_spreads(data))
     if data.layers["rates"] and (found := sense.latest_rate_beyond(data, _HIGHEST_RATE)):
         context.note(reasons.RATES_IN_PERCENT.note("rates", day=found[0], rate=found[1]))
+    if data.layers["equity_prices"] and data.layers["balance_sheets"]:
+        ratio = sense.market_value_to_assets(data)
+        if ratio and not _LEAST_VALUE_TO_ASSETS < ratio < _MOST_VALUE_TO_ASSETS:
+            context.note(reasons.MARKET_VALUES_OUT_OF_SCALE.note("equity_prices", ratio=ratio))
     for dataset, column in _BOOKS.items():
         if data.layers[dataset]:
             context.note(*_jumps(data, dataset, column))

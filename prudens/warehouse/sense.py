@@ -39,6 +39,19 @@ def latest_rate_beyond(data: Inputs, bound: float) -> tuple[date, float] | None:
     return data.query(f"{query} LIMIT 1").fetchone()
 
 
+def market_value_to_assets(data: Inputs) -> float | None:
+    """The median entity's highest market value over its highest total assets."""
+    values = "max(coalesce(market_cap, price * shares)) AS value"
+    found = data.query(
+        "SELECT quantile_disc(value / assets, 0.5) "
+        f"FROM (SELECT entity, {values} FROM {data.view('equity_prices')} GROUP BY entity) "
+        f"JOIN (SELECT entity, max(total_assets) AS assets FROM {data.view('balance_sheets')} "
+        "GROUP BY entity) USING (entity) WHERE value > 0 AND assets > 0"
+    )
+    ratio: float | None = found.fetchall()[0][0]
+    return ratio
+
+
 def reporting_days(data: Inputs, dataset: str) -> dict[str, list[date]]:
     """For a dataset of contracts, each reporter's dates in order."""
     days = defaultdict(list)

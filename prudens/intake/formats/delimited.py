@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 
 import numpy as np
@@ -13,14 +13,25 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from prudens.intake.faults import Refused, decoding, refusal
-from prudens.intake.formats.grid import BLANKS, HEAD_ROWS, Block, Grid, Indices, Row, head_row
-from prudens.intake.formats.text import Piece, Text
+from prudens.intake.formats.grid import (
+    BLANKS,
+    HEAD_ROWS,
+    Block,
+    Grid,
+    Indices,
+    Row,
+    all_bytes,
+    head_row,
+)
+from prudens.intake.formats.text import Piece, Text, split_lines
 from prudens.intake.source import Options
 from prudens.schemas.notes import Note
 
 # On a tie the earlier wins, since commas also turn up within numbers and names.
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _HEAD_BYTES = 2_000_000
+# Each cell of a full row takes a byte, so only a piece of short lines comes near this.
+_MOST_CELLS = 32_000_000
 
 
 class Delimited(Grid):
@@ -64,41 +75,21 @@ class Delimited(Grid):
 
     def _block(self, piece: Piece) -> Block:
         text, delimiter = piece.text, self._delimiter
+        if piece.line_count * self._width > _MOST_CELLS:
+            problem = "from here on, masses of lines are blank or far shorter than the header"
+            raise refusal(problem, "Remove them", piece.first_line)
         if delimiter == " ":
             text, delimiter = _spaces_to_tabs(text.decode()).encode(), "\t"
-        numbers: list[int] = []
-        sizes: list[int] = []
-        texts: list[str] = []
-
-        def set_aside(row: arrow_csv.InvalidRow) -> str:
-            numbers.append(row.number - 1)
-            sizes.append(row.actual_columns)
-            texts.append(row.text)
-            return "skip"
-
-        names = [str(place) for place in range(self._width)]
         with decoding("text"):
-            table = arrow_csv.read_csv(
-                pa.BufferReader(text),
-                arrow_csv.ReadOptions(
-                    column_names=names, use_threads=False, block_size=len(text) + 1
-                ),
-                arrow_csv.ParseOptions(
-                    delimiter=delimiter,
-                    newlines_in_values=True,
-                    ignore_empty_lines=False,
-                    invalid_row_handler=set_aside,
-                ),
-                arrow_csv.ConvertOptions(
-                    column_types=dict.fromkeys(names, pa.string()), check_utf8=False
-                ),
-            )
-        columns = [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in table.columns]
-        misfits = np.zeros(len(table) + len(numbers), np.int64)
-        if numbers:
-            misfits[numbers] = sizes
-            whole = pc.utf8_rtrim(pa.array(texts, pa.string()), BLANKS + delimiter)
-            columns = _with_misfits(columns, misfits, whole)
+            try:
+                columns = _parse(text, delimiter, self._width)
+                misfits = np.zeros(len(columns[0]), np.int64)
+            except pa.ArrowInvalid:
+                careful = _parse_quoted_misfits if b'"' in text else _parse_plain_misfits
+                columns, misfits = careful(text, delimiter, self._width)
+                # A row of nothing but delimiters is blank, however many they are.
+                bare = pc.utf8_rtrim(columns[0], BLANKS + delimiter)
+                columns[0] = pc.if_else(misfits > 0, bare, columns[0])
         lines = piece.first_line + np.arange(len(misfits))
         if len(lines) != piece.line_count:
             lines = self._lines_past_breaks(columns, lines, delimiter)
@@ -125,15 +116,58 @@ def _open_quote(line: int) -> Refused:
     )
 
 
-def _with_misfits(columns: list[pa.Array], misfits: Indices, texts: pa.Array) -> list[pa.Array]:
-    """The columns with each row that was set aside back in its place."""
-    aside, fitting = misfits > 0, len(columns[0])
-    order = np.where(aside, fitting + np.cumsum(aside), np.cumsum(~aside)) - 1
-    empty = pa.repeat("", len(texts))
+def _parse(
+    text: bytes,
+    delimiter: str,
+    width: int,
+    on_misfit: Callable[[arrow_csv.InvalidRow], str] | None = None,
+) -> list[pa.Array]:
+    names = [str(place) for place in range(width)]
+    table = arrow_csv.read_csv(
+        pa.BufferReader(text),
+        arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
+        arrow_csv.ParseOptions(
+            delimiter=delimiter,
+            newlines_in_values=True,
+            ignore_empty_lines=False,
+            invalid_row_handler=on_misfit,
+        ),
+        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+    )
+    return [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in table.columns]
+
+
+def _parse_plain_misfits(text: bytes, delimiter: str, width: int) -> tuple[list[pa.Array], Indices]:
+    """With no quotes, delimiters can be counted for all lines at once."""
+    lines = split_lines(text)
+    marks = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(delimiter))
+    ends = np.cumsum(pc.binary_length(lines).to_numpy() + 1)
+    sizes = np.diff(np.searchsorted(marks, ends), prepend=0) + 1
+    wrong = sizes != width
+    emptied = pc.binary_join_element_wise(pc.if_else(wrong, "", lines), "\n", "")
+    columns = _parse(all_bytes(emptied), delimiter, width)
+    return [pc.if_else(wrong, lines, columns[0]), *columns[1:]], np.where(wrong, sizes, 0)
+
+
+def _parse_quoted_misfits(
+    text: bytes, delimiter: str, width: int
+) -> tuple[list[pa.Array], Indices]:
+    aside: list[arrow_csv.InvalidRow] = []
+
+    def set_aside(row: arrow_csv.InvalidRow) -> str:
+        aside.append(row)
+        return "skip"
+
+    columns = _parse(text, delimiter, width, set_aside)
+    fitting = len(columns[0])
+    misfits = np.zeros(fitting + len(aside), np.int64)
+    misfits[[row.number - 1 for row in aside]] = [row.actual_columns for row in aside]
+    order = np.where(misfits, fitting + np.cumsum(misfits > 0), np.cumsum(misfits == 0)) - 1
+    texts, empty = pa.array([row.text for row in aside], pa.string()), pa.repeat("", len(aside))
     return [
         pa.concat_arrays([column, empty if place else texts]).take(order)
         for place, column in enumerate(columns)
-    ]
+    ], misfits
 
 
 def head_lines(text: Text, after_line: int) -> list[str]:

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from prudens.intake.formats.grid import Block, Grid, Row
-from prudens.intake.formats.text import Text
+from prudens.intake.formats.text import Text, split_lines
 from prudens.intake.source import Options
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.notes import Note
@@ -37,8 +37,7 @@ class FixedWidth(Grid):
 
     def blocks(self, header: Row) -> Generator[Block]:
         for piece in self._text.pieces(header.line):
-            whole = pa.array([piece.text[:-1]], pa.binary()).view(pa.string())
-            lines = pc.split_pattern(whole, "\n").flatten()
+            lines = split_lines(piece.text)
             if piece.text.isascii():
                 raw = lines.view(pa.binary())
                 sizes = pc.binary_length(raw).to_numpy()

@@ -6,6 +6,9 @@ from collections.abc import Generator
 from contextlib import closing
 from typing import NamedTuple
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from prudens.intake.faults import Refused, refusal
 from prudens.intake.formats import containers
 from prudens.intake.formats.containers import Content
@@ -113,6 +116,11 @@ class Text:
         )
 
 
+def split_lines(text: bytes) -> pa.Array:
+    """A piece's lines, without their ends."""
+    return pc.split_pattern(pa.array([text[:-1]], pa.binary()).view(pa.string()), "\n").flatten()
+
+
 def _unmarked_utf16(start: bytes) -> str | None:
     """Latin text in UTF-16 has a zero in every other byte."""
     even, odd = start[::2].count(0), start[1::2].count(0)
@@ -126,8 +134,8 @@ def _utf8_or_cp1252(chunk: bytes, content: Content) -> str:
         if codecs.getincrementaldecoder("utf-8")().decode(chunk).isascii():
             # The only accent is cut by the end of the chunk, so look at what follows it.
             decoder = codecs.getincrementaldecoder("utf-8")()
-            any(not decoder.decode(more).isascii() for more, _ in content.chunks(1 << 20))
-            decoder.decode(b"", final=len(decoder.getstate()[0]) > 0)
+            if all(decoder.decode(more).isascii() for more, _ in content.chunks(1 << 20)):
+                decoder.decode(b"", final=True)
     except UnicodeDecodeError:
         return "cp1252"
     return "utf-8"

@@ -23,13 +23,18 @@ _DATE_IN_TEXT = re.compile(
 
 
 def matrix_layout(head: list[Row], options: Options) -> Layout | None:
-    for index, header in enumerate(head[:-1]):
-        for corner in range(min(len(header.cells), 10)):
-            across = {fold(label) for label in header.cells[corner + 1 :] if label}
-            down = {fold(row.cell(corner)) for row in head[index + 1 :]} - {""}
-            labelled = across and 2 * len(across & down) > min(len(across), len(down))
-            if labelled and len(across & down) > 1:
-                return _matrix(header, corner, head[:index], options)
+    # Whatever stands above a matrix is a title, of a cell or two.
+    index = next((n for n, row in enumerate(head) if sum(map(bool, row.cells[1:])) > 1), None)
+    if index is None:
+        return None
+    header = head[index]
+    for corner, label in enumerate(header.cells[:10]):
+        across = {fold(label) for label in header.cells[corner + 1 :] if label}
+        down = {fold(row.cell(corner)) for row in head[index + 1 :]} - {""}
+        if len(across & down) > max(1, min(len(across), len(down)) / 2):
+            return _matrix(header, corner, head[:index], options)
+        if label[:1].isdigit():
+            break
     return None
 
 

@@ -89,7 +89,7 @@ _UNIT = re.compile(
 TOTAL = re.compile(
     r"(?:(?:sub|gran|grand) ?)?total(?:es|s)?:?"
     r"(?: (?:del? )?(?:general|sistema|system|sector|banca|bancos|banks|banking|entidades)\b.*)?"
-    r"|sistema (?:bancario|financiero)|banking system",
+    r"|sistema (?:bancario|financiero)",
     re.IGNORECASE,
 )
 

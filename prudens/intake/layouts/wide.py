@@ -54,7 +54,9 @@ def wide_value(dataset: Dataset, options: Options) -> tuple[str | None, list[Not
     if len(figures(dataset)) == 1:
         return figures(dataset)[0], []
     titled = ranked_field(options.title or "", options)
-    value = titled[1] if titled else dataset.wide[1] if dataset.wide else None
+    # Of several sheets, one may as well hold volumes.
+    usual = dataset.wide[1] if dataset.wide and not options.may_be_prose else None
+    value = titled[1] if titled else usual
     return value, [ASSUMED_VALUE.note("", column=value)] if value else []
 
 
@@ -76,7 +78,9 @@ def wide_layout(head: list[Row], dataset: Dataset, options: Options) -> Layout |
         if is_ignored(column.entity, options) or is_ignored(column.field, options):
             continue
         entity, ranked = _meaning(column, dataset, options)
-        if not ranked and not fields and value:
+        if not ranked and not fields and not _is_aside(column, table, dataset):
+            if not value:
+                raise _unknown_value(dataset, header)
             ranked, notes = (0, value), assumed
         if not ranked or _is_aside(column, table, dataset):
             ignored.append(column.place)
@@ -103,6 +107,15 @@ def wide_layout(head: list[Row], dataset: Dataset, options: Options) -> Layout |
     if across and len(series) == 1:
         name = f"one series, of {quoted(series[0].constants[across])}"
     return Layout(name, header, series, sorted(ignored), notes, sparse=True)
+
+
+def _unknown_value(dataset: Dataset, header: Row) -> Refused:
+    return refusal(
+        f"the table has no column of entities, and nothing says which of "
+        f"{', '.join(figures(dataset))} its cells are",
+        "If its headers are entities, set `value`, and perhaps `sheet`, in [[sources]]",
+        header.line,
+    )
 
 
 def _columns(

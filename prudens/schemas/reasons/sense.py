@@ -42,6 +42,14 @@ BOOKS_JUMPED = Reason(
     "En {subject}, {column} de {count} informantes cambió diez veces o más en su último informe: "
     "{names}. Revise la unidad y que el archivo esté completo.",
 )
+MARKET_VALUES_OUT_OF_SCALE = Reason(
+    "market_values_out_of_scale",
+    "warning",
+    "Market values are typically {ratio:.2g} times total assets. They may be share prices, or in "
+    "another unit: set `value` or `scale` in [[sources]].",
+    "Los valores de mercado son típicamente {ratio:.2g} veces el activo total. Podrían ser precios "
+    "por acción o estar en otra unidad: indique `value` o `scale` en [[sources]].",
+)
 MISSING_FROM_REGISTER = Reason(
     "missing_from_register",
     "warning",

@@ -32,10 +32,12 @@ def pd_from_spread(
     >>> round(float(pd_from_spread(120)), 6)
     0.02
     """
-    spread, recovered = np.asarray(spread_bp, float) / 1e4, np.asarray(recovery, float)
-    if np.any(spread < 0) or np.any((recovered < 0) | (recovered >= 1)):
-        raise ValueError("Spreads must not be negative, and recovery must be in [0, 1).")
+    spread, recovered = np.asarray(spread_bp, float), np.asarray(recovery, float)
+    if (bad := spread[spread < 0]).size:
+        raise ValueError(f"spread_bp holds {bad[0]}; give basis points, 0 or more.")
+    if (bad := recovered[~((recovered >= 0) & (recovered < 1))]).size:
+        raise ValueError(f"recovery holds {bad[0]}; give a fraction in [0, 1), such as 0.4.")
     if form not in ("linear", "hazard"):
         raise ValueError(f"form is {form!r}; use 'linear' or 'hazard'.")
-    intensity = spread / (1 - recovered)
+    intensity = spread / 1e4 / (1 - recovered)
     return np.minimum(intensity if form == "linear" else -np.expm1(-intensity), MAX_PD)

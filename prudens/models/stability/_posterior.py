@@ -148,6 +148,10 @@ def read_measures(
     ]
     bsi_se, pao_se, _, subset_se, jpod_se = (np.sqrt((d * d).sum(axis=0)) for d in deviations)
     bsi, pao, dependence, subsets = read(weights)
+    if len(defaults) < 2**size:
+        # A subgroup may be rarer than the sample can see: allow for one point's weight.
+        points = sum(len(met) for met, _ in patterns.replicates)
+        subset_se = np.hypot(subset_se, weights[1:].sum() / points)
 
     def estimate(log: float, error: float) -> JointDefault:
         return JointDefault(min(log, 0) / math.log(10), error, error <= relative_error)
@@ -163,9 +167,10 @@ def read_measures(
         pao_se=pao_se,
         dependence=np.minimum(dependence, 1),
         dependence_deviations=deviations[2],
-        # A subgroup that no sample met is at least as likely as the default of all.
         subgroups={
-            group: estimate(math.log(value), float(se / value)) if value > 0 else jpod
+            group: estimate(math.log(value), float(se / value))
+            if value > 0
+            else JointDefault.exactly(0)
             for group, value, se in zip(groups, subsets, subset_se, strict=True)
         },
         converged=jpod.converged and bool(precise),

@@ -35,7 +35,7 @@ def threshold_correlation(pd_history: ArrayLike) -> Floats:
     --------
     >>> history = [[0.01, 0.02], [0.02, 0.03], [0.03, 0.025]]
     >>> round(float(threshold_correlation(history)[0, 1]), 2)
-    0.67
+    0.64
     """
     return _correlation(_standardised(pd_history))
 

@@ -68,7 +68,8 @@ def read_weeks(context: Context) -> list[Week]:
     """The weeks of the history, the run's date last. Writes the PDs, and notes who is left out."""
     settings = context.settings.stability
     frames = cds_pds(context), supplied_pds(context)
-    names = sorted({name for frame in frames for name in frame.columns})
+    # An entity whose every spread is zero is in neither frame, and still deserves its note.
+    names = sorted({*context.data.frame("cds_spreads")["entity"].unique(), *frames[1].columns})
     cds, supplied = (_Source(frame, names, settings.max_quote_age_days) for frame in frames)
     days = _weekly(context.as_of, settings.history_weeks + settings.window + 1)
     rolling = cds.on(days), supplied.on(days)

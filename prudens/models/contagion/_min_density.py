@@ -28,8 +28,11 @@ class _Try:
         self.to_lend, self.to_borrow = lent.copy(), owed.copy()
         self.lent, self.owed = lent, owed
         self.creditors: list[set[int]] = [set() for _ in owed]
+        # An ordered set of the lenders not yet compared with what the borrowers have left.
+        self.may_match: dict[int, None] = {}
 
     def fill(self, random: np.random.Generator) -> Floats:
+        self.may_match = dict.fromkeys(random.permutation(len(self.lent)).tolist())
         while path := self._matched_link() or self._new_link(random):
             self._load(path)
         while path := self._detour():
@@ -41,15 +44,12 @@ class _Try:
 
     def _matched_link(self) -> list[tuple[int, int]]:
         """A pair with equal amounts left, which one link uses up together."""
-        lenders, borrowers = map(np.flatnonzero, self._open())
-        supply, demand = np.sort(self.to_lend[lenders]), np.sort(self.to_borrow[borrowers])
-        matched = demand.searchsorted(supply * (1 - TIE)) < demand.searchsorted(supply * (1 + TIE))
-        for amount in np.unique(supply[matched])[:_PROPOSALS]:
-            rows = lenders[self.to_lend[lenders] == amount]
-            columns = borrowers[np.abs(self.to_borrow[borrowers] - amount) <= TIE * amount]
-            for lender in rows[:_PROPOSALS]:
-                for borrower in columns[self.allowed[lender, columns]]:
-                    return [(int(lender), int(borrower))]
+        while self.may_match:
+            lender, _ = self.may_match.popitem()
+            if self.to_lend[lender] > TIE * self.lent[lender]:
+                equal = _equal_to(self.to_borrow, self.to_lend[lender])
+                for borrower in equal[self.allowed[lender, equal]]:
+                    return [(lender, int(borrower))]
         return []
 
     def _new_link(self, random: np.random.Generator) -> list[tuple[int, int]]:
@@ -98,6 +98,8 @@ class _Try:
         amount = min(self.to_lend[first], self.to_borrow[last], *(self.matrix[r] for r in released))
         self.to_lend[first] -= amount
         self.to_borrow[last] -= amount
+        now_equal = _equal_to(self.to_lend, self.to_borrow[last]).tolist()
+        self.may_match |= dict.fromkeys([first, *now_equal])
         for lender, borrower in path:
             self.matrix[lender, borrower] += amount
             self.creditors[borrower].add(lender)
@@ -106,6 +108,10 @@ class _Try:
             if self.matrix[lender, borrower] <= TIE * amount:
                 self.matrix[lender, borrower] = 0
                 self.creditors[borrower].remove(lender)
+
+
+def _equal_to(amounts: Floats, amount: float) -> Ints:
+    return np.flatnonzero(np.abs(amounts - amount) < TIE * amount)
 
 
 def _draw(weights: Floats, random: np.random.Generator) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from prudens.models._arrays import Floats, Ints
+from prudens.models._arrays import Flags, Floats, Ints
 from prudens.models._jit import kernel
 from prudens.models.contagion._tally import AS_TRIGGER, AS_VICTIM, FALLS, Tally
 from prudens.models.contagion.network import Links, Network, links_of
@@ -23,6 +23,9 @@ class Start:
     # The further loss that each bank can bear. Infinity marks one that has failed.
     room: Floats
     failed: Ints
+    # The largest share of any lender's room that each bank's failure uses up. Banks whose shares
+    # add up to less than 1 fell nobody, which spares following their links.
+    worst_hit: Floats
 
     @classmethod
     def after(cls, network: Network, prior: Floats) -> "Start":
@@ -33,7 +36,9 @@ class Start:
         live.eliminate_zeros()
         room = np.maximum(network.bearable_losses - prior - end.losses, 0)
         room[end.failed] = np.inf
-        return cls(network, links_of(live), room, np.flatnonzero(end.failed))
+        links, worst_hit = links_of(live), np.zeros(network.banks)
+        _find_worst_hits(links, network.lgd, room, worst_hit)
+        return cls(network, links, room, np.flatnonzero(end.failed), worst_hit)
 
     def follow(
         self, orders: Ints, chances: Floats, law: SizeLaw, state: State, sums: Tally, steps: float
@@ -43,11 +48,13 @@ class Start:
         `chances` weighs the first n banks of each order as a set. Past `steps`, it gives up.
         """
         network = self.network
+        harmless = (self.worst_hit[orders].sum(axis=1) < 1 - 1e-9) & (len(self.failed) == 0)
         return _follow(
             self.links,
             network.lgd,
             self.room,
             self.failed,
+            harmless,
             network.total_assets,
             network.debts,
             orders,
@@ -81,6 +88,14 @@ def random_orders(
 
 
 @kernel
+def _find_worst_hits(links: Links, lgd: float, room: Floats, worst_hit: Floats) -> None:
+    starts, lenders, claims = links
+    for borrower in range(len(room)):
+        for link in range(starts[borrower], starts[borrower + 1]):
+            worst_hit[borrower] = max(worst_hit[borrower], lgd * claims[link] / room[lenders[link]])
+
+
+@kernel
 def _shuffle(uniforms: Floats, deck: Ints, orders: Ints) -> None:
     for row in range(orders.shape[0]):
         for place in range(orders.shape[1]):
@@ -95,6 +110,7 @@ def _follow(
     lgd: float,
     first_room: Floats,
     first_failed: Ints,
+    harmless: Flags,
     assets: Floats,
     debts: Floats,
     orders: Ints,
@@ -111,7 +127,14 @@ def _follow(
     room, falls_from, weight_from, triggered = scratch[0], scratch[1], scratch[2], scratch[3]
     depth, steps = orders.shape[1], 0.0
     for row in range(orders.shape[0]):
+        # Drawing and booking a bank takes about as long as 20 links.
+        steps += 20 * depth
+        if steps > most_steps:
+            return np.inf
+        if harmless[row]:
+            continue
         group = row % lost.shape[0]
+        steps += len(first_room) / 4
         for bank in range(len(first_room)):
             room[bank] = first_room[bank]
         # A victim counts from the size at which it falls until it is itself shocked.
@@ -157,8 +180,4 @@ def _follow(
         for place in range(depth - 1, -1, -1):
             later += triggered[place]
             by_bank[group, AS_TRIGGER, orders[row, place]] += later
-        # Drawing and booking a bank, and resetting the system, in the time of so many links.
-        steps += 20 * depth + len(first_room) / 4
-        if steps > most_steps:
-            return np.inf
     return steps

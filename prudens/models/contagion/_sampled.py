@@ -13,6 +13,8 @@ from prudens.models.contagion.shocks import SizeLaw, State
 
 # Standard errors come from the spread among this many independent groups of orders.
 GROUPS = 128
+# Where single orders are costly, a band makes do with fewer.
+_FEWEST_GROUPS = 8
 _MOST_LISTED_SETS = 200_000
 # A size is listed in full if that costs about as much as sampling it to the target would.
 _LISTED_FOR_UNIT_ERROR = 5
@@ -23,7 +25,7 @@ _LEAST_STEPS = 2e8
 # Sizes that hold all but this much probability share the orders that stop early.
 _TAIL_PROBABILITY = 1e-4
 # A standard error this small, as a share of system assets, meets any target.
-_NEGLIGIBLE_ERROR = 1e-10
+_NEGLIGIBLE_ERROR = 1e-8
 
 
 @dataclass(frozen=True)
@@ -45,23 +47,25 @@ class _Band:
     first: int
     last: int
     random: np.random.Generator
+    groups: int
     orders: int = 0
     steps: float = 0.0
     sums: Tally = field(init=False)
     chances: Floats = field(init=False)
 
     def __post_init__(self) -> None:
-        self.sums = Tally.zeros(self.start.network.banks, GROUPS)
+        self.sums = Tally.zeros(self.start.network.banks, self.groups)
         self.chances = np.zeros_like(self.sums.lost)
 
     def grow(self, wanted: float) -> None:
         width = self.start.network.banks if self.state.log_odds.any() else self.last
-        count = GROUPS * max(1, int(min(wanted, _CELLS_AT_ONCE / width) // GROUPS))
+        count = self.groups * max(1, int(min(wanted, _CELLS_AT_ONCE / width) // self.groups))
         orders, chances = random_orders(self.state, count, self.last, self.random)
         chances[:, : self.first - 1] = 0
         self.steps += self.start.follow(orders, chances, self.law, self.state, self.sums, np.inf)
         self.steps += 20 * count * (width - self.last)
-        self.chances[:, 1 : self.last + 1] += chances.reshape(-1, GROUPS, self.last).sum(axis=0)
+        by_group = chances.reshape(-1, self.groups, self.last)
+        self.chances[:, 1 : self.last + 1] += by_group.sum(axis=0)
         self.orders += count
 
     def mean(self) -> Tally:
@@ -69,18 +73,29 @@ class _Band:
         return Tally(lost / self.orders, self.sums.by_bank.sum(axis=0) / self.orders)
 
     def deviations(self) -> Tally:
-        by_bank = self.sums.by_bank - self.sums.by_bank.mean(axis=0)
-        return Tally(self._lost_deviations(), by_bank * GROUPS / self.orders)
+        """As `GROUPS` rows with the same standard error, so that bands can be added."""
+        by_bank = (self.sums.by_bank - self.sums.by_bank.mean(axis=0)) * self.groups / self.orders
+        scale = math.sqrt(GROUPS * (GROUPS - 1) / (self.groups * (self.groups - 1)))
+        padded = Tally.zeros(self.start.network.banks, GROUPS)
+        padded.lost[: self.groups] = scale * self._lost_deviations()
+        padded.by_bank[: self.groups] = scale * by_bank
+        return padded
 
     def index(self) -> tuple[float, float]:
         """This band's part of the index, and the variance of that."""
         weight = self.law.index_weight
         value = (self.sums.lost.sum(axis=0) * self.state.share * weight).sum() / self.orders
-        return value, float(standard_error((self._lost_deviations() * weight).sum(axis=1))) ** 2
+        error = float(standard_error((self._lost_deviations() * weight).sum(axis=1)))
+        if self.orders < _LEAST_ORDERS and value <= 2 * error:
+            # A few orders that saw hardly anything prove little: allow for one that fells all.
+            probability = (self.law.probability * self.state.share)[self.first : self.last + 1]
+            error = max(error, probability.sum() / self.orders)
+        return value, error**2
 
     def _lost_deviations(self) -> Floats:
         expected = self.chances * self.sums.lost.sum(axis=0) / self.orders
-        return np.asarray((self.sums.lost - expected) * self.state.share * GROUPS / self.orders)
+        scale = self.state.share * self.groups / self.orders
+        return np.asarray((self.sums.lost - expected) * scale)
 
 
 def sample_sets(
@@ -90,9 +105,9 @@ def sample_sets(
     most_sets = max(banks, min(_MOST_LISTED_SETS, _LISTED_FOR_UNIT_ERROR / target_error**2))
     mean, listed = _list_small_sets(start, law, most_sets, max_steps)
     listed_value = (mean.lost * law.index_weight).sum()
-    bands = _bands(start, law, listed + 1, seed)
+    bands = _bands(start, law, listed + 1, max_steps, seed)
     for band in bands:
-        band.grow(GROUPS)
+        band.grow(band.groups)
         while band.orders < _LEAST_ORDERS and band.steps < min(_LEAST_STEPS, max_steps / 8):
             band.grow(band.orders)
     parts = [band.index() for band in bands]
@@ -112,7 +127,7 @@ def sample_sets(
     return Sample(mean, deviations, listed, sum(band.orders for band in bands), converged)
 
 
-def _bands(start: Start, law: SizeLaw, first: int, seed: int) -> list[_Band]:
+def _bands(start: Start, law: SizeLaw, first: int, max_steps: float, seed: int) -> list[_Band]:
     largest = start.network.banks - 1
     spans = []
     for state in law.states:
@@ -120,11 +135,13 @@ def _bands(start: Start, law: SizeLaw, first: int, seed: int) -> list[_Band]:
         likely = int(np.clip((from_here > _TAIL_PROBABILITY).sum() - 1, first - 1, largest))
         spans += [(state, first, likely), (state, likely + 1, largest)]
     streams = np.random.default_rng(seed).spawn(len(spans))
-    return [
-        _Band(start, law, state, low, high, stream)
-        for (state, low, high), stream in zip(spans, streams, strict=True)
-        if low <= high
-    ]
+    steps_a_bank = 1 + len(start.links[1]) / start.network.banks
+    bands = []
+    for (state, low, high), stream in zip(spans, streams, strict=True):
+        if low <= high:
+            groups = np.clip(max_steps / 16 / (steps_a_bank * high), _FEWEST_GROUPS, GROUPS)
+            bands.append(_Band(start, law, state, low, high, stream, int(groups)))
+    return bands
 
 
 def _list_small_sets(

@@ -77,7 +77,7 @@ def instability(
     prior_losses: ArrayLike | None = None,
     exact_banks: int = 26,
     target_error: float = 0.005,
-    max_steps: float = 1e10,
+    max_steps: float = 5e9,
     seed: int = 0,
 ) -> Instability:
     """The expected share of assets lost to contagion, over all shock sets (Bellingeri, 6 to 10).
@@ -96,7 +96,7 @@ def instability(
     exact_banks
         Up to this many banks, 30 at most, every set is computed, in 4 × 2^N bytes.
     target_error
-        With more, sample until the standard error is this share of the index, or under 1e-10.
+        With more, sample until the standard error is this share of the index, or under 1e-8.
     max_steps
         Give up after passing about this many losses along links. It is a bound on time that
         gives the same result on every machine.

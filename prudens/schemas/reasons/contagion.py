@@ -161,10 +161,11 @@ UNKNOWN_BANK_PDS = Reason(
 TARGET_ERROR_MISSED = Reason(
     "target_error_missed",
     "warning",
-    "Sampling stopped with an index of {value:.3g} and a standard error of {error:.2g}, short of "
-    "the target of {target:.2%}. Raise contagion.max_steps.",
-    "El muestreo terminó con un índice de {value:.3g} y un error estándar de {error:.2g}, sin "
-    "alcanzar el objetivo de {target:.2%}. Aumente contagion.max_steps.",
+    "For {subject}, sampling stopped at {value:.3g} with a standard error of {error:.2g}: too few "
+    "cascades were seen to vouch for the target of {target:.2%}. Raise contagion.max_steps.",
+    "Para {subject}, el muestreo terminó en {value:.3g} con un error estándar de {error:.2g}: se "
+    "vieron muy pocas cascadas para asegurar el objetivo de {target:.2%}. Aumente "
+    "contagion.max_steps.",
 )
 ROWS_CUT = Reason(
     "contagion_rows_cut",

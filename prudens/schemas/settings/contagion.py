@@ -48,7 +48,7 @@ class ContagionSettings(Section):
     26 take 0.3 GB."""
     target_error: float = Field(0.005, ge=1e-4, le=0.5)
     """With more banks, sample until the index's standard error is this share of it."""
-    max_steps: float = Field(1e10, ge=1e4, le=1e15)
+    max_steps: float = Field(5e9, ge=1e4, le=1e15)
     """Sampling stops, with a note, after about this many losses have been passed along links."""
     sensitivity: list[Annotated[float, Field(gt=0, le=100)]] = [0.5, 0.75, 1.5, 2.0]
     """Multiples of `capital_share`, `lgd` and each probability at which the index is also given.
@@ -59,6 +59,7 @@ class ContagionSettings(Section):
     outside_debt: Literal["senior", "equal"] = "senior"
     """Clearing: whether deposits and other debts are paid before interbank debts, or alike."""
     max_compared_banks: int = Field(200, ge=0)
-    """Clearing and DebtRank are computed for the failure of this many of the largest debtors."""
+    """Clearing and DebtRank are computed for the failure of this many of the largest debtors;
+    of fewer where the network has tens of thousands of links."""
     max_stored_rows: int = Field(20_000, ge=1)
     """The most rows kept in each of `contagion_links` and `contagion_cascades`."""

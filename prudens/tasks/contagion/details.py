@@ -12,7 +12,8 @@ from prudens.tasks.contagion.scenario import Scenario
 from prudens.tasks.context import Context
 
 # Bounds links × banks compared, so that a dense system of thousands takes seconds.
-_MOST_COMPARED_LINKS = 2e8
+_MOST_COMPARED_LINKS = 5e6
+_FEWEST_COMPARED = 10
 
 
 def write_banks(
@@ -64,7 +65,7 @@ def write_cascades(context: Context, banks: Banks, network: Network, alone: Sing
 
 def write_comparison(context: Context, banks: Banks, network: Network) -> None:
     settings = context.settings.contagion
-    affordable = max(1, int(_MOST_COMPARED_LINKS / max(network.exposures.nnz, 1)))
+    affordable = max(_FEWEST_COMPARED, int(_MOST_COMPARED_LINKS / max(network.exposures.nnz, 1)))
     debtors = np.argsort(-network.debts, kind="stable")[:affordable][: settings.max_compared_banks]
     found = {
         banks.names[bank]: Scenario.of(network, [bank], settings).comparison() for bank in debtors

@@ -137,6 +137,18 @@ def test_a_missed_target_is_flagged_and_a_seed_repeats():
     assert first.value == second.value
 
 
+def test_a_small_sample_that_saw_no_cascade_does_not_claim_the_target():
+    # Bank 0 falls only if four given banks are all shocked.
+    claims = np.zeros((40, 40))
+    claims[0, 1:5] = 1.1
+    network = build_network(claims, [100] * 40, [10] * 40)
+    assert not instability(network, max_steps=1e5).converged
+    found = instability(network, target_error=0.1, max_steps=1e9)
+    sizes = np.arange(1, 40)
+    chance = sizes * (sizes - 1) * (sizes - 2) * (sizes - 3) / (40 * 39 * 38 * 37 * 36)
+    assert found.value == pytest.approx(chance @ found.probability, abs=3 * found.value_se)
+
+
 @pytest.mark.parametrize("banks", [1, 2, 40])
 def test_no_links_give_exactly_zero(banks):
     index = instability(build_network(np.zeros((banks, banks)), [9] * banks, [-1] * banks))

@@ -37,7 +37,8 @@ def claims_with_lgd(context: Context) -> pd.DataFrame:
     if (claims["lgd_mean"] == PAPER_LGD_MEAN).any():
         quoted = 1 - context.settings.stability.recovery
         context.note(reasons.PAPER_LGD.note("placements", mean=PAPER_LGD_MEAN, quoted=quoted))
-    ruled = {_UNSPECIFIED, *(rule.scope[0] for rule in settings.lgd)}
+    # The general LGD is that of senior debt.
+    ruled = {_UNSPECIFIED, "senior", *(rule.scope[0] for rule in settings.lgd)}
     if unruled := [name for folded, name in spelling.items() if folded not in ruled]:
         context.note(reasons.SENIORITY_WITHOUT_RULE.note("placements", names=listing(unruled)))
     return claims

@@ -123,6 +123,36 @@ def test_standard_errors_match_the_scatter_between_seeds():
             np.testing.assert_allclose(stated, scatter, rtol=0.3)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(30))
+def test_odd_portfolios_against_plain_simulation(seed):
+    """Negative correlations, several claims a name, and LGDs from fixed to U-shaped."""
+    random, paths, dof = np.random.default_rng(seed), 600_000, (None, 2, 6)[seed % 3]
+    names = random.integers(1, 9)
+    factors = random.normal(seed % 2, 1, (names, 3))
+    factors /= np.linalg.norm(factors, axis=1, keepdims=True)
+    pds, owed_by = 10 ** random.uniform(-3, 0, names), random.integers(0, names, 10)
+    exposure, mean = random.lognormal(0, 1.5, 10), random.uniform(0.02, 0.98, 10)
+    sd = np.sqrt(mean * (1 - mean)) * random.choice([0, 0.01, 0.3, 0.6, 0.95], 10)
+
+    latent = random.standard_normal((paths, 3)) @ factors.T
+    if dof:
+        latent /= np.sqrt(random.chisquare(dof, (paths, 1)) / dof)
+    failed = (latent < (stats.t.ppf(pds, dof) if dof else stats.norm.ppf(pds)))[:, owed_by]
+    size = mean * (1 - mean) / np.where(sd > 0, sd, 0.01) ** 2 - 1
+    lgd = np.where(sd > 0, random.beta(mean * size, (1 - mean) * size, (paths, 10)), mean)
+    losses = (failed * lgd) @ exposure
+    var = np.quantile(losses, LEVELS, method="inverted_cdf")
+    excess = (losses[:, None] - var).clip(0) / (1 - LEVELS)
+
+    risk = credit_var(
+        exposure, pds, factors @ factors.T, mean, sd, counterparty=owed_by, degrees_of_freedom=dof
+    )
+    error = np.hypot(risk.es_se, excess.std(axis=0) / np.sqrt(paths))
+    # Where several losses share a bin, the figure is only as fine as the bin.
+    assert_close(risk.es, error, var + excess.mean(axis=0), slack=1e-3 * var)
+
+
 def test_the_same_seed_gives_the_same_bits_on_any_threads():
     def figures(seed):
         portfolio = np.arange(1, 41), np.geomspace(0.001, 0.1, 40), equicorrelated(40, 0.5)

@@ -169,7 +169,7 @@ def test_history_equals_past_runs_and_ignores_later_rows(tmp_path):
     pd.testing.assert_frame_equal(past[:-1], later[: len(past) - 1], check_exact=True)
 
 
-@pytest.mark.parametrize("returns", ["market", "total"])
+@pytest.mark.parametrize("returns", ["market", pytest.param("total", marks=pytest.mark.slow)])
 def test_iterative_option_against_a_plain_iteration(tmp_path, returns):
     settings = f"method = 'iterative'\niterative_returns = '{returns}'\nwindow = 30\nrate = 0.01"
     changed = [*sheets("A"), sheets("A")[0] | {"date": "2021-06-15", "total_assets": 1120}]
@@ -210,6 +210,7 @@ def test_counterparties_fall_back_when_their_shares_stop_trading(tmp_path):
         assert "frozen_counterparty_cds" in found.reasons("Quoted") - found.reasons("A")
 
 
+@pytest.mark.slow
 def test_publication_lag_delays_a_sheet(tmp_path):
     found = run_models(one_firm(tmp_path, "publication_lag_days = 30"), "2021-01-29", "merton")
     assert found["merton"].balance_date[0] == pd.Timestamp("2019-12-31")

@@ -115,7 +115,7 @@ def test_lgd_rules_from_the_most_specific(tmp_path):
     assert {"seniority_without_lgd", "low_default_lgd"} <= found.reasons()
 
 
-@pytest.mark.parametrize("form", ["kendall", "sine"])
+@pytest.mark.parametrize("form", [pytest.param("kendall", marks=pytest.mark.slow), "sine"])
 def test_correlations_use_common_days_and_the_mean_elsewhere(tmp_path, form):
     random, days = np.random.default_rng(2), pd.bdate_range(end=AS_OF, periods=900)
     spreads = np.exp(5 + 0.2 * random.normal(size=(900, 3)) + 0.2 * random.normal(size=(900, 1)))
@@ -133,6 +133,7 @@ def test_correlations_use_common_days_and_the_mean_elsewhere(tmp_path, form):
     assert "mean_correlation" in found.reasons()
 
 
+@pytest.mark.slow
 def test_t_copula_joins_uncorrelated_defaults(tmp_path):
     apart = "lgd_mean = 0.5\nlgd_sd = 0\nfallback_correlation = 0\nlevels = [0.9997]\n"
     # Both fail in 0.006% of years if independent, and in over 0.05% under this copula.
@@ -141,6 +142,7 @@ def test_t_copula_joins_uncorrelated_defaults(tmp_path):
         assert found["counterparty_var"]["var"][0] == expected
 
 
+@pytest.mark.slow
 def test_figures_repeat_whatever_the_order_of_rows(tmp_path):
     header, *rows = PLACEMENTS.splitlines()
     first = run(tmp_path / "a")

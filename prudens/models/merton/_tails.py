@@ -72,7 +72,8 @@ class Histogram:
         mass, loss, w2, w2_loss, w2_loss2 = part * means[:, at] + (through[:, at - 1] if at else 0)
         # The quantile's error is the tail probability's, carried through the distribution.
         doubt = math.sqrt(max(w2 - mass**2, 0) / self.paths)
-        var_se = (locate(chance - 2 * doubt)[2] - locate(chance + 2 * doubt)[2]) / 4
+        # The wider side counts: at a step of a discrete loss, all the doubt lies on one.
+        var_se = max(abs(locate(chance + side * doubt)[2] - var) for side in (-2, 2)) / 2
         excess = max(loss - var * mass, 0)
         variance = w2_loss2 - 2 * var * w2_loss + var**2 * w2 - excess**2
         es_se = math.sqrt(max(variance, 0) / self.paths) / chance

@@ -57,6 +57,11 @@ def test_equal_names_against_the_binomial_mixture(rho, dof):
     assert (risk.es_se < 0.01 * es).all()
 
 
+def test_a_var_on_a_step_has_an_error_that_spans_it():
+    risk = credit_var([10], [0.01], [[1]], 1, levels=[0.99])
+    assert 2 * risk.var_se[0] == 10
+
+
 @pytest.mark.parametrize("dof", [None, 4])
 @pytest.mark.parametrize("pd", [1e-9, 0.004, 0.3, 1.0])
 def test_one_name_against_the_beta_quantile(pd, dof):

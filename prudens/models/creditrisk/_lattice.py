@@ -44,23 +44,23 @@ class Lattice:
     mean: float
 
     @classmethod
-    def whole(cls, book: Portfolio, rule: Rule, largest: float) -> Lattice:
+    def whole(cls, book: Portfolio, rule: Rule) -> Lattice:
         """The whole distribution. Losses are known modulo its length, so it need not start at 0."""
-        size = _allowed(largest / rule[0] + 2, rule)
+        size = _allowed(book.largest / rule[0] + 2, rule)
         bands = band(book, rule, size)
         steps = np.arange(size, dtype=np.int64)
         filled = bands.rates.any(axis=1).astype(float)
         low, high = loss_range(
             steps.astype(float), filled, steps, bands.rates, book.share_variances
         )
-        length = fft.next_fast_len(_allowed(max(high - low + 2, size), rule), real=True)
+        length = _fast_length(_allowed(max(high - low + 2, size), rule))
         return cls(bands, book.share_variances, int(low), length, length, _mean(book, bands))
 
     @classmethod
     def up_to(cls, book: Portfolio, rule: Rule, top: float) -> Lattice:
         """The distribution up to `top`, which larger exposures affect only by not defaulting."""
         points = int(top / rule[0]) + 2
-        bands, length = band(book, rule, points), fft.next_fast_len(PADDING * points, real=True)
+        bands, length = band(book, rule, points), _fast_length(PADDING * points)
         return cls(bands, book.share_variances, 0, points, length, _mean(book, bands))
 
     @property
@@ -157,6 +157,14 @@ class Lattice:
             mass = mass[: self.points] / self._damping
         # Only rounding is negative.
         return np.maximum(mass, 0, out=mass)
+
+
+def _fast_length(points: int) -> int:
+    if points > 2**15:
+        return int(fft.next_fast_len(points, real=True))
+    # Planning a short transform costs as much as running it, and few plans are cached.
+    power = 1 << max(4, (points - 1).bit_length())
+    return next(length for length in (power * 5 // 8, power * 3 // 4, power) if length >= points)
 
 
 def _mean(book: Portfolio, bands: Bands) -> float:

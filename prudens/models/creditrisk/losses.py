@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from prudens.models._arrays import Floats
 from prudens.models.creditrisk._bounds import loss_range
 from prudens.models.creditrisk._lattice import MOST_POINTS, PADDING, Lattice
-from prudens.models.creditrisk.banding import Banding, common_unit
+from prudens.models.creditrisk.banding import Banding, Bands, common_unit
 from prudens.models.creditrisk.portfolio import Portfolio
 
 HIGHEST_LEVEL = 0.999999
@@ -46,7 +47,7 @@ class LossDistribution:
     converged
         Whether every bound is within the tolerance.
     unit, losses, probabilities
-        The whole distribution. A level whose VaR is small beside it is solved on a finer lattice.
+        The whole distribution. A VaR may come from a finer lattice that ends just past it.
     """
 
     book: Portfolio = field(repr=False)
@@ -55,8 +56,15 @@ class LossDistribution:
     var: Floats
     es: Floats
     error_bound: Floats
-    _whole: Lattice = field(repr=False)
+    unit: float
+    _first: Lattice = field(repr=False)
     _by_level: tuple[Lattice, ...] = field(repr=False)
+
+    @cached_property
+    def _whole(self) -> Lattice:
+        if self._first.unit == self.unit:
+            return self._first
+        return Lattice.whole(self.book, self.banding.rule(self.book, self.unit))
 
     @property
     def expected_loss(self) -> float:
@@ -69,10 +77,6 @@ class LossDistribution:
     @property
     def converged(self) -> bool:
         return bool(np.all(self.error_bound <= self.banding.tolerance * self.var))
-
-    @property
-    def unit(self) -> float:
-        return self._whole.unit
 
     @property
     def losses(self) -> Floats:
@@ -153,18 +157,19 @@ def loss_distribution(
     banding, wanted = banding or Banding(), np.array(levels, float, ndmin=1)
     if wanted.ndim != 1 or not wanted.size or not np.all((wanted > 0) & (wanted <= HIGHEST_LEVEL)):
         raise ValueError(f"levels is {wanted}; give fractions above 0 and up to {HIGHEST_LEVEL}.")
-    whole = _whole(book, banding)
-    var, es, error = whole.measures(wanted, banding.interpolate)
+    first_unit, whole_unit = _units(book, banding)
+    first = Lattice.whole(book, banding.rule(book, first_unit))
+    var, es, error = first.measures(wanted, banding.interpolate)
     if banding.method != "nearest" and banding.coverage == 1 and not var.all():
         # A VaR of 0 is exact if the book itself is that likely to lose nothing, and so is its ES.
         error[(var == 0) & (wanted <= _chance_of_no_loss(book))] = 0
-    lattices = [whole] * len(wanted)
+    lattices = [first] * len(wanted)
     stuck = np.isinf(error) | (not _adjustable(book, banding))
     while (due := ~stuck & (error > banding.tolerance * var)).any():
-        units = np.array([lattice.unit for lattice in lattices])
-        unit, top = _next_zoom(banding, units[due], var[due], error[due])
+        bands = [lattices[at].bands for at in np.flatnonzero(due)]
+        unit, top = _next_zoom(book, banding, bands, var[due], error[due])
         highest, before = np.flatnonzero(due)[var[due].argmax()], error.copy()
-        if unit < units[highest]:
+        if unit < lattices[highest].unit:
             finer = _zoomed(book, banding, unit, top)
             found = finer.measures(wanted, banding.interpolate)
             better = found[2] < error
@@ -174,7 +179,9 @@ def loss_distribution(
         stuck[highest] = error[highest] > max(
             0.9 * before[highest], banding.tolerance * var[highest]
         )
-    return LossDistribution(book, banding, wanted, var, es, error, whole, tuple(lattices))
+    return LossDistribution(
+        book, banding, wanted, var, es, error, whole_unit, first, tuple(lattices)
+    )
 
 
 def _adjustable(book: Portfolio, banding: Banding) -> bool:
@@ -183,7 +190,7 @@ def _adjustable(book: Portfolio, banding: Banding) -> bool:
 
 
 def _least_points(banding: Banding) -> float:
-    return min(64 / banding.tolerance, _MOST_WHOLE)
+    return min(80 / banding.tolerance, _MOST_WHOLE)
 
 
 def _chance_of_no_loss(book: Portfolio) -> float:
@@ -192,34 +199,46 @@ def _chance_of_no_loss(book: Portfolio) -> float:
     return math.exp(-sum(math.log1p(v * rate) / v if v else rate for rate, v in pairs))
 
 
-def _whole(book: Portfolio, banding: Banding) -> Lattice:
-    largest = float(book.exposure.max(initial=0, where=book.pd > 0))
-    unit = banding.fixed_unit(book) or (_first_unit(book, banding, largest) if largest else 1.0)
-    return Lattice.whole(book, banding.rule(book, unit), largest)
-
-
-def _first_unit(book: Portfolio, banding: Banding, largest: float) -> float:
+def _units(book: Portfolio, banding: Banding) -> tuple[float, float]:
+    """A unit for a first look at the VaRs, and one that does justice to the whole distribution."""
+    if (fixed := banding.fixed_unit(book)) or not book.expected_loss:
+        return fixed or 1.0, fixed or 1.0
     low, high = loss_range(book.exposure, book.pd, book.classes, book.shares, book.share_variances)
-    width = max(high - low, largest)
-    # Splitting adds at most a quarter of a squared unit to the variance of each default, and at
-    # most a unit x its size: either way, the total stays within a fiftieth of the tolerance.
-    allowed = book.deviation**2 * banding.tolerance / 50
-    faithful = max(math.sqrt(4 * allowed / book.pd.sum()), allowed / book.expected_loss)
-    unit = max(min(faithful, width / _least_points(banding)), width / _MOST_WHOLE)
-    exact = common_unit(book.exposure, book.pd, math.inf, unit / _EXACT_COST)
-    # Failing that, at least the largest exposure falls on a band, if it fills one.
-    return exact or (largest / math.ceil(largest / unit) if largest > unit else unit)
+    width = max(high - low, book.largest)
+    rough = width / _least_points(banding)
+    faithful = _unit_adding(book, book.deviation**2 * banding.tolerance / 75)
+    fine = max(min(faithful, rough), width / _MOST_WHOLE)
+    if exact := common_unit(book.exposure, book.pd, math.inf, fine / _EXACT_COST):
+        return exact, exact
+    if book.largest > rough:
+        # At least the largest exposure falls on a band.
+        rough, fine = (book.largest / math.ceil(book.largest / unit) for unit in (rough, fine))
+    # Far from 0, a VaR within tolerance says little about the spread around the mean.
+    return rough if low == 0 and _adjustable(book, banding) else fine, fine
 
 
-def _next_zoom(banding: Banding, units: Floats, var: Floats, error: Floats) -> tuple[float, float]:
+def _unit_adding(book: Portfolio, variance: float) -> float:
+    """A unit at which splitting adds about this much variance, or less.
+
+    A default adds a sixth of the squared unit on average, and at most the unit x its own size.
+    """
+    return max(math.sqrt(6 * variance / book.pd.sum()), variance / book.expected_loss)
+
+
+def _next_zoom(
+    book: Portfolio, banding: Banding, bands: list[Bands], var: Floats, error: Floats
+) -> tuple[float, float]:
     """A unit and a top for the highest of these VaRs, fine enough for its near neighbours too."""
     tops, highest = 1.05 * var + 2 * error, var.argmax()
-    # The bound shrinks as the unit does, but one as large as the VaR says little about either.
-    needed = np.where(
-        error < var / 4,
-        units * 0.85 * banding.tolerance * var / error,
-        np.minimum(units / 4, 4 * tops / _least_points(banding)),
-    )
+    needed = np.empty(len(var))
+    for at, used in enumerate(bands):
+        unit, shrink = used.rule[0], 0.85 * banding.tolerance * var[at] / error[at]
+        if error[at] < var[at] / 4:
+            # The bound goes as the deviation added by banding: at best, as the unit does.
+            added = used.squared_shift.sum() * (unit * shrink) ** 2
+            needed[at] = np.clip(_unit_adding(book, added), unit * shrink**2, unit * shrink)
+        else:
+            needed[at] = min(unit / 4, 4 * tops[at] / _least_points(banding))
     near = needed >= min(needed[highest] / 3, tops[highest] / _least_points(banding))
     return max(needed[near].min(), tops[highest] / _MOST_ZOOMED), tops[highest]
 

@@ -114,6 +114,11 @@ class Portfolio:
         return np.asarray((by_class[:, None] * self.shares).sum(axis=0))
 
     @cached_property
+    def largest(self) -> float:
+        """The largest exposure that can be lost."""
+        return float(self.exposure.max(initial=0, where=self.pd > 0))
+
+    @cached_property
     def factor_losses(self) -> Floats:
         """Expected loss by factor, idiosyncratic first."""
         return self.by_factor(self.pd * self.exposure)

@@ -18,7 +18,7 @@ from prudens.tasks.credit.books import Book, Register, load_book, open_register
 from prudens.tasks.credit.calibration import Calibration, calibrate
 from prudens.tasks.credit.contributions import write_contributions
 from prudens.tasks.credit.estimates import write_estimates
-from prudens.tasks.credit.figures import Cover, summed, with_surplus
+from prudens.tasks.credit.figures import Cover, summed_rows
 from prudens.tasks.credit.losses import note_limits, versions, write_losses
 from prudens.tasks.credit.scenarios import (
     Scenario,
@@ -76,11 +76,11 @@ def _bank(context: Context, bank: str) -> None:
         return
     context.keep(f"book/{bank}", book)
     cover, borrowers = Cover(book.provisions, book.required_capital), book.borrowers
-    for model, losses in versions(context, calibration, borrowers):
-        write_losses(context, calibration, bank, model, losses, cover)
-        write_contributions(
-            context, calibration, plan.register, bank, model, losses, borrowers, [(bank, book)]
-        )
+    found = versions(context, calibration, borrowers)
+    write_losses(context, bank, found, cover, months)
+    write_contributions(
+        context, calibration, plan.register, bank, found, borrowers, lambda: [(bank, book)]
+    )
     portfolio = calibration.portfolio(borrowers)
     write_scenario_losses(context, bank, portfolio, cover, plan.scenarios, months)
 
@@ -101,17 +101,15 @@ def _system(context: Context) -> None:
     banks = figures.drop_duplicates("bank")
     cover = Cover(math.fsum(banks["provisions"]), math.fsum(banks["required_capital"]))
     borrowers = pool(lambda: (book.borrowers for _, book in books()))
-    for model, losses in versions(context, calibration, borrowers):
-        write_losses(context, calibration, None, model, losses, cover)
-        write_contributions(context, calibration, register, None, model, losses, borrowers, books())
+    found, months = versions(context, calibration, borrowers), calibration.horizon_months
+    write_losses(context, None, found, cover, months)
+    write_contributions(context, calibration, register, None, found, borrowers, books)
     note_limits(context, tables.CREDIT_SYSTEM.name, context.read(tables.CREDIT_SYSTEM))
     for bank, rows in pd.concat([figures, context.read(tables.CREDIT_SCENARIOS)]).groupby("bank"):
         note_limits(context, str(bank), rows)
-    mean = with_surplus(
-        summed(figures, ["model", "level"], "deviation"), calibration.horizon_months
-    )
-    context.write(tables.CREDIT_SYSTEM, mean.assign(basis="mean"))
-    write_cycle(context, calibration.horizon_months)
+    means = summed_rows(figures, months, ["model", "level"], "deviation")
+    context.write(tables.CREDIT_SYSTEM, [row | {"basis": "mean"} for row in means])
+    write_cycle(context, months)
 
 
 def _note_left_out(context: Context) -> None:

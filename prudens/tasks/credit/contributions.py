@@ -1,6 +1,6 @@
 """Storing where a book's risk comes from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -12,8 +12,7 @@ from prudens.schemas.settings.credit import IDIOSYNCRATIC
 from prudens.tasks.context import Context
 from prudens.tasks.credit.books import Book, Register
 from prudens.tasks.credit.calibration import Calibration
-
-Row = dict[str, object]
+from prudens.tasks.credit.figures import Row
 
 
 def write_contributions(
@@ -21,22 +20,28 @@ def write_contributions(
     calibration: Calibration,
     register: Register,
     bank: str | None,
-    model: str,
-    losses: LossDistribution,
+    found: dict[str, LossDistribution],
     borrowers: Borrowers,
-    books: Iterable[tuple[str, Book]],
+    books: Callable[[], Iterable[tuple[str, Book]]],
 ) -> None:
     """Split the risk of `borrowers`, who are those of `books`; a `bank` of None is the pool."""
-    level = context.settings.credit.adequacy_level
-    found = contributions(losses, level)
-    labels = {"bank": bank, "model": model, "level": level}
-    labels |= {"horizon_months": calibration.horizon_months}
-    factors = [IDIOSYNCRATIC, *calibration.factors][: len(found.factors.var)]
-    rows = _rows("factor", dict(enumerate(factors)), vars(found.factors))
-    rows += _by_loans(register, found, borrowers, books, by_bank=bank is None)
-    context.write(tables.CREDIT_CONTRIBUTIONS, [labels | row for row in rows])
-    rows = _by_borrower(context, register, [bank] if bank else register.banks, found, borrowers)
-    context.write(tables.BORROWER_CONTRIBUTIONS, [labels | row for row in rows])
+    settings, groups, singles = context.settings.credit, [], []
+    for model, losses in found.items():
+        parts = contributions(losses, settings.adequacy_level)
+        labels: Row = {"bank": bank, "model": model, "level": parts.level}
+        labels["horizon_months"] = calibration.horizon_months
+        factors = [IDIOSYNCRATIC, *calibration.factors][: len(parts.factors.var)]
+        rows = _rows("factor", dict(enumerate(factors)), vars(parts.factors))
+        rows += _by_loans(register, parts, borrowers, books(), by_bank=bank is None)
+        groups += [labels | row for row in rows]
+        singles += [labels | row for row in _by_borrower(parts, borrowers, settings.top_borrowers)]
+    keys = [row["borrower"] for row in singles if row["borrower"] is not None]
+    names = register.files.identifiers(context.data, [bank] if bank else register.banks, keys)
+    context.write(tables.CREDIT_CONTRIBUTIONS, groups)
+    context.write(
+        tables.BORROWER_CONTRIBUTIONS,
+        [row | {"borrower": names.get(row["borrower"])} for row in singles],
+    )
 
 
 def _rows(dimension: str, names: dict[int, str | None], sums: dict[str, Floats]) -> list[Row]:
@@ -87,23 +92,16 @@ def _by_loans(
     ]
 
 
-def _by_borrower(
-    context: Context,
-    register: Register,
-    banks: list[str],
-    found: Contributions,
-    borrowers: Borrowers,
-) -> list[Row]:
+def _by_borrower(found: Contributions, borrowers: Borrowers, most: int) -> list[Row]:
+    """Those who add most to ES, each under its key, and then the rest."""
     es, measures = found.borrowers.es, {"exposure": borrowers.exposure, **vars(found.borrowers)}
-    count = min(context.settings.credit.top_borrowers, len(es))
+    count = min(most, len(es))
     contenders = np.flatnonzero(es >= np.partition(es, -count)[-count])
     top = contenders[np.argsort(-es[contenders], kind="stable")[:count]]
-    keys = borrowers.key[top].tolist()
-    names = register.files.identifiers(context.data, banks, keys)
     rows: list[Row] = [
-        {"rank": rank, "borrower": names[key], "borrowers": 1}
+        {"rank": rank, "borrower": int(borrowers.key[at]), "borrowers": 1}
         | {measure: values[at] for measure, values in measures.items()}
-        for rank, (at, key) in enumerate(zip(top, keys, strict=True), 1)
+        for rank, at in enumerate(top, 1)
     ]
     if count < len(es):
         others = np.ones(len(es), bool)

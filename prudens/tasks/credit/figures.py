@@ -1,16 +1,26 @@
 """The columns that every table of losses shares."""
 
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from prudens.models.creditrisk import Banding, LossDistribution, Portfolio, loss_distribution
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.settings.credit import CreditSettings
 
+Row = dict[str, Any]
+
 # The amounts that add up over banks.
-SUMMED = ["exposure", "expected_loss", "var", "es", "provisions", "required_capital", "error_bound"]
+_SUMMED = [
+    "exposure",
+    "expected_loss",
+    "var",
+    "es",
+    "provisions",
+    "required_capital",
+    "error_bound",
+]
 
 
 @dataclass(frozen=True)
@@ -43,30 +53,29 @@ def distribution(
         raise PrudensError(f"credit.loss_unit is too fine for these loans. {error}") from None
 
 
-def loss_rows(losses: LossDistribution, cover: Cover, **labels: object) -> list[dict[str, object]]:
+def loss_rows(losses: LossDistribution, cover: Cover, months: float, **labels: object) -> list[Row]:
     """A row for each level."""
     common = labels | vars(cover)
     common |= {"exposure": losses.book.exposure.sum(), "expected_loss": losses.expected_loss}
     return [
-        common | {"level": level, "var": var, "es": es, "error_bound": error}
+        _with_surplus(common | {"level": level, "var": var, "es": es, "error_bound": error}, months)
         for level, var, es, error in zip(
             losses.levels, losses.var, losses.es, losses.error_bound, strict=True
         )
     ]
 
 
-def with_surplus(rows: pd.DataFrame, months: float) -> pd.DataFrame:
-    surplus = rows["provisions"] + rows["required_capital"] - rows["var"]
-    exposure = rows["exposure"].replace(0, np.nan)
-    return rows.assign(
-        surplus=surplus,
-        var_share=rows["var"] / exposure,
-        surplus_share=surplus / exposure,
-        horizon_months=months,
-    )
-
-
-def summed(rows: pd.DataFrame, by: list[str], *more: str) -> pd.DataFrame:
+def summed_rows(rows: pd.DataFrame, months: float, by: list[str], *more: str) -> list[Row]:
     """The banks' sum, whose shares are the means of theirs weighted by exposure."""
-    weighed = rows[rows["exposure"] > 0]
-    return weighed.groupby(by, dropna=False)[[*SUMMED, *more]].sum().reset_index()
+    sums = rows[rows["exposure"] > 0].groupby(by, dropna=False)[[*_SUMMED, *more]].sum()
+    return [_with_surplus(row, months) for row in sums.reset_index().to_dict("records")]
+
+
+def _with_surplus(row: dict[Any, Any], months: float) -> Row:
+    surplus, exposure = row["provisions"] + row["required_capital"] - row["var"], row["exposure"]
+    shares = (
+        {"var_share": row["var"] / exposure, "surplus_share": surplus / exposure}
+        if exposure
+        else {}
+    )
+    return row | shares | {"surplus": surplus, "horizon_months": months}

@@ -1,7 +1,5 @@
 """The losses of one bank, or of all pooled, in both versions of the model."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
@@ -11,54 +9,54 @@ from prudens.schemas.reasons.credit import COARSE_BANDS, CREDIT_SHORTFALL, VAR_A
 from prudens.schemas.results import credit as tables
 from prudens.tasks.context import Context
 from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.figures import Cover, distribution, loss_rows, with_surplus
+from prudens.tasks.credit.figures import Cover, distribution, loss_rows
 
 
 def versions(
     context: Context, calibration: Calibration, borrowers: Borrowers
-) -> Iterator[tuple[str, LossDistribution]]:
+) -> dict[str, LossDistribution]:
+    """The simple version and then, if there are weights, the factor one."""
     settings, book = context.settings.credit, calibration.portfolio(borrowers)
     levels = sorted({*settings.levels, settings.adequacy_level})
-    yield "simple", distribution(book.independent(), levels, settings)
-    if calibration.classes:
-        yield "factor", distribution(book, levels, settings)
+    books = {"simple": book.independent()} | ({"factor": book} if calibration.classes else {})
+    return {model: distribution(book, levels, settings) for model, book in books.items()}
 
 
 def write_losses(
     context: Context,
-    calibration: Calibration,
     bank: str | None,
-    model: str,
-    losses: LossDistribution,
+    found: dict[str, LossDistribution],
     cover: Cover,
+    months: float,
 ) -> None:
     """Figures, verdict and distribution; a `bank` of None is the pooled system."""
-    settings, months = context.settings.credit, calibration.horizon_months
-    rows = pd.DataFrame(loss_rows(losses, cover, model=model, deviation=losses.deviation))
-    rows = with_surplus(rows, months)
-    asked = rows[rows["level"].isin(settings.levels)]
-    if bank is None:
-        context.write(tables.CREDIT_SYSTEM, asked.assign(basis="pooled"))
-    else:
-        context.write(tables.CREDIT_LOSS, asked.assign(bank=bank))
-    judged = rows[rows["level"] == settings.adequacy_level].iloc[0]
-    decisive = model == "factor" or not calibration.classes
-    verdict = {name: judged[name] for name in tables.CREDIT_ADEQUACY.names if name in judged} | {
-        "bank": bank,
-        "decisive": decisive,
-        "borrowers": len(losses.book.exposure),
-        "cover": cover.total,
-        "level_covered": losses.level_covered(cover.total),
-        "loss_unit": losses.unit,
-    }
-    context.write(tables.CREDIT_ADEQUACY, [verdict])
-    histogram = losses.histogram(settings.distribution_points)
-    context.write(tables.CREDIT_DISTRIBUTION, {"bank": bank, "model": model, **vars(histogram)})
-    if decisive and bank is not None and judged["surplus"] < 0:
-        level = 100 * settings.adequacy_level
-        context.breach(
-            CREDIT_SHORTFALL.breach(bank, judged["var"], cover.total, level=level, months=months)
+    settings = context.settings.credit
+    table = tables.CREDIT_SYSTEM if bank is None else tables.CREDIT_LOSS
+    owner = {"basis": "pooled"} if bank is None else {"bank": bank}
+    figures, verdicts, histograms = [], [], []
+    for model, losses in found.items():
+        rows = loss_rows(losses, cover, months, model=model, deviation=losses.deviation)
+        figures += [row | owner for row in rows if row["level"] in settings.levels]
+        judged = next(row for row in rows if row["level"] == settings.adequacy_level)
+        verdicts.append(
+            {name: judged[name] for name in tables.CREDIT_ADEQUACY.names if name in judged}
+            | {
+                "bank": bank,
+                "decisive": model == list(found)[-1],
+                "borrowers": len(losses.book.exposure),
+                "cover": cover.total,
+                "level_covered": losses.level_covered(cover.total),
+                "loss_unit": losses.unit,
+            }
         )
+        histogram = vars(losses.histogram(settings.distribution_points))
+        histograms.append(pd.DataFrame({"bank": bank, "model": model, **histogram}))
+    context.write(table, figures)
+    context.write(tables.CREDIT_ADEQUACY, verdicts)
+    context.write(tables.CREDIT_DISTRIBUTION, pd.concat(histograms))
+    if bank is not None and (var := verdicts[-1]["var"]) > cover.total:
+        level = 100 * settings.adequacy_level
+        context.breach(CREDIT_SHORTFALL.breach(bank, var, cover.total, level=level, months=months))
 
 
 def note_limits(context: Context, subject: str, rows: pd.DataFrame) -> None:

@@ -17,7 +17,7 @@ from prudens.schemas.reasons import credit as reasons
 from prudens.schemas.results import credit as tables
 from prudens.tasks.context import Context
 from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.figures import Cover, distribution, loss_rows, summed, with_surplus
+from prudens.tasks.credit.figures import Cover, distribution, loss_rows, summed_rows
 
 # A value this many of its history's ranges outside that history is likely in another unit.
 _FAR_OUT = 3
@@ -98,15 +98,16 @@ def write_scenario_losses(
     settings, rows = context.settings.credit, []
     for scenario in scenarios:
         losses = distribution(book.given(scenario.factors), settings.levels, settings)
-        rows += loss_rows(losses, cover, bank=bank, scenario=scenario.name, date=scenario.day)
-    if rows:
-        context.write(tables.CREDIT_SCENARIOS, with_surplus(pd.DataFrame(rows), months))
+        rows += loss_rows(
+            losses, cover, months, bank=bank, scenario=scenario.name, date=scenario.day
+        )
+    context.write(tables.CREDIT_SCENARIOS, rows)
 
 
 def write_cycle(context: Context, months: float) -> None:
     """The system's row in each scenario, then the statistics of the past periods."""
     banks = context.read(tables.CREDIT_SCENARIOS)
-    system = with_surplus(summed(banks, ["scenario", "date", "level"]), months)
+    system = pd.DataFrame(summed_rows(banks, months, ["scenario", "date", "level"]))
     context.write(tables.CREDIT_SCENARIOS, system)
     past = pd.concat([banks, system]).dropna(subset=["date", "surplus_share"])
     days, var, surplus = (past[name].to_numpy() for name in ("date", "var_share", "surplus_share"))

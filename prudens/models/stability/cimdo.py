@@ -23,6 +23,10 @@ from prudens.models.stability.results import Measures
 # second, where it takes over whenever sampling falls short.
 _ALWAYS_INTEGRATED, _MOST_INTEGRATED = 6, 12
 _PILOT_POINTS = 16_000
+# Integrating one pattern costs about as much as sampling this many points.
+_POINTS_A_PATTERN = 240
+# A sample with a larger relative error has likely missed patterns that matter.
+_ROUGH = 0.1
 
 
 @dataclass(frozen=True)
@@ -176,8 +180,10 @@ def _by_sampling(prior: Prior, pds: Floats, relative_error: float) -> CimdoPrior
         multipliers = posterior.multipliers
         measures = read_measures(patterns, posterior, pds, 1, relative_error)
         needed = 1.3 * points * (measures.relative_error / relative_error) ** 2
-        if can_integrate and not measures.converged and needed > 100 * 2 ** len(pds):
-            return None
+        if can_integrate and not measures.converged:
+            cheaper = _POINTS_A_PATTERN * 2 ** len(pds) <= min(needed, prior.max_points)
+            if cheaper or (points == prior.max_points and measures.relative_error > _ROUGH):
+                return None
         if measures.converged or points == prior.max_points:
             return CimdoPrior(patterns, multipliers, relative_error)
         points = int(min(max(needed, 2 * points), 16 * points, prior.max_points))

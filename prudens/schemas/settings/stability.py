@@ -61,7 +61,7 @@ class StabilitySettings(Section):
     """Weeks before the run's date for which PDs, JPoD, BSI and PAO are also stored."""
     relative_error: float = Field(0.001, ge=1e-6, le=0.1)
     """Standard error sought for JPoD, BSI and PAO, as a fraction of each."""
-    history_relative_error: float = Field(0.02, ge=1e-6, le=0.1)
+    history_relative_error: float = Field(0.03, ge=1e-6, le=0.1)
     """The same for the earlier weeks of the history."""
     max_points: int = Field(1_000_000, ge=2_000, le=100_000_000)
     """The largest sample for one figure; a figure still short of its precision gets a note."""

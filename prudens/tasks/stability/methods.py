@@ -20,6 +20,7 @@ from prudens.models.stability.grid import SingularMatrix
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.notes import listing
 from prudens.schemas.settings.stability import StabilitySettings
+from prudens.tasks.sharing import shared
 from prudens.tasks.stability.portfolios import Portfolio
 from prudens.tasks.stability.quotes import Week
 
@@ -92,7 +93,8 @@ def measure(market: Market, request: Request, settings: StabilitySettings) -> An
     }
     if settings.method == "gaussian":
         for_jpod = shrunk.matrix if shrunk else None
-        found = gaussian_measures(pds, matrix, jpod_correlation=for_jpod, **sizes)
+        # Portfolios often coincide, and so do the weeks of a backfill's histories.
+        found = shared(gaussian_measures, pds, matrix, jpod_correlation=for_jpod, **sizes)
     else:
         degrees = settings.prior_degrees_of_freedom if settings.prior == "student" else None
         matrix = shrunk_with_watchlist(shrunk, matrix) if shrunk else matrix

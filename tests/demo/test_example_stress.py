@@ -46,6 +46,7 @@ def test_the_worst_past_quarters_are_the_crisis_of_2002(results):
     assert past["failures"].max() < 6
 
 
+@pytest.mark.slow
 def test_the_failed_counterparty_is_noted_in_late_2008(folder):
     notes = run_models(folder, "2008-09-30", "stress")["notes"]
     assert "Harrow Brothers" in notes.query("reason == 'unpriced_survive'")["message"].item()

@@ -154,7 +154,7 @@ def conditional_pds(
 
     One that the model holds unable to default fails alone, and says nothing of the others.
     """
-    telling = failed & (pds >= _NEGLIGIBLE_PD)
+    telling = failed & (pds > 0)
     if not telling.any():
         return ConditionalPds(np.where(failed, 1, pds), np.zeros((1, len(pds))))
     pds = np.where(telling, pds.clip(_LEAST_NAMED_PD), pds)

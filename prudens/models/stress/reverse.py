@@ -109,7 +109,7 @@ class _Path:
             prior += loans.beyond_provisions(loans.expected_losses(factors))
         if placements:
             scaled = (placements.pd + times * (pds - placements.pd)).clip(0, 1)
-            prior += (scaled[:, None, :] * placements.at_stake).sum(axis=2)
+            prior += np.einsum("tc,bc->tb", scaled, placements.at_stake)
         rounds, assets = cascades(self._network, prior).rounds, self._network.total_assets
         rounds[:, self._named] = -1
         return rounds, ((rounds >= 0) * assets).sum(axis=1) / assets.sum()

@@ -52,7 +52,7 @@ class StressSettings(Section):
 
     scenarios: dict[str, StressScenario] = {}
     """Named scenarios, each as a `[stress.scenarios.NAME]` table. The baseline, the past periods
-    and those of `credit.scenarios` are run too."""
+    and those of `credit.scenarios` are run too; one here replaces one there of the same name."""
     reverse: list[str] | None = None
     """Scenarios to scale until banks fail; a past period is named by its last day, in quotes. If
     unset, the named ones and the worst past period."""

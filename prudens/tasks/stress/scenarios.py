@@ -35,8 +35,10 @@ def list_scenarios(context: Context, stressed: Stressed) -> list[Case]:
     if calibration:
         past = past_scenarios(context, calibration)
         cases += [Case(one.name, "past", Scenario(one.factors), one.day) for one in past]
-    named = {name: StressScenario(factors=raw) for name, raw in settings.credit.scenarios.items()}
-    named.pop(BASELINE, None)
+    named = {
+        f"{name} (credit)" if name == BASELINE else name: StressScenario(factors=raw)
+        for name, raw in settings.credit.scenarios.items()
+    }
     named |= settings.stress.scenarios
     for name, given in sorted(named.items()):
         if scenario := _named(context, stressed, name, given):

@@ -106,6 +106,7 @@ def test_one_horizon_for_all_channels(tmp_path):
     assert set(end["horizon_months"]) == {24}
 
 
+@pytest.mark.slow
 def test_cds_pds_as_an_option(tmp_path):
     days = pd.bdate_range(end=DAY, periods=80)
     market = {
@@ -171,6 +172,7 @@ def test_loans_alone_reproduce_the_credit_model(tmp_path):
     assert results.reasons("interbank") == {"channel_off"}
 
 
+@pytest.mark.slow
 def test_placements_alone_reproduce_counterparty_var(tmp_path):
     names = [f"F{number}" for number in range(6)]
     abroad = {
@@ -185,6 +187,7 @@ def test_placements_alone_reproduce_counterparty_var(tmp_path):
         assert_near(results["stress_system"], column, figure, error)
 
 
+@pytest.mark.slow
 def test_interbank_alone_is_simulated_only_with_random_failures(tmp_path):
     alone = 'channels = ["interbank"]\n'
     still = run(tmp_path / "still", alone)
@@ -208,6 +211,7 @@ def test_a_counterparty_with_no_pd(tmp_path, rule, lost):
     assert scenario(results, "gone")["placement_loss"].iloc[1] == 6
 
 
+@pytest.mark.slow
 def test_banks_with_no_capital_or_no_share_of_it(tmp_path):
     sheets = DATA["balance_sheets"].replace("C,100,25", "C,100,-5")
     banks = run(tmp_path / "negative", balance_sheets=sheets)["stress_banks"].tail(1)

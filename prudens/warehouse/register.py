@@ -74,6 +74,8 @@ def split_by_bank(
     """Write each bank's loans under `folder`, in one pass over the register."""
     part, banks = pd.factorize(cells["bank"])
     cursor = data.cursor()
+    # By default DuckDB buffers until it reaches its memory limit.
+    cursor.execute("SET SESSION partitioned_write_flush_threshold = 65536")
     cursor.register("cells", cells.assign(part=part, cell=range(len(cells))))
     who = "borrower" if settings.shared_borrowers else "loans.bank || chr(31) || borrower"
     cursor.execute(

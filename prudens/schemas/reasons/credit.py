@@ -156,10 +156,10 @@ NO_WEIGHTS = Reason(
 FACTOR_WITHOUT_HISTORY = Reason(
     "factor_without_history",
     "info",
-    "There is no series for {names}, so past periods are replayed only as far as other factors "
+    "No usable series gives {names}, so past periods are replayed only as far as other factors "
     "move them.",
-    "No hay serie de {names}, por lo que los períodos pasados solo se simulan en lo que dependen "
-    "de otros factores.",
+    "No hay una serie utilizable de {names}, por lo que los períodos pasados solo se simulan en lo "
+    "que dependen de otros factores.",
 )
 SCENARIO_FACTOR_UNUSED = Reason(
     "scenario_factor_unused",

@@ -45,25 +45,26 @@ def load_factors(
     factors = {
         name: factor for name in wanted if (factor := _from_series(name, table, cohorts, settings))
     }
-    if unusable := [
-        name
-        for name in wanted
-        if name not in factors
-        and (name in settings.factors or name in table or name in settings.series)
-    ]:
+    # Factors with no series are calibrated only if there is no other, since they cannot be tracked.
+    bare = named if settings.weights else [] if factors else sorted(settings.variances)
+    for name in bare:
+        if name not in factors:
+            factors[name] = _from_variance(name, list(table.columns), settings)
+    if unusable := [name for name in wanted if name not in factors]:
         context.note(FACTOR_UNUSABLE.note("credit", names=listing(unusable), least=LEAST_PERIODS))
-    for name in named if settings.weights else [] if factors else sorted(settings.variances):
-        if name in factors:
-            continue
-        if name not in settings.variances:
-            known = {*table.columns, *settings.variances} - {name}
-            raise PrudensError(
-                f"credit.weights uses the factor '{name}', which has no variance. Give one in "
-                f"credit.variances, or give its direction in credit.factors and {LEAST_PERIODS} or "
-                f"more periods of it in macro_factors. {suggestion(name, known) if known else ''}"
-            )
-        factors[name] = Factor(settings.variances[name], None, pd.Series(dtype=float))
     return dict(sorted(factors.items()))
+
+
+def _from_variance(name: str, series: list[str], settings: CreditSettings) -> Factor:
+    if name not in settings.variances:
+        known = {*series, *settings.variances}
+        hint = suggestion(name, known) if known and name not in known else ""
+        raise PrudensError(
+            f"credit.weights uses the factor '{name}', which has no variance. Give one in "
+            f"credit.variances, or give its direction in credit.factors and {LEAST_PERIODS} or "
+            f"more periods of it in macro_factors. {hint}".strip()
+        )
+    return Factor(settings.variances[name], None, pd.Series(dtype=float))
 
 
 def _by_period(context: Context, calendar: Calendar) -> pd.DataFrame:
@@ -77,7 +78,7 @@ def _by_period(context: Context, calendar: Calendar) -> pd.DataFrame:
 
 
 def _check_names(settings: CreditSettings, series: list[str]) -> None:
-    """A misspelt name would otherwise leave a lag or a variance unapplied, in silence."""
+    """A misspelt name would otherwise leave a lag unapplied, in silence."""
     known = {*series, *settings.factors, *settings.series}.union(*settings.weights.values())
     sections = {"lags": settings.lags, "log_differences": settings.log_differences}
     for section, names in sections.items():

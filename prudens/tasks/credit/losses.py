@@ -9,7 +9,7 @@ from prudens.schemas.reasons.credit import COARSE_BANDS, CREDIT_SHORTFALL, VAR_A
 from prudens.schemas.results import credit as tables
 from prudens.tasks.context import Context
 from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.figures import Cover, distribution, loss_rows
+from prudens.tasks.credit.figures import Cover, Row, distribution, loss_rows
 
 
 def versions(
@@ -33,7 +33,8 @@ def write_losses(
     settings = context.settings.credit
     table = tables.CREDIT_SYSTEM if bank is None else tables.CREDIT_LOSS
     owner = {"basis": "pooled"} if bank is None else {"bank": bank}
-    figures, verdicts, histograms = [], [], []
+    verdicts: list[Row] = []
+    figures, histograms = [], []
     for model, losses in found.items():
         rows = loss_rows(losses, cover, months, model=model, deviation=losses.deviation)
         figures += [row | owner for row in rows if row["level"] in settings.levels]

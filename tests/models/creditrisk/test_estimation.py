@@ -122,6 +122,7 @@ def test_calibration_beats_table_12_on_both_errors(uruguay):
     assert np.array_equal(fit.weights, calibrate_weights(uruguay, *factors(FOUR)).weights)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", [FOUR, ["UBI", "DESEMP", "IPE"], ["TASA", "IVF", "TCR"]])
 def test_a_general_optimiser_finds_nothing_better(uruguay, names):
     variances, history = factors(names)
@@ -167,6 +168,7 @@ def test_all_sixteen_candidates_do_at_least_as_well_as_the_papers_four(uruguay):
     assert fit.tracking_error <= calibrate_weights(uruguay, *factors(FOUR)).tracking_error
 
 
+@pytest.mark.slow
 def test_the_true_factors_are_recovered_from_among_many():
     random = np.random.default_rng(8)
     history = random.gamma(2, 0.5, (600, 30))

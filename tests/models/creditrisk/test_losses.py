@@ -178,6 +178,7 @@ def test_conditional_pds_are_held_within_one():
     assert book.given([5, 0]).pd == pytest.approx([1, 0.1 * (0.5 + 0.2 * 5)])
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(st.floats(1e-3, 1e7), st.sampled_from([0, 1e-6, 0.003, 0.04, 0.3, 1])),

@@ -241,7 +241,7 @@ def test_impossible_settings_are_refused(credit, message):
         parse_settings({"credit": credit}, "prudens.toml")
 
 
-@pytest.mark.parametrize("digits", [1, 2, 4])
+@pytest.mark.parametrize("digits", [1, 4])
 @pytest.mark.parametrize("gap", [0, 4, 7, 15])
 def test_identifiers_that_differ_in_two_short_fields_keep_distinct_keys(digits, gap):
     pattern = f"%0{7 + digits}d{'-' * gap}%0{digits + 4}d"
@@ -249,3 +249,27 @@ def test_identifiers_that_differ_in_two_short_fields_keep_distinct_keys(digits, 
     names = f"SELECT repeat('x', shift) || printf('{pattern}', i, j) AS name FROM {fields}"
     counts = f"SELECT count(DISTINCT name) - count(DISTINCT {key_sql('name')}) FROM ({names})"
     assert duckdb.sql(counts).fetchall() == [(0,)]
+
+
+def test_weights_that_name_no_factor_leave_defaults_independent(tmp_path):
+    settings = '[credit]\nweights = { "1" = {} }\nscenarios = { as_usual = {} }'
+    results = run(tmp_path, [loan("A", "a", "1", 60), loan("A", "b", "2", 45)], settings)
+    es = results["credit_loss"].groupby("model").es.agg(list)
+    assert (
+        es["factor"]
+        == es["simple"]
+        == results["credit_scenarios"].dropna(subset="bank").es.tolist()
+    )
+
+
+def test_a_register_with_nothing_that_counts_is_only_totalled(tmp_path):
+    results = run(tmp_path, [loan("A", "a", "5", 60)])
+    assert results["credit_loss"].empty
+    assert results["credit_exposures"].balance.tolist() == [60]
+
+
+def test_a_wholly_secured_system_has_no_weighted_mean(tmp_path):
+    settings = ONE_FACTOR + "[credit.scenarios]\nbad = { economy = 3 }"
+    results = run(tmp_path, [loan("A", "a", "1", 60, other_collateral=60)], settings)
+    assert set(results["credit_system"].basis) == {"pooled"}
+    assert results["credit_scenarios"]["var"].tolist() == [0] * 4

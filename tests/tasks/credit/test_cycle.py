@@ -116,6 +116,7 @@ def test_with_no_settings_directions_and_factors_are_chosen(tmp_path):
     assert "direction_inferred" in results.reasons()
 
 
+@pytest.mark.slow
 def test_calibration_sees_nothing_after_the_date(tmp_path):
     day = "2005-12-31"
     past = {

@@ -3,7 +3,7 @@
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -12,6 +12,7 @@ from prudens.cli.console import remark, say
 
 if TYPE_CHECKING:
     from prudens.schemas.records import Run
+    from prudens.schemas.settings.report import LanguageCode
     from prudens.tasks.project import Project
 
 
@@ -50,13 +51,15 @@ def report(
 
     if (first or last) and (run or borrowers):
         raise typer.BadParameter("A series takes neither RUN nor --include-borrowers.")
-    project, code = open_project(context), language.value if language else None
+    project = open_project(context)
     if first or last:
         span = first or date.min, last or date.max
-        path = write_series_report(project, *span, output=output, language=code)
+        path = write_series_report(project, *span, output=output, language=_code(language))
     else:
         found = _find(project, run)
-        path = write_report(project, found, output=output, language=code, borrowers=borrowers)
+        path = write_report(
+            project, found, output=output, language=_code(language), borrowers=borrowers
+        )
     say(str(path))
 
 
@@ -73,10 +76,16 @@ def export(
     """Write a run's tables as an Excel workbook, CSV or Parquet."""
     from prudens.tasks.exporting import export_run
 
-    project, code = open_project(context), language.value if language else None
+    project = open_project(context)
     found = _find(project, run)
-    path = export_run(project, found, form.value, output=output, language=code, borrowers=borrowers)
+    path = export_run(
+        project, found, form.value, output=output, language=_code(language), borrowers=borrowers
+    )
     say(str(path))
+
+
+def _code(language: Language | None) -> "LanguageCode | None":
+    return cast("LanguageCode", language.value) if language else None
 
 
 def _find(project: "Project", reference: str | None) -> "Run":

@@ -81,7 +81,9 @@ def _bank_signs(t: Language, results: Results) -> Iterator[_Sign]:
     for row in results.rows("counterparty_var"):
         if row.exposure_without_pd > 0:
             amount = t.number(row.exposure_without_pd)
-            reason = t(f"{amount} placed with no current PD", f"{amount} colocado sin PD vigente")
+            reason = t(
+                f"placements with no current PD: {amount}", f"colocaciones sin PD vigente: {amount}"
+            )
             yield row.holder, _GRAVE, reason
     yield from _interbank_signs(t, results)
 
@@ -124,4 +126,4 @@ def _counterparty_signs(t: Language, results: Results) -> Iterator[_Sign]:
             yield row.entity, 2 * _SIGN + row.pd, reason
     for entity in warned & placed.keys():
         amount = t.number(placed[entity])
-        yield entity, _GRAVE, t(f"{amount} placed with it", f"{amount} colocado en ella")
+        yield entity, _GRAVE, t(f"placements with it: {amount}", f"colocaciones en ella: {amount}")

@@ -37,7 +37,9 @@ class Points:
     title: str
     points: Sequence[Point]
     tone: Tone = "plain"
-    footer: Text | None = None
+    footer: str = ""
+    # A link to the whole list.
+    more: Text | None = None
 
 
 @dataclass(frozen=True)

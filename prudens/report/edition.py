@@ -71,6 +71,9 @@ class Edition:
         paged = [*self.banks[:most], *self.listed[:most]]
         return {name: f"entity-{number}" for number, name in enumerate(paged, 1)}
 
+    def money(self, amount: float) -> str:
+        return f"{self.t.number(amount)} {self.results.settings.currency}".strip()
+
     def link(self, name: str, tone: Tone = "plain") -> Text:
         return Text(bank_name(self.t, name), tone, self.anchors.get(name, ""))
 
@@ -90,6 +93,10 @@ class Edition:
         if change is None:
             return None
         before = self.t.show(change.before.value, measure.kind)
+        if change.before.members != measure.members:
+            before += self.t(", with other members", ", con otros integrantes")
+        if before == self.t.show(measure.value, measure.kind):
+            return Text(self.t("unchanged", "sin cambio"), "quiet")
         if not change.material:
             return Text(self.t(f"≈ was {before}", f"≈ antes {before}"), "quiet")
         if change.rise > 0:

@@ -14,7 +14,7 @@ Kind = Literal["amount", "fraction", "exponent", "number", "count", "date", "tex
 
 ABSENT = "–"
 # Below this a probability is written as a power of ten, not as a percentage.
-SMALLEST_PERCENT = 1e-6
+SMALLEST_PERCENT = 1e-8
 _MARKS = {"en": str.maketrans("-", "−"), "es": str.maketrans("-,.", "−.,")}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MONTHS = {
@@ -25,17 +25,12 @@ _MONTHS = {
 # The English plural, and the Spanish singular and plural.
 _NOUNS = {
     "bank": ("banks", "banco", "bancos"),
-    "breach": ("breaches", "incumplimiento de límites", "incumplimientos de límites"),
     "claim": ("claims", "crédito", "créditos"),
-    "counterparty": ("counterparties", "contraparte", "contrapartes"),
-    "entity": ("entities", "entidad", "entidades"),
     "holder": ("holders", "tenedor", "tenedores"),
     "month": ("months", "mes", "meses"),
     "note": ("notes", "nota", "notas"),
     "period": ("periods", "período", "períodos"),
     "placement": ("placements", "colocación", "colocaciones"),
-    "scenario": ("scenarios", "escenario", "escenarios"),
-    "warning": ("warnings", "advertencia", "advertencias"),
 }
 
 
@@ -59,45 +54,57 @@ class Language:
         """With the digits that it was given and no more: for settings, levels and ticks."""
         return f"{value:z,.12g}".translate(_MARKS[self.code])
 
-    def number(self, value: float, digits: int = 3) -> str:
-        """To some significant digits, but with the whole part in full."""
-        if value == 0:
-            return "0"
-        if abs(value) < SMALLEST_PERCENT:
-            return "−" * (value < 0) + self.power(math.log10(abs(value)))
-        magnitude = int(f"{value:.{digits - 1}e}".partition("e")[2])
-        return self.fixed(value, max(0, digits - 1 - magnitude))
+    def number(self, value: float, error: float | None = None, decimals: int | None = None) -> str:
+        """To three digits, or to the `decimals` of its column. Only zero is written as zero.
 
-    def percent(self, fraction: float, digits: int = 3) -> str:
-        if 0 < abs(fraction) < SMALLEST_PERCENT:
-            return self.number(fraction)
-        if 0.9995 <= fraction < 1:
-            return f">{self.level(0.999)}"
-        return f"{self.number(100 * fraction, digits)}%"
+        A standard error is rounded up to the last digit shown, so it is never understated.
+        """
+        if decimals is not None and 0 < value < 10**-decimals:
+            return f"<{self.fixed(10**-decimals, decimals)}"
+        if 0 < abs(value) < SMALLEST_PERCENT:
+            return self._power(math.log10(abs(value)), (error or 0) / abs(value), value < 0)
+        if decimals is None or abs(value) < 10**-decimals:
+            decimals = decimals_for(value or error or 0)
+        shown = self.fixed(value, decimals)
+        if not error:
+            return shown
+        steps = math.ceil(error * 10**decimals * (1 - 1e-12))
+        return f"{shown} ± {self.fixed(steps / 10**decimals, decimals)}"
+
+    def percent(
+        self, fraction: float, error: float | None = None, decimals: int | None = None
+    ) -> str:
+        if decimals is None and 0 < abs(fraction) < SMALLEST_PERCENT:
+            return self.number(fraction, error)
+        parts = self.number(100 * fraction, error and 100 * error, decimals).split(" ± ")
+        if fraction < 1 and parts[0].startswith("100"):
+            parts[0] = (
+                f">{self.fixed(99.9, 1)}" if fraction > 0.999 else self.number(100 * fraction)
+            )
+        return " ± ".join(f"{part}%" for part in parts)
 
     def level(self, fraction: float) -> str:
         return f"{self.plain(100 * fraction)}%"
 
-    def power(self, exponent: float) -> str:
-        whole = math.floor(exponent + 0.002)
-        mantissa = self.fixed(10 ** (exponent - whole), 1)
-        return f"{mantissa}×{self.power_of_ten(whole)}"
-
     def power_of_ten(self, exponent: int) -> str:
         return "10" + str(exponent).translate(_RAISED)
 
-    def show(self, value: object, kind: Kind, error: float | None = None) -> str:
+    def show(
+        self, value: object, kind: Kind, error: float | None = None, decimals: int | None = None
+    ) -> str:
         """A cell, with its standard error if it has one."""
         if isinstance(value, date):
             return self.day(value)
         if not isinstance(value, int | float):
             return ABSENT if value is None else str(value)
-        if kind == "exponent":
-            return self._exponent(value, error)
         if kind == "count":
             return self.fixed(value)
-        write = self.percent if kind == "fraction" else self.number
-        return write(value) + (f" ± {write(error, 2)}" if error else "")
+        if kind == "exponent":
+            relative = math.log(10) * (error or 0)
+            if value < math.log10(SMALLEST_PERCENT):
+                return self._power(value, relative)
+            return self.percent(10**value, relative * 10**value)
+        return (self.percent if kind == "fraction" else self.number)(value, error, decimals)
 
     def figure(self, row: Row, column: str, kind: Kind) -> str:
         """A stored figure, with the standard error that is stored beside it."""
@@ -131,13 +138,13 @@ class Language:
             return "".join(names)
         return ", ".join(names[:-1]) + self(" and ", " y ") + names[-1]
 
-    def _exponent(self, exponent: float, error: float | None) -> str:
-        relative = math.log(10) * (error or 0)
-        if exponent >= math.log10(SMALLEST_PERCENT):
-            return self.show(10**exponent, "fraction", relative * 10**exponent)
-        if not relative:
-            return self.power(exponent)
-        whole = math.floor(exponent)
-        mantissa = 10 ** (exponent - whole)
-        both = f"{self.number(mantissa)} ± {self.number(mantissa * relative, 1)}"
-        return f"({both})×{self.power_of_ten(whole)}"
+    def _power(self, exponent: float, relative_error: float, negative: bool = False) -> str:
+        whole = math.floor(exponent + 0.002)
+        size = 10 ** (exponent - whole)
+        mantissa = self.number(-size if negative else size, size * relative_error, 1)
+        return f"{f'({mantissa})' if relative_error else mantissa}×{self.power_of_ten(whole)}"
+
+
+def decimals_for(value: float) -> int:
+    """Those that give three significant digits; a larger number keeps its whole part."""
+    return max(0, 2 - int(f"{value:.2e}".partition("e")[2])) if value else 0

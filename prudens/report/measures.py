@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from statistics import median
 
 from prudens.report.language import Kind, Language
 from prudens.report.results import Results, Row
-from prudens.report.words import portfolio_name, unit, word
+from prudens.report.words import unit, word
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Measure:
     subject: str = ""
     # Two values can be compared only if this is the same, such as their level and horizon.
     basis: object = None
+    # The entities that a joint measure covers.
+    members: frozenset[str] = frozenset()
 
 
 def measures(t: Language, results: Results, model: str) -> list[Measure]:
@@ -82,25 +85,30 @@ def _entity_pds(t: Language, results: Results, *sources: str) -> Iterator[Measur
 
 def _stability(t: Language, results: Results) -> Iterator[Measure]:
     if row := lead_portfolio(results):
-        who = f"{portfolio_name(t, row.portfolio)}: {row.entities}"
+        many = row.entities
+        who = t(f"{many} entities", f"las {many} entidades")
+        if row.portfolio == "system":
+            who = t(f"{many} largest depositaries", f"los {many} mayores depositarios")
         basis = (row.portfolio, row.entities, row.method)
+        covered = results.rows("domino", portfolio=row.portfolio, watchlist=False)
+        joint = partial(Measure, basis=basis, members=frozenset(each.entity for each in covered))
         label = t("Joint default probability (JPoD)", "Probabilidad conjunta (JPoD)")
         meaning = t(
-            f"JPoD: that all default within a year ({who})",
-            f"JPoD: que todos incumplan en un año ({who})",
+            f"that the {who} all default within a year (JPoD)",
+            f"que incumplan {who} en un año (JPoD)",
         )
         if row.log10_jpod is None:
-            yield Measure("jpod", label, "fraction", 0.0, None, meaning, basis=(*basis, 0))
+            yield joint("jpod", label, "fraction", 0.0, None, meaning, basis=(*basis, 0))
         else:
             figure = row.log10_jpod, row.log10_jpod_se
-            yield Measure("jpod", label, "exponent", *figure, meaning, basis=basis)
+            yield joint("jpod", label, "exponent", *figure, meaning)
         if row.bsi is not None:
             label = t("Stability index (BSI)", "Índice de estabilidad (BSI)")
             meaning = t(
-                f"defaults expected within a year, given at least one ({who})",
-                f"incumplimientos esperados en un año, dado al menos uno ({who})",
+                f"defaults expected within a year among the {who}, given at least one",
+                f"incumplimientos esperados en un año entre {who}, dado al menos uno",
             )
-            yield Measure("bsi", label, "number", row.bsi, row.bsi_se, meaning, basis=basis)
+            yield joint("bsi", label, "number", row.bsi, row.bsi_se, meaning)
     yield from _entity_pds(t, results, "cds", "supplied")
 
 
@@ -141,8 +149,8 @@ def _contagion(t: Language, results: Results) -> Iterator[Measure]:
     for row in results.rows("contagion"):
         label = t("Instability index", "Índice de inestabilidad")
         meaning = t(
-            "instability: share of bank assets expected to fail by contagion",
-            "inestabilidad: parte de los activos que se espera perder por contagio",
+            "share of bank assets expected to fail by contagion (instability)",
+            "parte de los activos que se espera perder por contagio (inestabilidad)",
         )
         yield Measure(
             "instability", label, "fraction", row.instability, row.instability_se, meaning

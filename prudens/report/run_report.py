@@ -49,7 +49,9 @@ def _facts(edition: Edition) -> Iterator[Text]:
     if results.run.failed_models:
         yield Text(t("Incomplete: a model failed", "Incompleta: falló un modelo"), "bad")
     yield Text(edition.in_unit.removesuffix("."))
-    yield Text(t("± is one standard error", "± es un error estándar"))
+    yield Text(
+        t("± is one standard error, rounded up", "± es un error estándar, redondeado al alza")
+    )
     if edition.borrowers:
         yield Text(t("Confidential: names borrowers", "Confidencial: identifica deudores"), "bad")
     else:

@@ -195,7 +195,7 @@ def _subject_figures(t: Language, days: list[date], history: _History) -> Iterat
         "En porcentaje, de mayor a menor máximo; una celda en blanco no tiene cifra.",
     )
     if error := max(each.error or 0 for subject in shown for each in alike[subject].values()):
-        most = t.percent(error, 2)
+        most = t.percent(error)
         note += t(f" Largest standard error: {most}.", f" Mayor error estándar: {most}.")
     highest = peaks[ranked[0]]
     decimals = min(4, max(0, 1 - math.floor(math.log10(100 * highest))))

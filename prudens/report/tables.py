@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
+from statistics import median
 
 from prudens.report.blocks import Table, Text
-from prudens.report.language import Kind, Language
+from prudens.report.language import Kind, Language, decimals_for
 from prudens.report.results import Row
 
 MOST_ROWS = 60
@@ -17,6 +19,8 @@ class Field:
     header: str
     cell: str | Callable[[Row], object]
     kind: Kind = "text"
+    # Whether a row's figure is in breach, which marks it.
+    alarm: Callable[[Row], object] = lambda row: False
 
 
 def table(
@@ -32,7 +36,7 @@ def table(
     """Nothing if there are no rows. Empty columns are left out, and rows left out are counted."""
     if not rows:
         return []
-    columns = [(field, [_cell(t, row, field) for row in rows[:most]]) for field in fields]
+    columns = [(field, _cells(t, rows[:most], field)) for field in fields]
     columns = [(field, cells) for field, cells in columns if any(cells)]
     absent = Text(t.show(None, "text"), "quiet")
     lines = list(zip(*([cell or absent for cell in cells] for _, cells in columns), strict=True))
@@ -46,16 +50,24 @@ def cut(t: Language, shown: int, total: int) -> str:
     if total <= shown:
         return ""
     return t(
-        f" The first {t.plain(shown)} of {t.plain(total)}; the export has all.",
-        f" Se muestran {t.plain(shown)} de {t.plain(total)}; el resto está en la exportación.",
+        f" Shows {t.plain(shown)} of {t.plain(total)}.",
+        f" Se muestran {t.plain(shown)} de {t.plain(total)}.",
     )
 
 
-def _cell(t: Language, row: Row, field: Field) -> Text | None:
-    if isinstance(field.cell, str):
-        known = getattr(row, field.cell) is not None
-        return Text(t.figure(row, field.cell, field.kind)) if known else None
-    value = field.cell(row)
-    if value is None or value == "":
-        return None
-    return value if isinstance(value, Text) else Text(t.show(value, field.kind))
+def _cells(t: Language, rows: Sequence[Row], field: Field) -> list[Text | None]:
+    """All to the same decimals, so that their digits line up."""
+    name = field.cell if isinstance(field.cell, str) else ""
+    values = list(map(field.cell if callable(field.cell) else attrgetter(name), rows))
+    sizes = [abs(value) for value in values if isinstance(value, float) and value]
+    scale = 100 if field.kind == "fraction" else 1
+    typical, largest = (decimals_for(scale * pick(sizes or [0])) for pick in (median, max))
+    decimals = min(typical, largest + 1)
+
+    def cell(row: Row, value: object) -> Text | None:
+        if value is None or isinstance(value, Text):
+            return value
+        shown = t.show(value, field.kind, getattr(row, f"{name}_se", None), decimals)
+        return Text(f"▲ {shown}", "bad") if field.alarm(row) else Text(shown)
+
+    return list(map(cell, rows, values))

@@ -49,7 +49,6 @@ _WORDS = {
         "rating": ("low rating", "calificación baja"),
     },
     "verdict": {
-        "pass": ("within", "cumple"),
         "breach": ("▲ in breach", "▲ excede"),
         "not_assessed": ("not assessed", "no evaluado"),
     },
@@ -99,7 +98,7 @@ def status_of(results: Results, model: str) -> str:
 
 
 def unit(t: Language, results: Results) -> str:
-    return results.settings.currency or t("the data's currency unit", "la unidad de los datos")
+    return results.settings.currency or t("the data's unit", "la unidad de los datos")
 
 
 def bank_name(t: Language, name: str) -> str:

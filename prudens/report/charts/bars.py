@@ -14,7 +14,7 @@ from prudens.report.charts.canvas import (
     text_width,
 )
 from prudens.report.charts.plot import GRID
-from prudens.report.charts.scales import Axis, Scale, as_floats, scale_for
+from prudens.report.charts.scales import Axis, Scale, as_floats, scale_across
 from prudens.report.language import Language
 
 _ROW, _BAR = 22, 13
@@ -44,8 +44,7 @@ def bars(t: Language, rows: Sequence[Bar], axis: Axis, width: int = FULL) -> Cha
     right = width - min(width * 0.36, max(map(text_width, remarks))) - 16
     values = [value for row in rows for value in row.marks.values()]
     values += [row.end + 2 * (row.error or 0) for row in rows if row.parts]
-    most_ticks = max(3, int((right - left) / 60))
-    scale = scale_for(t, axis, as_floats(values), most_ticks, rounded=False)
+    scale = scale_across(t, axis, as_floats(values), right - left)
     bottom = _ROW * len(rows) + 4
     canvas = Canvas(width, bottom + (38 if axis.title else 22))
     _draw_axis(canvas, scale, axis, left, right, bottom)

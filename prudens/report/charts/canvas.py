@@ -11,11 +11,11 @@ FULL, HALF, THIRD = 880, 428, 280
 LINE_HEIGHT = 14
 
 # Okabe and Ito's (2008) palette, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"
+BLUE, ORANGE, GREEN, PURPLE = "#0072b2", "#e69f00", "#009e73", "#cc79a7"
 # Kept for what is in breach or fails, and never the only sign of it.
 ALARM = "#c44e00"
 INK, GREY, PALE, LIGHT = "#1c2733", "#8793a0", "#d3d9df", "#8fbfe0"
-SERIES = (BLUE, ORANGE, GREEN, PURPLE, INK, SKY)
+SERIES = (BLUE, ORANGE, INK, PURPLE, GREEN)
 
 Shape = Literal["line", "dashed", "dotted", "box", "dot", "ring", "diamond", "tick"]
 _DASHES = {"dashed": "6 3", "dotted": "1.5 3"}

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from prudens.report.charts.canvas import FULL, LINE_HEIGHT, Canvas, Chart, Key, text_width
+from prudens.report.charts.canvas import FULL, Canvas, Chart, Key, text_width
 
 # Up to this many nodes, names are level; with more they point away from the centre.
 _FEW_NODES = 24
 MOST_NODES = 130
+_WIDEST = 310
 
 
 @dataclass(frozen=True)
@@ -32,26 +33,29 @@ class Link:
 
 def network(nodes: Sequence[Node], links: Sequence[Link]) -> Chart:
     few = len(nodes) <= _FEW_NODES
-    radius = max(170, len(nodes) * (LINE_HEIGHT + 0.5) / math.tau)
+    radius = min(_WIDEST, max(180, 19 * len(nodes) / math.tau))
     largest = min(17, math.pi * radius / len(nodes) + 1)
     room = min(200 if few else 110, max(text_width(node.name) for node in nodes))
-    canvas = Canvas(FULL, 2 * (radius + largest + (24 if few else room + 10)))
+    canvas = Canvas(FULL, 2 * (radius + largest + (22 if few else room + 10)))
     centre = complex(FULL / 2, canvas.height / 2)
     biggest = max(node.size for node in nodes) or 1
     angles = {node.name: math.tau * ((n + 0.5) / len(nodes) - 0.25) for n, node in enumerate(nodes)}
     outward = {name: complex(math.cos(angle), math.sin(angle)) for name, angle in angles.items()}
-    sizes = {node.name: max(2.5, largest * math.sqrt(node.size / biggest)) for node in nodes}
+    # Level names leave room to widen the circle.
+    wide = min(1.6 * radius, FULL / 2 - room - largest - 10) if few else radius
+    spots = {name: complex(wide * way.real, radius * way.imag) for name, way in outward.items()}
+    sizes = {node.name: max(3.2, largest * math.sqrt(node.size / biggest)) for node in nodes}
 
     heaviest = max((link.size for link in links), default=0) or 1
     for link in links:
-        start, end = radius * outward[link.source], radius * outward[link.target]
+        start, end = spots[link.source], spots[link.target]
         # Off to one side, so that two banks' claims on each other do not coincide.
         bend = (start + end) * 0.22 + (end - start) * 0.04j
         heading = (end - bend) / abs(end - bend)
-        weight = 0.6 + 4 * math.sqrt(link.size / heaviest)
+        weight = 0.5 + (3.4 if few else 2.4) * math.sqrt(link.size / heaviest)
         point = end - heading * (sizes[link.target] + 1)
-        base = point - heading * (4 + 1.6 * weight)
-        wing = heading * 1j * (1.5 + weight * 0.8)
+        base = point - heading * (5 + 2 * weight)
+        wing = heading * 1j * (1.8 + weight)
         curve = f"M{_at(centre + start)}Q{_at(centre + bend)} {_at(centre + base)}"
         canvas.stroke(curve, link.key.colour, weight, link.key.shape, link.tip)
         head = (point, base + wing, base - wing)
@@ -59,14 +63,16 @@ def network(nodes: Sequence[Node], links: Sequence[Link]) -> Chart:
 
     for node in nodes:
         way = outward[node.name]
-        spot, label = centre + radius * way, centre + (radius + largest + 7) * way
+        spot = centre + spots[node.name]
+        label = spot + ((sizes[node.name] * 1.3 if few else largest) + 7) * way
         key = node.key
         canvas.marker(spot.real, spot.imag, key.shape, key.colour, sizes[node.name], node.tip)
         leftward = way.real < 0
         turn = 0 if few else math.degrees(angles[node.name]) - 180 * leftward
-        level = label.imag + (14 * way.imag**15 if few else 0)
+        level = label.imag + (5 * way.imag if few else 0)
         canvas.text(label.real, level, node.name, "end" if leftward else "", room, turn)
-    keys = [*(node.key for node in nodes), *(link.key for link in links)]
+    keys = sorted((node.key for node in nodes), key=lambda key: key.shape)
+    keys += [link.key for link in reversed(links)]
     return canvas.chart(*dict.fromkeys(keys))
 
 

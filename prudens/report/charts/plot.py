@@ -19,7 +19,15 @@ from prudens.report.charts.canvas import (
     Shape,
     text_width,
 )
-from prudens.report.charts.scales import Axis, Floats, Scale, as_date, as_floats, scale_for
+from prudens.report.charts.scales import (
+    Axis,
+    Floats,
+    Scale,
+    as_date,
+    as_floats,
+    scale_across,
+    scale_for,
+)
 from prudens.report.language import Language
 
 GRID = "#e9edf0"
@@ -87,22 +95,23 @@ def plot(
     xs = [as_floats(each.x) for each in series]
     ys = [as_floats(each.y) for each in series]
     step = _column_step([at for at, each in zip(xs, series, strict=True) if each.shape == "box"])
-    across = [*(at + side * step for at in xs for side in (-0.5, 0.5))]
+    # A dated column stands over the period that its date closes.
+    places = [at - step / 2 for at in xs] if x.kind == "date" else xs
+    across = [at + side * step for at in places for side in (-0.5, 0.5)]
     across.append(as_floats([each.value for each in references if each.upright]))
     up = [*ys, as_floats([each.value for each in references if not each.upright])]
 
-    y_scale = scale_for(t, y, np.concatenate(up), max(3, height // 42))
+    y_scale = scale_for(t, y, np.concatenate(up), max(4, height // 38))
     left = max(text_width(label) for _, label in y_scale.ticks) + 8
     right = width - (room + 16 if ends else 10)
-    x_values = np.concatenate(across)
-    x_scale = scale_for(t, x, x_values, max(3, int((right - left) / 68)), rounded=False)
+    x_scale = scale_across(t, x, np.concatenate(across), right - left)
     top, bottom = (26 if y.title else 9), height - (38 if x.title else 22)
     frame = _Frame(x_scale, y_scale, left, right, top, bottom)
 
     canvas = Canvas(width, height)
     _draw_axes(canvas, frame, x, y)
-    for each, at, values in zip(series, xs, ys, strict=True):
-        _draw_series(canvas, frame, each, at, values, step, _tips(t, each, at, values, x, y))
+    for each, at, place, values in zip(series, xs, places, ys, strict=True):
+        _draw_series(canvas, frame, each, place, values, step, _tips(t, each, at, values, x, y))
     for reference in references:
         _draw_reference(canvas, frame, reference)
     _name_ends(canvas, frame, ends, room)

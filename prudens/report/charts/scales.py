@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
+from prudens.report.charts.canvas import text_width
 from prudens.report.language import SMALLEST_PERCENT, Kind, Language
 
 Floats = npt.NDArray[np.float64]
+# A probability below this is too small to matter, and lies on the floor of its chart.
+FLOOR = 1e-6
 _EPOCH = date(1970, 1, 1)
 
 
@@ -45,8 +48,19 @@ def as_date(days: float) -> date:
 
 
 def exponents(probabilities: Any) -> Floats:
-    """For a logarithmic axis. What is too small to matter lies on its floor."""
-    return np.log10(np.maximum(as_floats(probabilities), SMALLEST_PERCENT))
+    """For a logarithmic axis."""
+    return np.log10(np.maximum(as_floats(probabilities), FLOOR))
+
+
+def scale_across(t: Language, axis: Axis, values: Floats, pixels: float) -> Scale:
+    """A horizontal scale, with as many ticks as leave their labels well apart."""
+    for most_ticks in range(12, 1, -1):
+        scale = scale_for(t, axis, values, most_ticks, rounded=False)
+        places = [scale.place(value, 0, pixels) for value, _ in scale.ticks]
+        widest = max((text_width(label) for _, label in scale.ticks), default=0)
+        if min(np.diff(places), default=pixels) >= 1.2 * widest + 12:
+            break
+    return scale
 
 
 def scale_for(
@@ -78,21 +92,23 @@ def _round_up(step: float) -> float:
 
 
 def _powers(t: Language, low: float, high: float, most_ticks: int) -> Scale:
-    top = math.ceil(high)
-    span = max(1, top - math.floor(low))
-    step = math.ceil(span / most_ticks)
-    step = step if step < 5 else int(_round_up(step))
-    marks = [float(mark) for mark in range(top, top - span - 1, -step)]
-    if high - low < 1.5 and low >= math.log10(SMALLEST_PERCENT):
+    as_percent = low >= math.log10(SMALLEST_PERCENT)
+    powers = range(min(math.floor(low), math.ceil(high) - 1), math.ceil(high) + 1)
+    if high - low < 1.5 and as_percent:
         # Within a decade or so, whole powers alone would leave the line flat and unreadable.
-        finer = [power + math.log10(d) for power in range(top - 3, top + 2) for d in (1, 2, 5)]
-        first = max(mark for mark in finer if mark <= low)
-        last = min(mark for mark in finer if mark >= high and mark > first)
-        marks = [mark for mark in finer if first <= mark <= last]
-        return Scale(first, last, [(mark, t.level(10**mark)) for mark in marks])
-    if top - span >= math.log10(SMALLEST_PERCENT):
-        return Scale(top - span, top, [(mark, t.level(10**mark)) for mark in marks])
-    return Scale(top - span, top, [(mark, t.power_of_ten(int(mark))) for mark in marks])
+        marks = [power + math.log10(d) for power in powers for d in (1, 2, 5)]
+        top = min(mark for mark in marks if mark >= high)
+        bottom = max(mark for mark in marks if mark <= low and mark < top)
+    else:
+        step = math.ceil(max(1, high - low) / most_ticks)
+        step = step if step < 5 else int(_round_up(step))
+        marks = [power for power in powers if power % step == 0]
+        bottom, top = math.floor(3 * low) / 3, math.ceil(3 * high) / 3
+        if top - bottom < 2:
+            bottom, top = powers[0], powers[-1]
+    labels = [t.level(10.0**mark) if as_percent else t.power_of_ten(int(mark)) for mark in marks]
+    ticks = [tick for tick in zip(marks, labels, strict=True) if bottom <= tick[0] <= top]
+    return Scale(bottom, top, ticks)
 
 
 def _dates(t: Language, low: float, high: float, most_ticks: int) -> Scale:

@@ -8,9 +8,10 @@ from prudens.report.edition import Edition
 from prudens.report.language import Language
 from prudens.report.results import Row
 from prudens.report.tables import Field, table
-from prudens.report.words import word
+from prudens.report.words import bank_name, word
 from prudens.schemas.results import MODELS
 from prudens.schemas.settings import Settings
+from prudens.schemas.settings.stress import StressScenario
 
 
 def assumptions(edition: Edition) -> Iterator[Block]:
@@ -32,12 +33,20 @@ def assumptions(edition: Edition) -> Iterator[Block]:
     )
 
 
-def _as_text(values: dict[str, object]) -> str:
-    return "  ·  ".join(
-        f"{name}\u00a0=\u00a0{json.dumps(value, ensure_ascii=False)}"
+def _as_text(values: dict[str, object], separator: str = "; ") -> str:
+    return separator.join(
+        f"{name}\u00a0=\u00a0{_compact(value)}"
         for name, value in values.items()
         if value not in (None, [], {})
     )
+
+
+def _compact(value: object) -> str:
+    if isinstance(value, dict):
+        return "{" + _as_text(value, ", ") + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_compact, value)) + "]"
+    return f"{value:.12g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
 
 
 def _stability(t: Language, all_settings: Settings) -> Iterator[str]:
@@ -90,9 +99,9 @@ def _credit(t: Language, all_settings: Settings) -> Iterator[str]:
     mortgages = t.level(settings.mortgage_share)
     yield t(
         f"Losses follow CreditRisk+ (Fernández, 2010). Exposure is the balance less {mortgages} of "
-        "mortgage collateral and all other collateral.",
+        "mortgage collateral and all other collateral, times the loan's LGD if it has one.",
         f"Las pérdidas siguen CreditRisk+ (Fernández, 2010). La exposición es el saldo menos "
-        f"{mortgages} de las hipotecas y el total de las otras garantías.",
+        f"{mortgages} de las hipotecas y el total de las otras garantías, por la LGD si la hay.",
     )
     ratio = f"{t.level(settings.capital_ratio)} × {t.level(settings.risk_weight)}"
     level = t.level(settings.adequacy_level)
@@ -168,6 +177,28 @@ def _stress(t: Language, all_settings: Settings) -> Iterator[str]:
         f"La correlación entre un mal año local y uno externo es {dependence}. La probabilidad de "
         f"quiebra de un banco no debería superar {target}.",
     )
+    for name in settings.scenarios:
+        yield f"{t(f'“{name}”', f'«{name}»')}: {scenario_terms(t, all_settings, name)}."
+
+
+def scenario_terms(t: Language, settings: Settings, name: str) -> str:
+    """What a named scenario supposes."""
+    own = StressScenario(factors=settings.credit.scenarios.get(name, {}))
+    scenario = settings.stress.scenarios.get(name, own)
+    terms = []
+    if scenario.period:
+        day = t.day(scenario.period)
+        terms.append(t(f"the factors of {day}", f"los factores del {day}"))
+    terms += [f"{factor} = {t.plain(value)}" for factor, value in scenario.factors.items()]
+    if scenario.pd_scale != 1:
+        terms.append(
+            t("counterparties' PDs", "PD de contrapartes") + f" × {t.plain(scenario.pd_scale)}"
+        )
+    terms += [f"PD ({who}) × {t.plain(scale)}" for who, scale in scenario.pd_scales.items()]
+    terms += [f"PD ({who}) = {t.level(pd)}" for who, pd in scenario.pds.items()]
+    if failed := t.listing([bank_name(t, who) for who in scenario.fail], 6):
+        terms.append(t(f"the failure of {failed}", f"la quiebra de {failed}"))
+    return t.listing(terms, 8) or t("no change", "ningún cambio")
 
 
 _SENTENCES = {

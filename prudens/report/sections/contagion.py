@@ -6,19 +6,20 @@ import numpy as np
 
 from prudens.report.attention import natural_order
 from prudens.report.blocks import Block, Figure, Prose, Table
-from prudens.report.charts.canvas import ALARM, BLUE, FULL, GREY, ORANGE, PALE, SERIES, Key
+from prudens.report.charts.canvas import ALARM, BLUE, FULL, ORANGE, Key
 from prudens.report.charts.network import MOST_NODES, Link, Node, network
 from prudens.report.charts.plot import Series, plot
 from prudens.report.charts.scales import Axis
 from prudens.report.edition import Edition
 from prudens.report.language import Language
 from prudens.report.results import Row
-from prudens.report.sections.lines import error_note
+from prudens.report.sections.lines import error_note, highlighted
 from prudens.report.tables import Field, table
 from prudens.report.words import bank_name, sentence_case, word
 
 _MOST_LINKS = 150
 _MOST_BANKS = 20
+_FAINT = "#b4bdc7"
 
 
 def contagion(edition: Edition) -> Iterator[Block]:
@@ -35,7 +36,7 @@ def contagion(edition: Edition) -> Iterator[Block]:
 def _introduction(edition: Edition, system: Row) -> str:
     t, banks = edition.t, edition.results.rows("contagion_banks")
     total, claims = t.count(system.banks, "bank"), t.count(system.links, "claim")
-    amount = f"{t.number(system.net_exposure)} ({edition.unit})"
+    amount = edition.money(system.net_exposure)
     text = t(
         f"The system has {total} and {claims} among them, worth {amount}.",
         f"El sistema tiene {total} y {claims} entre ellos, por {amount}.",
@@ -80,7 +81,7 @@ def _network(edition: Edition) -> Iterator[Figure]:
         ALARM,
         "line",
     )
-    observed = Key(t("Other claim", "Otro crédito"), PALE if len(links) > 60 else GREY, "line")
+    observed = Key(t("Other claim", "Otro crédito"), _FAINT, "line")
     estimated = Key(t("Estimated claim", "Crédito estimado"), observed.colour, "dashed")
     arrows = [
         Link(
@@ -102,12 +103,11 @@ def _network(edition: Edition) -> Iterator[Figure]:
     total = sum(row.links for row in results.rows("contagion"))
     if total > len(links):
         note += t(
-            f" Shown: {len(links)} of {t.plain(total)} claims, the fatal ones and then the "
-            "largest, "
-            f"and {len(nodes)} of {t.plain(len(banks))} banks.",
-            f" Se muestran {len(links)} de {t.plain(total)} créditos, los fatales y luego los "
-            f"mayores, y {len(nodes)} de {t.plain(len(banks))} bancos.",
+            f" Of {t.plain(total)} claims, {len(links)} are drawn: the fatal ones and the largest.",
+            f" De {t.plain(total)} créditos se dibujan {len(links)}: los fatales y los mayores.",
         )
+    if len(nodes) < len(banks):
+        note += t(" Only their banks are shown.", " Solo se muestran sus bancos.")
     yield Figure(t("The interbank network", "La red interbancaria"), note, network(nodes, arrows))
 
 
@@ -138,7 +138,12 @@ def _by_size(edition: Edition) -> Iterator[Figure]:
     )
     yield Figure(
         t("Loss by size of shock, λ(n)", "Pérdida según el tamaño del choque, λ(n)"),
-        note + (error_note(t) if errors.any() else t(" Exact.", " Exacta.")),
+        note
+        + (
+            error_note(t, whiskers=line.shape == "box")
+            if errors.any()
+            else t(" Exact.", " Exacta.")
+        ),
         plot(t, [line], Axis("fraction"), axis),
     )
     # Far in the tail no column would be tall enough to see.
@@ -201,11 +206,11 @@ def _sensitivity(edition: Edition) -> Iterator[Figure]:
         "pd_normal": t("PD in normal times", "PD en tiempos normales"),
     }
     series = []
-    for (parameter, label), colour in zip(names.items(), SERIES, strict=False):
+    for parameter, label in names.items():
         found = results.arrays("contagion_sensitivity", parameter=parameter)
         if len(found["multiple"]) > 1 and found["instability"].any():
             figures = found["multiple"], found["instability"]
-            series.append(Series(label, *figures, colour, errors=found["instability_se"]))
+            series.append(Series(label, *figures, errors=found["instability_se"]))
     if series:
         axis = Axis(
             "number", t("Multiple of the assumed value", "Múltiplo del valor supuesto"), False
@@ -217,7 +222,15 @@ def _sensitivity(edition: Edition) -> Iterator[Figure]:
         yield Figure(
             t("How much the assumptions matter", "Cuánto pesan los supuestos"),
             note + error_note(t) * any(each.errors.any() for each in series),
-            plot(t, series, Axis("fraction"), axis, width=FULL, height=230, name_ends=True),
+            plot(
+                t,
+                highlighted(series),
+                Axis("fraction"),
+                axis,
+                width=FULL,
+                height=230,
+                name_ends=True,
+            ),
         )
 
 
@@ -225,8 +238,8 @@ def _estimates(edition: Edition) -> list[Table]:
     t = edition.t
 
     def name(row: Row) -> str:
-        return (
-            sentence_case(word(t, "estimate", row.estimate)) + t(" (used)", " (usada)") * row.chosen
+        return sentence_case(word(t, "estimate", row.estimate)) + t(" (used)", " (usada)") * bool(
+            row.chosen
         )
 
     return table(

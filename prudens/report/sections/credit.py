@@ -6,7 +6,7 @@ import numpy as np
 
 from prudens.report.blocks import Block, Figure, Prose, Table, Text
 from prudens.report.charts.bars import Bar, bars
-from prudens.report.charts.canvas import ALARM, BLUE, FULL, HALF, INK, LIGHT, Key
+from prudens.report.charts.canvas import ALARM, BLUE, FULL, HALF, INK, LIGHT, ORANGE, Key
 from prudens.report.charts.plot import Reference, Series, plot
 from prudens.report.charts.scales import Axis
 from prudens.report.edition import Edition
@@ -95,8 +95,8 @@ def _against_cover(edition: Edition, banks: list[Row]) -> Iterator[Figure]:
         )
 
 
-def surplus(t: Language, row: Row) -> Text:
-    return Text(t.number(row.surplus), "bad" if row.surplus < 0 else "plain")
+def _surplus(t: Language) -> Field:
+    return Field(t("Surplus", "Excedente"), "surplus", "amount", lambda row: row.surplus < 0)
 
 
 def _verdicts(edition: Edition, banks: list[Row]) -> list[Table]:
@@ -125,7 +125,7 @@ def _verdicts(edition: Edition, banks: list[Row]) -> list[Table]:
             loss("ES", "es"),
             loss(t("Provisions", "Previsiones"), "provisions"),
             loss(t("Required capital", "Capital requerido"), "required_capital"),
-            Field(t("Surplus", "Excedente"), lambda row: surplus(t, row), "amount"),
+            _surplus(t),
             Field(t("Level covered", "Nivel cubierto"), lambda row: _covered(t, row), "fraction"),
         ],
     )
@@ -154,7 +154,7 @@ def distribution(edition: Edition, verdict: Row) -> Iterator[Figure]:
         middles, shares = (edges[1:] + edges[:-1]) / 2, np.diff(below, prepend=0)
         decides = version == verdict.model
         series.append(
-            Series(label, middles, shares, *((LIGHT, "box") if decides else (BLUE, "line")))
+            Series(label, middles, shares, *((LIGHT, "box") if decides else (ORANGE, "line")))
         )
     var = f"VaR {t.level(verdict.level)}: {t.number(verdict.var)}"
     marks = [Reference(var, verdict.var, ALARM if verdict.surplus < 0 else BLUE, upright=True)]
@@ -171,8 +171,9 @@ def distribution(edition: Edition, verdict: Row) -> Iterator[Figure]:
     title = t("Loss distribution", "Distribución de pérdidas")
     title += t(": all banks' loans pooled", ": la cartera de todos los bancos") * pooled
     axis = Axis("amount", t(f"Loss, in {edition.unit}", f"Pérdida, en {edition.unit}"))
-    width = FULL if pooled else HALF
-    yield Figure(title, note, plot(t, series, Axis("fraction"), axis, marks, width=width))
+    width, height = (FULL, 220) if pooled else (HALF, 170)
+    chart = plot(t, series, Axis("fraction"), axis, marks, width=width, height=height)
+    yield Figure(title, note, chart)
 
 
 def historical_simulation(edition: Edition, bank: str | None, level: float) -> Iterator[Figure]:
@@ -198,8 +199,9 @@ def historical_simulation(edition: Edition, bank: str | None, level: float) -> I
     )
     title = t("Historical simulation", "Simulación histórica")
     title += t(": all banks", ": todos los bancos") * (bank is None)
-    width = FULL if bank is None else HALF
-    yield Figure(title, note, plot(t, series, Axis("fraction"), references=[cover], width=width))
+    width, height = (FULL, 200) if bank is None else (HALF, 170)
+    chart = plot(t, series, Axis("fraction"), references=[cover], width=width, height=height)
+    yield Figure(title, note, chart)
 
 
 def _cycle(edition: Edition, level: float) -> list[Table]:
@@ -248,7 +250,7 @@ def _named_scenarios(edition: Edition, level: float) -> list[Table]:
             Field(t("Scenario", "Escenario"), "scenario"),
             Field(t("Expected loss", "Pérdida esperada"), "expected_loss", "amount"),
             Field("VaR", "var", "amount"),
-            Field(t("Surplus", "Excedente"), lambda row: surplus(t, row), "amount"),
+            _surplus(t),
             Field(t("Banks not covered", "Bancos sin cubrir"), short),
         ],
     )

@@ -15,7 +15,7 @@ from prudens.report.words import bank_name, status_of, word
 from prudens.schemas.results import MODELS
 
 # Lines in each answer: with these, the four fit one printed page.
-_MOST_BREACHES, _MOST_CHANGES, _MOST_CONCERNS = 5, 4, 4
+_MOST_CHANGES, _MOST_CONCERNS = 5, 4
 
 
 def front_page(edition: Edition) -> Section:
@@ -37,10 +37,15 @@ def _verdict(edition: Edition) -> Iterator[str]:
         subjects = Counter(row.subject for row in breaches)
         who = t.listing([bank_name(t, name) for name, _ in subjects.most_common()], 3)
         if len(breaches) == 1:
-            yield t(f"One limit is breached, by {who}.", f"Se excede un límite: {who}.")
+            yield t(
+                f"One limit is breached, by {who}.", f"Hay un límite excedido, por parte de {who}."
+            )
         else:
             many = t.plain(len(breaches))
-            yield t(f"{many} limits are breached, by {who}.", f"Se exceden {many} límites: {who}.")
+            yield t(
+                f"{many} limits are breached, by {who}.",
+                f"Hay {many} límites excedidos, por parte de {who}.",
+            )
     elif limits_tested(t, results):
         yield t(
             "No limit that was tested is breached.", "No se excede ningún límite de los evaluados."
@@ -54,7 +59,7 @@ def _verdict(edition: Edition) -> Iterator[str]:
         yield t(
             f"Since {since}, {worse or 'none'} of {total} system-wide figures got worse, "
             f"and {better or 'none'} got better.",
-            f"De {total} indicadores del sistema, desde el {since} "
+            f"Desde el {since}, de {total} indicadores del sistema "
             f"{_spanish_tally(worse, 'empeoró', 'empeoraron')} y "
             f"{_spanish_tally(better, 'mejoró', 'mejoraron')}.",
         )
@@ -78,19 +83,20 @@ def _headline(edition: Edition, model: str) -> Tile:
         if not measure.subject:
             return edition.tile(measure, Text(name, link=model))
     meaning = t("Too little data for a system-wide figure.", "Faltan datos para una cifra global.")
-    return Tile(Text(name, link=model), t("Partial", "Parcial"), meaning, tone="quiet", name=model)
+    return Tile(
+        Text(name, link=model), t("No figure", "Sin cifra"), meaning, tone="quiet", name=model
+    )
 
 
 def _breached(edition: Edition) -> Points:
     t, results = edition.t, edition.results
     tested = limits_tested(t, results)
     new = edition.comparison.new_breaches if edition.comparison else []
-    breaches = sorted(results.rows("breaches"), key=lambda row: (row not in new, -_excess(row)))
-    points = [
-        Point(t.message(row), Text(t("New:", "Nuevo:"), "bad") if row in new else None)
-        for row in breaches[:_MOST_BREACHES]
-    ]
-    if not breaches:
+    by_rule: dict[str, list[Row]] = defaultdict(list)
+    for row in sorted(results.rows("breaches"), key=lambda row: (row not in new, -_excess(row))):
+        by_rule[row.rule].append(row)
+    points = [_of_one_rule(t, breaches, new) for breaches in by_rule.values()]
+    if not points:
         none = t("None of the limits tested.", "Ninguno de los límites evaluados.")
         untested = t(
             "Not known: the data and models of this run test no limit. That is not a pass.",
@@ -98,15 +104,25 @@ def _breached(edition: Edition) -> Points:
             "Eso no significa que se cumplan.",
         )
         points = [Point(none if tested else untested)]
-    remarks = [_more(t, len(breaches) - _MOST_BREACHES)]
-    if tested:
-        remarks.append(f"{t('Tested', 'Se evaluaron')}: {t.listing(tested, 5)}.")
+    remarks = [f"{t('Tested', 'Se evaluaron')}: {t.listing(tested, 5)}."] if tested else []
     if unassessed := len(results.rows("placement_limits", status="not_assessed")):
         count = t.count(unassessed, "placement")
         remarks.append(t(f"Not assessed: {count}.", f"Sin evaluar: {count}."))
-    footer = _footer(remarks, "findings" if len(breaches) > _MOST_BREACHES else "")
+    every = Text(t("All breaches.", "Todos los excesos."), link="findings")
+    more = every if any(len(breaches) > 1 for breaches in by_rule.values()) else None
     title = t("What is breached", "Límites excedidos")
-    return Points(title, points, "bad" if breaches else "plain", footer)
+    return Points(title, points, "bad" if by_rule else "plain", " ".join(remarks), more)
+
+
+def _of_one_rule(t: Language, breaches: list[Row], new: list[Row]) -> Point:
+    """The first in full, and the others by name."""
+    first, *others = breaches
+    mark = t(" (new)", " (nuevo)")
+    names = [bank_name(t, row.subject) + mark * (row in new) for row in others]
+    text = t.message(first)
+    if who := t.listing(list(dict.fromkeys(names)), 3):
+        text += t(f" Likewise {who}.", f" También {who}.")
+    return Point(text, Text(t("New:", "Nuevo:"), "bad") if first in new else None)
 
 
 def _excess(breach: Row) -> float:
@@ -132,9 +148,10 @@ def _worse(edition: Edition) -> Points:
         points = [Point(text)]
     elif not points:
         points = [Point(t("No figure can be compared.", "No hay cifras comparables."))]
-    more = len(points) - _MOST_CHANGES
-    footer = _footer([_more(t, more), *_terms(t, comparison)], "findings" if more > 0 else "")
-    return Points(title, points[:_MOST_CHANGES], footer=footer)
+    more = Text(t("All that got worse.", "Todo lo que empeoró."), link="findings")
+    cut = len(comparison.worse) > min(len(points), _MOST_CHANGES)
+    terms = " ".join(_terms(t, comparison))
+    return Points(title, points[:_MOST_CHANGES], footer=terms, more=more if cut else None)
 
 
 def _rise(t: Language, changes: list[Change]) -> Point:
@@ -165,6 +182,14 @@ def _terms(t: Language, comparison: Comparison) -> Iterator[str]:
             f"The settings of {names} differ, which may explain a change.",
             f"Los parámetros de {names} difieren, lo que puede explicar un cambio.",
         )
+    for change in comparison.changes:
+        before, now = change.before.members, change.now.members
+        if change.now.name == "jpod" and before != now:
+            joined, left = t.listing(sorted(now - before)), t.listing(sorted(before - now))
+            yield t(
+                f"JPoD and BSI now cover {joined} in place of {left}.",
+                f"JPoD y BSI abarcan ahora a {joined} en lugar de {left}.",
+            )
     if labels := t.listing(comparison.unlike, 3):
         yield t(
             f"Not compared, as the level, horizon, method or membership differs: {labels}.",
@@ -194,16 +219,5 @@ def _concerns(edition: Edition, title: str, concerns: list[Concern], nothing: st
         for concern in concerns[:_MOST_CONCERNS]
     ]
     others = t.listing([bank_name(t, concern.name) for concern in concerns[_MOST_CONCERNS:]], 5)
-    footer = Text(t(f"Also {others}.", f"También {others}."), link="findings") if others else None
-    return Points(title, points or [Point(nothing)], footer=footer)
-
-
-def _more(t: Language, rest: int) -> str:
-    if rest <= 0:
-        return ""
-    return t(f"{t.plain(rest)} more under Findings.", f"{t.plain(rest)} más en Hallazgos.")
-
-
-def _footer(remarks: list[str], link: str) -> Text | None:
-    text = " ".join(filter(None, remarks))
-    return Text(text, link=link) if text else None
+    more = Text(t(f"Also {others}.", f"También {others}."), link="findings") if others else None
+    return Points(title, points or [Point(nothing)], more=more)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from prudens.report.blocks import Point, Points, Text
+from prudens.report.blocks import Point, Points, Text, Tone
 from prudens.report.edition import Edition
 from prudens.report.language import Language
 from prudens.report.results import Results, Row
@@ -27,7 +27,7 @@ GAP_REASONS = (
     "no_provisions",
     "old_rate",
 )
-_MOST_LINES = 5
+_MOST_LINES = 4
 _LONGEST = 260
 
 
@@ -41,19 +41,23 @@ def gaps(edition: Edition) -> Points:
             kinds[note.reason].append(note)
     places = {reason: place for place, reason in enumerate(GAP_REASONS)}
     ranked = sorted(kinds.values(), key=lambda notes: places.get(notes[0].reason, len(places)))
-    room = max(2, _MOST_LINES - len(points))
-    points += [_alike(t, notes) for notes in ranked[:room]]
-    footer = None
-    if rest := sum(map(len, ranked[room:])):
-        others = t.count(rest, "warning")
-        text = t(f"Not shown: {others}, under Notes.", f"Sin mostrar: {others}, en Notas.")
-        footer = Text(text, link="notes")
+    room, told, rest = max(len(points) + 2, _MOST_LINES), set[str](), 0
+    for notes in ranked:
+        subjects = {note.subject for note in notes}
+        # One line on an entity is enough here, however many models miss it.
+        if len(points) < room and not (subjects <= told and notes[0].reason in GAP_REASONS):
+            points.append(_alike(t, notes))
+            told |= {notes[0].subject}
+        else:
+            rest += len(notes)
+    text = t(f"Other warnings: {t.plain(rest)}.", f"Otras advertencias: {t.plain(rest)}.")
+    more = Text(text, link="notes") if rest else None
     nothing = t(
         "Every model ran, with no warning.", "Todos los modelos corrieron sin advertencias."
     )
     title = t("What is missing or stale", "Qué falta o está desactualizado")
-    tone = "bad" if results.run.failed_models else "plain"
-    return Points(title, points or [Point(nothing)], tone, footer)
+    tone: Tone = "bad" if results.run.failed_models else "plain"
+    return Points(title, points or [Point(nothing)], tone, more=more)
 
 
 def models_in_words(t: Language, models: Sequence[str]) -> str:

@@ -3,17 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from prudens.report.charts.canvas import PALE, SERIES
+from prudens.report.charts.canvas import GREEN, PALE, SERIES
 from prudens.report.charts.plot import Series
-from prudens.report.language import SMALLEST_PERCENT, Language
+from prudens.report.charts.scales import FLOOR
+from prudens.report.language import Language
 
 MOST_BARS = 40
-_MOST_NAMED, _MOST_PALE = 5, 60
+_MOST_NAMED, _MOST_PALE = len(SERIES), 60
 
 
 def highlighted(ranked: Sequence[Series]) -> list[Series]:
     """The first few in colour, drawn over the others in grey."""
-    named = [replace(s, colour=c) for s, c in zip(ranked[:_MOST_NAMED], SERIES, strict=False)]
+    named = [
+        # Green is the colour most easily taken for another, so its line is dashed too.
+        replace(each, colour=colour, shape="dashed" if colour == GREEN else "line")
+        for each, colour in zip(ranked, SERIES, strict=False)
+    ]
     backdrop = [replace(each, colour=PALE, errors=None) for each in ranked[_MOST_NAMED:_MOST_PALE]]
     return [*backdrop, *reversed(named)]
 
@@ -28,13 +33,13 @@ def highlight_note(t: Language, total: int) -> str:
     )
 
 
-def log_note(t: Language) -> str:
-    floor = t.level(SMALLEST_PERCENT)
+def log_note(t: Language, lowest: float) -> str:
+    if lowest >= FLOOR:
+        return t(" Logarithmic scale.", " Escala logarítmica.")
+    floor = t.level(FLOOR)
     return t(f" Logarithmic scale, cut at {floor}.", f" Escala logarítmica, cortada en {floor}.")
 
 
-def error_note(t: Language) -> str:
-    return t(
-        " Shading or whiskers span two standard errors either way.",
-        " La sombra o el trazo abarca dos errores estándar a cada lado.",
-    )
+def error_note(t: Language, *, whiskers: bool = False) -> str:
+    mark = t("Whiskers", "Trazo") if whiskers else t("Shading", "Sombra")
+    return t(f" {mark}: ± 2 standard errors.", f" {mark}: ± 2 errores estándar.")

@@ -55,7 +55,8 @@ def _introduction(edition: Edition, listed: list[Row], holders: list[Row]) -> It
         yield t(
             f"The largest counterparty VaR is that of {name}: {var} on {exposure} placed, "
             f"supposing that a default loses {lgd} on average.",
-            f"El mayor VaR de contrapartes es el de {name}: {var} sobre {exposure} colocado, "
+            f"El mayor VaR de contrapartes es el de {name}: {var} sobre colocaciones por "
+            f"{exposure}, "
             f"suponiendo que un incumplimiento pierde {lgd} en promedio.",
         )
 
@@ -70,8 +71,8 @@ def _against_cds(edition: Edition, listed: list[Row]) -> Iterator[Figure]:
             {},
             t.percent(row.pd) + ("" if row.cds_pd is None else f" / {t.percent(row.cds_pd)}"),
             {
-                from_cds: None if row.cds_pd is None else exponents([row.cds_pd])[0],
                 from_shares: exponents([row.pd])[0],
+                from_cds: None if row.cds_pd is None else exponents([row.cds_pd])[0],
             },
             alarm=row.pd >= threshold,
         )
@@ -84,7 +85,7 @@ def _against_cds(edition: Edition, listed: list[Row]) -> Iterator[Figure]:
         )
         yield Figure(
             t("Merton against CDS", "Merton frente a CDS"),
-            note + log_note(t) + cut(t, MOST_BARS, len(listed)),
+            note + log_note(t, listed[:MOST_BARS][-1].pd) + cut(t, MOST_BARS, len(listed)),
             bars(t, drawn, Axis("exponent")),
         )
 
@@ -195,7 +196,7 @@ def _against_limit(edition: Edition, holders: list[Row]) -> Iterator[Figure]:
             f"{var}. No se evalúa el límite, pues se desconocen los activos totales. Simulado; "
             "± es un error estándar. ",
         )
-        plain = Key("VaR", BLUE)
+        plain = Key("", BLUE)
         drawn = [
             Bar(
                 row.holder,
@@ -206,7 +207,7 @@ def _against_limit(edition: Edition, holders: list[Row]) -> Iterator[Figure]:
             )
             for row in others
         ]
-        title = t("Counterparty VaR with no limit", "VaR de contrapartes sin límite")
+        title = t("Counterparty VaR, limit not tested", "VaR de contrapartes, límite sin evaluar")
         yield Figure(title, note + edition.in_unit, bars(t, drawn, Axis("amount")))
 
 
@@ -214,11 +215,8 @@ def _holders(edition: Edition, holders: list[Row]) -> list[Table]:
     t, settings = edition.t, edition.results.settings.merton
     level, most = t.level(settings.loss_limit_level), t.level(settings.share_limit)
 
-    def in_banks(row: Row) -> Text | None:
-        if row.share_in_banks is None:
-            return None
-        over = row.share_in_banks > settings.share_limit
-        return Text("▲ " * over + t.percent(row.share_in_banks), "bad" if over else "plain")
+    def over(row: Row) -> bool:
+        return bool(row.share_in_banks > settings.share_limit)
 
     return table(
         t,
@@ -240,6 +238,6 @@ def _holders(edition: Edition, holders: list[Row]) -> list[Table]:
             Field("VaR", "var", "amount"),
             Field("ES", "es", "amount"),
             Field(t("VaR if those default", "VaR si esas incumplen"), "var_with_default", "amount"),
-            Field(t("Assets in banks", "Activos en bancos"), in_banks, "fraction"),
+            Field(t("Assets in banks", "Activos en bancos"), "share_in_banks", "fraction", over),
         ],
     )

@@ -1,12 +1,12 @@
 """Joint default of the depositaries (Rodríguez Bruné; Segoviano and Goodhart, 2009)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from prudens.report.blocks import Block, Figure, Prose, Table, Text
 from prudens.report.charts.bars import Bar, bars
-from prudens.report.charts.canvas import BLUE, FULL, HALF, LIGHT, Key
+from prudens.report.charts.canvas import BLUE, FULL, LIGHT, Key
 from prudens.report.charts.heat import heat_map
 from prudens.report.charts.plot import Series, plot
 from prudens.report.charts.scales import Axis, exponents
@@ -33,10 +33,7 @@ def stability(edition: Edition) -> Iterator[Block]:
         yield from _dominoes(edition, lead)
         yield from _dependence(edition, lead)
     yield from _portfolios(edition)
-    limits = [row for row in edition.results.rows("placement_limits") if row.status != "pass"]
-    t = edition.t
-    title = t("Placements in breach or not assessed", "Colocaciones excedidas o sin evaluar")
-    yield from placement_limits(edition, title, limits, holders=True)
+    yield from _limits(edition)
     yield from _bands(edition)
 
 
@@ -72,7 +69,9 @@ def _pds(edition: Edition) -> Iterator[Figure]:
         )
         yield Figure(
             t("Probability of default (PD)", "Probabilidad de incumplimiento (PD)"),
-            note + highlight_note(t, len(series)) + log_note(t),
+            note
+            + highlight_note(t, len(series))
+            + log_note(t, min(h["pd"].min() for h in histories.values())),
             plot(t, highlighted(series), Axis("exponent"), width=FULL, height=250, name_ends=True),
         )
 
@@ -116,10 +115,10 @@ def _dominoes(edition: Edition, lead: Row) -> Iterator[Figure]:
         )
         chart = plot(t, highlighted(series), Axis("fraction"), width=FULL, name_ends=True)
         yield Figure(f"PAO: {who}", note + highlight_note(t, len(series)) + error_note(t), chart)
-    yield from exposure_indicator(edition, lead.portfolio, FULL)
+    yield from _exposure_indicator(edition, lead.portfolio)
 
 
-def exposure_indicator(edition: Edition, portfolio: str, width: int = HALF) -> Iterator[Figure]:
+def _exposure_indicator(edition: Edition, portfolio: str) -> Iterator[Figure]:
     t = edition.t
     rows = edition.results.rows("domino", portfolio=portfolio)
     rows = [row for row in rows if row.exposure_indicator is not None]
@@ -142,7 +141,7 @@ def exposure_indicator(edition: Edition, portfolio: str, width: int = HALF) -> I
         if any(row.watchlist for row in rows[:_MOST_BARS]):
             note += t(" * On the watchlist.", " * En observación.")
         title = f"{word(t, 'measure', 'exposure_indicator')}: {portfolio_name(t, portfolio)}"
-        chart = bars(t, drawn, Axis("fraction"), width)
+        chart = bars(t, drawn, Axis("fraction"))
         yield Figure(title, note + cut(t, _MOST_BARS, len(rows)), chart)
 
 
@@ -167,7 +166,7 @@ def _dependence(edition: Edition, lead: Row) -> Iterator[Figure]:
         "Primero, las entidades cuyo incumplimiento más pesa.",
     )
     if error := max(row.probability_se for row in rows):
-        shown = t.percent(error, 2)
+        shown = t.percent(error)
         note += t(f" Largest standard error: {shown}.", f" Mayor error estándar: {shown}.")
     values = {(row.entity, row.given): row.probability for row in rows}
     chart = heat_map(names, names, values, 1, lambda p: t.fixed(100 * p), t.percent)
@@ -193,10 +192,10 @@ def _portfolios(edition: Edition) -> list[Table]:
         t,
         t("Every portfolio", "Todas las carteras"),
         t(
-            "One-year horizon; ± is one standard error. The last four columns of the first two "
-            "portfolios describe all holders' placements together. ",
-            "Horizonte de un año; ± es un error estándar. En las dos primeras carteras, las cuatro "
-            "últimas columnas describen el total de colocaciones. ",
+            "One-year horizon. Where a row is not one holder's, the amount and concentration are "
+            "those of all placements. ",
+            "Horizonte de un año. Si la fila no es de un tenedor, el monto y la concentración son "
+            "los de todas las colocaciones. ",
         )
         + edition.in_unit,
         rows,
@@ -213,19 +212,14 @@ def _portfolios(edition: Edition) -> list[Table]:
     )
 
 
-def placement_limits(
-    edition: Edition, title: str, rows: Sequence[Row], *, holders: bool = False
-) -> list[Table]:
+def _limits(edition: Edition) -> list[Table]:
     t = edition.t
 
     def verdict(row: Row) -> Text:
-        words = word(t, "verdict", row.status)
-        if row.status == "pass":
-            return Text(words)
-        return Text(words, "bad" if row.status == "breach" else "warn")
+        return Text(word(t, "verdict", row.status), "bad" if row.status == "breach" else "warn")
 
     fields = [
-        Field(t("Holder", "Tenedor"), lambda row: edition.link(row.holder) if holders else None),
+        Field(t("Holder", "Tenedor"), lambda row: edition.link(row.holder)),
         Field(t("Economic group", "Grupo económico"), "economic_group"),
         Field(t("Rating", "Calificación"), "rating"),
         Field(t("Placed", "Colocado"), "amount", "amount"),
@@ -233,10 +227,13 @@ def placement_limits(
         Field(t("Limit", "Límite"), "limit_share", "fraction"),
         Field(t("Verdict", "Resultado"), verdict),
     ]
-    ranked = sorted(
-        rows, key=lambda r: (r.status != "breach", -(r.share_of_capital or 0), -r.amount)
-    )
-    return table(t, title, edition.in_unit, ranked, fields, most=30 if holders else 12)
+    rows = [row for row in edition.results.rows("placement_limits") if row.status != "pass"]
+    title = t("Placements in breach or not assessed", "Colocaciones excedidas o sin evaluar")
+    return table(t, title, edition.in_unit, sorted(rows, key=nearest_limit), fields, most=30)
+
+
+def nearest_limit(row: Row) -> tuple[bool, float, float]:
+    return row.status != "breach", -(row.share_of_capital or 0), -row.amount
 
 
 def _bands(edition: Edition) -> list[Table]:

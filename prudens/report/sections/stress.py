@@ -13,6 +13,7 @@ from prudens.report.edition import Edition
 from prudens.report.language import Language
 from prudens.report.measures import stress_tail
 from prudens.report.results import Results, Row
+from prudens.report.sections.assumptions import scenario_terms
 from prudens.report.sections.lines import MOST_BARS, error_note
 from prudens.report.tables import Field, cut, table
 from prudens.report.words import bank_name, word
@@ -31,6 +32,17 @@ def stress(edition: Edition) -> Iterator[Block]:
     featured = featured_scenarios(results)
     if featured:
         yield Prose(_introduction(edition, featured[0]))
+    elif not results.rows("stress_banks"):
+        text = t(
+            "Nothing was stressed: no scenario causes a loss, and there are no loans or placements "
+            "to simulate. That is not a pass. Name a failure under [stress.scenarios] to follow it "
+            "through the system.",
+            "No hubo estrés: ningún escenario causa pérdidas, y no hay préstamos ni colocaciones "
+            "que simular. Eso no es un resultado favorable. Indique una quiebra en "
+            "[stress.scenarios] para seguirla por el sistema.",
+        )
+        yield Prose(text, "warn")
+        return
     yield from edition.tiles("stress")
     for scenario in featured[:1]:
         banks = results.rows("stress_waterfall", scenario=scenario.scenario)
@@ -48,13 +60,14 @@ def stress(edition: Edition) -> Iterator[Block]:
 def featured_scenarios(results: Results) -> list[Row]:
     """The worst named scenarios; with none, the worst past period or the baseline."""
     rows = sorted(results.rows("stress_scenarios"), key=_severity)
+    rows = [row for row in rows if row.total_loss or row.kind != "baseline"]
     return [row for row in rows if row.kind == "named"][:_MOST_CHARTED] or rows[:1]
 
 
 def scenario_name(t: Language, scenario: Row) -> str:
     if scenario.kind == "past":
         day = t.day(scenario.date)
-        return t(f"the period to {day} again", f"se repite el período al {day}")
+        return t(f"replay of {day}", f"réplica del {day}")
     return t("baseline", "base") if scenario.kind == "baseline" else str(scenario.scenario)
 
 
@@ -64,14 +77,17 @@ def _severity(scenario: Row) -> tuple[float, float]:
 
 def _introduction(edition: Edition, scenario: Row) -> str:
     t, rows = edition.t, edition.results.rows("stress_waterfall", scenario=scenario.scenario)
-    name, loss = scenario_name(t, scenario), f"{t.number(scenario.total_loss)} ({edition.unit})"
+    name, loss = scenario_name(t, scenario), edition.money(scenario.total_loss)
     horizon = t.horizon(scenario.horizon_months)
     text = t(
         f"In the scenario “{name}” the banks lose {loss} {horizon}.",
         f"En el escenario «{name}» los bancos pierden {loss} {horizon}.",
     )
+    if scenario.kind == "named":
+        terms = scenario_terms(t, edition.results.settings, scenario.scenario)
+        text += t(f" It supposes {terms}.", f" Supone {terms}.")
     if not (failed := [bank_name(t, row.bank) for row in rows if row.outcome != "survives"]):
-        return text + t(" None fails.", " Ninguno quiebra.")
+        return text + t(" No bank fails.", " Ningún banco quiebra.")
     who, share = t.listing(failed, 5), t.percent(scenario.failed_assets_share)
     text += t(
         f" It brings down {who}, with {share} of the system's assets.",
@@ -149,7 +165,9 @@ def _by_bank(edition: Edition, scenario: Row) -> Iterator[Figure]:
             f"Expected loss {horizon}, as a share of starting capital.",
             f"Pérdida esperada {horizon}, sobre el capital inicial.",
         )
-        note += error_note(t) * any(row.error for row in drawn) + cut(t, len(drawn), len(rows))
+        note += error_note(t, whiskers=True) * any(row.error for row in drawn) + cut(
+            t, len(drawn), len(rows)
+        )
         title = t("Loss by bank and channel", "Pérdida por banco y canal")
         yield Figure(
             f"{title}: {scenario_name(t, scenario)}", note, bars(t, drawn, Axis("fraction"))
@@ -211,6 +229,10 @@ def _reverse(edition: Edition) -> list[Table]:
             return t("a first bank", "un primer banco")
         return t.level(row.asset_share) + t(" of assets", " de los activos")
 
+    def banks(row: Row) -> str | None:
+        names = [bank_name(t, name.strip()) for name in (row.banks or "").split(";")]
+        return t.listing(names, 3) or None
+
     def multiple(row: Row) -> str:
         return f"> {most}" if row.multiple is None else t.figure(row, "multiple", "number")
 
@@ -224,12 +246,12 @@ def _reverse(edition: Edition) -> list[Table]:
             "escenario. ",
         )
         + _horizon_note(t, rows),
-        rows,
+        sorted(rows, key=lambda row: (row.scenario, row.goal != "first_bank")),
         [
             Field(t("Scenario", "Escenario"), lambda row: names.get(row.scenario, row.scenario)),
             Field(t("To fell", "Para que quiebre"), goal),
             Field(t("Multiple", "Múltiplo"), multiple, "number"),
-            Field(t("Banks that fail", "Bancos que quiebran"), "banks"),
+            Field(t("Banks that fail", "Bancos que quiebran"), banks),
         ],
     )
 

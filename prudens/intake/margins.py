@@ -89,7 +89,8 @@ class Margins:
         header = self._layout.header.cells
         labelled = next(place for place, label in enumerate(header) if label)
         suspects = as_mask(pc.starts_with(block.columns[0], "#"))
-        suspects |= as_mask(pc.ends_with(block.columns[labelled], header[labelled]))
+        for label in (header[labelled], f"\ufeff{header[labelled]}"):
+            suspects |= as_mask(pc.equal(block.columns[labelled], label))
         for place in {0, *self._keys}:
             column = block.columns[place]
             likely = _start_with(column, b"TtSsGg ")

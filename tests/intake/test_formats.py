@@ -71,6 +71,7 @@ TEXTS = {
     "totals then footer": SPANISH + "TOTAL GENERAL;;2.722,75\nFuente: BCU;;\n",
     "comment": CLEAN.replace("1400\n", "1400\n# checked, twice\n"),
     "repeated header": CLEAN.replace("1400\n", f"1400\n{LINES[0]}\n"),
+    "files joined": "\ufeff" + CLEAN.replace("1400\n", f"1400\n\ufeff{LINES[0]}\n"),
     "excel's text guard": CLEAN.replace("007", '="007"'),
 }
 FILES = {

@@ -139,7 +139,8 @@ class Language:
         return ", ".join(names[:-1]) + self(" and ", " y ") + names[-1]
 
     def _power(self, exponent: float, relative_error: float, negative: bool = False) -> str:
-        whole = math.floor(exponent + 0.002)
+        # From 9.95 up, the mantissa would round to ten.
+        whole = math.floor(exponent + 1 - math.log10(9.95))
         size = 10 ** (exponent - whole)
         mantissa = self.number(-size if negative else size, size * relative_error, 1)
         return f"{f'({mantissa})' if relative_error else mantissa}×{self.power_of_ten(whole)}"

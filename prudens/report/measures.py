@@ -35,9 +35,9 @@ def measures(t: Language, results: Results, model: str) -> list[Measure]:
 
 
 def lead_portfolio(results: Results) -> Row | None:
-    rows = results.rows("stability")
+    rows = [row for row in results.rows("stability") if row.entities > 1]
     order = {"system": 0, "all": 1}
-    return min(rows, key=lambda row: (row.entities < 2, order.get(row.portfolio, 2)), default=None)
+    return min(rows, key=lambda row: order.get(row.portfolio, 2), default=None)
 
 
 def adequacy(results: Results) -> list[Row]:
@@ -46,15 +46,20 @@ def adequacy(results: Results) -> list[Row]:
     return sorted(rows, key=lambda row: row.surplus / (row.exposure or 1e-300))
 
 
+def var_level(results: Results) -> float:
+    return results.nearest_level("counterparty_var", results.settings.merton.loss_limit_level)
+
+
 def limit_vars(results: Results) -> list[Row]:
-    """Each holder's counterparty VaR at the level of the limit, the largest first."""
-    rows = results.rows("counterparty_var", level=results.settings.merton.loss_limit_level)
+    """Each holder's counterparty VaR at the level nearest the limit's, the largest first."""
+    rows = results.rows("counterparty_var", level=var_level(results))
     return sorted(rows, key=lambda row: (-(row.var_share or 0), -row.var))
 
 
 def stress_tail(results: Results) -> Row | None:
-    """The system's simulated loss at the level nearest 99%."""
-    return min(results.rows("stress_system"), key=lambda row: abs(row.level - 0.99), default=None)
+    """The system's simulated loss at the level nearest 99%; None if no draw has a loss."""
+    row = results.row("stress_system", level=results.nearest_level("stress_system", 0.99))
+    return row if row and row.es > 0 else None
 
 
 def limits_tested(t: Language, results: Results) -> list[str]:
@@ -69,7 +74,11 @@ def limits_tested(t: Language, results: Results) -> list[str]:
         (adequacy(results), "bank", t("loan losses", "pérdidas de cartera")),
         (groups, "placement", t("group limits", "límites por grupo")),
         (holders, "holder", t("counterparty limits", "límites de contrapartes")),
-        (results.rows("stress_banks"), "bank", t("failure target", "objetivo de quiebra")),
+        (
+            results.rows("stress_banks") if stress_tail(results) else [],
+            "bank",
+            t("failure target", "objetivo de quiebra"),
+        ),
     )
     tested = [f"{what} ({t.count(len(rows), noun)})" for rows, noun, what in tests if rows]
     return tested + [t("risk bands", "rangos de riesgo")] * bool(banded)
@@ -174,7 +183,7 @@ def _merton(t: Language, results: Results) -> Iterator[Measure]:
             "mediana de la PD a un año de las entidades que cotizan",
         )
         yield Measure("median_pd", label, "fraction", median(pds), None, meaning)
-    holders, level = limit_vars(results), results.settings.merton.loss_limit_level
+    holders, level = limit_vars(results), var_level(results)
     var = f"VaR {t.level(level)} {t.horizon(12)}"
     if worst := max(holders, key=lambda row: row.var, default=None):
         label = t("Largest counterparty VaR", "Mayor VaR de contrapartes")
@@ -182,6 +191,8 @@ def _merton(t: Language, results: Results) -> Iterator[Measure]:
             f"largest holder's {var}, in {unit(t, results)}",
             f"mayor {var} de un tenedor, en {unit(t, results)}",
         )
+        if any(row.exposure_without_pd for row in holders):
+            meaning += t("; omits placements with no PD", "; omite las colocaciones sin PD")
         yield Measure("largest_var", label, "amount", worst.var, worst.var_se, meaning, basis=level)
     if pds or holders:
         label = t("Entities under early warning", "Entidades con alerta temprana")
@@ -191,8 +202,12 @@ def _merton(t: Language, results: Results) -> Iterator[Measure]:
         )
         warned = {row.entity for row in results.rows("early_warnings")}
         yield Measure("warned", label, "count", len(warned), None, meaning)
-    label, var = t("Counterparty VaR", "VaR de contrapartes"), f"{var}, {unit(t, results)}"
-    for row in holders:
+    label, var = (
+        t("Counterparty VaR", "VaR de contrapartes"),
+        f"{var}, {t('in', 'en')} {unit(t, results)}",
+    )
+    # A lone holder's is the largest, told already.
+    for row in holders if len(holders) > 1 else []:
         yield Measure("holder_var", label, "amount", row.var, row.var_se, var, row.holder, level)
     yield from _entity_pds(t, results, "merton")
 

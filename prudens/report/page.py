@@ -13,7 +13,9 @@ _STEERING = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 
 
 def render(document: Document, t: Language) -> str:
-    return _STEERING.sub(" ", _template().render(document=document, t=t))
+    page = _template().render(document=document, t=t)
+    # No line may break between a figure and its error.
+    return _STEERING.sub(" ", page).replace(" ± ", "\u00a0±\u00a0")
 
 
 @cache

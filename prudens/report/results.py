@@ -57,6 +57,11 @@ class Results:
         wanted = [each.name for each in rows.schema if not pa.types.is_string(each.type)]
         return {name: np.asarray(rows[name]) for name in wanted}
 
+    def nearest_level(self, table: str, wanted: float) -> float:
+        """A limit's confidence level need not be among those that a table stores."""
+        levels: list[float] = self.table(table)["level"].unique().to_pylist()
+        return min(levels, key=lambda level: abs(level - wanted), default=wanted)
+
     def done(self, model: str) -> bool:
         return self.run.statuses.get(model) == "done"
 

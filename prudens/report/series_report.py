@@ -1,16 +1,15 @@
 """The report of a series of periods, as after a backfill."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import cycle
 
 from prudens.report.blocks import Block, Document, Figure, Point, Points, Prose, Section, Text
-from prudens.report.charts.canvas import ALARM, FULL, SERIES
+from prudens.report.charts.canvas import ALARM, FULL, HALF, SERIES
 from prudens.report.charts.heat import heat_map
 from prudens.report.charts.plot import Series, plot
-from prudens.report.charts.scales import Axis
+from prudens.report.charts.scales import FLOOR, Axis
 from prudens.report.language import Language
 from prudens.report.measures import Measure, limits_tested, measures
 from prudens.report.page import render
@@ -32,7 +31,9 @@ def series_report(t: Language, periods: Sequence[Period]) -> str:
     histories = {model: _histories(t, periods, model) for model in MODELS}
     sections = [Section("summary", t("Summary", "Resumen"), list(_summary(t, periods, histories)))]
     for model, found in histories.items():
-        figures = [_system_figure(t, days, each[""]) for each in found if "" in each]
+        whole = [each[""] for each in found if "" in each]
+        widths = [FULL] * (len(whole) % 2) + [HALF] * (len(whole) // 2 * 2)
+        figures = [_system_figure(t, days, *pair) for pair in zip(whole, widths, strict=True)]
         figures += [f for each in found if "" not in each for f in _subject_figures(t, days, each)]
         if figures:
             sections.append(Section(model, word(t, "model", model), figures))
@@ -151,7 +152,9 @@ def _line(label: str, days: list[date], values: dict[date, Measure], colour: str
     return Series(label, days, [each and each.value for each in known], colour, errors=errors)
 
 
-def _system_figure(t: Language, days: list[date], values: dict[date, Measure]) -> Figure:
+def _system_figure(
+    t: Language, days: list[date], values: dict[date, Measure], width: int
+) -> Figure:
     latest = values[max(values)]
     # Values that cannot be compared are never joined by a line.
     by_basis: dict[object, dict[date, Measure]] = defaultdict(dict)
@@ -164,8 +167,10 @@ def _system_figure(t: Language, days: list[date], values: dict[date, Measure]) -
     note = f"{sentence_case(latest.meaning)}."
     note += t(" Logarithmic scale.", " Escala logarítmica.") * (latest.kind == "exponent")
     note += error_note(t) * any(each.error for each in values.values())
+    if len({each.members for each in values.values()}) > 1:
+        note += t(" The members change over time.", " Los integrantes cambian con el tiempo.")
     axis = Axis(latest.kind, from_zero=latest.kind != "number")
-    return Figure(latest.label, note, plot(t, series, axis))
+    return Figure(latest.label, note, plot(t, series, axis, width=width))
 
 
 def _subject_figures(t: Language, days: list[date], history: _History) -> Iterator[Figure]:
@@ -177,7 +182,7 @@ def _subject_figures(t: Language, days: list[date], history: _History) -> Iterat
         for subject, values in history.items()
     }
     peaks = {s: max((each.value for each in alike[s].values()), default=0) for s in alike}
-    ranked = sorted((subject for subject in peaks if peaks[subject]), key=lambda s: -peaks[s])
+    ranked = sorted((s for s in peaks if peaks[s] >= FLOOR), key=lambda s: -peaks[s])
     if not ranked:
         return
     note = f"{sentence_case(latest.meaning)}. " if latest.meaning else ""
@@ -197,16 +202,7 @@ def _subject_figures(t: Language, days: list[date], history: _History) -> Iterat
     if error := max(each.error or 0 for subject in shown for each in alike[subject].values()):
         most = t.percent(error)
         note += t(f" Largest standard error: {most}.", f" Mayor error estándar: {most}.")
-    highest = peaks[ranked[0]]
-    decimals = min(4, max(0, 1 - math.floor(math.log10(100 * highest))))
-    chart = heat_map(
-        shown,
-        list(map(t.day, days)),
-        cells,
-        highest,
-        lambda p: t.fixed(100 * p, decimals),
-        t.percent,
-    )
+    chart = heat_map(t, shown, list(map(t.day, days)), cells, peaks[ranked[0]])
     yield Figure(latest.label, note + cut(t, _MOST_SUBJECTS, len(ranked)), chart)
 
 
@@ -234,6 +230,10 @@ def _periods(t: Language, periods: Sequence[Period]) -> Iterator[Block]:
 
         return Field(name.label if name else "", cell, "number")
 
+    def breaches(row: Row) -> object:
+        count = _breaches(t, row.period)
+        return Text(t("not tested", "sin evaluar"), "quiet") if count is None else count
+
     def runs(row: Row) -> str:
         used = [row.period.official, *row.period.by_model.values()]
         return ", ".join(dict.fromkeys(r.run.run_id + " ✓" * bool(r.approval) for r in used))
@@ -243,15 +243,15 @@ def _periods(t: Language, periods: Sequence[Period]) -> Iterator[Block]:
         t("Each period's headline figures", "Cifras principales de cada período"),
         t(
             "From the approved version (✓), or else the newest that has the model. ± is one "
-            "standard error. A dash under breaches means that no limit was tested.",
+            "standard error.",
             "De la versión aprobada (✓) o, si no, la más reciente que tenga el modelo. ± es un "
-            "error estándar. Un guion en los excesos indica que no se evaluó ningún límite.",
+            "error estándar.",
         ),
         [Row(period=period) for period in periods],
         [
             Field(t("Run", "Corrida"), runs),
             *map(headline, MODELS),
-            Field(t("Breaches", "Excesos"), lambda row: _breaches(t, row.period), "count"),
+            Field(t("Breaches", "Excesos"), breaches, "count"),
         ],
         most=len(periods),
     )

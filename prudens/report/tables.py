@@ -10,6 +10,7 @@ from prudens.report.language import Kind, Language, decimals_for
 from prudens.report.results import Row
 
 MOST_ROWS = 60
+_MOST_DECIMALS = 4
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,13 @@ def cut(t: Language, shown: int, total: int) -> str:
 
 
 def _cells(t: Language, rows: Sequence[Row], field: Field) -> list[Text | None]:
-    """All to the same decimals, so that their digits line up."""
+    """All to the same decimals, so that their digits line up, unless there are few."""
     name = field.cell if isinstance(field.cell, str) else ""
     values = list(map(field.cell if callable(field.cell) else attrgetter(name), rows))
     sizes = [abs(value) for value in values if isinstance(value, float) and value]
     scale = 100 if field.kind == "fraction" else 1
     typical, largest = (decimals_for(scale * pick(sizes or [0])) for pick in (median, max))
-    decimals = min(typical, largest + 1)
+    decimals = min(typical, largest + 1, _MOST_DECIMALS) if len(values) > 3 else None
 
     def cell(row: Row, value: object) -> Text | None:
         if value is None or isinstance(value, Text):

@@ -101,7 +101,7 @@ def test_a_name_stays_text_in_every_kind_of_chart(name):
     charts = [
         bars(EN, [Bar(name, {key: 1}, name)], Axis("amount", name)),
         plot(EN, [Series(name, [0, 1], [1, 2])], Axis("amount"), Axis("count"), name_ends=True),
-        heat_map([name], [name], {(name, name): 0.5}, 1, str, str),
+        heat_map(EN, [name], [name], {(name, name): 0.5}, 1),
         network([Node(name, 1, key, name), Node("z", 1, key, "")], [Link(name, "z", 1, key, name)]),
     ]
     for svg in map(parsed, charts):

@@ -12,7 +12,7 @@ from prudens.tasks.project import Project
 from prudens.tasks.reporting import report_path, write_report
 from tests.commands import prudens
 from tests.pages import report, sections, words
-from tests.projects import MARKER, QUARTERS, interbank, loans, spreads
+from tests.projects import MARKER, QUARTERS, interbank, loans, placements, spreads
 from tests.support import ROOT, make_project, run_models
 
 DECEMBER, MARCH, JUNE = QUARTERS
@@ -111,6 +111,24 @@ def test_a_new_breach_is_marked_and_another_level_is_not_compared(tmp_path):
     assert "One limit is breached, by South." in summary
     assert "New: South: loan-loss VaR" in summary
     assert "No figure can be compared." in summary
+
+
+def test_figures_are_shown_where_the_limit_s_level_is_not_stored(tmp_path):
+    settings = "merton = { levels = [0.95], paths = 1000 }"
+    make_project(tmp_path, settings, **interbank(), cds_spreads=spreads(), placements=placements())
+    run_models(tmp_path, JUNE, "merton")
+    page = report(tmp_path)
+    assert "Tested: counterparty limits (1 holder)" in words(page, "summary")
+    assert "North" in words(page, "merton")
+
+
+def test_placements_with_no_pd_are_said_to_be_left_out(tmp_path):
+    unquoted = [row | {"entity": row["entity"].replace("Gama", "Delta")} for row in placements()]
+    make_project(tmp_path, "merton.paths = 1000", cds_spreads=spreads(), placements=unquoted)
+    run_models(tmp_path, JUNE, "merton")
+    page = report(tmp_path)
+    assert "Delta – no current PD; placements with it: 20.0." in words(page, "summary")
+    assert "VaR leaves out placements of 20.0 that have no current PD." in words(page, "merton")
 
 
 def test_a_change_of_members_is_said(tmp_path):

@@ -41,7 +41,7 @@ class Bar:
 def bars(t: Language, rows: Sequence[Bar], axis: Axis, width: int = FULL) -> Chart:
     left = min(width * 0.34, max(text_width(row.label) for row in rows)) + 10
     remarks = [f"▲ {row.remark}" if row.alarm else row.remark for row in rows]
-    right = width - min(width * 0.36, max(map(text_width, remarks))) - 16
+    right = width - min(width * 0.45, max(map(text_width, remarks))) - 16
     values = [value for row in rows for value in row.marks.values()]
     values += [row.end + 2 * (row.error or 0) for row in rows if row.parts]
     scale = scale_across(t, axis, as_floats(values), right - left)

@@ -137,7 +137,7 @@ def _fit(text: str, room: float) -> str:
     if text_width(text) <= room + 0.01:
         return text
     for kept in range(min(len(text), int(room / 3)), 1, -1):
-        tail = kept // 3
+        tail = kept // 2
         shown = f"{text[: kept - tail].rstrip()}…{text[len(text) - tail :].lstrip()}"
         if text_width(shown) <= room:
             return shown

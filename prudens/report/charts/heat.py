@@ -1,40 +1,44 @@
 """A matrix in shades of one hue, which reads the same in grey."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from prudens.report.charts.canvas import FULL, LINE_HEIGHT, Canvas, Chart, Key, text_width
+from prudens.report.charts.scales import round_up
+from prudens.report.language import Language, decimals_for
 
 _SHADES = np.array([[243, 247, 251], [158, 199, 226], [44, 124, 184], [8, 48, 96]])
 _NAME_ROOM = 150
 
 
 def heat_map(
+    t: Language,
     rows: Sequence[str],
     columns: Sequence[str],
     values: Mapping[tuple[str, str], float],
     highest: float,
-    in_cell: Callable[[float], str],
-    in_words: Callable[[float], str],
-    width: int = FULL,
 ) -> Chart:
-    """Darkest from `highest` up. Cells show their value where it fits; an absent one is blank."""
-    left = min(_NAME_ROOM, width / 3, max(map(text_width, rows))) + 8
+    """Of fractions up to `highest`. Cells show their percentage if it fits; some may be blank."""
+    step = round_up(highest / 5)
+    steps = math.ceil(highest / step - 1e-9)
+    decimals = max(0, decimals_for(100 * highest) - 1)
+    left = min(_NAME_ROOM, max(map(text_width, rows))) + 8
     longest = min(_NAME_ROOM, max(map(text_width, columns)))
-    wide = min(110, (width - left) / len(columns))
+    wide = min(200, (FULL - left) / len(columns))
     upright = longest > wide - 6
     top = longest + 8 if upright else 20
     tall = 26 if len(rows) <= 12 else 20
-    canvas = Canvas(width, top + tall * len(rows) + 2)
-    every = int(np.ceil(LINE_HEIGHT / wide))
+    canvas = Canvas(FULL, top + tall * len(rows) + 2)
+    every = math.ceil(LINE_HEIGHT / wide)
     for place, name in list(enumerate(columns))[::-every]:
         middle = left + wide * (place + 0.5)
         if upright:
             canvas.text(middle, top - 6, name, "", longest, turn=-90)
         else:
             canvas.text(middle, 9, name, "middle", longest)
-    texts = {pair: in_cell(value) for pair, value in values.items()}
+    texts = {pair: t.number(100 * value, decimals=decimals) for pair, value in values.items()}
     fits = max(map(text_width, texts.values()), default=0) <= wide
     for line, row in enumerate(rows):
         y = top + tall * line
@@ -42,14 +46,13 @@ def heat_map(
         for place, column in enumerate(columns):
             if (value := values.get((row, column))) is None:
                 continue
-            x, depth = left + wide * place, min(1.0, max(0.0, value / highest))
-            tip = f"{row} | {column}: {in_words(value)}"
+            x, depth = left + wide * place, min(1.0, max(0.0, value / (step * steps)))
+            tip = f"{row} | {column}: {t.percent(value)}"
             canvas.rect(x, y, wide - min(1, wide / 10), tall - 1, _shade(depth), tip)
             if fits:
                 style = "middle small" + " light" * (depth > 0.62)
                 canvas.text(x + wide / 2, y + tall / 2, texts[row, column], style)
-    steps = (0, 0.25, 0.5, 0.75, 1)
-    return canvas.chart(*(Key(in_words(step * highest), _shade(step)) for step in steps))
+    return canvas.chart(*(Key(t.level(n * step), _shade(n / steps)) for n in range(steps + 1)))
 
 
 def _shade(depth: float) -> str:

@@ -35,7 +35,7 @@ def network(nodes: Sequence[Node], links: Sequence[Link]) -> Chart:
     few = len(nodes) <= _FEW_NODES
     radius = min(_WIDEST, max(180, 19 * len(nodes) / math.tau))
     largest = min(17, math.pi * radius / len(nodes) + 1)
-    room = min(200 if few else 110, max(text_width(node.name) for node in nodes))
+    room = min(200, FULL / 2 - radius - largest - 10, max(text_width(node.name) for node in nodes))
     canvas = Canvas(FULL, 2 * (radius + largest + (22 if few else room + 10)))
     centre = complex(FULL / 2, canvas.height / 2)
     biggest = max(node.size for node in nodes) or 1

@@ -77,7 +77,7 @@ def scale_for(
         low, high = min(low, 0), max(high, 0)
     if high - low <= 1e-9 * abs(high):
         low, high = min(low, 0), max(high, 0) or (0.01 if axis.kind == "fraction" else 1)
-    step = _round_up((high - low) / most_ticks)
+    step = round_up((high - low) / most_ticks)
     step = max(step, 1) if axis.kind == "count" else step
     if rounded:
         low, high = step * math.floor(low / step + 1e-9), step * math.ceil(high / step - 1e-9)
@@ -86,7 +86,7 @@ def scale_for(
     return Scale(low, high, [(mark * step, write(mark * step)) for mark in marks])
 
 
-def _round_up(step: float) -> float:
+def round_up(step: float) -> float:
     power = 10.0 ** math.floor(math.log10(step))
     return next(power * digit for digit in (1, 2, 5, 10) if power * digit >= step * (1 - 1e-9))
 
@@ -101,7 +101,7 @@ def _powers(t: Language, low: float, high: float, most_ticks: int) -> Scale:
         bottom = max(mark for mark in marks if mark <= low and mark < top)
     else:
         step = math.ceil(max(1, high - low) / most_ticks)
-        step = step if step < 5 else int(_round_up(step))
+        step = step if step < 5 else int(round_up(step))
         marks = [power for power in powers if power % step == 0]
         bottom, top = math.floor(3 * low) / 3, math.ceil(3 * high) / 3
         if top - bottom < 2:

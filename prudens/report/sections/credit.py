@@ -177,7 +177,7 @@ def distribution(edition: Edition, verdict: Row) -> Iterator[Figure]:
 
 
 def historical_simulation(edition: Edition, bank: str | None, level: float) -> Iterator[Figure]:
-    t = edition.t
+    t, level = edition.t, edition.results.nearest_level("credit_scenarios", level)
     rows = edition.results.rows("credit_scenarios", bank=bank, level=level)
     rows = [row for row in rows if row.date and row.var_share is not None]
     if len(rows) < 2:
@@ -205,7 +205,8 @@ def historical_simulation(edition: Edition, bank: str | None, level: float) -> I
 
 
 def _cycle(edition: Edition, level: float) -> list[Table]:
-    t, rows = edition.t, edition.results.rows("credit_cycle", level=level)
+    t, level = edition.t, edition.results.nearest_level("credit_cycle", level)
+    rows = edition.results.rows("credit_cycle", level=level)
     rows.sort(key=lambda row: (row.bank is not None, row.min_surplus))
 
     def deficits(row: Row) -> Text:
@@ -232,7 +233,9 @@ def _cycle(edition: Edition, level: float) -> list[Table]:
 
 def _named_scenarios(edition: Edition, level: float) -> list[Table]:
     t, results = edition.t, edition.results
-    rows = results.rows("credit_scenarios", date=None, level=level)
+    rows = results.rows(
+        "credit_scenarios", date=None, level=results.nearest_level("credit_scenarios", level)
+    )
     system = [row for row in rows if row.bank is None]
 
     def short(scenario: Row) -> str:

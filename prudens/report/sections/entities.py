@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from prudens.report.blocks import Block, Figure, Index, Point, Points, Prose, Section
 from prudens.report.edition import Edition
+from prudens.report.measures import stress_tail, var_level
 from prudens.report.results import Row
 from prudens.report.sections import credit, exposures, merton, stress
 from prudens.report.sections.lines import log_note
@@ -75,7 +76,7 @@ def _sentences(edition: Edition, name: str) -> Iterator[str]:
             f"Con una exposición crediticia de {exposure}, el {credit.var_name(t, row)} es {var}, "
             f"frente a {cover} de previsiones y capital requerido.",
         )
-    level = results.settings.merton.loss_limit_level
+    level = var_level(results)
     if row := results.row("counterparty_var", holder=name, level=level):
         var, placed = t.figure(row, "var", "amount"), t.number(row.exposure)
         yield t(
@@ -87,7 +88,7 @@ def _sentences(edition: Edition, name: str) -> Iterator[str]:
         )
     if member:
         yield " ".join(_interbank_sentences(edition, member))
-    if row := results.row("stress_banks", bank=name):
+    if (row := results.row("stress_banks", bank=name)) and stress_tail(results):
         chance, horizon = (
             t.figure(row, "failure_probability", "fraction"),
             t.horizon(row.horizon_months),

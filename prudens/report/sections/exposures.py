@@ -7,6 +7,7 @@ from prudens.report.charts.bars import Bar, bars
 from prudens.report.charts.canvas import ALARM, BLUE, GREY, HALF, INK, Key
 from prudens.report.charts.scales import Axis
 from prudens.report.edition import Edition
+from prudens.report.measures import var_level
 from prudens.report.results import Row
 from prudens.report.sections.stability import nearest_limit
 from prudens.report.tables import Field, cut, table
@@ -50,7 +51,7 @@ def borrowers(edition: Edition, verdict: Row) -> list[Table]:
 
 
 def counterparties(edition: Edition, holder: str) -> Iterator[Figure]:
-    t, level = edition.t, edition.results.settings.merton.loss_limit_level
+    t, level = edition.t, var_level(edition.results)
     rows = edition.results.rows("counterparty_contributions", holder=holder, level=level)
     rows = sorted((row for row in rows if row.es > 0), key=lambda row: -row.es)
     drawn = [

@@ -121,7 +121,10 @@ def _of_one_rule(t: Language, breaches: list[Row], new: list[Row]) -> Point:
     names = [bank_name(t, row.subject) + mark * (row in new) for row in others]
     text = t.message(first)
     if who := t.listing(list(dict.fromkeys(names)), 3):
-        text += t(f" Likewise {who}.", f" También {who}.")
+        text += t(
+            f" Also in breach: {who}.",
+            f" También lo exceden: {who}." if others[1:] else f" También lo excede {who}.",
+        )
     return Point(text, Text(t("New:", "Nuevo:"), "bad") if first in new else None)
 
 

@@ -7,7 +7,7 @@ from prudens.report.blocks import Point, Points, Text, Tone
 from prudens.report.edition import Edition
 from prudens.report.language import Language
 from prudens.report.results import Results, Row
-from prudens.report.words import status_of, word
+from prudens.report.words import portfolio_name, status_of, word
 from prudens.schemas.results import MODELS
 
 # The warnings that say data is missing or old, the gravest first. Any other follows them.
@@ -88,8 +88,10 @@ def _alike(t: Language, notes: list[Row]) -> Point:
         more = t.count(len(notes) - 1, "note")
         text += t(f" (And {more} like it.)", f" (Y {more} del mismo tipo.)")
     elif others:
-        names = t.listing([name for name in others if name != notes[0].subject], 3)
-        text += t(f" Likewise {names}.", f" También {names}.")
+        names = t.listing(
+            [portfolio_name(t, name) for name in others if name != notes[0].subject], 3
+        )
+        text += t(f" Similarly for {names}.", f" Algo similar para {names}.")
     return Point(text)
 
 

@@ -10,7 +10,7 @@ from prudens.report.charts.canvas import ALARM, BLUE, HALF, INK, ORANGE, THIRD, 
 from prudens.report.charts.plot import Reference, Series, plot
 from prudens.report.charts.scales import Axis, exponents
 from prudens.report.edition import Edition
-from prudens.report.measures import limit_vars
+from prudens.report.measures import limit_vars, var_level
 from prudens.report.results import Row
 from prudens.report.sections.lines import MOST_BARS, log_note
 from prudens.report.tables import Field, cut, table
@@ -58,6 +58,12 @@ def _introduction(edition: Edition, listed: list[Row], holders: list[Row]) -> It
             f"El mayor VaR de contrapartes es el de {name}: {var} sobre colocaciones por "
             f"{exposure}, "
             f"suponiendo que un incumplimiento pierde {lgd} en promedio.",
+        )
+    if unpriced := sum(row.exposure_without_pd for row in holders):
+        amount = edition.money(unpriced)
+        yield t(
+            f"VaR leaves out placements of {amount} that have no current PD.",
+            f"El VaR excluye colocaciones por {amount} que no tienen PD vigente.",
         )
 
 
@@ -155,7 +161,7 @@ def _against_limit(edition: Edition, holders: list[Row]) -> Iterator[Figure]:
     if not holders:
         return
     t, settings = edition.t, edition.results.settings.merton
-    var = f"VaR {t.level(settings.loss_limit_level)} {t.horizon(12)}"
+    var = f"VaR {t.level(holders[0].level)} {t.horizon(12)}"
     within = Key(t("VaR, within the limit", "VaR, dentro del límite"), BLUE)
     beyond = Key(t("VaR, above the limit", "VaR, sobre el límite"), ALARM)
     limit = Key(f"{t('Limit', 'Límite')}: {t.level(settings.loss_limit)}", INK, "tick")
@@ -164,7 +170,8 @@ def _against_limit(edition: Edition, holders: list[Row]) -> Iterator[Figure]:
         ORANGE,
         "diamond",
     )
-    assessed = [row for row in holders if row.var_share is not None]
+    at_limit = holders[0].level == settings.loss_limit_level
+    assessed = [row for row in holders if row.var_share is not None and at_limit]
     drawn = [
         Bar(
             row.holder,
@@ -189,13 +196,17 @@ def _against_limit(edition: Edition, holders: list[Row]) -> Iterator[Figure]:
             note + cut(t, MOST_BARS, len(assessed)),
             bars(t, drawn, Axis("fraction")),
         )
-    if others := [row for row in holders if row.var_share is None][:MOST_BARS]:
-        note = t(
-            f"{var}. The limit is not tested, since total assets are not known. Simulated; ± is "
-            "one standard error. ",
-            f"{var}. No se evalúa el límite, pues se desconocen los activos totales. Simulado; "
-            "± es un error estándar. ",
+    if others := [row for row in holders if row.var_share is None or not at_limit]:
+        why = t(
+            "Simulated. The limit is not tested, since total assets are not known. ",
+            "Simulado. No se evalúa el límite, pues se desconocen los activos totales. ",
         )
+        if not at_limit:
+            level = t.level(settings.loss_limit_level)
+            why = t(
+                f"Simulated. The limit applies at {level}, which is not among merton.levels. ",
+                f"Simulado. El límite rige al {level}, que no está en merton.levels. ",
+            )
         plain = Key("", BLUE)
         drawn = [
             Bar(
@@ -205,15 +216,17 @@ def _against_limit(edition: Edition, holders: list[Row]) -> Iterator[Figure]:
                 {defaulted: row.var_with_default},
                 row.var_se,
             )
-            for row in others
+            for row in others[:MOST_BARS]
         ]
-        title = t("Counterparty VaR, limit not tested", "VaR de contrapartes, límite sin evaluar")
-        yield Figure(title, note + edition.in_unit, bars(t, drawn, Axis("amount")))
+        note = f"{var}. {why}{edition.in_unit}{cut(t, MOST_BARS, len(others))}"
+        yield Figure(
+            t("Counterparty VaR", "VaR de contrapartes"), note, bars(t, drawn, Axis("amount"))
+        )
 
 
 def _holders(edition: Edition, holders: list[Row]) -> list[Table]:
     t, settings = edition.t, edition.results.settings.merton
-    level, most = t.level(settings.loss_limit_level), t.level(settings.share_limit)
+    level, most = t.level(var_level(edition.results)), t.level(settings.share_limit)
 
     def over(row: Row) -> bool:
         return bool(row.share_in_banks > settings.share_limit)

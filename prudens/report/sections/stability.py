@@ -169,7 +169,7 @@ def _dependence(edition: Edition, lead: Row) -> Iterator[Figure]:
         shown = t.percent(error)
         note += t(f" Largest standard error: {shown}.", f" Mayor error estándar: {shown}.")
     values = {(row.entity, row.given): row.probability for row in rows}
-    chart = heat_map(names, names, values, 1, lambda p: t.fixed(100 * p), t.percent)
+    chart = heat_map(t, names, names, values, 1)
     title = f"{t('Dependence', 'Dependencia')}: {portfolio_name(t, portfolio)}"
     yield Figure(title, note + cut(t, _MOST_IN_MATRIX, len(members)), chart)
 

@@ -1,29 +1,21 @@
-"""The stress test across loans, placements and interbank claims."""
+"""The stress test across loans, placements and interbank claims, scenario by scenario."""
 
-from collections.abc import Iterator, Sequence
-
-import numpy as np
+from collections.abc import Iterator
 
 from prudens.report.blocks import Block, Figure, Prose, Table, Text
 from prudens.report.charts.bars import Bar, bars
-from prudens.report.charts.canvas import ALARM, BLUE, FULL, GREY, HALF, INK, ORANGE, PURPLE, Key
-from prudens.report.charts.plot import Reference, Series, plot
-from prudens.report.charts.scales import Axis, exponents
+from prudens.report.charts.canvas import ALARM, FULL, GREY, HALF, INK, Key
+from prudens.report.charts.scales import Axis
 from prudens.report.edition import Edition
 from prudens.report.language import Language
 from prudens.report.measures import stress_tail
 from prudens.report.results import Results, Row
 from prudens.report.sections.assumptions import scenario_terms
 from prudens.report.sections.lines import MOST_BARS, error_note
+from prudens.report.sections.stress_draws import CHANNELS, horizon_note, simulation
 from prudens.report.tables import Field, cut, table
 from prudens.report.words import bank_name, word
 
-# Each channel's column in the waterfall, and its colour.
-_CHANNELS = {
-    "loans": ("loan_loss", BLUE),
-    "placements": ("placement_loss", ORANGE),
-    "interbank": ("interbank_loss", PURPLE),
-}
 _MOST_PAST, _MOST_CHARTED = 3, 3
 
 
@@ -32,13 +24,13 @@ def stress(edition: Edition) -> Iterator[Block]:
     featured = featured_scenarios(results)
     if featured:
         yield Prose(_introduction(edition, featured[0]))
-    elif not results.rows("stress_banks"):
+    elif not stress_tail(results):
         text = t(
-            "Nothing was stressed: no scenario causes a loss, and there are no loans or placements "
-            "to simulate. That is not a pass. Name a failure under [stress.scenarios] to follow it "
-            "through the system.",
-            "No hubo estrés: ningún escenario causa pérdidas, y no hay préstamos ni colocaciones "
-            "que simular. Eso no es un resultado favorable. Indique una quiebra en "
+            "Nothing was stressed: no scenario or simulated draw causes a loss. That is not a "
+            "pass: the notes say which channels lack data. Name a failure under [stress.scenarios] "
+            "to follow it through the system.",
+            "No hubo estrés: ningún escenario ni simulación causa pérdidas. Eso no es un resultado "
+            "favorable: las notas indican a qué canales les faltan datos. Indique una quiebra en "
             "[stress.scenarios] para seguirla por el sistema.",
         )
         yield Prose(text, "warn")
@@ -52,9 +44,7 @@ def stress(edition: Edition) -> Iterator[Block]:
         yield from _by_bank(edition, scenario)
     yield from _scenarios(edition)
     yield from _reverse(edition)
-    yield from _failure_probabilities(edition)
-    yield from _tail(edition)
-    yield from _capital_needed(edition)
+    yield from simulation(edition)
 
 
 def featured_scenarios(results: Results) -> list[Row]:
@@ -104,7 +94,7 @@ def _introduction(edition: Edition, scenario: Row) -> str:
 def _channel_losses(t: Language, row: Row) -> dict[Key, float]:
     return {
         Key(word(t, "channel", channel), colour): loss
-        for channel, (column, colour) in _CHANNELS.items()
+        for channel, (column, colour) in CHANNELS.items()
         if (loss := getattr(row, column)) is not None
     }
 
@@ -116,7 +106,7 @@ def waterfall(
     t, level = edition.t, Key("", GREY)
     steps = [Bar(t("Capital before", "Capital inicial"), {level: capital}, t.number(capital))]
     left = capital
-    for channel, (column, colour) in _CHANNELS.items():
+    for channel, (column, colour) in CHANNELS.items():
         if (loss := getattr(losses, column)) is not None:
             shown = "−" * (loss > 0) + t.figure(losses, column, "amount")
             steps.append(
@@ -178,7 +168,7 @@ def _scenarios(edition: Edition) -> list[Table]:
     t, rows = edition.t, sorted(edition.results.rows("stress_scenarios"), key=_severity)
     past = [row for row in rows if row.kind == "past"]
     shown = [row for row in rows if row.kind != "past" or row in past[:_MOST_PAST]]
-    note = _horizon_note(t, rows)
+    note = horizon_note(t, rows)
     if len(past) > _MOST_PAST:
         note += t(
             f"Of {len(past)} past periods, the worst {_MOST_PAST}. ",
@@ -197,7 +187,7 @@ def _scenarios(edition: Edition) -> list[Table]:
             Field(t("Scenario", "Escenario"), lambda row: scenario_name(t, row)),
             *(
                 Field(word(t, "channel", name), column, "amount")
-                for name, (column, _) in _CHANNELS.items()
+                for name, (column, _) in CHANNELS.items()
             ),
             Field("Total", "total_loss", "amount"),
             Field(t("Banks failed", "Bancos quebrados"), failures, "count"),
@@ -208,14 +198,6 @@ def _scenarios(edition: Edition) -> list[Table]:
             ),
             Field(t("Instability", "Inestabilidad"), "instability", "fraction"),
         ],
-    )
-
-
-def _horizon_note(t: Language, rows: Sequence[Row]) -> str:
-    span = t.count(rows[0].horizon_months, "month") if rows else ""
-    return t(
-        f"Horizon of {span}; ± is one standard error. ",
-        f"Horizonte de {span}; ± es un error estándar. ",
     )
 
 
@@ -245,106 +227,12 @@ def _reverse(edition: Edition) -> list[Table]:
             "El menor múltiplo de un escenario con el que quiebran bancos: 0 es la base y 1 el "
             "escenario. ",
         )
-        + _horizon_note(t, rows),
+        + horizon_note(t, rows),
         sorted(rows, key=lambda row: (row.scenario, row.goal != "first_bank")),
         [
             Field(t("Scenario", "Escenario"), lambda row: names.get(row.scenario, row.scenario)),
             Field(t("To fell", "Para que quiebre"), goal),
             Field(t("Multiple", "Múltiplo"), multiple, "number"),
             Field(t("Banks that fail", "Bancos que quiebran"), banks),
-        ],
-    )
-
-
-def _failure_probabilities(edition: Edition) -> Iterator[Figure]:
-    t, rows = edition.t, edition.results.rows("stress_banks")
-    at_risk = sorted(
-        (r for r in rows if r.failure_probability), key=lambda r: -r.failure_probability
-    )
-    if not at_risk:
-        return
-    first = at_risk[0]
-    direct = Key(t("Directly", "Directamente"), BLUE)
-    dragged = Key(t("By contagion", "Por contagio"), PURPLE)
-    target = Key(f"{t('Target', 'Objetivo')}: {t.level(first.target_probability)}", INK, "tick")
-    drawn = [
-        Bar(
-            row.bank,
-            {direct: row.direct_probability, dragged: row.contagion_probability},
-            t.figure(row, "failure_probability", "fraction"),
-            {target: row.target_probability},
-            row.failure_probability_se,
-            row.failure_probability > row.target_probability,
-        )
-        for row in at_risk[:MOST_BARS]
-    ]
-    horizon, draws = t.horizon(first.horizon_months), t.plain(first.draws)
-    note = t(
-        f"All channels together, {horizon}; {draws} draws. ± is one standard error.",
-        f"Con todos los canales, {horizon}; {draws} simulaciones. ± es un error estándar.",
-    )
-    title = t("Each bank's probability of failing", "Probabilidad de quiebra de cada banco")
-    yield Figure(title, note + cut(t, len(drawn), len(rows)), bars(t, drawn, Axis("fraction")))
-
-
-def _tail(edition: Edition) -> Iterator[Figure]:
-    t, results = edition.t, edition.results
-    if (system := stress_tail(results)) is None or system.es <= 0:
-        return
-    horizon, level = t.horizon(system.horizon_months), t.level(system.level)
-    tail = results.arrays("stress_distribution")
-    seen = tail["probability"] > 0
-    if seen.sum() > 1:
-        chances = tail["probability"][seen]
-        errors = tail["probability_se"][seen] / (chances * np.log(10))
-        line = Series("", tail["loss"][seen], exponents(chances), errors=errors)
-        var = Reference(
-            f"VaR {level}: {t.figure(system, 'var', 'amount')}", system.var, upright=True
-        )
-        axis = Axis("amount", t(f"Loss, in {edition.unit}", f"Pérdida, en {edition.unit}"))
-        note = t(
-            f"Probability of a greater loss {horizon}; logarithmic scale.",
-            f"Probabilidad de una pérdida mayor {horizon}; escala logarítmica.",
-        )
-        title = t("The system's loss", "La pérdida del sistema")
-        yield Figure(title, note + error_note(t), plot(t, [line], Axis("exponent"), axis, [var]))
-    drawn = [
-        Bar(
-            word(t, "channel", row.channel),
-            {Key("", _CHANNELS[row.channel][1]): row.es},
-            t.figure(row, "es", "amount"),
-            error=row.es_se,
-        )
-        for row in sorted(
-            results.rows("stress_by_channel", level=system.level), key=lambda r: -r.es
-        )
-    ]
-    if drawn:
-        note = t(
-            f"Each channel's part of the expected shortfall at {level} {horizon}. ",
-            f"Parte de cada canal en la pérdida esperada en la cola (ES) al {level} {horizon}. ",
-        )
-        title = t("Where the tail comes from", "De dónde viene la cola")
-        yield Figure(title, note + edition.in_unit, bars(t, drawn, Axis("amount"), HALF))
-
-
-def _capital_needed(edition: Edition) -> list[Table]:
-    t, rows = edition.t, edition.results.rows("stress_banks")
-    over = [row for row in rows if row.failure_probability > row.target_probability]
-    return table(
-        t,
-        t("Capital needed to meet the target", "Capital necesario para cumplir el objetivo"),
-        _horizon_note(t, rows) + edition.in_unit,
-        sorted(over, key=lambda row: -row.failure_probability),
-        [
-            Field(t("Bank", "Banco"), lambda row: edition.link(row.bank)),
-            Field(
-                t("Probability of failing", "Probabilidad de quiebra"),
-                "failure_probability",
-                "fraction",
-            ),
-            Field("Capital", "capital", "amount"),
-            Field(t("Needed", "Necesario"), "capital_needed", "amount"),
-            Field(t("Shortfall", "Déficit"), "shortfall", "amount"),
         ],
     )

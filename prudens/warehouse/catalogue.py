@@ -52,6 +52,8 @@ def _rebuild(warehouse: Warehouse, settings: Settings) -> None:
                 database.execute(f"CREATE {kind} {relation.name} AS {relation.sql}")
             database.execute("COMMIT; USE memory; DETACH prudens")
         publish(draft, warehouse.catalogue)
+        # An analyst's unsaved changes belong to the old file, and would be replayed on the new.
+        warehouse.catalogue.with_suffix(".duckdb.wal").unlink(missing_ok=True)
 
 
 def _read(table: Table, paths: Sequence[Path]) -> str:

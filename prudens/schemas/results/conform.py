@@ -5,10 +5,9 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 from pandera.errors import SchemaErrors
 
-from prudens.schemas.table import Column, Table
+from prudens.schemas.table import Table
 
 Rows = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
@@ -18,16 +17,23 @@ class InvalidResult(Exception):
 
 
 def conform(table: Table, rows: Rows) -> pa.Table:
-    """The rows in the table's types. NaN counts as empty, which only optional columns may be."""
-    frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows)
-    if frame.empty:
+    """The rows in the table's types. NaN counts as empty, which only optional columns may be.
+
+    In a mapping of columns, a single value stands for a whole column.
+    """
+    if isinstance(rows, Sequence):
+        names = dict.fromkeys(name for row in rows for name in row)
+        rows = {name: [row.get(name) for row in rows] for name in names}
+    columns = {str(name): _arrow(cells) for name, cells in rows.items()}
+    lengths = {len(cells) for cells in columns.values() if not isinstance(cells, pa.Scalar)}
+    if lengths <= {0}:
         return table.arrow_schema.empty_table()
-    if unknown := sorted(set(frame.columns) - set(table.names)):
+    if unknown := sorted(set(columns) - set(table.names)):
         raise InvalidResult(f"{table.name} has no columns {unknown}")
-    arrays = [
-        _typed(frame, column, field.type)
-        for column, field in zip(table.columns, table.arrow_schema, strict=True)
-    ]
+    if len(lengths) > 1:
+        raise InvalidResult(f"the columns of {table.name} differ in length")
+    [length] = lengths
+    arrays = [_typed(columns.get(field.name), field.type, length) for field in table.arrow_schema]
     return pa.table(arrays, schema=table.arrow_schema)
 
 
@@ -45,7 +51,14 @@ def validate(table: Table, rows: pa.Table) -> None:
         raise InvalidResult(f"{table.name} repeats a key {table.key}")
 
 
-def _typed(frame: pd.DataFrame, column: Column, arrow_type: pa.DataType) -> pa.Array:
-    if column.name not in frame or frame[column.name].isna().all():
-        return pa.nulls(len(frame), arrow_type)
-    return pc.cast(pa.array(frame[column.name], from_pandas=True), arrow_type)
+def _arrow(cells: Any) -> pa.Array | pa.Scalar:
+    convert = pa.scalar if pd.api.types.is_scalar(cells) else pa.array
+    return convert(cells, from_pandas=True)
+
+
+def _typed(cells: pa.Array | pa.Scalar | None, kind: pa.DataType, length: int) -> pa.Array:
+    if isinstance(cells, pa.Scalar):
+        cells = pa.repeat(cells, length)
+    if cells is None or cells.null_count == length:
+        return pa.nulls(length, kind)
+    return cells.cast(kind)

@@ -62,6 +62,13 @@ def stress_tail(results: Results) -> Row | None:
     return row if row and row.es > 0 else None
 
 
+def nothing_stressed(results: Results) -> bool:
+    """The stress test ran, but with no scenario of the user's and no loss in any other or draw."""
+    rows = results.rows("stress_scenarios")
+    tried = any(row.total_loss or row.kind == "named" for row in rows)
+    return results.done("stress") and not tried and not stress_tail(results)
+
+
 def limits_tested(t: Language, results: Results) -> list[str]:
     """The limits that the run held figures against."""
     groups = [row for row in results.rows("placement_limits") if row.status != "not_assessed"]

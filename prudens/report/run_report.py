@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from prudens.report.blocks import Block, Document, Prose, Section, Text
 from prudens.report.edition import Edition
+from prudens.report.measures import nothing_stressed
 from prudens.report.page import render
 from prudens.report.sections.assumptions import assumptions
 from prudens.report.sections.contagion import contagion
@@ -67,7 +68,9 @@ def _sections(edition: Edition) -> Iterator[Section]:
         "El modelo corrió, pero los datos no le dieron cifras que mostrar. Véanse las notas.",
     )
     for model, blocks in _MODELS.items():
-        if edition.results.done(model):
+        if edition.results.done(model) and not (
+            model == "stress" and nothing_stressed(edition.results)
+        ):
             shown = list(blocks(edition)) or [Prose(nothing, "warn")]
             yield Section(model, word(t, "model", model), shown)
     yield from entity_pages(edition, "banks", t("Each bank", "Cada banco"), edition.banks)

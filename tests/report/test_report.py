@@ -80,8 +80,9 @@ def test_a_failed_model_is_said_with_its_cause(tmp_path):
 def test_a_stress_test_with_nothing_to_stress_is_no_pass(tmp_path):
     run_models(worsening(tmp_path), JUNE, "stress", "contagion")
     page = report(tmp_path)
-    assert "No bank fails" not in words(page)
-    assert "Nothing was stressed" in words(page) or "Stress test Skipped" in words(page)
+    assert "stress" not in sections(page)
+    assert "Nothing was stressed" in words(page, "summary")
+    assert "No limit could be tested." in words(page, "summary")
 
 
 def test_the_comparison_takes_the_approved_version_and_owns_up_to_other_settings(tmp_path):

@@ -102,5 +102,5 @@ def _draw_row(
     if marks and not row.parts:
         canvas.line(span[0], level, span[1], level, GRID)
         canvas.line(at(min(marks.values())), level, at(max(marks.values())), level, PALE, 3)
-    for key, value in marks.items():
+    for key, value in reversed(marks.items()):
         canvas.marker(at(value), level, key.shape, key.colour, tip=tip(key, value))

@@ -10,15 +10,17 @@ from markupsafe import Markup, escape
 FULL, HALF, THIRD = 880, 428, 280
 LINE_HEIGHT = 14
 
-# Okabe and Ito's (2008) palette, which readers with any common colour blindness can tell apart.
+# After Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, PURPLE = "#0072b2", "#e69f00", "#009e73", "#cc79a7"
+# A lighter purple for bars: without red sight, the purple is too like the blue beside it.
+ROSE = "#e6b0cf"
 # Kept for what is in breach or fails, and never the only sign of it.
 ALARM = "#c44e00"
 INK, GREY, PALE, LIGHT = "#1c2733", "#8793a0", "#d3d9df", "#8fbfe0"
 SERIES = (BLUE, ORANGE, INK, PURPLE, GREEN)
 
 Shape = Literal["line", "dashed", "dotted", "box", "dot", "ring", "diamond", "tick"]
-_DASHES = {"dashed": "6 3", "dotted": "1.5 3"}
+_DASHES = {"dashed": "6 3", "dotted": "2 2"}
 
 
 @dataclass(frozen=True)

@@ -94,9 +94,10 @@ def round_up(step: float) -> float:
 def _powers(t: Language, low: float, high: float, most_ticks: int) -> Scale:
     as_percent = low >= math.log10(SMALLEST_PERCENT)
     powers = range(min(math.floor(low), math.ceil(high) - 1), math.ceil(high) + 1)
-    if high - low < 1.5 and as_percent:
-        # Within a decade or so, whole powers alone would leave the line flat and unreadable.
-        marks = [power + math.log10(d) for power in powers for d in (1, 2, 5)]
+    if high - low < max(1.5, 0.4 * most_ticks) and as_percent:
+        # Within a few decades, whole powers alone would be too few to read a value by.
+        digits = (1, 2, 5) if high - low < 1.5 else (1, 3)
+        marks = [power + math.log10(d) for power in powers for d in digits]
         top = min(mark for mark in marks if mark >= high)
         bottom = max(mark for mark in marks if mark <= low and mark < top)
     else:

@@ -117,14 +117,15 @@ def _interbank_sentences(edition: Edition, bank: Row) -> Iterator[str]:
     t = edition.t
     if not (bank.claims or bank.debts):
         yield t(
-            "It has no claim on, or debt to, another bank.",
-            "No tiene créditos ni deudas con otros bancos.",
+            "No claim between it and another bank can carry contagion.",
+            "Ningún crédito entre él y otro banco puede transmitir contagio.",
         )
         return
+    netted = t(", net", ", en neto") * edition.results.settings.contagion.netting
     claims, debts = t.number(bank.claims), t.number(bank.debts)
     yield t(
-        f"Other banks owe it {claims}, and it owes them {debts}.",
-        f"Otros bancos le deben {claims}, y les debe {debts}.",
+        f"Other banks owe it {claims}, and it owes them {debts}{netted}.",
+        f"Otros bancos le deben {claims}, y les debe {debts}{netted}.",
     )
     if bank.failures_caused:
         felled = edition.results.rows("contagion_cascades", trigger=bank.bank)
@@ -132,6 +133,8 @@ def _interbank_sentences(edition: Edition, bank: Row) -> Iterator[str]:
         if len(felled) == bank.failures_caused:
             who = t.listing([bank_name(t, row.bank) for row in felled], 5)
         yield t(f"Its failure would take down {who}.", f"Su quiebra arrastraría a {who}.")
+    if not bank.claims:
+        return
     if bank.immune:
         yield t(
             "It would survive the failure of all its debtors.",

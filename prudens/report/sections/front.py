@@ -83,9 +83,7 @@ def _headline(edition: Edition, model: str) -> Tile:
         if not measure.subject:
             return edition.tile(measure, Text(name, link=model))
     meaning = t("Too little data for a system-wide figure.", "Faltan datos para una cifra global.")
-    return Tile(
-        Text(name, link=model), t("No figure", "Sin cifra"), meaning, tone="quiet", name=model
-    )
+    return Tile(Text(name), t("No figure", "Sin cifra"), meaning, tone="quiet", name=model)
 
 
 def _breached(edition: Edition) -> Points:

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from prudens.report.blocks import Point, Points, Text, Tone
 from prudens.report.edition import Edition
 from prudens.report.language import Language
+from prudens.report.measures import nothing_stressed
 from prudens.report.results import Results, Row
 from prudens.report.words import portfolio_name, status_of, word
 from prudens.schemas.results import MODELS
 
-# The warnings that say data is missing or old, the gravest first. Any other follows them.
+# The notes that say data is missing or old, the gravest first. Other warnings follow them.
 GAP_REASONS = (
     "exposure_without_pd",
     "missing_from_register",
@@ -26,6 +27,7 @@ GAP_REASONS = (
     "never_quoted",
     "no_provisions",
     "old_rate",
+    "snapshot_age",
 )
 _MOST_LINES = 4
 _LONGEST = 260
@@ -41,7 +43,7 @@ def gaps(edition: Edition) -> Points:
             kinds[note.reason].append(note)
     places = {reason: place for place, reason in enumerate(GAP_REASONS)}
     ranked = sorted(kinds.values(), key=lambda notes: places.get(notes[0].reason, len(places)))
-    room, told, rest = max(len(points) + 2, _MOST_LINES), set[str](), 0
+    room, told, rest = max(len(points) + 3, _MOST_LINES), set[str](), 0
     for notes in ranked:
         subjects = {note.subject for note in notes}
         # One line on an entity is enough here, however many models miss it.
@@ -50,7 +52,7 @@ def gaps(edition: Edition) -> Points:
             told |= {notes[0].subject}
         else:
             rest += len(notes)
-    text = t(f"Other warnings: {t.plain(rest)}.", f"Otras advertencias: {t.plain(rest)}.")
+    text = t(f"Other notes: {t.plain(rest)}.", f"Otras notas: {t.plain(rest)}.")
     more = Text(text, link="notes") if rest else None
     nothing = t(
         "Every model ran, with no warning.", "Todos los modelos corrieron sin advertencias."
@@ -77,6 +79,14 @@ def _absent_models(t: Language, results: Results) -> Iterator[Point]:
         if status != "done":
             lead = Text(f"{word(t, 'model', model)}:", "bad" if status == "failed" else "plain")
             yield Point(_short(why_absent(t, results, model)), lead)
+    if nothing_stressed(results):
+        text = t(
+            "Nothing was stressed, since no draw causes a loss and [stress.scenarios] names no "
+            "scenario. That is not a pass.",
+            "No hubo estrés, pues ninguna simulación causa pérdidas y [stress.scenarios] no define "
+            "escenarios. Eso no es un resultado favorable.",
+        )
+        yield Point(text, Text(f"{word(t, 'model', 'stress')}:"))
     if names := models_in_words(t, [m for m in MODELS if m not in results.run.statuses]):
         yield Point(t(f"Not asked for in this run: {names}.", f"No se pidió calcular: {names}."))
 

@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from prudens.report.charts.canvas import GREEN, PALE, SERIES
+from prudens.report.charts.canvas import GREEN, PALE, PURPLE, SERIES, Shape
 from prudens.report.charts.plot import Series
 from prudens.report.charts.scales import FLOOR
 from prudens.report.language import Language
 
 MOST_BARS = 40
 _MOST_NAMED, _MOST_PALE = len(SERIES), 60
+# The colours most easily taken for another differ in their stroke too.
+_BROKEN: dict[str, Shape] = {PURPLE: "dashed", GREEN: "dotted"}
 
 
 def highlighted(ranked: Sequence[Series]) -> list[Series]:
     """The first few in colour, drawn over the others in grey."""
     named = [
-        # Green is the colour most easily taken for another, so its line is dashed too.
-        replace(each, colour=colour, shape="dashed" if colour == GREEN else "line")
+        replace(each, colour=colour, shape=_BROKEN.get(colour, "line"))
         for each, colour in zip(ranked, SERIES, strict=False)
     ]
     backdrop = [replace(each, colour=PALE, errors=None) for each in ranked[_MOST_NAMED:_MOST_PALE]]

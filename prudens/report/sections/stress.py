@@ -8,7 +8,6 @@ from prudens.report.charts.canvas import ALARM, FULL, GREY, HALF, INK, Key
 from prudens.report.charts.scales import Axis
 from prudens.report.edition import Edition
 from prudens.report.language import Language
-from prudens.report.measures import stress_tail
 from prudens.report.results import Results, Row
 from prudens.report.sections.assumptions import scenario_terms
 from prudens.report.sections.lines import MOST_BARS, error_note
@@ -24,17 +23,6 @@ def stress(edition: Edition) -> Iterator[Block]:
     featured = featured_scenarios(results)
     if featured:
         yield Prose(_introduction(edition, featured[0]))
-    elif not stress_tail(results):
-        text = t(
-            "Nothing was stressed: no scenario or simulated draw causes a loss. That is not a "
-            "pass: the notes say which channels lack data. Name a failure under [stress.scenarios] "
-            "to follow it through the system.",
-            "No hubo estrés: ningún escenario ni simulación causa pérdidas. Eso no es un resultado "
-            "favorable: las notas indican a qué canales les faltan datos. Indique una quiebra en "
-            "[stress.scenarios] para seguirla por el sistema.",
-        )
-        yield Prose(text, "warn")
-        return
     yield from edition.tiles("stress")
     for scenario in featured[:1]:
         banks = results.rows("stress_waterfall", scenario=scenario.scenario)

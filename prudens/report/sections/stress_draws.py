@@ -6,7 +6,7 @@ import numpy as np
 
 from prudens.report.blocks import Block, Figure, Table
 from prudens.report.charts.bars import Bar, bars
-from prudens.report.charts.canvas import BLUE, HALF, INK, ORANGE, PURPLE, Key
+from prudens.report.charts.canvas import BLUE, HALF, INK, ORANGE, ROSE, Key
 from prudens.report.charts.plot import Reference, Series, plot
 from prudens.report.charts.scales import Axis, exponents
 from prudens.report.edition import Edition
@@ -21,7 +21,7 @@ from prudens.report.words import word
 CHANNELS = {
     "loans": ("loan_loss", BLUE),
     "placements": ("placement_loss", ORANGE),
-    "interbank": ("interbank_loss", PURPLE),
+    "interbank": ("interbank_loss", ROSE),
 }
 
 
@@ -48,7 +48,7 @@ def _failure_probabilities(edition: Edition) -> Iterator[Figure]:
         return
     first = at_risk[0]
     direct = Key(t("Directly", "Directamente"), BLUE)
-    dragged = Key(t("By contagion", "Por contagio"), PURPLE)
+    dragged = Key(t("By contagion", "Por contagio"), ROSE)
     target = Key(f"{t('Target', 'Objetivo')}: {t.level(first.target_probability)}", INK, "tick")
     drawn = [
         Bar(

@@ -23,14 +23,16 @@ class Block:
     shocked: Flags
     rounds: NDArray[np.int32]
 
-    def tested_losses(self, network: Network) -> Floats:
+    def tested_losses(self, network: Network, floor: Floats) -> Floats:
         """Draws by banks: what the bank would lose if it never failed, and so must bear.
 
-        That is its actual loss, less what comes back to it from banks that it took down.
+        That is its actual loss, less what comes back to it from banks that it took down. An
+        actual loss within the bank's `floor` is too small to matter, and is left as it is.
         """
         direct = np.where(self.shocked, np.inf, self.losses[0] + self.losses[1])
         tested, failed = direct + self.losses[2], self.rounds >= 0
         rebounds = failed & (self.losses[2] > 0) & (self.rounds > 0).any(axis=1, keepdims=True)
+        rebounds &= tested > floor
         for bank in np.flatnonzero(rebounds.any(axis=0)):
             draws = np.flatnonzero(rebounds[:, bank])
             capital, prior = network.capital.copy(), direct[draws]

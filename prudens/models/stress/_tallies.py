@@ -81,12 +81,15 @@ class UpperQuantile:
         self._doubt = math.ceil(2 * math.sqrt(draws * chance * (1 - chance)))
         self._wanted = self._allowed + self._doubt + 1
         self._blocks = [np.zeros((0, banks))]
+        # No later loss up to this can change the estimate.
+        self.floor = np.zeros(banks)
 
     def add(self, losses: Floats) -> None:
         self._blocks.append(losses)
         if sum(map(len, self._blocks)) > 2 * self._wanted:
             kept = np.partition(np.vstack(self._blocks), -self._wanted, axis=0)
             self._blocks = [kept[-self._wanted :].copy()]
+            self.floor = self._blocks[0][0]
 
     def estimate(self) -> Estimate:
         worst_first = np.sort(np.vstack(self._blocks), axis=0)[::-1]

@@ -163,7 +163,7 @@ class _Failures:
         together = only_together(self._network, block.losses, failed & ~block.shocked)
         self.by_bank += np.sum([block.rounds == 0, block.rounds > 0, together], axis=1)
         self.by_number += np.bincount(failed.sum(axis=1), minlength=len(self.by_number))
-        self._tested.add(block.tested_losses(self._network))
+        self._tested.add(block.tested_losses(self._network, self._tested.floor))
 
     def capital_needed(self) -> Estimate:
         loss, share = self._tested.estimate(), self._network.capital_share

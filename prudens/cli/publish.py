@@ -3,7 +3,7 @@
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -85,7 +85,7 @@ def export(
 
 
 def _code(language: Language | None) -> "LanguageCode | None":
-    return cast("LanguageCode", language.value) if language else None
+    return None if language is None else language.value
 
 
 def _find(project: "Project", reference: str | None) -> "Run":

@@ -4,9 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+import pandas as pd
+
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.names import fold
 from prudens.schemas.notes import Note, listing
+from prudens.schemas.periods import months_before
 from prudens.schemas.reasons import data as reasons
 from prudens.tasks.context import Context, Model
 from prudens.tasks.sense import check_sense
@@ -46,21 +49,29 @@ def _joined_spellings(data: Inputs) -> Iterator[Note]:
 
 
 def _snapshot_ages(context: Context, dataset: str) -> Iterator[Note]:
+    """A reporter is late if others have a newer snapshot, unless it publishes with a known lag."""
     latest = context.data.latest_dates(dataset)
     newest = max(latest.values(), default=context.as_of)
-    on_time = []
+    just_published = _published_this_quarter(context) if dataset == "balance_sheets" else set()
+    on_time = defaultdict(list)
     for reporter, day in latest.items():
         if day < context.data.oldest_usable:
             months = context.settings.max_snapshot_age_months
             yield reasons.SNAPSHOT_TOO_OLD.note(reporter, dataset=dataset, day=day, months=months)
-        elif day < newest:
+        elif day < newest and reporter not in just_published:
             days = (context.as_of - day).days
             yield reasons.SNAPSHOT_LATE.note(reporter, dataset=dataset, day=day, days=days)
-        else:
-            on_time.append(reporter)
-    if on_time and newest < context.as_of:
-        days = (context.as_of - newest).days
-        yield reasons.SNAPSHOT_AGE.note(dataset, day=newest, days=days, names=listing(on_time))
+        elif day < context.as_of:
+            on_time[day].append(reporter)
+    for day, names in on_time.items():
+        days = (context.as_of - day).days
+        yield reasons.SNAPSHOT_AGE.note(dataset, day=day, days=days, names=listing(names))
+
+
+def _published_this_quarter(context: Context) -> set[str]:
+    sheets = context.data.snapshot("balance_sheets")
+    recent = sheets["available_from"] > pd.Timestamp(months_before(context.as_of, 3))
+    return set(sheets["entity"][recent])
 
 
 MODEL = Model(_note_inputs)

@@ -7,8 +7,10 @@ from pathlib import Path
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.records import Input
 from prudens.schemas.sql import connect, identifier, parquet
+from prudens.schemas.table import Column
 from prudens.warehouse.batches import stored_files
 from prudens.warehouse.layers import visible_from
+from prudens.warehouse.register import key_sql
 from prudens.warehouse.store import Warehouse
 
 # For each file with visible rows, in name order: its dataset, columns, row count and hash.
@@ -40,10 +42,15 @@ class Fingerprints:
     def _scan(self, each: Input) -> tuple[list[str], list[tuple[date, int, int]]]:
         [file], dataset = stored_files(self._warehouse, [each]), DATASETS[each.dataset]
         # The outer hash breaks the linearity that would let two rows swap values unnoticed.
-        row = f"hash(hash({', '.join(map(identifier, dataset.names))}))"
+        row = f"hash(hash({', '.join(map(_hashable, dataset.columns))}))"
         with connect(self._spill_folder) as database:
             days = database.execute(
                 f"SELECT {visible_from(dataset)}, count(*), sum({row}) "
                 f"FROM {parquet(file.rows)} GROUP BY 1"
             ).fetchall()
         return sorted(file.batch.reading.columns), days
+
+
+def _hashable(column: Column) -> str:
+    name = identifier(column.name)
+    return key_sql(name) if column.kind == "text" else name

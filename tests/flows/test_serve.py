@@ -6,12 +6,14 @@ import subprocess
 from datetime import UTC, datetime, timedelta
 
 import httpx
+import pandas as pd
 import psutil
 import pytest
 
 from prudens.schemas.periods import month_end
 from tests.commands import Api, command, environment, eventually, prudens, rows, spawn
-from tests.projects import interbank
+from tests.pages import HOSTILE
+from tests.projects import interbank, loans
 from tests.support import make_project
 
 
@@ -103,3 +105,35 @@ def test_missed_months_are_caught_up_and_one_without_data_fails_by_name(tmp_path
         in (failed["state"]["message"])
     )
     assert [run["as_of"] for run in rows(tmp_path, "runs")] == [months_ago(3), months_ago(1)]
+
+
+@pytest.mark.slow
+def test_the_ui_shows_a_run_and_keeps_names_as_text(tmp_path, browser):
+    names = HOSTILE | {"West": "*a* [b](c) `d`"}
+    book = pd.DataFrame(loans()).assign(pd=0.4).replace({"bank": names})
+    books = [book, book.assign(bank=names["East"])[:3], book.assign(bank=names["West"])[:3]]
+    make_project(tmp_path, f"name = '{names['North']}'", loans=pd.concat(books))
+    with served(tmp_path) as api:
+        spawn(tmp_path, "run", "--as-of", "2010Q2", "--only", "credit").ok()
+        [run] = api.flow_runs(tmp_path)
+        artifacts = {each["key"]: each["id"] for each in api.of_flow_run("artifacts", run)}
+        page, elsewhere, dialogs = browser.new_page(), [], []
+        page.set_default_timeout(120_000)
+        page.on("dialog", lambda dialog: (dialogs.append(dialog.message), dialog.dismiss()))
+        page.route(
+            lambda url: not url.startswith(api.url),
+            lambda route: (elsewhere.append(route.request.url), route.abort()),
+        )
+        page.goto(api.url)
+        page.locator("input[type=password]").fill(api.auth)
+        page.keyboard.press("Enter")
+        page.get_by_role("link", name="Runs", exact=True).click()
+        page.get_by_text("run 2010-06-30").first.wait_for()
+        for key in ("summary", "breaches"):
+            page.goto(f"{api.url}/v2/artifacts/artifact/{artifacts[key]}")
+            page.get_by_text("exceeds its provisions").first.wait_for()
+            shown = page.inner_text("body")
+            for bank in ("North", "South", "East", "West"):
+                assert f"{names[bank]}: loan-loss VaR" in shown
+        page.close()
+    assert (elsewhere, dialogs) == ([], [])

@@ -68,6 +68,14 @@ def test_each_reporter_gives_its_latest_snapshot_unless_too_old(tmp_path):
     assert list(notes(tmp_path, "snapshot_too_old").subject) == ["Gone"]
 
 
+def test_a_balance_sheet_published_with_its_usual_lag_is_old_but_not_late(tmp_path):
+    lines = ["2010-06-30,Prompt,1,", "2010-03-31,Listed,1,2010-05-10", "2010-03-31,Slow,1,"]
+    make_project(tmp_path, balance_sheets="date,entity,capital,available_from\n" + "\n".join(lines))
+    assert list(notes(tmp_path, "snapshot_late").subject) == ["Slow"]
+    [message] = notes(tmp_path, "snapshot_age").message
+    assert message.endswith("91 days before the reporting date: Listed.")
+
+
 def test_the_later_name_wins_with_a_note_naming_both(tmp_path):
     make_project(tmp_path)
     write(

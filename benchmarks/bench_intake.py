@@ -88,6 +88,7 @@ def digest(path: Path) -> tuple:
     cells = "date, bank, borrower, rating, balance, loan_id, sector, status, provisions"
     query = f"SELECT count(*), bit_xor(hash({cells}, mortgage_collateral)) FROM {parquet(path)}"
     with duckdb.connect() as database:
+        database.execute("SET enable_progress_bar = false")
         return database.execute(query).fetchone()
 
 

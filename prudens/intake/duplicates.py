@@ -42,6 +42,9 @@ def find_repeats(
         if len(keys.group_by(list(dataset.key), use_threads=False).aggregate([])) == count:
             return None
     key = ", ".join(_key_sql(dataset, name, same) for name in dataset.key)
+    # Long numbered identifiers often share a hash. With their last digits apart, they seldom do.
+    tails = [f"{name}[-7:]" for name in dataset.key if dataset.column(name).confidential]
+    key_hash = f"hash({', '.join([key, *tails])})"
     filled = [f"{name} IS NOT NULL" for name in dataset.key if dataset.additive]
     rows = (
         f"read_parquet({file_pattern(path)}, hive_partitioning = false, file_row_number = true) "
@@ -51,12 +54,12 @@ def find_repeats(
     spill.mkdir(exist_ok=True)
     try:
         with connect(spill, max(0.25, memory_gb * 0.7)) as database:
-            hashes = database.sql(f"SELECT hash({key}) FROM {rows}")
+            hashes = database.sql(f"SELECT {key_hash} FROM {rows}")
             suspects = _repeated_hashes(hashes, count, spill)
             if not len(suspects):
                 return None
             database.register("suspects", pa.table({"suspect": suspects}))
-            return _compare(database, dataset, key, rows)
+            return _compare(database, dataset, key, f"{rows} AND {key_hash} IN (FROM suspects)")
     except (duckdb.IOException, duckdb.OutOfMemoryException):
         raise OSError(f"No room to look for duplicates in {path.parent}.") from None
     finally:
@@ -88,15 +91,15 @@ def _repeated_hashes(hashes: duckdb.DuckDBPyRelation, count: int, folder: Path) 
 
 
 def _compare(database: duckdb.DuckDBPyConnection, dataset: Dataset, key: str, rows: str) -> Repeats:
+    """By the values themselves: DuckDB's hashes of similar identifiers often collide."""
     rest = ", ".join(identifier(name) for name in dataset.names if name not in dataset.key)
     # Of two spellings the first in the alphabet stays, whatever the order of the rows.
     order = ", ".join([*dataset.entity_columns, "file_row_number"])
     found = (
         database.sql(
             f"SELECT file_row_number AS repeat, first(file_row_number) OVER same AS original, "
-            f"content <> first(content) OVER same AS conflicting "
-            f"FROM (SELECT *, hash({rest}) AS content FROM {rows} "
-            f"AND hash({key}) IN (FROM suspects)) "
+            f"content IS DISTINCT FROM first(content) OVER same AS conflicting "
+            f"FROM (SELECT *, row({rest}) AS content FROM {rows}) "
             f"WINDOW same AS (PARTITION BY {key} ORDER BY {order}) QUALIFY repeat <> original"
         )
         .to_arrow_table()

@@ -108,6 +108,14 @@ def test_contracts_add_up_unless_they_have_an_id():
     assert (fault.line, fault.column) == (7, "balance")
 
 
+def test_identifiers_with_one_hash_are_still_different():
+    one, other = "0000000000000000", "0000000900000005"
+    rows = f"2010-06-30,A,{one},1,5,L\n2010-06-30,A,{other},1,5,L\n"
+    assert only_fault({"loans.csv": KEYED + rows}).column == "borrower"
+    rows = "".join(f"2010-06-30,A,7,1,5,{loan}\n" for loan in (one, other, one))
+    assert len(read({"loans.csv": KEYED + rows}).rows) == 2
+
+
 def test_two_spellings_of_a_name_share_a_key():
     rows = ["2008-09-10,Unión,1\n", "2008-09-10,UNION,1\n"]
     for ordered in (rows, rows[::-1]):

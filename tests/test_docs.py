@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -9,7 +11,7 @@ import pytest
 from docs import generate
 from prudens.demo.example import write_example
 from prudens.schemas.settings.load import parse_settings
-from tests.commands import prefect_server, prudens, spawn
+from tests.commands import environment, prefect_server, prudens, spawn
 from tests.support import ROOT, make_project
 
 PAGES = [ROOT / "README.md", ROOT / "deployments" / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -98,5 +100,7 @@ def test_every_other_command_and_query_works_on_the_example(tmp_path, api, monke
         if page.name != "first-report.md":
             for arguments in commands(page):
                 run_command(tmp_path, arguments, api)
+            for code in blocks(page, "python"):
+                subprocess.run([sys.executable, "-c", code], env=environment(**api.env), check=True)
             for query in blocks(page, "sql"):
                 assert len(prudens(tmp_path, "sql", query).ok().out.splitlines()) > 1

@@ -12,6 +12,7 @@ from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import parse_date
 
 if TYPE_CHECKING:
+    from prudens.schemas.results import ModelName
     from prudens.tasks.project import Project
 
 
@@ -46,7 +47,7 @@ def open_project(context: typer.Context) -> Project:
     return Project.load(context.obj)
 
 
-def chosen_models(only: list[str] | None) -> list[str] | None:
+def chosen_models(only: list[str] | None) -> list[ModelName] | None:
     from prudens.schemas.names import suggestion
     from prudens.schemas.results import MODELS
 
@@ -56,7 +57,7 @@ def chosen_models(only: list[str] | None) -> list[str] | None:
             raise typer.BadParameter(
                 f"'{name}' is not a model. {suggestion(name, MODELS)}", param_hint="--only"
             )
-    return names or None
+    return [model for model in MODELS if model in names] or None
 
 
 def _date(given: str) -> date:

@@ -11,6 +11,7 @@ from prudens.cli.arguments import OnlyOption, chosen_models, date_option, open_p
 from prudens.cli.console import remark, say
 
 if TYPE_CHECKING:
+    from prudens.schemas.results import ModelName
     from prudens.tasks.project import Project
 
 
@@ -30,7 +31,9 @@ def run(
     run_and_summarise(open_project(context), as_of, models)
 
 
-def run_and_summarise(project: "Project", as_of: date, only: list[str] | None = None) -> None:
+def run_and_summarise(
+    project: "Project", as_of: date, only: "list[ModelName] | None" = None
+) -> None:
     from prudens.cli.progress import orchestrated
 
     incomplete = None

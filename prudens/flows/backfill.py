@@ -18,6 +18,7 @@ from prudens.flows.ingest import catalogue_task, ingest_task
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import Every, period_ends
 from prudens.schemas.records import Plan, Run
+from prudens.schemas.results import ModelName
 from prudens.tasks.faults import guarded
 from prudens.tasks.ingest import Ingested
 from prudens.tasks.outstanding import outstanding
@@ -63,7 +64,7 @@ def backfill(
     last: date,
     every: Every = "quarter",
     force: bool = False,
-    only: list[str] | None = None,
+    only: list[ModelName] | None = None,
 ) -> Backfilled:
     """Run each period that is missing or whose inputs changed; with `force`, every period."""
     opened = Project.load(project)

@@ -12,6 +12,7 @@ from prudens.flows.fan_out import compute_and_store, task_runner
 from prudens.flows.ingest import catalogue_task, ingest_task
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Run, Trigger
+from prudens.schemas.results import ModelName
 from prudens.tasks.faults import guarded
 from prudens.tasks.project import Project
 from prudens.tasks.reporting import write_report
@@ -37,7 +38,7 @@ def report_task(folder: str, run_id: str) -> Path:
 
 @flow(name="prudens-run", flow_run_name="run {as_of}", persist_result=False)
 def supervisory_run(
-    project: str, as_of: date, only: list[str] | None = None, trigger: Trigger = "manual"
+    project: str, as_of: date, only: list[ModelName] | None = None, trigger: Trigger = "manual"
 ) -> Run:
     """Compute and store a new version of one date. `only` names models; by default, all."""
     opened, listener = Project.load(project), progress.listener.get()

@@ -40,7 +40,7 @@ def reproduce(warehouse: Warehouse, run: Run) -> Reproduction:
     for file in stored_files(warehouse, run.inputs):
         intact(file.rows, file.batch.sha256[file.rows.name])
     plan = Plan(**{name: getattr(run, name) for name in Plan.model_fields})
-    with staged(warehouse, plan) as stage:
+    with staged(warehouse, plan, afresh=True) as stage:
         compute_in_order(stage)
         statuses, tables = gather(stage)
 

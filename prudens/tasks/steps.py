@@ -67,6 +67,11 @@ class Stage:
     def plan(self) -> Plan:
         return Plan.model_validate_json((self.folder / "plan.json").read_bytes())
 
+    @property
+    def cache(self) -> Path:
+        own = self.folder / "cache"
+        return own if own.exists() else self.warehouse.cache
+
     def first_steps(self) -> list[Step]:
         return [Step(model) for model in (*self.plan.models, DATA)]
 
@@ -97,9 +102,12 @@ class Stage:
 
 
 @contextmanager
-def staged(warehouse: Warehouse, plan: Plan) -> Iterator[Stage]:
+def staged(warehouse: Warehouse, plan: Plan, afresh: bool = False) -> Iterator[Stage]:
+    """With `afresh`, nothing that earlier runs have cached is used."""
     with warehouse.create().stage() as folder:
         (folder / "plan.json").write_text(plan.model_dump_json(), encoding="utf-8")
+        if afresh:
+            (folder / "cache").mkdir()
         stage = Stage(folder)
         for step in stage.first_steps():
             (folder / step.model).mkdir()
@@ -189,5 +197,5 @@ def _open(stage: Stage) -> tuple[Settings, Inputs]:
             settings = parse_settings(plan.settings, "the run's record")
             files = stored_files(stage.warehouse, plan.inputs)
             spill = stage.folder / f"spill-{uuid.uuid4().hex}"
-            _opened[stage] = settings, Inputs(files, plan.as_of, settings, spill)
+            _opened[stage] = settings, Inputs(files, plan.as_of, settings, spill, stage.cache)
         return _opened[stage]

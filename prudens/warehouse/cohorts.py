@@ -74,4 +74,7 @@ def count_cohort(data: Inputs, windows: Sequence[Window], settings: CreditSettin
             GROUP BY ALL
         )
     """
-    return data.query(sql, {"excluded": settings.left_out, "sectors": settings.sectors}).df()
+    parameters = {"excluded": settings.left_out, "sectors": settings.sectors}
+    read = {(bank, day) for bank, *days in windows for day in days}
+    counted: pd.DataFrame = data.query_once(sql, parameters, LOANS.name, read).to_pandas()
+    return counted

@@ -7,12 +7,21 @@ from threading import RLock
 
 import duckdb
 import pandas as pd
+import pyarrow as pa
 
 from prudens.schemas.datasets import DATASETS, ENTITIES
 from prudens.schemas.periods import months_before
 from prudens.schemas.settings import Settings
 from prudens.schemas.sql import connect, identifier, parquet
-from prudens.warehouse.layers import Layer, StoredFile, dataset_sql, snapshots_sql, visible_from
+from prudens.warehouse.cache import cached_table
+from prudens.warehouse.layers import (
+    Layer,
+    Snapshot,
+    StoredFile,
+    dataset_sql,
+    snapshots_sql,
+    visible_from,
+)
 from prudens.warehouse.spellings import Spellings, resolve_spellings
 
 
@@ -24,8 +33,14 @@ class Inputs:
     """
 
     def __init__(
-        self, files: Sequence[StoredFile], as_of: date, settings: Settings, spill_folder: Path
+        self,
+        files: Sequence[StoredFile],
+        as_of: date,
+        settings: Settings,
+        spill_folder: Path,
+        cache_folder: Path | None = None,
     ) -> None:
+        self._cache_folder = cache_folder
         self.as_of = as_of
         self.oldest_usable = months_before(as_of, settings.max_snapshot_age_months)
         self.overlap = {str(name): kind for name, kind in settings.intake.overlap.items()}
@@ -112,6 +127,24 @@ class Inputs:
         DuckDB adds doubles in no fixed order, so take a sum that must repeat in DECIMAL.
         """
         return self.cursor().execute(sql, parameters)
+
+    def query_once(
+        self, sql: str, parameters: Mapping[str, object], dataset: str, snapshots: set[Snapshot]
+    ) -> pa.Table:
+        """A query that reads only these snapshots. Later runs on the same batches reuse it."""
+
+        def compute() -> pa.Table:
+            return self.cursor().sql(sql, params=parameters).to_arrow_table()
+
+        if self._cache_folder is None:
+            return compute()
+        read = [
+            (layer.file.batch.batch_id, layer.renamed)
+            for layer in self.layers[dataset]
+            if layer.snapshots & snapshots
+        ]
+        identity = [sql, parameters, read, self.overlap.get(dataset)]
+        return cached_table(self._cache_folder, identity, compute)
 
     def cursor(self) -> duckdb.DuckDBPyConnection:
         with self._lock:

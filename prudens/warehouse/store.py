@@ -17,7 +17,7 @@ FORMAT = 1
 # MIGRATIONS[n] takes a warehouse from format n to n + 1. It must be safe to repeat after a crash.
 MIGRATIONS: dict[int, Callable[["Warehouse"], None]] = {}
 
-_FOLDERS = ("originals", "batches", "runs", "approvals", "staging", "logs")
+_FOLDERS = ("originals", "batches", "runs", "approvals", "staging", "cache", "logs")
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,10 @@ class Warehouse:
     @property
     def staging(self) -> Path:
         return self.root / "staging"
+
+    @property
+    def cache(self) -> Path:
+        return self.root / "cache"
 
     @property
     def logs(self) -> Path:

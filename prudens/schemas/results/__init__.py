@@ -1,9 +1,12 @@
 """Every result table: one module a model, each listing its own in `TABLES`."""
 
+from typing import Literal, get_args
+
 from prudens.schemas.results import common, contagion, credit, merton, stability, stress
 from prudens.schemas.results.table import ResultTable
 
-MODELS = ("stability", "credit", "contagion", "merton", "stress")
+ModelName = Literal["stability", "credit", "contagion", "merton", "stress"]
+MODELS: tuple[ModelName, ...] = get_args(ModelName)
 
 RESULT_TABLES: dict[str, ResultTable] = {
     table.name: table

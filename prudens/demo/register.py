@@ -43,7 +43,7 @@ def _book(random: np.random.Generator, bank: Bank, rates: np.ndarray) -> pd.Data
     lgd = np.full(count, round(0.45 + 0.15 * bank.risk, 2))
     if bank.largest_loan:
         size[0] = size[1:].sum() * bank.largest_loan / (1 - bank.largest_loan)
-        rating[0], mortgage[0], other[0], lgd[0] = _RATINGS.index.get_loc("2B"), 0, 0, 0.9
+        rating[0], mortgage[0], other[0], lgd[0] = list(_RATINGS.index).index("2B"), 0, 0, 0.9
     size *= bank.assets * _LOANS_TO_ASSETS / size.sum()
     quarters_in_default = np.zeros(count, int)
     snapshots = []

@@ -30,7 +30,7 @@ class Bars(Listener):
         quarters = int(4 * fraction_done)
         if quarters > self._quarters.get(activity, 0) and (quarters == 4 or activity == "periods"):
             self._quarters[activity] = quarters
-            remark(f"{activity}: {'done' if quarters == 4 else f'{fraction_done:.0%}'}")
+            remark(f"{activity}: {'finished' if quarters == 4 else f'{fraction_done:.0%}'}")
 
     def warn(self, message: str) -> None:
         remark(f"Warning: {message}", "yellow")

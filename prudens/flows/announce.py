@@ -9,7 +9,7 @@ from prefect.events import emit_event
 
 from prudens.flows.engine import prudens_task, warn
 from prudens.flows.notices import Notice, send
-from prudens.report.markdown import escape, summary_markdown
+from prudens.report.markdown import summary_markdown
 from prudens.report.summary import summarise
 from prudens.schemas.errors import PrudensError
 from prudens.tasks.faults import guarded
@@ -47,9 +47,9 @@ def announcing_failure(project: Project, what: str) -> Iterator[None]:
 def table_artifact(key: str, description: str, rows: list[dict[str, str]]) -> None:
     if len(rows) > _MOST_ROWS:
         description += f" (the first {_MOST_ROWS} of {len(rows):,})"
-    cells = [{name: escape(cell) for name, cell in row.items()} for row in rows[:_MOST_ROWS]]
-    if cells:
-        create_table_artifact(cells, key=key, description=description)
+    # Not escaped: unlike Markdown artifacts, the UI shows a table's cells as plain text.
+    if rows:
+        create_table_artifact(rows[:_MOST_ROWS], key=key, description=description)
 
 
 def _announce(project: Project, run_id: str) -> None:

@@ -8,13 +8,13 @@ from prudens.report.summary import Summary
 _MARKS = re.compile(r"[\\`*\[\]<>|~&#!$]|(?<!\w)_|_(?!\w)|:(?=//)|(?<=www)\.|@")
 
 
-def escape(text: str) -> str:
+def _escape(text: str) -> str:
     return _MARKS.sub(r"\\\g<0>", " ".join(text.split()))
 
 
 def summary_markdown(summary: Summary) -> str:
-    lines = [f"# {escape(summary.title)}", "", escape(summary.subtitle)]
+    lines = [f"# {_escape(summary.title)}", "", _escape(summary.subtitle)]
     for part in summary.parts:
-        lines += ["", f"## {escape(part.heading)}", ""]
-        lines += [f"- {escape(line)}" for line in part.lines]
+        lines += ["", f"## {_escape(part.heading)}", ""]
+        lines += [f"- {_escape(line)}" for line in part.lines]
     return "\n".join(lines)

@@ -50,7 +50,7 @@ def test_the_summary_gives_headlines_breaches_and_the_report(embedded):
         assert phrase in summary
     assert len(summary.splitlines()) <= 30
     assert (embedded.folder / "reports" / "2010-06-30-v1.html").exists()
-    assert "credit: done" in embedded.ran.err
+    assert "credit: finished" in embedded.ran.err
 
 
 def test_nothing_calls_out_of_the_machine(embedded):

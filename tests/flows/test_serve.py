@@ -115,10 +115,10 @@ def test_the_ui_shows_a_run_and_keeps_names_as_text(tmp_path, browser):
     make_project(tmp_path, f"name = '{names['North']}'", loans=pd.concat(books))
     with served(tmp_path) as api:
         spawn(tmp_path, "run", "--as-of", "2010Q2", "--only", "credit").ok()
-        [run] = api.flow_runs(tmp_path)
+        [run] = [run for run in api.flow_runs(tmp_path) if run["name"] == "run 2010-06-30"]
         artifacts = {each["key"]: each["id"] for each in api.of_flow_run("artifacts", run)}
         page, elsewhere, dialogs = browser.new_page(), [], []
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.on("dialog", lambda dialog: (dialogs.append(dialog.message), dialog.dismiss()))
         page.route(
             lambda url: not url.startswith(api.url),

@@ -56,10 +56,25 @@ def apart(work: Callable, folder: Path):
 
 
 def register(folder: Path, loans: int) -> Path:
-    shutil.rmtree(folder, ignore_errors=True)
     (folder / "data").mkdir(parents=True)
     (folder / "prudens.toml").touch()
     write_loans(folder / "data" / "loans.csv", loans)
+    return folder
+
+
+def three_months(folder: Path) -> Path:
+    """The register again under two earlier dates, which is far quicker than drawing more loans."""
+    shutil.rmtree(folder / "warehouse")
+    path = folder / "data" / "loans.csv"
+    june = path.replace(folder / "june.csv")
+    shutil.copyfile(june, path)
+    with path.open("ab") as target:
+        for day in (b"2010-05-31", b"2010-04-30"):
+            with june.open("rb") as source:
+                source.readline()
+                while chunk := source.read(1 << 24) + source.readline():
+                    target.write(chunk.replace(b"2010-06-30", day))
+    june.unlink()
     return folder
 
 
@@ -127,7 +142,7 @@ def run() -> Iterator[Figure]:
             )
         shutil.rmtree(Path(scratch) / "bad")
 
-        large, (result, _) = apart(ingested, register(folder, 3 * LOANS))
+        large, (result, _) = apart(ingested, three_months(folder))
         assert result.files[0].batch.reading.rows_stored == 3 * LOANS
         times = large.seconds / first.seconds
         yield Figure(

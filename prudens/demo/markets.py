@@ -84,7 +84,9 @@ def market_datasets(random: np.random.Generator) -> dict[str, pd.DataFrame]:
         spread *= np.exp(0.02 * random.normal(size=len(DAYS)))
         if party.quoted == "supplied":
             yearly = (spread / 0.6e4 / 4).round(6)
-            supplied.append(pd.DataFrame({"entity": party.name, "pd": yearly})[DAYS.day_of_week == 2])
+            supplied.append(
+                pd.DataFrame({"entity": party.name, "pd": yearly})[DAYS.day_of_week == 2]
+            )
             continue
         spreads[party.name] = spread[alive].round(1)
         if party.quoted == "shares":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import date
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -57,7 +57,7 @@ def chosen_models(only: list[str] | None) -> list[ModelName] | None:
             raise typer.BadParameter(
                 f"'{name}' is not a model. {suggestion(name, MODELS)}", param_hint="--only"
             )
-    return [model for model in MODELS if model in names] or None
+    return cast("list[ModelName]", names) or None
 
 
 def _date(given: str) -> date:

@@ -40,4 +40,5 @@ def pd_from_spread(
     if form not in ("linear", "hazard"):
         raise ValueError(f"form is {form!r}; use 'linear' or 'hazard'.")
     intensity = spread / 1e4 / (1 - recovered)
-    return np.minimum(intensity if form == "linear" else -np.expm1(-intensity), MAX_PD)
+    pds: Floats = np.minimum(intensity if form == "linear" else -np.expm1(-intensity), MAX_PD)
+    return pds

@@ -6,7 +6,7 @@ from prudens.schemas.results import common, contagion, credit, merton, stability
 from prudens.schemas.results.table import ResultTable
 
 ModelName = Literal["stability", "credit", "contagion", "merton", "stress"]
-MODELS: tuple[ModelName, ...] = get_args(ModelName)
+MODELS: tuple[str, ...] = get_args(ModelName)
 
 RESULT_TABLES: dict[str, ResultTable] = {
     table.name: table

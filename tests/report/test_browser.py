@@ -1,7 +1,6 @@
 """The report in a real browser."""
 
 import re
-import shutil
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,13 +11,6 @@ from tests.commands import prudens
 from tests.pages import HOSTILE
 from tests.support import copy_public, run_models
 
-_QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
 # What is wrong with the charts as laid out: nothing drawn, or a label cut off or on another.
 _FAULTS = """() => [...document.querySelectorAll("svg.chart")].flatMap(chart => {
     const name = chart.parentElement.ariaLabel, frame = chart.getBoundingClientRect(), faults = [];
@@ -62,17 +54,6 @@ _PICTURES = [
     "The system's capital:",
     "Loss by bank and channel:",
 ]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if not (program := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("no Chromium is on the PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        opened = playwright.chromium.launch(executable_path=program, args=_QUIET, timeout=300_000)
-        yield opened
-        opened.close()
 
 
 @contextmanager

@@ -121,3 +121,12 @@ def test_long_names_that_differ_at_the_end_are_told_apart():
     svg = parsed(bars(EN, [Bar(name, {A: 1}) for name in names], Axis("amount"), 428))
     cut = {each.text: each[0].text for each in svg.iter("text") if len(each)}
     assert list(cut.values()) == names
+
+
+@pytest.mark.parametrize("count", [2, 3, 5, 24])
+def test_a_network_s_names_have_room_above_and_below(count):
+    key = Key("", BLUE, "diamond")
+    svg = parsed(network([Node(f"B{n}", 1, key, "") for n in range(count)], []))
+    height = float(svg.get("viewBox").split()[-1])
+    # A name is 14 pixels tall, and centred on its y.
+    assert all(7 <= float(name.get("y")) <= height - 7 for name in svg.iter("text"))

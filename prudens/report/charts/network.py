@@ -36,7 +36,7 @@ def network(nodes: Sequence[Node], links: Sequence[Link]) -> Chart:
     radius = min(_WIDEST, max(180, 19 * len(nodes) / math.tau))
     largest = min(17, math.pi * radius / len(nodes) + 1)
     room = min(200, FULL / 2 - radius - largest - 10, max(text_width(node.name) for node in nodes))
-    canvas = Canvas(FULL, 2 * (radius + largest + (22 if few else room + 10)))
+    canvas = Canvas(FULL, 2 * (radius + largest + (28 if few else room + 10)))
     centre = complex(FULL / 2, canvas.height / 2)
     biggest = max(node.size for node in nodes) or 1
     angles = {node.name: math.tau * ((n + 0.5) / len(nodes) - 0.25) for n, node in enumerate(nodes)}

@@ -14,6 +14,7 @@ from prudens.report.language import SMALLEST_PERCENT, Kind, Language
 Floats = npt.NDArray[np.float64]
 # A probability below this is too small to matter, and lies on the floor of its chart.
 FLOOR = 1e-6
+_NO_RANGE = 1e-300
 _EPOCH = date(1970, 1, 1)
 
 
@@ -76,7 +77,9 @@ def scale_for(
     if axis.from_zero:
         low, high = min(low, 0), max(high, 0)
     if high - low <= 1e-9 * abs(high):
-        low, high = min(low, 0), max(high, 0) or (0.01 if axis.kind == "fraction" else 1)
+        low, high = min(low, 0), max(high, 0)
+    if high - low < _NO_RANGE or (axis.kind == "count" and high - low < 1):
+        high = low + (0.01 if axis.kind == "fraction" else 1)
     step = round_up((high - low) / most_ticks)
     step = max(step, 1) if axis.kind == "count" else step
     if rounded:

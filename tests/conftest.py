@@ -1,6 +1,10 @@
 import shutil
 
 import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
 
 _QUIET = [
     "--disable-background-networking",

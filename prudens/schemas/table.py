@@ -130,3 +130,13 @@ def fraction(name: str, doc: str, *, optional: bool = False) -> Column:
 def probability(name: str, doc: str, *, optional: bool = False) -> Column:
     """A fraction that must lie in [0, 1]."""
     return Column(name, "number", doc, "fraction", optional, 0, 1)
+
+
+def error_of(figure: Column) -> Column:
+    """The standard error that stands beside a simulated figure, in the same unit."""
+    doc = f"Standard error of `{figure.name}`; 0 where it is exact."
+    return Column(f"{figure.name}_se", "number", doc, figure.unit, figure.optional, minimum=0)
+
+
+def with_error(figure: Column) -> tuple[Column, Column]:
+    return figure, error_of(figure)

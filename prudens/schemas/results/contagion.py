@@ -1,23 +1,31 @@
 """Result tables of the contagion model."""
 
 from prudens.schemas.results.table import ResultTable
-from prudens.schemas.table import Column, amount, count, flag, fraction, number, probability, text
+from prudens.schemas.table import (
+    amount,
+    count,
+    error_of,
+    flag,
+    fraction,
+    number,
+    probability,
+    text,
+    with_error,
+)
 
 _ESTIMATORS = ("max_entropy", "min_density", "allocation")
 
 
-def _error(name: str) -> Column:
-    return fraction(f"{name}_se", f"Standard error of `{name}`; 0 where it is exact.")
-
-
 _METHOD = text("method", "Whether every shock set was computed, or a sample.", "exact", "sampled")
-_INDEX = (
+_INDEX = with_error(
     probability(
         "instability",
         "Expected share of the unshocked banks' assets that fails by contagion, over the horizon "
         "of the shock probabilities.",
-    ),
-    _error("instability"),
+    )
+)
+_LOSS_SHARE = probability(
+    "loss_share", "λ(n): mean assets failed by contagion over mean unshocked."
 )
 _NETWORK = (
     count("links", "Claims of one bank on another, after any netting."),
@@ -48,9 +56,9 @@ CONTAGION_BY_SIZE = ResultTable(
     "The terms of the index, by the number of banks shocked.",
     (
         count("shock_size", "Banks that fail at the start, n."),
-        probability("loss_share", "λ(n): mean assets failed by contagion over mean unshocked."),
+        _LOSS_SHARE,
         probability("probability", "P(n): probability that exactly n banks are shocked."),
-        _error("loss_share"),
+        error_of(_LOSS_SHARE),
         _METHOD,
     ),
     key=("shock_size",),
@@ -73,16 +81,23 @@ CONTAGION_BANKS = ResultTable(
         amount("assets_lost", "Total assets of those other banks."),
         probability("assets_lost_share", "The same, as a share of all other banks' assets."),
         count("felled_by", "Other banks whose failure alone takes it down."),
-        probability("fall_probability", "Probability that it fails by contagion, over all shocks."),
-        _error("fall_probability"),
-        probability("contribution", "The part of the index that is its own assets; they add up."),
-        _error("contribution"),
-        probability(
-            "trigger_contribution",
-            "The part of the index that it sets off, each shock's loss being shared among the "
-            "shocked banks by their debts; these add up too.",
+        *with_error(
+            probability(
+                "fall_probability", "Probability that it fails by contagion, over all shocks."
+            )
         ),
-        _error("trigger_contribution"),
+        *with_error(
+            probability(
+                "contribution", "The part of the index that is its own assets; they add up."
+            )
+        ),
+        *with_error(
+            probability(
+                "trigger_contribution",
+                "The part of the index that it sets off, each shock's loss being shared among the "
+                "shocked banks by their debts; these add up too.",
+            )
+        ),
     ),
     key=("bank",),
     model="contagion",

@@ -13,11 +13,6 @@ from prudens.schemas.table import (
     text,
 )
 
-
-def _table(name: str, doc: str, key: str, *columns: Column) -> ResultTable:
-    return ResultTable(name, doc, columns, tuple(key.split()), model="credit")
-
-
 _BANK = text("bank", "The lender.")
 _BANK_OR_POOL = text("bank", "The lender; empty for all banks' loans pooled.", optional=True)
 _BANK_OR_MEAN = text("bank", "The lender; empty for the system, the banks' sum.", optional=True)
@@ -56,275 +51,329 @@ _CONTRIBUTIONS = (
     _HORIZON,
 )
 
-RATING_PDS = _table(
+RATING_PDS = ResultTable(
     "rating_pds",
     "Each rating's probability of default, from the cohorts.",
-    "rating",
-    _RATING,
-    probability("pd", "Probability of default over the horizon."),
-    _HORIZON,
-    probability("pd_lower", "Lower confidence limit, allowing for correlated defaults."),
-    probability("pd_upper", "Upper confidence limit, allowing for correlated defaults."),
-    probability("binomial_lower", "Lower confidence limit if defaults were independent."),
-    probability("binomial_upper", "Upper confidence limit if defaults were independent."),
-    probability("quarterly_pd", "The PD over three months."),
-    probability("yearly_pd", "The PD over twelve months."),
-    number("loans", "Borrowers, summed over the cohorts."),
-    number("defaults", "Defaults, summed over the cohorts."),
-    count("periods", "Number of cohorts."),
+    (
+        _RATING,
+        probability("pd", "Probability of default over the horizon."),
+        _HORIZON,
+        probability("pd_lower", "Lower confidence limit, allowing for correlated defaults."),
+        probability("pd_upper", "Upper confidence limit, allowing for correlated defaults."),
+        probability("binomial_lower", "Lower confidence limit if defaults were independent."),
+        probability("binomial_upper", "Upper confidence limit if defaults were independent."),
+        probability("quarterly_pd", "The PD over three months."),
+        probability("yearly_pd", "The PD over twelve months."),
+        number("loans", "Borrowers, summed over the cohorts."),
+        number("defaults", "Defaults, summed over the cohorts."),
+        count("periods", "Number of cohorts."),
+    ),
+    key=("rating",),
+    model="credit",
 )
 
-DEFAULT_COHORTS = _table(
+DEFAULT_COHORTS = ResultTable(
     "default_cohorts",
     "The cohorts behind the rating PDs.",
-    "rating date",
-    _RATING,
-    _PERIOD,
-    text("source", "The dataset that it comes from.", "default_history", "loans"),
-    number("loans", "Borrowers who were current at the period's start."),
-    number("defaults", "Those who defaulted in the period, and were not cured in the next."),
-    probability("default_rate", "Defaults over loans, for one period."),
+    (
+        _RATING,
+        _PERIOD,
+        text("source", "The dataset that it comes from.", "default_history", "loans"),
+        number("loans", "Borrowers who were current at the period's start."),
+        number("defaults", "Those who defaulted in the period, and were not cured in the next."),
+        probability("default_rate", "Defaults over loans, for one period."),
+    ),
+    key=("rating", "date"),
+    model="credit",
 )
 
-DEFAULT_CORRELATIONS = _table(
+DEFAULT_CORRELATIONS = ResultTable(
     "default_correlations",
     "Correlation between the defaults of two borrowers, over a cohort's period.",
-    "rating other_rating",
-    _RATING,
-    text("other_rating", "The other borrower's rating."),
-    number("correlation", "Correlation of the two default events."),
-    number("rate_correlation", "Correlation of the two ratings' default rates.", optional=True),
+    (
+        _RATING,
+        text("other_rating", "The other borrower's rating."),
+        number("correlation", "Correlation of the two default events."),
+        number("rate_correlation", "Correlation of the two ratings' default rates.", optional=True),
+    ),
+    key=("rating", "other_rating"),
+    model="credit",
 )
 
-FACTOR_WEIGHTS = _table(
+FACTOR_WEIGHTS = ResultTable(
     "factor_weights",
     "Factor weights by rating. What is short of 1 is idiosyncratic.",
-    "rating factor",
-    _RATING,
-    _FACTOR,
-    _WEIGHT,
+    (_RATING, _FACTOR, _WEIGHT),
+    key=("rating", "factor"),
+    model="credit",
 )
 
-SECTOR_WEIGHTS = _table(
+SECTOR_WEIGHTS = ResultTable(
     "sector_weights",
     "Factor weights, where they go by sector. What is short of 1 is idiosyncratic.",
-    "sector factor",
-    text("sector", "Economic sector."),
-    _FACTOR,
-    _WEIGHT,
+    (text("sector", "Economic sector."), _FACTOR, _WEIGHT),
+    key=("sector", "factor"),
+    model="credit",
 )
 
-CREDIT_FACTORS = _table(
+CREDIT_FACTORS = ResultTable(
     "credit_factors",
     "The candidate factors, and which are in use.",
-    "factor",
-    _FACTOR,
-    flag("used", "Whether any weight falls on it."),
-    number("variance", "Variance of the factor, whose mean is 1.", minimum=0),
-    text("direction", "The way in which the raw value raises risk.", "up", "down", optional=True),
-    number("best", "The raw value at which the factor is 0.", optional=True),
-    number("mean", "The raw value at which the factor is 1.", optional=True),
-    count("periods", "Periods of history."),
+    (
+        _FACTOR,
+        flag("used", "Whether any weight falls on it."),
+        number("variance", "Variance of the factor, whose mean is 1.", minimum=0),
+        text(
+            "direction", "The way in which the raw value raises risk.", "up", "down", optional=True
+        ),
+        number("best", "The raw value at which the factor is 0.", optional=True),
+        number("mean", "The raw value at which the factor is 1.", optional=True),
+        count("periods", "Periods of history."),
+    ),
+    key=("factor",),
+    model="credit",
 )
 
-FACTOR_FIT = _table(
+FACTOR_FIT = ResultTable(
     "factor_fit",
     "How well the weights fit the cohorts.",
-    "source",
-    text("source", "Where the weights come from.", "calibrated", "given"),
-    count("equations", "Number of equations: pairs of ratings (or sectors) with a correlation."),
-    number("squared_error", "Sum of the equations' squared residuals."),
-    number("best_squared_error", "The least found with any weights.", optional=True),
-    number(
-        "tracking_error", "Root mean square of (default rate - conditional PD) / PD.", optional=True
+    (
+        text("source", "Where the weights come from.", "calibrated", "given"),
+        count(
+            "equations", "Number of equations: pairs of ratings (or sectors) with a correlation."
+        ),
+        number("squared_error", "Sum of the equations' squared residuals."),
+        number("best_squared_error", "The least found with any weights.", optional=True),
+        number(
+            "tracking_error",
+            "Root mean square of (default rate - conditional PD) / PD.",
+            optional=True,
+        ),
     ),
+    key=("source",),
+    model="credit",
 )
 
-FACTOR_EQUATIONS = _table(
+FACTOR_EQUATIONS = ResultTable(
     "factor_equations",
     "The equations that the weights solve: covariances of default rates, each divided by its PD.",
-    "weight_class other_class",
-    _CLASS,
-    text("other_class", "The other of the pair."),
-    number("observed", "Covariance implied by the default correlation."),
-    number("fitted", "Covariance implied by the weights."),
-    number("residual", "Observed less fitted."),
+    (
+        _CLASS,
+        text("other_class", "The other of the pair."),
+        number("observed", "Covariance implied by the default correlation."),
+        number("fitted", "Covariance implied by the weights."),
+        number("residual", "Observed less fitted."),
+    ),
+    key=("weight_class", "other_class"),
+    model="credit",
 )
 
-FACTOR_TRACKING = _table(
+FACTOR_TRACKING = ResultTable(
     "factor_tracking",
     "Observed default rates beside the PDs that the factors imply, over a cohort's period.",
-    "weight_class date",
-    _CLASS,
-    _PERIOD,
-    probability("observed", "The cohort's default rate."),
-    probability("fitted", "The PD given the period's factors."),
-    fraction("residual", "Observed less fitted."),
+    (
+        _CLASS,
+        _PERIOD,
+        probability("observed", "The cohort's default rate."),
+        probability("fitted", "The PD given the period's factors."),
+        fraction("residual", "Observed less fitted."),
+    ),
+    key=("weight_class", "date"),
+    model="credit",
 )
 
-CREDIT_EXPOSURES = _table(
+CREDIT_EXPOSURES = ResultTable(
     "credit_exposures",
     "Each bank's loans by rating and sector, with those left out.",
-    "bank treatment rating sector",
-    _BANK,
-    text(
-        "treatment",
-        "Whether the loans count, or why not.",
-        "counted",
-        "excluded_rating",
-        "other_sector",
+    (
+        _BANK,
+        text(
+            "treatment",
+            "Whether the loans count, or why not.",
+            "counted",
+            "excluded_rating",
+            "other_sector",
+        ),
+        text("rating", "The borrower's worst rating; the loan's own where it is left out."),
+        text("sector", "The loan's sector.", optional=True),
+        count("loans", "Number of loans."),
+        amount("balance", "Amount outstanding."),
+        _EXPOSURE,
+        amount("provisions", "Provisions made."),
     ),
-    text("rating", "The borrower's worst rating; the loan's own where it is left out."),
-    text("sector", "The loan's sector.", optional=True),
-    count("loans", "Number of loans."),
-    amount("balance", "Amount outstanding."),
-    _EXPOSURE,
-    amount("provisions", "Provisions made."),
+    key=("bank", "treatment", "rating", "sector"),
+    model="credit",
 )
 
-CREDIT_LOSS = _table(
+CREDIT_LOSS = ResultTable(
     "credit_loss",
     "Each bank's loan losses against its provisions and required capital.",
-    "bank model level",
-    _BANK,
-    _MODEL,
-    *_FIGURES,
-    amount("deviation", "Standard deviation of the loss over the horizon."),
-    *_SHARES,
-    _ERROR,
-    _HORIZON,
+    (
+        _BANK,
+        _MODEL,
+        *_FIGURES,
+        amount("deviation", "Standard deviation of the loss over the horizon."),
+        *_SHARES,
+        _ERROR,
+        _HORIZON,
+    ),
+    key=("bank", "model", "level"),
+    model="credit",
 )
 
-CREDIT_SYSTEM = _table(
+CREDIT_SYSTEM = ResultTable(
     "credit_system",
     "The system's loan losses.",
-    "basis model level",
-    text(
-        "basis",
-        "`mean` sums the banks that have exposure, so its shares are their exposure-weighted "
-        "means; `pooled` takes all loans as one book.",
-        "mean",
-        "pooled",
+    (
+        text(
+            "basis",
+            "`mean` sums the banks that have exposure, so its shares are their exposure-weighted "
+            "means; `pooled` takes all loans as one book.",
+            "mean",
+            "pooled",
+        ),
+        _MODEL,
+        *_FIGURES,
+        amount("deviation", "Standard deviation of the loss; for `mean`, the banks' summed."),
+        *_SHARES,
+        _ERROR,
+        _HORIZON,
     ),
-    _MODEL,
-    *_FIGURES,
-    amount("deviation", "Standard deviation of the loss; for `mean`, the banks' summed."),
-    *_SHARES,
-    _ERROR,
-    _HORIZON,
+    key=("basis", "model", "level"),
+    model="credit",
 )
 
-CREDIT_ADEQUACY = _table(
+CREDIT_ADEQUACY = ResultTable(
     "credit_adequacy",
     "The verdict on each bank at the adequacy level, and the highest level that it covers.",
-    "bank model",
-    _BANK_OR_POOL,
-    _MODEL,
-    flag("decisive", "Whether breaches follow this version: `factor`, where there is one."),
-    _LEVEL,
-    count("borrowers", "Borrowers counted."),
-    _EXPOSURE,
-    _VAR,
-    amount("cover", "Provisions plus required capital."),
-    _SURPLUS,
-    probability("level_covered", "Probability that the loss does not exceed the cover."),
-    amount("loss_unit", "Width of a band in the whole distribution."),
-    _HORIZON,
+    (
+        _BANK_OR_POOL,
+        _MODEL,
+        flag("decisive", "Whether breaches follow this version: `factor`, where there is one."),
+        _LEVEL,
+        count("borrowers", "Borrowers counted."),
+        _EXPOSURE,
+        _VAR,
+        amount("cover", "Provisions plus required capital."),
+        _SURPLUS,
+        probability("level_covered", "Probability that the loss does not exceed the cover."),
+        amount("loss_unit", "Width of a band in the whole distribution."),
+        _HORIZON,
+    ),
+    key=("bank", "model"),
+    model="credit",
 )
 
-CREDIT_DISTRIBUTION = _table(
+CREDIT_DISTRIBUTION = ResultTable(
     "credit_distribution",
     "Loss distributions over the horizon, gathered into intervals.",
-    "bank model loss",
-    _BANK_OR_POOL,
-    _MODEL,
-    amount("loss", "Upper end of the interval, which starts just above the row before."),
-    probability("probability", "Probability of a loss in the interval."),
-    probability("cumulative", "Probability of this loss or less."),
-    amount("mean_loss", "Mean loss within the interval."),
+    (
+        _BANK_OR_POOL,
+        _MODEL,
+        amount("loss", "Upper end of the interval, which starts just above the row before."),
+        probability("probability", "Probability of a loss in the interval."),
+        probability("cumulative", "Probability of this loss or less."),
+        amount("mean_loss", "Mean loss within the interval."),
+    ),
+    key=("bank", "model", "loss"),
+    model="credit",
 )
 
-CREDIT_CONTRIBUTIONS = _table(
+CREDIT_CONTRIBUTIONS = ResultTable(
     "credit_contributions",
     "Where the risk comes from. The rows of one `dimension` add up to the book's figures.",
-    "bank model dimension name",
-    _BANK_OR_POOL,
-    _MODEL,
-    text("dimension", "What the risk is split by.", "rating", "sector", "factor", "bank"),
-    text("name", "The rating, sector, factor or bank; empty for no sector.", optional=True),
-    _LEVEL,
-    *_CONTRIBUTIONS,
+    (
+        _BANK_OR_POOL,
+        _MODEL,
+        text("dimension", "What the risk is split by.", "rating", "sector", "factor", "bank"),
+        text("name", "The rating, sector, factor or bank; empty for no sector.", optional=True),
+        _LEVEL,
+        *_CONTRIBUTIONS,
+    ),
+    key=("bank", "model", "dimension", "name"),
+    model="credit",
 )
 
-BORROWER_CONTRIBUTIONS = _table(
+BORROWER_CONTRIBUTIONS = ResultTable(
     "borrower_contributions",
     "The borrowers who add most to ES, then all others in one row. They add up to the book.",
-    "bank model rank",
-    _BANK_OR_POOL,
-    _MODEL,
-    count("rank", "Place by contribution to ES."),
-    Column(
-        "borrower", "text", "Identifier; empty for all others.", optional=True, confidential=True
+    (
+        _BANK_OR_POOL,
+        _MODEL,
+        count("rank", "Place by contribution to ES."),
+        Column(
+            "borrower",
+            "text",
+            "Identifier; empty for all others.",
+            optional=True,
+            confidential=True,
+        ),
+        count("borrowers", "Borrowers in the row."),
+        _LEVEL,
+        _EXPOSURE,
+        *_CONTRIBUTIONS,
     ),
-    count("borrowers", "Borrowers in the row."),
-    _LEVEL,
-    _EXPOSURE,
-    *_CONTRIBUTIONS,
+    key=("bank", "model", "rank"),
+    model="credit",
 )
 
-SCENARIO_FACTORS = _table(
+SCENARIO_FACTORS = ResultTable(
     "scenario_factors",
     "The factors in each past period and named scenario.",
-    "scenario factor",
-    _SCENARIO,
-    _SCENARIO_DATE,
-    _FACTOR,
-    number("value", "The factor, shifted to 0 at its best and scaled to mean 1.", minimum=0),
+    (
+        _SCENARIO,
+        _SCENARIO_DATE,
+        _FACTOR,
+        number("value", "The factor, shifted to 0 at its best and scaled to mean 1.", minimum=0),
+    ),
+    key=("scenario", "factor"),
+    model="credit",
 )
 
-CONDITIONAL_PDS = _table(
+CONDITIONAL_PDS = ResultTable(
     "conditional_pds",
     "How each scenario moves PDs.",
-    "scenario weight_class",
-    _SCENARIO,
-    _SCENARIO_DATE,
-    _CLASS,
-    number("multiplier", "Idiosyncratic share plus the weighted factors.", minimum=0),
-    probability("pd", "The rating's PD over the horizon, in the scenario.", optional=True),
-    _HORIZON,
+    (
+        _SCENARIO,
+        _SCENARIO_DATE,
+        _CLASS,
+        number("multiplier", "Idiosyncratic share plus the weighted factors.", minimum=0),
+        probability("pd", "The rating's PD over the horizon, in the scenario.", optional=True),
+        _HORIZON,
+    ),
+    key=("scenario", "weight_class"),
+    model="credit",
 )
 
-CREDIT_SCENARIOS = _table(
+CREDIT_SCENARIOS = ResultTable(
     "credit_scenarios",
     "Losses on today's loans if a past period recurred, or in a named scenario.",
-    "scenario bank level",
-    _SCENARIO,
-    _SCENARIO_DATE,
-    _BANK_OR_MEAN,
-    *_FIGURES,
-    *_SHARES,
-    _ERROR,
-    _HORIZON,
+    (_SCENARIO, _SCENARIO_DATE, _BANK_OR_MEAN, *_FIGURES, *_SHARES, _ERROR, _HORIZON),
+    key=("scenario", "bank", "level"),
+    model="credit",
 )
 
-CREDIT_CYCLE = _table(
+CREDIT_CYCLE = ResultTable(
     "credit_cycle",
     "Statistics of the historical simulation. VaR, cover and surplus are shares of exposure.",
-    "bank level",
-    _BANK_OR_MEAN,
-    _LEVEL,
-    count("periods", "Past periods replayed."),
-    count("deficits", "Periods in which VaR exceeds the cover."),
-    fraction("mean_var", "Mean VaR."),
-    fraction("cover", "Provisions plus required capital."),
-    fraction("mean_surplus", "Mean surplus."),
-    fraction("surplus_deviation", "Sample standard deviation of the surplus.", optional=True),
-    number("variation", "That deviation over the absolute mean surplus.", optional=True),
-    fraction("max_surplus", "Surplus in the best period."),
-    day("best_period", "Last day of the best period."),
-    fraction("min_surplus", "Surplus in the worst period."),
-    day("worst_period", "Last day of the worst period."),
-    _HORIZON,
+    (
+        _BANK_OR_MEAN,
+        _LEVEL,
+        count("periods", "Past periods replayed."),
+        count("deficits", "Periods in which VaR exceeds the cover."),
+        fraction("mean_var", "Mean VaR."),
+        fraction("cover", "Provisions plus required capital."),
+        fraction("mean_surplus", "Mean surplus."),
+        fraction("surplus_deviation", "Sample standard deviation of the surplus.", optional=True),
+        number("variation", "That deviation over the absolute mean surplus.", optional=True),
+        fraction("max_surplus", "Surplus in the best period."),
+        day("best_period", "Last day of the best period."),
+        fraction("min_surplus", "Surplus in the worst period."),
+        day("worst_period", "Last day of the worst period."),
+        _HORIZON,
+    ),
+    key=("bank", "level"),
+    model="credit",
 )
 
 TABLES: tuple[ResultTable, ...] = (

@@ -2,25 +2,22 @@
 
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import (
-    Column,
     amount,
     count,
     day,
+    error_of,
     flag,
     fraction,
     number,
     probability,
     text,
+    with_error,
 )
 
 _ENTITY = text("entity", "Bank or counterparty.")
 _HOLDER = text("holder", "Who owns the placements.")
 _LEVEL = probability("level", "Confidence level.")
 _SOURCES = ("merton", "cds", "supplied")
-
-
-def _error(name: str, *, optional: bool = False) -> Column:
-    return amount(f"{name}_se", f"Standard error of `{name}`.", optional=optional, minimum=0)
 
 
 _SOLVED = (
@@ -36,16 +33,13 @@ _BESIDE_CDS = (
     probability("cds_pd", "One-year PD implied by a current CDS quote.", optional=True),
     fraction("pd_gap", "`pd` less `cds_pd`.", optional=True),
 )
-_LOSSES = (
-    amount("expected_loss", "Mean loss over one year; exact, not simulated."),
-    amount("var", "Loss over one year that is passed with probability 1 - `level`."),
-    amount("es", "Expected shortfall: mean loss in the worst 1 - `level` of years."),
-    _error("var"),
-    _error("es"),
-)
-_VAR_SHARE = (
-    fraction("var_share", "`var` over the holder's total assets, where known.", optional=True),
-    fraction("var_share_se", "Standard error of `var_share`.", optional=True),
+_EXPECTED = amount("expected_loss", "Mean loss over one year; exact, not simulated.")
+_VAR = amount("var", "Loss over one year that is passed with probability 1 - `level`.")
+_ES = amount("es", "Expected shortfall: mean loss in the worst 1 - `level` of years.")
+_ERRORS = (error_of(_VAR), error_of(_ES))
+_LOSSES = (_EXPECTED, _VAR, _ES, *_ERRORS)
+_VAR_SHARE = with_error(
+    fraction("var_share", "`var` over the holder's total assets, where known.", optional=True)
 )
 
 MERTON = ResultTable(
@@ -120,10 +114,12 @@ COUNTERPARTY_VAR = ResultTable(
         *_VAR_SHARE,
         probability("mean_lgd", "Mean loss given default, weighted by amount, of all placements."),
         amount("exposure_without_pd", "Placements with no current PD."),
-        amount("var_with_default", "`var` with those in default, if any.", optional=True),
-        _error("var_with_default", optional=True),
-        amount("es_with_default", "`es` with those in default, if any.", optional=True),
-        _error("es_with_default", optional=True),
+        *with_error(
+            amount("var_with_default", "`var` with those in default, if any.", optional=True)
+        ),
+        *with_error(
+            amount("es_with_default", "`es` with those in default, if any.", optional=True)
+        ),
         amount("total_assets", "The holder's total assets, where known.", optional=True),
         fraction("share_in_banks", "All placements in banks over total assets.", optional=True),
     ),
@@ -158,11 +154,10 @@ COUNTERPARTY_CONTRIBUTIONS = ResultTable(
         _LEVEL,
         _ENTITY,
         amount("exposure", "Amount placed."),
-        amount("expected_loss", "Mean loss over one year; exact, not simulated."),
+        _EXPECTED,
         amount("var", "Its mean loss in years whose total is near the VaR."),
         amount("es", "Its mean loss in the worst 1 - `level` of years."),
-        _error("var"),
-        _error("es"),
+        *_ERRORS,
     ),
     key=("holder", "level", "entity"),
     model="merton",

@@ -6,22 +6,13 @@ from prudens.schemas.table import (
     amount,
     count,
     day,
+    error_of,
     flag,
     fraction,
     number,
     probability,
     text,
 )
-
-
-def _table(name: str, doc: str, key: tuple[str, ...], *columns: Column) -> ResultTable:
-    return ResultTable(name, doc, columns, key, model="stability")
-
-
-def _error_of(column: Column) -> Column:
-    doc = f"Standard error of `{column.name}`; 0 where it is not simulated."
-    return Column(f"{column.name}_se", "number", doc, column.unit, column.optional, minimum=0)
-
 
 _PORTFOLIO = text("portfolio", "`all`, `system`, or the holder's name.")
 _WEEK = day("date", "Day of the weekly observation; the last is the run's date.")
@@ -34,7 +25,7 @@ _BSI = number(
     optional=True,
     minimum=0,
 )
-_JOINT = (_JPOD, _LOG10_JPOD, _BSI, _error_of(_JPOD), _error_of(_LOG10_JPOD), _error_of(_BSI))
+_JOINT = (_JPOD, _LOG10_JPOD, _BSI, error_of(_JPOD), error_of(_LOG10_JPOD), error_of(_BSI))
 _GIVEN = text("entity", "The entity whose default is given.")
 _PAO = probability(
     "pao",
@@ -60,137 +51,163 @@ _VULNERABILITY = probability(
 )
 _BANDED = number("value", "The measure: a one-year probability or share, or for `bsi` a count.")
 
-STABILITY = _table(
+STABILITY = ResultTable(
     "stability",
     "Joint default of each portfolio of depositaries.",
-    ("portfolio",),
-    _PORTFOLIO,
-    text("method", "How the measures were computed.", "gaussian", "cimdo", "grid"),
-    _ENTITIES,
-    *_JOINT,
-    probability("shrinkage", "Weight of the mean correlation in the matrix behind `jpod`."),
-    flag("converged", "Whether JPoD, BSI and every PAO reached the precision sought."),
+    (
+        _PORTFOLIO,
+        text("method", "How the measures were computed.", "gaussian", "cimdo", "grid"),
+        _ENTITIES,
+        *_JOINT,
+        probability("shrinkage", "Weight of the mean correlation in the matrix behind `jpod`."),
+        flag("converged", "Whether JPoD, BSI and every PAO reached the precision sought."),
+    ),
+    key=("portfolio",),
+    model="stability",
 )
 
-DEPENDENCE = _table(
+DEPENDENCE = ResultTable(
     "dependence",
     "The dependence matrix: each member's PD given another's default.",
-    ("portfolio", "entity", "given"),
-    _PORTFOLIO,
-    text("entity", "A member of the portfolio."),
-    text("given", "The member or watchlist name that defaults."),
-    _CONDITIONAL,
-    _error_of(_CONDITIONAL),
+    (
+        _PORTFOLIO,
+        text("entity", "A member of the portfolio."),
+        text("given", "The member or watchlist name that defaults."),
+        _CONDITIONAL,
+        error_of(_CONDITIONAL),
+    ),
+    key=("portfolio", "entity", "given"),
+    model="stability",
 )
 
-DOMINO = _table(
+DOMINO = ResultTable(
     "domino",
     "What each entity's default would mean for a portfolio.",
-    ("portfolio", "entity"),
-    _PORTFOLIO,
-    _GIVEN,
-    _PAO,
-    _EXPOSURE_INDICATOR,
-    _error_of(_PAO),
-    _error_of(_EXPOSURE_INDICATOR),
-    probability("share", "Its share of the placements that are measured.", optional=True),
-    flag("watchlist", "Whether it is a watchlist name, and not a member."),
-    _IMPORTANCE,
-    _error_of(_IMPORTANCE),
-    _VULNERABILITY,
-    _error_of(_VULNERABILITY),
+    (
+        _PORTFOLIO,
+        _GIVEN,
+        _PAO,
+        _EXPOSURE_INDICATOR,
+        error_of(_PAO),
+        error_of(_EXPOSURE_INDICATOR),
+        probability("share", "Its share of the placements that are measured.", optional=True),
+        flag("watchlist", "Whether it is a watchlist name, and not a member."),
+        _IMPORTANCE,
+        error_of(_IMPORTANCE),
+        _VULNERABILITY,
+        error_of(_VULNERABILITY),
+    ),
+    key=("portfolio", "entity"),
+    model="stability",
 )
 
-SUBGROUP_JPODS = _table(
+SUBGROUP_JPODS = ResultTable(
     "subgroup_jpods",
     "Joint default of the subgroups of each portfolio.",
-    ("portfolio", "size", "members"),
-    _PORTFOLIO,
-    count("size", "How many entities."),
-    text("members", "Their names, in order, parted by ` + `."),
-    _JPOD,
-    _error_of(_JPOD),
+    (
+        _PORTFOLIO,
+        count("size", "How many entities."),
+        text("members", "Their names, in order, parted by ` + `."),
+        _JPOD,
+        error_of(_JPOD),
+    ),
+    key=("portfolio", "size", "members"),
+    model="stability",
 )
 
-THRESHOLD_CORRELATIONS = _table(
+THRESHOLD_CORRELATIONS = ResultTable(
     "threshold_correlations",
     "The correlation matrix of the weekly default thresholds.",
-    ("entity", "other_entity"),
-    text("entity", "Row of the matrix."),
-    text("other_entity", "Column of the matrix."),
-    Column("correlation", "number", "Pearson's; shrunk if `shrink` is always.", "", False, -1, 1),
+    (
+        text("entity", "Row of the matrix."),
+        text("other_entity", "Column of the matrix."),
+        Column(
+            "correlation", "number", "Pearson's; shrunk if `shrink` is always.", "", False, -1, 1
+        ),
+    ),
+    key=("entity", "other_entity"),
+    model="stability",
 )
 
-PLACEMENT_CONCENTRATION = _table(
+PLACEMENT_CONCENTRATION = ResultTable(
     "placement_concentration",
     "How concentrated the placements are. `all` and `system` describe every holder's together.",
-    ("portfolio",),
-    _PORTFOLIO,
-    amount("placements", "Total placed.", minimum=0),
-    count("depositaries", "How many entities hold it."),
-    probability("herfindahl", "Sum of the squared shares of all depositaries."),
-    probability("top_five_share", "Share of the five largest depositaries."),
-    probability("no_pd_share", "Share placed with entities that have no current PD."),
-    probability("unmeasured_share", "Share with no current PD, or with no correlation."),
+    (
+        _PORTFOLIO,
+        amount("placements", "Total placed.", minimum=0),
+        count("depositaries", "How many entities hold it."),
+        probability("herfindahl", "Sum of the squared shares of all depositaries."),
+        probability("top_five_share", "Share of the five largest depositaries."),
+        probability("no_pd_share", "Share placed with entities that have no current PD."),
+        probability("unmeasured_share", "Share with no current PD, or with no correlation."),
+    ),
+    key=("portfolio",),
+    model="stability",
 )
 
-PLACEMENT_LIMITS = _table(
+PLACEMENT_LIMITS = ResultTable(
     "placement_limits",
     "Each holder's placements with each economic group, against the limit for its rating.",
-    ("holder", "economic_group"),
-    text("holder", "Who owns the deposits."),
-    text("economic_group", "The group, or the entity itself if it has none."),
-    text("rating", "The worst rating known in the group.", optional=True),
-    amount("amount", "Total placed with the group.", minimum=0),
-    amount("capital", "The holder's capital.", optional=True),
-    fraction("share_of_capital", "Amount over capital, if that is positive.", optional=True),
-    fraction("limit_share", "The most allowed, as a share of capital.", optional=True),
-    text("status", "The verdict.", "pass", "breach", "not_assessed"),
+    (
+        text("holder", "Who owns the deposits."),
+        text("economic_group", "The group, or the entity itself if it has none."),
+        text("rating", "The worst rating known in the group.", optional=True),
+        amount("amount", "Total placed with the group.", minimum=0),
+        amount("capital", "The holder's capital.", optional=True),
+        fraction("share_of_capital", "Amount over capital, if that is positive.", optional=True),
+        fraction("limit_share", "The most allowed, as a share of capital.", optional=True),
+        text("status", "The verdict.", "pass", "breach", "not_assessed"),
+    ),
+    key=("holder", "economic_group"),
+    model="stability",
 )
 
-RISK_BANDS = _table(
+RISK_BANDS = ResultTable(
     "risk_bands",
     "The band of each measure that has bands in the settings.",
-    ("portfolio", "measure"),
-    _PORTFOLIO,
-    text("measure", "What is banded.", "jpod", "exposure_indicator", "pao", "bsi"),
-    text("entity", "For a measure given an entity: the one that makes it highest.", optional=True),
-    _BANDED,
-    _error_of(_BANDED),
-    text("band", "The band's name; empty below the first.", optional=True),
-    probability("add_on_share", "Extra capital as a share of the placements.", optional=True),
-    amount("add_on", "Extra capital required of a holder.", optional=True, minimum=0),
+    (
+        _PORTFOLIO,
+        text("measure", "What is banded.", "jpod", "exposure_indicator", "pao", "bsi"),
+        text(
+            "entity", "For a measure given an entity: the one that makes it highest.", optional=True
+        ),
+        _BANDED,
+        error_of(_BANDED),
+        text("band", "The band's name; empty below the first.", optional=True),
+        probability("add_on_share", "Extra capital as a share of the placements.", optional=True),
+        amount("add_on", "Extra capital required of a holder.", optional=True, minimum=0),
+    ),
+    key=("portfolio", "measure"),
+    model="stability",
 )
 
-WEEKLY_PDS = _table(
+WEEKLY_PDS = ResultTable(
     "weekly_pds",
     "The weekly PDs behind the stability measures, up to the run's date.",
-    ("entity", "date"),
-    _WEEK,
-    text("entity", "Bank or counterparty."),
-    text("source", "Where the PD comes from.", "cds", "supplied"),
-    probability("pd", "One-year probability of default."),
+    (
+        _WEEK,
+        text("entity", "Bank or counterparty."),
+        text("source", "Where the PD comes from.", "cds", "supplied"),
+        probability("pd", "One-year probability of default."),
+    ),
+    key=("entity", "date"),
+    model="stability",
 )
 
-STABILITY_HISTORY = _table(
+STABILITY_HISTORY = ResultTable(
     "stability_history",
     "JPoD and BSI, week by week, of the portfolios as they are on the run's date.",
-    ("portfolio", "date"),
-    _WEEK,
-    _PORTFOLIO,
-    _ENTITIES,
-    *_JOINT,
+    (_WEEK, _PORTFOLIO, _ENTITIES, *_JOINT),
+    key=("portfolio", "date"),
+    model="stability",
 )
 
-DOMINO_HISTORY = _table(
+DOMINO_HISTORY = ResultTable(
     "domino_history",
     "Each member's PAO, week by week, in the portfolios as they are on the run's date.",
-    ("portfolio", "entity", "date"),
-    _WEEK,
-    _PORTFOLIO,
-    _GIVEN,
-    _PAO,
-    _error_of(_PAO),
+    (_WEEK, _PORTFOLIO, _GIVEN, _PAO, error_of(_PAO)),
+    key=("portfolio", "entity", "date"),
+    model="stability",
 )
 
 TABLES = (

@@ -1,15 +1,7 @@
 """Result tables of the stress model."""
 
-from dataclasses import replace
-
 from prudens.schemas.results.table import ResultTable
-from prudens.schemas.table import Column, amount, count, day, flag, number, probability, text
-
-
-def _with_error(figure: Column) -> tuple[Column, Column]:
-    doc = f"Standard error of `{figure.name}`; 0 where it is exact."
-    return figure, replace(figure, name=f"{figure.name}_se", doc=doc, minimum=0, maximum=None)
-
+from prudens.schemas.table import amount, count, day, flag, number, probability, text, with_error
 
 _SCENARIO = text("scenario", "Its name: `baseline`, a past period's last day, or the user's.")
 _BANK = text("bank", "Domestic bank.")
@@ -23,16 +15,16 @@ _CAPITAL = (
 )
 _LOSSES = (
     amount("loan_loss", "Expected loan loss beyond provisions; empty if off.", optional=True),
-    *_with_error(
+    *with_error(
         amount("placement_loss", "Expected loss on placements; empty if off.", optional=True)
     ),
     amount("interbank_loss", "Loss on claims on the failed banks; empty if off.", optional=True),
-    *_with_error(amount("total_loss", "The sum over the channels.")),
+    *with_error(amount("total_loss", "The sum over the channels.")),
 )
 _SHARES = (
-    *_with_error(amount("expected_loss", "Mean loss over the horizon.")),
-    *_with_error(amount("var", "Part of the system's VaR.")),
-    *_with_error(amount("es", "Part of the system's expected shortfall.")),
+    *with_error(amount("expected_loss", "Mean loss over the horizon.")),
+    *with_error(amount("var", "Part of the system's VaR.")),
+    *with_error(amount("es", "Part of the system's expected shortfall.")),
     _HORIZON,
 )
 
@@ -49,7 +41,7 @@ STRESS_SCENARIOS = ResultTable(
         count("direct_failures", "Banks that fail on their loans and placements."),
         count("contagion_failures", "Banks that fail only once others have."),
         probability("failed_assets_share", "The failed banks' share of the system's assets."),
-        *_with_error(
+        *with_error(
             probability(
                 "instability",
                 "The instability index after the scenario's losses, counting the banks that the "
@@ -73,7 +65,7 @@ STRESS_WATERFALL = ResultTable(
         amount("gross_loan_loss", "Expected loan loss before provisions.", optional=True),
         amount("provisions", "Provisions on the loans that count.", optional=True),
         *_LOSSES,
-        *_with_error(amount("capital_after", "Capital less the total loss.")),
+        *with_error(amount("capital_after", "Capital less the total loss.")),
         text("outcome", "Whether it fails, and how.", "survives", "named", "direct", "contagion"),
         count("round", "Round of the cascade in which it fails; 0 at the start.", optional=True),
         flag("only_together", "It fails, though it would bear each channel's loss alone."),
@@ -90,7 +82,7 @@ STRESS_COUNTERPARTIES = ResultTable(
         _SCENARIO,
         text("entity", "Counterparty."),
         amount("exposure", "The domestic banks' placements with it."),
-        *_with_error(probability("pd", "Its PD over the horizon, given the named failures.")),
+        *with_error(probability("pd", "Its PD over the horizon, given the named failures.")),
         _HORIZON,
     ),
     key=("scenario", "entity"),
@@ -104,7 +96,7 @@ STRESS_REVERSE = ResultTable(
         _SCENARIO,
         text("goal", "What must fail.", "first_bank", "asset_share"),
         probability("asset_share", "The share of assets sought, for that goal.", optional=True),
-        *_with_error(
+        *with_error(
             number(
                 "multiple",
                 "0 is the baseline and 1 the scenario; empty if `max_multiple` is not enough.",
@@ -126,14 +118,14 @@ STRESS_BANKS = ResultTable(
     (
         _BANK,
         *_CAPITAL,
-        *_with_error(probability("failure_probability", "Direct plus by contagion.")),
-        *_with_error(probability("direct_probability", "It fails before any interbank loss.")),
-        *_with_error(probability("contagion_probability", "It fails only once others have.")),
-        *_with_error(
+        *with_error(probability("failure_probability", "Direct plus by contagion.")),
+        *with_error(probability("direct_probability", "It fails before any interbank loss.")),
+        *with_error(probability("contagion_probability", "It fails only once others have.")),
+        *with_error(
             probability("together_probability", "It fails, yet would bear each channel alone.")
         ),
         probability("target_probability", "The most that its failure probability should be."),
-        *_with_error(
+        *with_error(
             amount(
                 "capital_needed",
                 "The least capital that meets the target, the other banks' staying as it is; "
@@ -141,7 +133,7 @@ STRESS_BANKS = ResultTable(
                 optional=True,
             )
         ),
-        *_with_error(amount("shortfall", "Capital needed less capital, or 0.", optional=True)),
+        *with_error(amount("shortfall", "Capital needed less capital, or 0.", optional=True)),
         _DRAWS,
         _HORIZON,
     ),
@@ -154,9 +146,9 @@ STRESS_SYSTEM = ResultTable(
     "The simulated loss of all banks over all channels, with loans net of provisions.",
     (
         _LEVEL,
-        *_with_error(amount("expected_loss", "Mean loss over the horizon.")),
-        *_with_error(amount("var", "The loss that is passed with probability 1 - level.")),
-        *_with_error(amount("es", "Mean loss in the worst 1 - level of draws.")),
+        *with_error(amount("expected_loss", "Mean loss over the horizon.")),
+        *with_error(amount("var", "The loss that is passed with probability 1 - level.")),
+        *with_error(amount("es", "Mean loss in the worst 1 - level of draws.")),
         amount("capital", "The banks' starting capital."),
         _DRAWS,
         _HORIZON,
@@ -194,7 +186,7 @@ STRESS_FAILURES = ResultTable(
     "How many banks fail together: from one up to the most in any draw.",
     (
         count("failures", "A number of banks."),
-        *_with_error(probability("probability", "That at least so many fail within the horizon.")),
+        *with_error(probability("probability", "That at least so many fail within the horizon.")),
         _HORIZON,
     ),
     key=("failures",),
@@ -206,7 +198,7 @@ STRESS_DISTRIBUTION = ResultTable(
     "The tail of the system's simulated loss, at evenly spaced losses.",
     (
         amount("loss", "A loss of all banks over all channels."),
-        *_with_error(probability("probability", "That the loss is greater than this.")),
+        *with_error(probability("probability", "That the loss is greater than this.")),
         _HORIZON,
     ),
     key=("loss",),

@@ -1,12 +1,11 @@
 """The `[credit]` settings."""
 
 import math
-import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from prudens.schemas.settings.section import Level, Probability, Section
+from prudens.schemas.settings.section import Level, Probability, Section, names_a_period
 
 # Names the share of a PD that no factor moves, in tables that list it beside the factors.
 IDIOSYNCRATIC = "idiosyncratic"
@@ -132,7 +131,7 @@ class CreditSettings(Section):
                 f"'{IDIOSYNCRATIC}' is not a factor. Leave it out: it is what weights lack of 1."
             )
         for name in self.scenarios:
-            if re.fullmatch(r"\d{4}-\d\d-\d\d", name):
+            if names_a_period(name):
                 raise ValueError(
                     f"the scenario '{name}' is named like a past period. Give it another name."
                 )

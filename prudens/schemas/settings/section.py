@@ -1,5 +1,6 @@
 """The base of every table in `prudens.toml`."""
 
+import re
 from typing import Annotated, Any, Self, get_args
 
 from pydantic import (
@@ -17,6 +18,10 @@ from prudens.schemas.names import suggestion
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Level = Annotated[float, Field(gt=0, lt=1)]
+
+
+def names_a_period(name: str) -> bool:
+    return bool(re.fullmatch(r"\d{4}-\d\d-\d\d", name))
 
 
 class Section(BaseModel):

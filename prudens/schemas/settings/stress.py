@@ -1,22 +1,17 @@
 """The `[stress]` settings."""
 
-import re
 from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from prudens.schemas.settings.section import Level, Probability, Section
+from prudens.schemas.settings.section import Level, Probability, Section, names_a_period
 
 # Names the scenario in which nothing is changed.
 BASELINE = "baseline"
 
 Channel = Literal["loans", "placements", "interbank"]
 _Scale = Annotated[float, Field(ge=0, le=1e6)]
-
-
-def names_a_period(name: str) -> bool:
-    return bool(re.fullmatch(r"\d{4}-\d\d-\d\d", name))
 
 
 class StressScenario(Section):

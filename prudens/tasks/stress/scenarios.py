@@ -13,7 +13,8 @@ from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import fold, suggestion
 from prudens.schemas.notes import listing
 from prudens.schemas.reasons import stress as reasons
-from prudens.schemas.settings.stress import BASELINE, StressScenario, names_a_period
+from prudens.schemas.settings.section import names_a_period
+from prudens.schemas.settings.stress import BASELINE, StressScenario
 from prudens.tasks.context import Context
 from prudens.tasks.credit import Calibration, named_scenario, past_scenarios
 from prudens.tasks.stress.channels import Stressed, over_horizon

@@ -79,7 +79,7 @@ def plain_shortfall(pds, correlation, paths, block=20_000):
 
 def shortfall(case, pds, correlation):
     def ours(paths):
-        risk = credit_var(np.ones(len(pds)), pds, correlation, LGD_MEAN, LGD_SD, paths=paths)
+        risk = credit_var(np.ones(len(pds)), pds, correlation, LGD_MEAN, LGD_SD, draws=paths)
         return risk.es[-1], risk.es_se[-1]
 
     their_time, (expected, their_error) = best_time(

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
+from prudens.models._checks import require
 
 __all__ = ["MAX_PD", "pd_from_spread"]
 
@@ -33,10 +34,9 @@ def pd_from_spread(
     0.02
     """
     spread, recovered = np.asarray(spread_bp, float), np.asarray(recovery, float)
-    if (bad := spread[spread < 0]).size:
-        raise ValueError(f"spread_bp holds {bad[0]}; give basis points, 0 or more.")
-    if (bad := recovered[~((recovered >= 0) & (recovered < 1))]).size:
-        raise ValueError(f"recovery holds {bad[0]}; give a fraction in [0, 1), such as 0.4.")
+    require("spread_bp", spread, ~(spread < 0), "give basis points, 0 or more")
+    usable = (recovered >= 0) & (recovered < 1)
+    require("recovery", recovered, usable, "give a fraction in [0, 1), such as 0.4")
     if form not in ("linear", "hazard"):
         raise ValueError(f"form is {form!r}; use 'linear' or 'hazard'.")
     intensity = spread / 1e4 / (1 - recovered)

@@ -3,7 +3,7 @@
 In every matrix, row i and column j hold bank i's claim on bank j.
 """
 
-from prudens.models.contagion.estimation import Estimate, estimate_exposures
+from prudens.models.contagion.estimation import ExposureEstimate, estimate_exposures
 from prudens.models.contagion.index import Instability, instability
 from prudens.models.contagion.network import Network, build_network
 from prudens.models.contagion.propagation import (
@@ -20,7 +20,7 @@ __all__ = [
     "Cascade",
     "Clearing",
     "DebtRank",
-    "Estimate",
+    "ExposureEstimate",
     "Instability",
     "Network",
     "Shocks",

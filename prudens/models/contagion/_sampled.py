@@ -99,10 +99,10 @@ class _Band:
 
 
 def sample_sets(
-    start: Start, law: SizeLaw, target_error: float, max_steps: float, seed: int
+    start: Start, law: SizeLaw, relative_error: float, max_steps: float, seed: int
 ) -> Sample:
     banks = start.network.banks
-    most_sets = max(banks, min(_MOST_LISTED_SETS, _LISTED_FOR_UNIT_ERROR / target_error**2))
+    most_sets = max(banks, min(_MOST_LISTED_SETS, _LISTED_FOR_UNIT_ERROR / relative_error**2))
     mean, listed = _list_small_sets(start, law, most_sets, max_steps)
     listed_value = (mean.lost * law.index_weight).sum()
     bands = _bands(start, law, listed + 1, max_steps, seed)
@@ -114,7 +114,7 @@ def sample_sets(
     while True:
         value = listed_value + sum(part for part, _ in parts)
         converged = math.sqrt(sum(variance for _, variance in parts)) <= max(
-            target_error * value, _NEGLIGIBLE_ERROR
+            relative_error * value, _NEGLIGIBLE_ERROR
         )
         if converged or sum(band.steps for band in bands) >= max_steps:
             break

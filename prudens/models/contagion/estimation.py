@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Flags, Floats
+from prudens.models._checks import by_bank
 from prudens.models._jit import kernel
-from prudens.models.contagion._checks import by_bank
 from prudens.models.contagion._min_density import min_density
 from prudens.models.contagion.network import TIE
 
@@ -21,7 +21,7 @@ _MET = 1e-5
 
 
 @dataclass(frozen=True)
-class Estimate:
+class ExposureEstimate:
     """Estimated claims among the banks.
 
     Attributes
@@ -48,7 +48,7 @@ def estimate_exposures(
     *,
     known: ArrayLike | None = None,
     seed: int = 0,
-) -> Estimate:
+) -> ExposureEstimate:
     """Spread each bank's interbank totals over the other banks.
 
     If the two sums differ, a rest-of-world node lends or borrows the gap.
@@ -96,7 +96,7 @@ def estimate_exposures(
         raise ValueError(f"method is {method!r}; use 'max_entropy', 'min_density' or 'allocation'.")
     borrowed = owed if method == "allocation" else matrix.sum(axis=0)
     unplaced = _unmet(lent, matrix.sum(axis=1)), _unmet(owed, borrowed)
-    return Estimate(matrix[:-1, :-1], *unplaced, converged)
+    return ExposureEstimate(matrix[:-1, :-1], *unplaced, converged)
 
 
 def _unmet(totals: Floats, placed: Floats) -> Floats:

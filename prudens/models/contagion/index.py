@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Flags, Floats
-from prudens.models.contagion._checks import prior_losses_of
 from prudens.models.contagion._exact import MOST_BANKS, tally_every_set
 from prudens.models.contagion._orders import Start
 from prudens.models.contagion._sampled import GROUPS, Sample, sample_sets
 from prudens.models.contagion._tally import AS_TRIGGER, AS_VICTIM, FALLS, Tally, standard_error
-from prudens.models.contagion.network import Network
+from prudens.models.contagion.network import Network, prior_losses_of
 from prudens.models.contagion.shocks import Shocks, size_law, size_probabilities
 
 _DEFAULT_SHOCKS = Shocks()
@@ -76,7 +75,7 @@ def instability(
     *,
     prior_losses: ArrayLike | None = None,
     exact_banks: int = 26,
-    target_error: float = 0.005,
+    relative_error: float = 0.005,
     max_steps: float = 5e9,
     seed: int = 0,
 ) -> Instability:
@@ -95,7 +94,7 @@ def instability(
         never falls as these losses grow.
     exact_banks
         Up to this many banks, 30 at most, every set is computed, in 4 × 2^N bytes.
-    target_error
+    relative_error
         With more, sample until the standard error is this share of the index, or under 1e-8.
     max_steps
         Give up after passing about this many losses along links. It is a bound on time that
@@ -115,9 +114,9 @@ def instability(
     """
     if not 0 <= exact_banks <= MOST_BANKS:
         raise ValueError(f"exact_banks is {exact_banks}; give a number from 0 to {MOST_BANKS}.")
-    if not (target_error > 0 and max_steps > 0):
+    if not (relative_error > 0 and max_steps > 0):
         raise ValueError(
-            f"target_error is {target_error} and max_steps {max_steps}; both must be positive."
+            f"relative_error is {relative_error} and max_steps {max_steps}; both must be positive."
         )
     banks = network.banks
     prior = prior_losses_of(prior_losses, banks)
@@ -128,7 +127,7 @@ def instability(
     elif banks <= exact_banks:
         found = _without_error(tally_every_set(network, room, law), banks)
     else:
-        found = sample_sets(Start.after(network, prior), law, target_error, max_steps, seed)
+        found = sample_sets(Start.after(network, prior), law, relative_error, max_steps, seed)
 
     probability, unshocked = law.probability[1:-1], law.unshocked[1:-1]
     # A sampled mean over an exact one can pass 1; a sum that cancels can end just under 0.

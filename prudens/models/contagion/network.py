@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from prudens.models._arrays import Flags, Floats
-from prudens.models.contagion._checks import by_bank, check_amounts, check_share
+from prudens.models._checks import by_bank, check_share, checked
 
 # Amounts this close, in proportion, are equal: a tie must stay a tie in any currency unit.
 TIE = 1e-12
@@ -117,7 +117,7 @@ def build_network(
     )
     if gross.ndim != 2 or gross.shape[0] != gross.shape[1] or not gross.shape[0]:
         raise ValueError(f"exposures has shape {gross.shape}; give a square matrix.")
-    check_amounts("exposures", gross.data if sparse.issparse(gross) else gross)
+    checked("exposures", gross.data if sparse.issparse(gross) else gross)
     if gross.diagonal().any():
         bank = np.flatnonzero(gross.diagonal())[0]
         raise ValueError(f"Bank {bank} has a claim on itself; set the diagonal of exposures to 0.")
@@ -128,6 +128,18 @@ def build_network(
     set_off = np.maximum(gross.sum(axis=1) - kept.sum(axis=1), 0) * netting
     own_funds = by_bank("capital", capital, len(assets), signed=True)
     return Network(kept, assets, own_funds, set_off, float(capital_share), float(lgd))
+
+
+def prior_losses_of(values: ArrayLike | None, banks: int, dimensions: int = 1) -> Floats:
+    if values is None:
+        return np.zeros(banks)
+    losses = np.asarray(values, dtype=float)
+    if losses.ndim != dimensions or losses.shape[-1] != banks:
+        wanted = f"({banks},)" if dimensions == 1 else f"(draws, {banks})"
+        raise ValueError(f"prior_losses has shape {losses.shape}; give {wanted}.")
+    if not (losses >= 0).all():
+        raise ValueError(f"prior_losses holds {losses.min()}; give amounts of 0 or more.")
+    return losses
 
 
 def links_of(exposures: Any) -> Links:

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from prudens.models._arrays import Flags, Floats, Ints
+from prudens.models._checks import flags_of
 from prudens.models._jit import kernel
-from prudens.models.contagion._checks import prior_losses_of, shocked_flags
-from prudens.models.contagion.network import Links, Network, links_of
+from prudens.models.contagion.network import Links, Network, links_of, prior_losses_of
 
 _CELLS_AT_ONCE = 1_000_000
 
@@ -83,7 +83,7 @@ def cascade(
     [2, 1, 0]
     """
     prior = prior_losses_of(prior_losses, network.banks)
-    ends = cascades(network, [np.where(shocked_flags(shocked, network.banks), np.inf, prior)])
+    ends = cascades(network, [np.where(flags_of("shocked", shocked, network.banks), np.inf, prior)])
     return Cascade(ends.rounds[0], ends.losses[0])
 
 

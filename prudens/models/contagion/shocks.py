@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln, softmax, xlog1py, xlogy
 
 from prudens.models._arrays import Floats
-from prudens.models.contagion._checks import by_bank, check_share
+from prudens.models._checks import by_bank, check_share
 
 # Keeps a product of thirty banks' odds within floating point.
 _LEAST_OWN_PD = 1e-12

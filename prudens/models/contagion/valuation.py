@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Flags, Floats
+from prudens.models._checks import check_share, flags_of
 from prudens.models._jit import kernel
-from prudens.models.contagion._checks import check_share, prior_losses_of, shocked_flags
-from prudens.models.contagion.network import TIE, Links, Network, links_of
+from prudens.models.contagion.network import TIE, Links, Network, links_of, prior_losses_of
 
 _SETTLED = 1e-13
 _MOST_SWEEPS = 100_000
@@ -78,7 +78,7 @@ def clearing(
     check_share("bankruptcy_cost", bankruptcy_cost)
     if outside_debt not in ("senior", "equal"):
         raise ValueError(f"outside_debt is {outside_debt!r}; use 'senior' or 'equal'.")
-    first = shocked_flags(shocked, network.banks)
+    first = flags_of("shocked", shocked, network.banks)
     prior = prior_losses_of(prior_losses, network.banks)
     capital = np.maximum(network.capital, 0)
     assets = np.maximum(network.total_assets - network.set_off, network.claims)
@@ -122,7 +122,7 @@ def debtrank(
     ([0.4, 1.0], 0.2)
     """
     prior = prior_losses_of(prior_losses, network.banks)
-    prior = np.where(shocked_flags(shocked, network.banks), np.inf, prior)
+    prior = np.where(flags_of("shocked", shocked, network.banks), np.inf, prior)
     solvent = network.capital > 0
     slope = np.divide(1, network.capital, out=np.zeros(network.banks), where=solvent)
     base = (~solvent | np.isinf(prior)).astype(float)

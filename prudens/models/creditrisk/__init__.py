@@ -12,7 +12,7 @@ from prudens.models.creditrisk.allocation import (
 from prudens.models.creditrisk.banding import Banding
 from prudens.models.creditrisk.calibration import WeightFit, assess_weights, calibrate_weights
 from prudens.models.creditrisk.cohorts import CohortEstimates, convert_pd, estimate_cohorts
-from prudens.models.creditrisk.factors import FactorScale, derive_series, scale_factor
+from prudens.models.creditrisk.factors import FactorScale, scale_factor
 from prudens.models.creditrisk.losses import Histogram, LossDistribution, loss_distribution
 from prudens.models.creditrisk.portfolio import Portfolio, pd_multipliers
 
@@ -30,7 +30,6 @@ __all__ = [
     "calibrate_weights",
     "contributions",
     "convert_pd",
-    "derive_series",
     "estimate_cohorts",
     "loss_distribution",
     "pd_multipliers",

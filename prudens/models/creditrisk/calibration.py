@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
+from prudens.models._checks import checked
 from prudens.models.creditrisk._descent import Problem, descend
 from prudens.models.creditrisk.cohorts import CohortEstimates
 from prudens.models.creditrisk.factors import comovement
-from prudens.models.creditrisk.portfolio import checked, pd_multipliers
+from prudens.models.creditrisk.portfolio import pd_multipliers
 
 Subset = tuple[int, ...]
 
@@ -37,7 +38,7 @@ class WeightFit:
         Σ weight x weight x variance, for each pair of classes.
     squared_error
         Sum of squared differences from the cohorts' covariances, each pair once.
-    conditional_pds
+    conditional_pd
         Periods by classes; NaN where a factor in use has no value.
     tracking_error
         Root mean square of (default rate - conditional PD) / PD; None with no history.
@@ -48,7 +49,7 @@ class WeightFit:
     weights: Floats
     covariances: Floats
     squared_error: float
-    conditional_pds: Floats
+    conditional_pd: Floats
     tracking_error: float | None
     best_squared_error: float | None = None
     candidates: int | None = None
@@ -67,7 +68,7 @@ def assess_weights(
     >>> from prudens.models.creditrisk import estimate_cohorts
     >>> cohorts = estimate_cohorts([[100]] * 3, [[1], [2], [6]])
     >>> fit = assess_weights([[0.5]], cohorts, [1.0], [[0.0], [1.0], [2.0]])
-    >>> fit.covariances, fit.conditional_pds.ravel()
+    >>> fit.covariances, fit.conditional_pd.ravel()
     (array([[0.25]]), array([0.015, 0.03 , 0.045]))
     """
     spread, values = _checked_factors(cohorts, variances, history)

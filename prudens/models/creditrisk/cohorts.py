@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from prudens.models._arrays import Floats, Ints
-from prudens.models.creditrisk.portfolio import checked
+from prudens.models._checks import checked
 
 # Any two points are perfectly correlated.
 LEAST_PERIODS = 3

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
+from prudens.models._checks import checked_levels, require
 from prudens.models.creditrisk._bounds import loss_range
 from prudens.models.creditrisk._lattice import MOST_POINTS, PADDING, Lattice
 from prudens.models.creditrisk.banding import Banding, Bands, common_unit
@@ -154,9 +155,8 @@ def loss_distribution(
     >>> found.var, round(found.level_covered(2000), 6), round(1 - 0.8**21, 6)
     (array([2000.]), 0.990777, 0.990777)
     """
-    banding, wanted = banding or Banding(), np.array(levels, float, ndmin=1)
-    if wanted.ndim != 1 or not wanted.size or not np.all((wanted > 0) & (wanted <= HIGHEST_LEVEL)):
-        raise ValueError(f"levels is {wanted}; give fractions above 0 and up to {HIGHEST_LEVEL}.")
+    banding, wanted = banding or Banding(), checked_levels(levels)
+    require("levels", wanted, wanted <= HIGHEST_LEVEL, f"give fractions up to {HIGHEST_LEVEL}")
     first_unit, whole_unit = _units(book, banding)
     first = Lattice.whole(book, banding.rule(book, first_unit))
     var, es, error = first.measures(wanted, banding.interpolate)

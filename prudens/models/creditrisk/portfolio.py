@@ -10,19 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats, Ints
+from prudens.models._checks import checked
 
 # Below this a gamma factor is a constant to double precision, and 1 / variance may overflow.
 _NO_VARIANCE = 1e-30
-
-
-def checked(name: str, values: ArrayLike, high: float = math.inf) -> Floats:
-    """The values as an array that kernels accept, all finite and within [0, high]."""
-    array: Floats = np.require(values, np.float64, ["C", "W", "E"])
-    if array.size and not (array.min() >= 0 and array.max() <= min(high, 1e150)):
-        bad = array[~((array >= 0) & (array <= min(high, 1e150)))].flat[0]
-        allowed = "finite and not negative" if math.isinf(high) else f"within [0, {high:g}]"
-        raise ValueError(f"{name} holds {bad}; every value must be {allowed}.")
-    return array
 
 
 def with_idiosyncratic(weights: ArrayLike) -> Floats:

@@ -15,9 +15,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaln, ndtr, ndtri, stdtrit
+from scipy.special import betaln, ndtr, ndtri
 
 from prudens.models._arrays import Flags, Floats, Ints
+from prudens.models._copula import NEGLIGIBLE_PD, quantile
 from prudens.models._jit import kernel
 
 _PLAIN, _BY_SIZE, _SLUMP = 0.25, 0.35, 0.4
@@ -26,8 +27,6 @@ _PLAIN, _BY_SIZE, _SLUMP = 0.25, 0.35, 0.4
 _SLUMP_WIDTH, _SLUMP_LOSS = 6, 0.8
 # LGDs lean by this share of what separates the slump from that tail.
 _LEAN = 0.7
-# Student's quantile fails not far below this, and such a PD is no risk.
-_NEGLIGIBLE_PD = 1e-100
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ class Sampler:
         self, claims: Claims, pds: Floats, root: Floats, dof: float | None, rarest: float
     ) -> None:
         self._claims, self._dof = claims, dof
-        pds = np.where(pds < _NEGLIGIBLE_PD, 0, pds)
+        pds = np.where(pds < NEGLIGIBLE_PD, 0, pds)
         claim_pds, stakes = pds[claims.counterparty], claims.exposure * claims.lgd_mean
         expected = claim_pds * stakes
         self.can_lose = bool(expected.any())
@@ -80,7 +79,7 @@ class Sampler:
         self._correlation = self._loadings.T @ self._loadings
         self._slump, slump_pds = _slump(claims, pds, self._correlation[-1, :-1], rarest)
         self._chances = np.append(pds, self._slump)
-        self._thresholds = self._quantile(self._chances)
+        self._thresholds = quantile(self._chances, dof)
         deviations = -_LEAN * ndtri(min(rarest / self._slump, 0.5))
         self._lean, self._lean_log_scale = _lean(claims, slump_pds, deviations)
 
@@ -90,11 +89,6 @@ class Sampler:
         self._density_per_loss = by_size / np.where(expected > 0, expected, 1)
         self._mixture = np.cumsum(np.append(by_size, _SLUMP))
         self._forced_name = np.append(claims.counterparty, [len(pds), -1])
-
-    def _quantile(self, chances: Floats) -> Floats:
-        if self._dof is None:
-            return np.asarray(ndtri(chances))
-        return np.where(chances > 0, stdtrit(self._dof, chances), -np.inf)
 
     def draw(self, stream: np.random.SeedSequence, size: int) -> Paths:
         random, claims = np.random.Generator(np.random.SFC64(stream)), self._claims
@@ -120,7 +114,7 @@ class Sampler:
         size = len(forced)
         # A plain path has a depth too, which serves only to draw its scale.
         chances = np.append(self._chances, 1)[forced]
-        depth = self._quantile(chances * random.random(size).clip(2.0**-54))
+        depth = quantile(chances * random.random(size).clip(2.0**-54), self._dof)
         scale = np.ones(size)
         if self._dof is not None:
             # Student's mixing variable, given that one of the variables equals `depth`.

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Flags, Floats
-from prudens.models.merton._checks import require
+from prudens.models._checks import require
+from prudens.models._copula import ZERO_EIGENVALUE
 from prudens.models.merton.kendall import KendallMatrix
 
-# Eigenvalues this near zero are rounding.
-_ROUNDING = 1e-11
 _MOST_ITERATIONS = 5000
 
 
@@ -34,14 +33,6 @@ class NearestCorrelation:
     converged: bool
 
 
-def _square(name: str, matrix: ArrayLike) -> Floats:
-    values = np.asarray(matrix, float)
-    if values.ndim != 2 or values.shape[0] != values.shape[1]:
-        raise ValueError(f"{name} has shape {values.shape}; give a square matrix.")
-    require(name, values, np.isfinite(values), "give a correlation for every pair")
-    return values
-
-
 def nearest_correlation(matrix: ArrayLike) -> NearestCorrelation:
     """The nearest correlation matrix in the Frobenius norm, by Higham's (2002) projections.
 
@@ -55,12 +46,15 @@ def nearest_correlation(matrix: ArrayLike) -> NearestCorrelation:
     >>> print(f"{found.matrix[0, 1]:.4f} {found.distance:.4f}")
     -0.5000 0.9798
     """
-    given = _square("matrix", matrix)
+    given = np.asarray(matrix, float)
+    if given.ndim != 2 or given.shape[0] != given.shape[1]:
+        raise ValueError(f"matrix has shape {given.shape}; give a square matrix.")
+    require("matrix", given, np.isfinite(given), "give a correlation for every pair")
     nearest = (given + given.T) / 2
     smallest = float(np.linalg.eigvalsh(nearest).min(initial=np.inf))
     np.fill_diagonal(nearest, 1)
     converged = True
-    if np.linalg.eigvalsh(nearest).min(initial=0) < -_ROUNDING:
+    if np.linalg.eigvalsh(nearest).min(initial=0) < -ZERO_EIGENVALUE:
         nearest, converged = _project(nearest)
     distance = float(np.sqrt(np.sum((nearest - given) ** 2)))
     return NearestCorrelation(nearest, distance, smallest, converged)
@@ -80,19 +74,6 @@ def _project(matrix: Floats) -> tuple[Floats, bool]:
     nearest = ((positive + positive.T) / 2 / np.outer(scale, scale)).clip(-1, 1)
     np.fill_diagonal(nearest, 1)
     return nearest, converged
-
-
-def correlation_root(correlation: ArrayLike) -> Floats:
-    """The symmetric square root: unique, and defined for singular matrices too."""
-    matrix = _square("correlation", correlation)
-    remedy = "repair it with nearest_correlation"
-    require("correlation", matrix, abs(matrix - matrix.T) < 1e-9, f"it is asymmetric: {remedy}")
-    diagonal = matrix.diagonal()
-    require("The diagonal of correlation", diagonal, abs(diagonal - 1) < 1e-9, remedy)
-    values, vectors = np.linalg.eigh(matrix)
-    require("The spectrum of correlation", values, values > -1e-8, remedy)
-    root: Floats = (vectors * np.sqrt(np.where(values > _ROUNDING, values, 0))) @ vectors.T
-    return root
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats, Ints
+from prudens.models._checks import require
 from prudens.models._jit import kernel
-from prudens.models.merton._checks import require
 from prudens.models.merton._option import implied_log_assets, invert_calls
 
 _TOLERANCE = 1e-10

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
-from prudens.models.merton._checks import require
+from prudens.models._checks import require
 
 
 def beta_parameters(mean: ArrayLike, sd: ArrayLike) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtr
 
 from prudens.models._arrays import Flags, Floats
-from prudens.models.merton._checks import require
+from prudens.models._checks import require
 from prudens.models.merton._option import invert_calls, solve_pairs, value_calls
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
-from prudens.models.merton._checks import require
+from prudens.models._checks import checked, checked_levels, require
+from prudens.models._copula import Terms, checked_terms
+from prudens.models._loss_tails import Histogram, Split
 from prudens.models.merton._paths import Claims, Paths, Sampler
-from prudens.models.merton._tails import Histogram, Split
-from prudens.models.merton.correlation import correlation_root
 from prudens.models.merton.lgd import beta_parameters
 
 _CELLS_PER_BLOCK = 2**17
@@ -61,14 +61,14 @@ def credit_var(
     counterparty: ArrayLike | None = None,
     levels: ArrayLike = (0.9, 0.95, 0.99, 0.999),
     degrees_of_freedom: float | None = None,
-    paths: int = 100_000,
+    draws: int = 100_000,
     seed: int = 0,
     contributions: bool = False,
 ) -> CreditVar:
     """Simulate Bernoulli defaults under a copula, with beta LGD (Martínez and Ballón, II.1).
 
     VaR is the least loss that is passed with probability 1 - level or less, not net of the
-    expected loss. Shortfall is the mean of the worst 1 - level of years. Paths are importance
+    expected loss. Shortfall is the mean of the worst 1 - level of years. Draws are importance
     sampled, and memory does not grow with their number.
 
     Parameters
@@ -76,13 +76,16 @@ def credit_var(
     exposure
         Amount of each claim.
     pd, correlation
-        Each counterparty's PD, and their correlation matrix, which may be singular.
+        Each counterparty's PD, and their correlation matrix, which may be singular; or one
+        number for every pair.
     lgd_mean, lgd_sd
         Of each claim, or of all. A deviation of 0 is a fixed LGD.
     counterparty
         Each claim's position in `pd`. By default there is one claim on each counterparty.
     degrees_of_freedom
         At least 2, for a Student-t copula. By default the copula is Gaussian.
+    draws
+        Years to simulate.
     contributions
         Whether to split the figures by counterparty, which doubles the work.
 
@@ -94,37 +97,27 @@ def credit_var(
     >>> risk.var.tolist(), risk.es.round().tolist(), risk.expected_loss
     ([50.0, 100.0], [60.0, 100.0], 10.0)
     """
-    pds, wanted = (np.atleast_1d(np.asarray(a, float)) for a in (pd, levels))
-    require("pd", pds, (pds >= 0) & (pds <= 1), "give fractions from 0 to 1")
-    require("levels", wanted, (wanted > 0) & (wanted < 1), "give fractions, such as 0.99")
-    require("paths", paths, paths >= 100, "use at least 100")
-    if (dof := degrees_of_freedom) is not None:
-        require("degrees_of_freedom", dof, 2 <= dof < np.inf, "give a finite number from 2 up")
-    root = correlation_root(correlation)
-    if pds.shape != (len(root),) or not wanted.size:
-        raise ValueError(
-            f"Got {pds.size} PDs, {len(root)} rows of correlation and {wanted.size} levels; "
-            "give one PD for each row, and at least one level."
-        )
-    claims = _claims(exposure, lgd_mean, lgd_sd, counterparty, len(pds))
+    terms = checked_terms(pd, correlation, lgd_mean, lgd_sd, counterparty, degrees_of_freedom)
+    claims, pds, wanted = _claims(exposure, terms), terms.pd, checked_levels(levels)
+    require("draws", draws, draws >= 100, "use at least 100")
     expected = pds * claims.at_stake(len(pds))
 
     figures, parts = np.zeros((4, len(wanted))), np.zeros((4, len(wanted), len(pds)))
     chances = 1 - wanted
-    sampler = Sampler(claims, pds, root, dof, chances.min())
+    sampler = Sampler(claims, pds, terms.root, degrees_of_freedom, chances.min())
     if sampler.can_lose:
         histogram = Histogram(float(claims.exposure.sum()))
-        for block in _blocks(sampler, int(paths), seed, len(claims.exposure) + len(pds)):
-            histogram.add(block)
+        for block in _blocks(sampler, int(draws), seed, len(claims.exposure) + len(pds)):
+            histogram.add(block.total, block.weight)
         tails = histogram.tails(chances)
         figures = np.array([[t.var, t.var_se, t.es, t.es_se] for t in tails]).T
         if contributions:
             splits = [Split(tail, len(pds)) for tail in tails]
-            for block in _blocks(sampler, int(paths), seed, len(claims.exposure) + len(pds)):
+            for block in _blocks(sampler, int(draws), seed, len(claims.exposure) + len(pds)):
                 bins, losses = histogram.bins(block.total), block.losses(len(pds))
                 for split in splits:
-                    split.add(block, losses, bins)
-            parts = np.stack([split.figures(paths) for split in splits], axis=1)
+                    split.add(block.total, block.weight, losses, bins)
+            parts = np.stack([split.figures(draws) for split in splits], axis=1)
     var, var_se, es, es_se = figures
     return CreditVar(
         levels=wanted,
@@ -138,28 +131,21 @@ def credit_var(
     )
 
 
-def _blocks(sampler: Sampler, paths: int, seed: int, width: int) -> Iterator[Paths]:
+def _blocks(sampler: Sampler, draws: int, seed: int, width: int) -> Iterator[Paths]:
     size = max(_CELLS_PER_BLOCK // width, 256)
-    for number, start in enumerate(range(0, paths, size)):
+    for number, start in enumerate(range(0, draws, size)):
         stream = np.random.SeedSequence(seed, spawn_key=(number,))
-        yield sampler.draw(stream, min(size, paths - start))
+        yield sampler.draw(stream, min(size, draws - start))
 
 
-def _claims(
-    exposure: ArrayLike, mean: ArrayLike, sd: ArrayLike, counterparty: ArrayLike | None, names: int
-) -> Claims:
-    amounts = np.atleast_1d(np.asarray(exposure, float))
-    owed_by = np.arange(names) if counterparty is None else np.atleast_1d(counterparty)
-    if amounts.shape != owed_by.shape:
+def _claims(exposure: ArrayLike, terms: Terms) -> Claims:
+    amounts, means, sds = np.atleast_1d(checked("exposure", exposure)), terms.lgd_mean, terms.lgd_sd
+    if amounts.shape != terms.counterparty.shape:
         raise ValueError(
-            f"Got {amounts.size} exposures for {owed_by.size} counterparties; "
+            f"Got {amounts.size} exposures for {terms.counterparty.size} counterparties; "
             "give one for each, or say whose each is in counterparty."
         )
-    require("counterparty", owed_by, np.isin(owed_by, np.arange(names)), "give positions in pd")
-    require("exposure", amounts, (amounts >= 0) & (amounts < np.inf), "give amounts from 0 up")
-    means, sds = (np.broadcast_to(np.asarray(a, float), amounts.shape) for a in (mean, sd))
-    require("lgd_mean", means, (means >= 0) & (means <= 1), "give fractions from 0 to 1")
     alpha, beta = np.zeros((2, len(amounts)))
     varies = sds != 0
     alpha[varies], beta[varies] = beta_parameters(means[varies], sds[varies])
-    return Claims(owed_by.astype(np.int64), amounts, means, sds, alpha, beta)
+    return Claims(terms.counterparty, amounts, means, sds, alpha, beta)

@@ -4,9 +4,14 @@ After Rodríguez Bruné, and Segoviano and Goodhart (2009). `gaussian_measures` 
 give every measure of a portfolio of any size, each with its standard error.
 """
 
+from prudens.models._estimate import Estimate
 from prudens.models.stability._posterior import NoPosterior, Posterior
 from prudens.models.stability.cimdo import CimdoPrior, cimdo_measures, cimdo_prior
-from prudens.models.stability.correlation import Shrunk, shrunk_correlation, threshold_correlation
+from prudens.models.stability.correlation import (
+    ShrunkCorrelation,
+    shrunk_correlation,
+    threshold_correlation,
+)
 from prudens.models.stability.gaussian import gaussian_measures
 from prudens.models.stability.grid import Grid
 from prudens.models.stability.indicators import (
@@ -17,18 +22,18 @@ from prudens.models.stability.indicators import (
     vulnerability,
 )
 from prudens.models.stability.orthant import joint_default
-from prudens.models.stability.results import Indicator, JointDefault, Measures
+from prudens.models.stability.results import JointDefault, Measures
 
 __all__ = [
     "CimdoPrior",
     "Concentration",
+    "Estimate",
     "Grid",
-    "Indicator",
     "JointDefault",
     "Measures",
     "NoPosterior",
     "Posterior",
-    "Shrunk",
+    "ShrunkCorrelation",
     "cimdo_measures",
     "cimdo_prior",
     "concentration",

@@ -48,7 +48,7 @@ class Domino:
         """
         random = np.random.default_rng(seed)
         factor = principal_factor(self.correlation)
-        count, pds = len(givens), self.pairs.diagonal()[: self.members]
+        count, pd = len(givens), self.pairs.diagonal()[: self.members]
         with_union = bool(givens[0] < self.members)
         # A question is a given entity, and how many leading members make its set.
         asked = np.concatenate([givens, np.arange(self.members)])
@@ -59,10 +59,10 @@ class Domino:
         rule: Rule | None = first_rule(factor.shape[1] + PAIR_DIMENSIONS, random)
         while rule:
             answers[due], floors[due] = self._answer(asked[due], sets[due], factor, rule)
-            union = (pds[:, None] * (1 - answers[count:])).sum(axis=0)
+            union = (pd[:, None] * (1 - answers[count:])).sum(axis=0)
             figures = np.vstack([answers[:count], union])
             values, errors = figures.mean(axis=1), standard_error(figures)
-            unseen = np.append(floors[:count], (pds * floors[count:]).sum())
+            unseen = np.append(floors[:count], (pd * floors[count:]).sum())
             errors = np.hypot(errors, unseen)
             shortfall = errors / np.maximum(relative_error * values, 1e-300)
             due &= shortfall[figure] > 1
@@ -102,9 +102,9 @@ class Domino:
                 np.empty((2, SHIFTS), np.int64),
                 sums,
             )
-            means, pds = sums / rule.size, self.pairs[givens, givens][:, None]
+            means, pd = sums / rule.size, self.pairs[givens, givens][:, None]
             answers[sampled] = np.where(
-                rare[:, None], running[:, -1:] * (1 - means), 1 - means / pds
+                rare[:, None], running[:, -1:] * (1 - means), 1 - means / pd
             )
             # Where most shifts met no event, their spread says little: allow for one point.
             scarce = 2 * np.count_nonzero(sums, axis=1) < SHIFTS

@@ -40,7 +40,7 @@ def integrated_patterns(logs: Floats, defaults: Flags) -> Patterns:
 
 @dataclass(frozen=True)
 class Prior:
-    pds: Floats
+    pd: Floats
     correlation: Floats
     degrees: float | None
     max_points: int
@@ -49,13 +49,13 @@ class Prior:
     def integrate(self, pattern: Flags, relative_error: float) -> Floats:
         """A pattern is an orthant, once the survivors' signs are turned."""
         signs = np.where(pattern, 1.0, -1.0)
-        thresholds = signs * default_thresholds(self.pds, self.degrees)
+        thresholds = signs * default_thresholds(self.pd, self.degrees)
         orthant = prepare(thresholds, self.correlation * signs * signs[:, None], self.degrees)
         return orthant.estimate(relative_error, self.max_points, self.random)
 
     def sample(self, points: int, multipliers: Floats, relative_error: float) -> Patterns:
         """Importance sampling; the two extreme patterns are integrated instead."""
-        size = len(self.pds)
+        size = len(self.pd)
         each = math.ceil(points / (2 * size * SHIFTS))
         per_block = max(_BLOCK // (2 * size), 1)
         blocks = [
@@ -91,12 +91,12 @@ class Prior:
         high correlations. The other draws the entities one by one with the posterior's odds, which
         suits low ones. Weighting by the mixture keeps what is good in each.
         """
-        size, degrees, random = len(self.pds), self.degrees, self.random
-        thresholds = default_thresholds(self.pds, degrees)
+        size, degrees, random = len(self.pd), self.degrees, self.random
+        thresholds = default_thresholds(self.pd, degrees)
         factor = np.linalg.cholesky(self.correlation + 1e-7 * np.eye(size)) / math.sqrt(1 + 1e-7)
         forced = np.tile(np.arange(size), rounds)
         count = len(forced)
-        beyond = default_thresholds(self.pds[forced] * (1 - random.random(count)), degrees)
+        beyond = default_thresholds(self.pd[forced] * (1 - random.random(count)), degrees)
         radii = np.ones((2, count))
         if degrees is not None:
             radii[0] = np.sqrt(random.chisquare(degrees + 1, count) / (degrees + beyond**2))
@@ -116,7 +116,7 @@ class Prior:
             scores[i, 1] = special.ndtri(area.clip(1e-300, 1 - 1e-16)) * np.where(falls, -1, 1)
             defaults[i] = scores[i, 0] > cut[0], falls
             odds_ratio *= np.where(defaults[i], odds, 1) / total
-        forcing = np.einsum("i,ihn->hn", 1 / (size * self.pds), defaults)
+        forcing = np.einsum("i,ihn->hn", 1 / (size * self.pd), defaults)
         # The two proposals alternate, so that any run of whole rounds is a fair sample.
         bits = np.packbits(defaults.T.reshape(-1, size), axis=1)
         return bits, (2 / np.maximum(forcing + odds_ratio, 1e-300)).T.ravel()

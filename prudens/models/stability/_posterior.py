@@ -79,27 +79,27 @@ def _tilt(patterns: Patterns, multipliers: Floats) -> Posterior:
     return Posterior(patterns.defaults, weights / total, multipliers, top + math.log(total))
 
 
-def _newton_steps(joint: Floats, pds: Floats, gaps: Floats) -> Floats:
+def _newton_steps(joint: Floats, pd: Floats, gaps: Floats) -> Floats:
     """The change of the multipliers that closes each row of gaps, scaled to bear tiny PDs."""
-    scale = np.sqrt(pds * (1 - pds))
+    scale = np.sqrt(pd * (1 - pd))
     covariance = (joint - np.outer(joint.diagonal(), joint.diagonal())) / np.outer(scale, scale)
-    steps = np.linalg.solve(covariance + 1e-12 * np.eye(len(pds)), (gaps / scale).T).T / scale
+    steps = np.linalg.solve(covariance + 1e-12 * np.eye(len(pd)), (gaps / scale).T).T / scale
     return np.ascontiguousarray(steps)
 
 
-def fit(patterns: Patterns, pds: Floats, start: Floats) -> Posterior:
+def fit(patterns: Patterns, pd: Floats, start: Floats) -> Posterior:
     """Minimise the convex dual of the cross-entropy by Newton's method in a trust region."""
 
     def dual(posterior: Posterior) -> float:
-        return posterior.log_normaliser - float((posterior.multipliers * pds).sum())
+        return posterior.log_normaliser - float((posterior.multipliers * pd).sum())
 
     posterior, reach = _tilt(patterns, start), 4.0
     for _ in range(300):
         joint = moments(patterns.defaults, posterior.probabilities)[0]
-        gap = pds - joint.diagonal()
-        if np.all(np.abs(gap) <= _TOLERANCE * pds):
+        gap = pd - joint.diagonal()
+        if np.all(np.abs(gap) <= _TOLERANCE * pd):
             return posterior
-        step = _newton_steps(joint, pds, gap)
+        step = _newton_steps(joint, pd, gap)
         longest = float(np.abs(step).max())
         while reach > 1e-12:
             trial = _tilt(patterns, posterior.multipliers + step * min(reach / longest, 1))
@@ -116,10 +116,10 @@ def fit(patterns: Patterns, pds: Floats, start: Floats) -> Posterior:
 
 
 def read_measures(
-    patterns: Patterns, posterior: Posterior, pds: Floats, subgroup_size: int, relative_error: float
+    patterns: Patterns, posterior: Posterior, pd: Floats, subgroup_size: int, relative_error: float
 ) -> Measures:
     """Errors are the jackknife's: leave one replicate out, meet the PDs again, and read again."""
-    defaults, weights, size = patterns.defaults, posterior.probabilities, len(pds)
+    defaults, weights, size = patterns.defaults, posterior.probabilities, len(pd)
     groups = list(subgroups(size, subgroup_size))
     larger = [np.flatnonzero(defaults[:, group].all(axis=1)) for group in groups if len(group) > 2]
 
@@ -136,8 +136,8 @@ def read_measures(
         kept = np.full(len(weights), SHIFTS / (SHIFTS - 1))
         kept[met] = np.maximum(SHIFTS - ratios, 1e-12) / (SHIFTS - 1)
         own = weights[met] * ratios
-        drift = moments(defaults[met], own)[0].diagonal() - pds * own.sum()
-        step = _newton_steps(joint, pds, drift / (SHIFTS - 1)).clip(-2, 2)
+        drift = moments(defaults[met], own)[0].diagonal() - pd * own.sum()
+        step = _newton_steps(joint, pd, drift / (SHIFTS - 1)).clip(-2, 2)
         change = kept * np.exp(_exponents(defaults, step))
         change /= (weights * change).sum()
         left_out.append(read(weights * change))

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from prudens.models._arrays import Floats
+from prudens.models._copula import NEGLIGIBLE_PD, checked_correlation
 from prudens.models.stability._checks import (
     check_degrees_of_freedom,
     check_effort,
-    checked_correlation,
     checked_members,
     checked_pds,
 )
@@ -37,19 +37,19 @@ class CimdoPrior:
     _multipliers: Floats = field(repr=False)
     _relative_error: float = field(repr=False)
 
-    def posterior(self, pds: ArrayLike) -> Posterior:
+    def posterior(self, pd: ArrayLike) -> Posterior:
         """The probability of each pattern of defaults. Raises `NoPosterior` if there is none."""
-        return fit(self._patterns, _checked_like(pds, len(self._multipliers)), self._multipliers)
+        return fit(self._patterns, _checked_like(pd, len(self._multipliers)), self._multipliers)
 
-    def measures(self, pds: ArrayLike, *, subgroup_size: int = 1) -> Measures:
+    def measures(self, pd: ArrayLike, *, subgroup_size: int = 1) -> Measures:
         """The stability measures under that posterior."""
-        values = _checked_like(pds, len(self._multipliers))
+        values = _checked_like(pd, len(self._multipliers))
         posterior = self.posterior(values)
         return read_measures(self._patterns, posterior, values, subgroup_size, self._relative_error)
 
 
 def cimdo_prior(
-    prior_pds: ArrayLike,
+    prior_pd: ArrayLike,
     correlation: ArrayLike,
     *,
     degrees_of_freedom: float | None = 5,
@@ -62,14 +62,14 @@ def cimdo_prior(
 
     Parameters
     ----------
-    prior_pds
+    prior_pd
         Long-run PDs. Their quantiles are the default thresholds.
     correlation, relative_error, max_points, seed
         As in `gaussian_measures`.
     degrees_of_freedom
         Of a Student-t prior; None for a normal one.
     tuned_for
-        The PDs at which `relative_error` is sought; by default `prior_pds`. At others the errors
+        The PDs at which `relative_error` is sought; by default `prior_pd`. At others the errors
         may be larger, and are reported as they are.
 
     Examples
@@ -78,20 +78,25 @@ def cimdo_prior(
     >>> (posterior.probabilities @ posterior.defaults).round(9)
     array([0.05, 0.03])
     """
-    long_run = checked_pds(prior_pds, "prior_pds")
+    long_run = checked_pds(prior_pd, "prior_pd")
     size = len(long_run)
     matrix = checked_correlation(correlation, size)
     check_effort(relative_error, max_points)
     check_degrees_of_freedom(degrees_of_freedom)
-    pds = long_run if tuned_for is None else _checked_like(tuned_for, size)
+    if degrees_of_freedom is not None and long_run.min() < NEGLIGIBLE_PD:
+        raise NoPosterior(
+            f"prior_pd holds {long_run.min()}; under a Student-t prior, give PDs of at least "
+            f"{NEGLIGIBLE_PD}."
+        )
+    pd = long_run if tuned_for is None else _checked_like(tuned_for, size)
     prior = Prior(long_run, matrix, degrees_of_freedom, max_points, np.random.default_rng(seed))
-    sampled = _by_sampling(prior, pds, relative_error) if size > _ALWAYS_INTEGRATED else None
-    return sampled or _by_integration(prior, pds, relative_error)
+    sampled = _by_sampling(prior, pd, relative_error) if size > _ALWAYS_INTEGRATED else None
+    return sampled or _by_integration(prior, pd, relative_error)
 
 
 def cimdo_measures(
-    pds: ArrayLike,
-    prior_pds: ArrayLike,
+    pd: ArrayLike,
+    prior_pd: ArrayLike,
     correlation: ArrayLike,
     *,
     degrees_of_freedom: float | None = 5,
@@ -119,8 +124,8 @@ def cimdo_measures(
     >>> round(measures.jpod.probability, 6)
     0.02
     """
-    long_run = checked_pds(prior_pds, "prior_pds")
-    values = _checked_like(pds, len(long_run))
+    long_run = checked_pds(prior_pd, "prior_pd")
+    values = _checked_like(pd, len(long_run))
     matrix = checked_correlation(correlation, len(values))
     members = checked_members(len(values), watchlist)
 
@@ -153,23 +158,23 @@ def cimdo_measures(
     return found
 
 
-def _checked_like(pds: ArrayLike, size: int) -> Floats:
-    values = checked_pds(pds)
+def _checked_like(pd: ArrayLike, size: int) -> Floats:
+    values = checked_pds(pd)
     if len(values) != size:
-        raise ValueError(f"There are {len(values)} PDs; give {size}, as in prior_pds.")
+        raise ValueError(f"There are {len(values)} PDs; give {size}, as in prior_pd.")
     return values
 
 
-def _by_sampling(prior: Prior, pds: Floats, relative_error: float) -> CimdoPrior | None:
+def _by_sampling(prior: Prior, pd: Floats, relative_error: float) -> CimdoPrior | None:
     """Each round's multipliers guide the next. None where integration would do better."""
-    can_integrate = len(pds) <= _MOST_INTEGRATED
+    can_integrate = len(pd) <= _MOST_INTEGRATED
     # Right for independent entities.
-    multipliers = special.logit(pds) - special.logit(prior.pds)
+    multipliers = special.logit(pd) - special.logit(prior.pd)
     points = min(_PILOT_POINTS, prior.max_points)
     while True:
         patterns = prior.sample(points, multipliers, relative_error / 2)
         try:
-            posterior = fit(patterns, pds, multipliers)
+            posterior = fit(patterns, pd, multipliers)
         except NoPosterior:
             if can_integrate:
                 return None
@@ -178,10 +183,10 @@ def _by_sampling(prior: Prior, pds: Floats, relative_error: float) -> CimdoPrior
             points = min(8 * points, prior.max_points)
             continue
         multipliers = posterior.multipliers
-        measures = read_measures(patterns, posterior, pds, 1, relative_error)
+        measures = read_measures(patterns, posterior, pd, 1, relative_error)
         needed = 1.3 * points * (measures.relative_error / relative_error) ** 2
         if can_integrate and not measures.converged:
-            cheaper = _POINTS_A_PATTERN * 2 ** len(pds) <= min(needed, prior.max_points)
+            cheaper = _POINTS_A_PATTERN * 2 ** len(pd) <= min(needed, prior.max_points)
             if cheaper or (points == prior.max_points and measures.relative_error > _ROUGH):
                 return None
         if measures.converged or points == prior.max_points:
@@ -189,19 +194,19 @@ def _by_sampling(prior: Prior, pds: Floats, relative_error: float) -> CimdoPrior
         points = int(min(max(needed, 2 * points), 16 * points, prior.max_points))
 
 
-def _by_integration(prior: Prior, pds: Floats, relative_error: float) -> CimdoPrior:
+def _by_integration(prior: Prior, pd: Floats, relative_error: float) -> CimdoPrior:
     """Integrate every pattern roughly, then again those that weigh in the posterior."""
-    defaults = all_patterns(len(pds))
+    defaults = all_patterns(len(pd))
     logs = np.array([prior.integrate(pattern, 1.0) for pattern in defaults])
-    tried, multipliers = np.full(len(defaults), np.inf), np.zeros(len(pds))
+    tried, multipliers = np.full(len(defaults), np.inf), np.zeros(len(pd))
     for tightness in (0.7, 0.3, 0.1, 0):
         patterns = integrated_patterns(logs, defaults)
-        posterior = fit(patterns, pds, multipliers)
+        posterior = fit(patterns, pd, multipliers)
         multipliers = posterior.multipliers
-        if not tightness or read_measures(patterns, posterior, pds, 1, relative_error).converged:
+        if not tightness or read_measures(patterns, posterior, pd, 1, relative_error).converged:
             break
         # An error of 1 / √share in each pattern leaves an error of 1 in the sum of the shares.
-        sought = tightness * relative_error / np.sqrt(_largest_shares(posterior, pds) + 1e-300)
+        sought = tightness * relative_error / np.sqrt(_largest_shares(posterior, pd) + 1e-300)
         for row in np.flatnonzero(sought < np.minimum(tried, 1)):
             if log_mean(logs[row])[1] > sought[row]:
                 logs[row] = prior.integrate(defaults[row], sought[row])
@@ -210,11 +215,11 @@ def _by_integration(prior: Prior, pds: Floats, relative_error: float) -> CimdoPr
     return CimdoPrior(patterns, multipliers, relative_error)
 
 
-def _largest_shares(posterior: Posterior, pds: Floats) -> Floats:
+def _largest_shares(posterior: Posterior, pd: Floats) -> Floats:
     """The most that each pattern makes up of any PD, any PAO, or JPoD."""
     defaults, weights = posterior.defaults, posterior.probabilities
     accompanied = np.maximum(moments(defaults, weights)[1], 1e-300)
-    wholes = np.where(defaults.sum(axis=1, keepdims=True) > 1, accompanied, pds)
+    wholes = np.where(defaults.sum(axis=1, keepdims=True) > 1, accompanied, pd)
     shares = np.asarray((defaults * weights[:, None] / wholes).max(axis=1))
     shares[[0, -1]] = 1
     return shares

@@ -15,7 +15,7 @@ _ROUNDING = 1e-10
 
 
 @dataclass(frozen=True)
-class Shrunk:
+class ShrunkCorrelation:
     """`matrix` = (1 - `weight`) x the sample's correlations + `weight` x `target`."""
 
     matrix: Floats
@@ -40,7 +40,7 @@ def threshold_correlation(pd_history: ArrayLike) -> Floats:
     return _correlation(_standardised(pd_history))
 
 
-def shrunk_correlation(pd_history: ArrayLike, weight: float | None = None) -> Shrunk:
+def shrunk_correlation(pd_history: ArrayLike, weight: float | None = None) -> ShrunkCorrelation:
     """`threshold_correlation`, drawn toward the mean correlation (Ledoit and Wolf, 2004).
 
     Parameters
@@ -63,14 +63,16 @@ def shrunk_correlation(pd_history: ArrayLike, weight: float | None = None) -> Sh
     sample = _correlation(scores)
     apart = ~np.eye(len(sample), dtype=bool)
     if len(sample) < 3:
-        return Shrunk(sample, 0.0, float(sample[0, -1]))
+        return ShrunkCorrelation(sample, 0.0, float(sample[0, -1]))
     target = float(sample[apart].mean())
     if weight is None:
         weight = _estimated_weight(scores, sample, target, apart)
-    return Shrunk(np.where(apart, sample + weight * (target - sample), 1.0), weight, target)
+    return ShrunkCorrelation(
+        np.where(apart, sample + weight * (target - sample), 1.0), weight, target
+    )
 
 
-def shrunk_with_watchlist(shrunk: Shrunk, sample: Floats) -> Floats:
+def shrunk_with_watchlist(shrunk: ShrunkCorrelation, sample: Floats) -> Floats:
     """Extend the members' shrunk matrix over the names that follow them in `sample`."""
     # A negative target that suits the members need not leave a larger matrix valid.
     matrix = sample + shrunk.weight * (max(shrunk.target, 0) - sample)

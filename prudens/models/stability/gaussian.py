@@ -7,12 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
-from prudens.models.stability._checks import (
-    check_effort,
-    checked_correlation,
-    checked_members,
-    checked_pds,
-)
+from prudens.models._copula import checked_correlation
+from prudens.models.stability._checks import check_effort, checked_members, checked_pds
 from prudens.models.stability._domino import Domino
 from prudens.models.stability.orthant import all_default, default_thresholds
 from prudens.models.stability.pairs import pair_probabilities
@@ -20,7 +16,7 @@ from prudens.models.stability.results import JointDefault, Measures
 
 
 def gaussian_measures(
-    pds: ArrayLike,
+    pd: ArrayLike,
     correlation: ArrayLike,
     *,
     watchlist: int = 0,
@@ -34,7 +30,7 @@ def gaussian_measures(
 
     Parameters
     ----------
-    pds, correlation, max_points, seed
+    pd, correlation, max_points, seed
         As in `joint_default`.
     watchlist
         How many of the last entities are not members, and act only as the given entity.
@@ -53,7 +49,7 @@ def gaussian_measures(
     >>> round(measures.jpod.probability, 5), round(measures.bsi, 3), measures.pao.round(3)
     (0.00429, 1.143, array([0.631, 0.156]))
     """
-    values = checked_pds(pds)
+    values = checked_pds(pd)
     matrix = checked_correlation(correlation, len(values))
     members = checked_members(len(values), watchlist)
     check_effort(relative_error, max_points)

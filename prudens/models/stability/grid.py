@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats, Ints
+from prudens.models._copula import checked_correlation
 from prudens.models._jit import kernel
-from prudens.models.stability._checks import checked_correlation, checked_members, checked_pds
+from prudens.models.stability._checks import checked_members, checked_pds
 from prudens.models.stability.gaussian import subgroups
 from prudens.models.stability.orthant import default_thresholds
 from prudens.models.stability.results import JointDefault, Measures
@@ -54,16 +55,16 @@ class Grid:
         if not all(0 < size < math.inf for size in (self.step, self.bsi_step, self.limit)):
             raise ValueError(f"{self} needs a positive step, bsi_step and limit.")
 
-    def joint_default(self, pds: ArrayLike, correlation: ArrayLike) -> JointDefault:
+    def joint_default(self, pd: ArrayLike, correlation: ArrayLike) -> JointDefault:
         """The left-corner sum for the default of all."""
-        thresholds = default_thresholds(checked_pds(pds))
+        thresholds = default_thresholds(checked_pds(pd))
         matrix = checked_correlation(correlation, len(thresholds))
         self._refuse_above(math.prod(self._counts(thresholds, self.step).clip(1).tolist()))
         return JointDefault.exactly(self._sum(thresholds, matrix, self.step))
 
-    def points(self, pds: ArrayLike, watchlist: int = 0) -> float:
+    def points(self, pd: ArrayLike, watchlist: int = 0) -> float:
         """The work of `measures`, which sums over every subgroup."""
-        thresholds = default_thresholds(checked_pds(pds))
+        thresholds = default_thresholds(checked_pds(pd))
         members = checked_members(len(thresholds), watchlist)
         upward = self._counts(thresholds, self.step).clip(1).tolist()
         downward = self._counts(-thresholds[:members], self.bsi_step).clip(1).tolist()
@@ -72,13 +73,13 @@ class Grid:
         return float(defaults + math.prod(downward) + _POINTS_A_SUM * sums)
 
     def measures(
-        self, pds: ArrayLike, correlation: ArrayLike, *, watchlist: int = 0, subgroup_size: int = 1
+        self, pd: ArrayLike, correlation: ArrayLike, *, watchlist: int = 0, subgroup_size: int = 1
     ) -> Measures:
         """As `gaussian_measures`, with PAO by inclusion and exclusion.
 
         As the paper warns, a "probability" from a coarse grid may lie outside [0, 1].
         """
-        values = checked_pds(pds)
+        values = checked_pds(pd)
         matrix = checked_correlation(correlation, len(values))
         members = checked_members(len(values), watchlist)
         self._refuse_above(self.points(values, watchlist))

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
-from prudens.models.stability.results import Indicator, Measures
+from prudens.models._estimate import Estimate
+from prudens.models.stability.results import Measures
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def concentration(amounts: ArrayLike) -> Concentration:
     return Concentration(min(float((shares**2).sum()), 1.0), top_five)
 
 
-def exposure_indicator(dependence: Measures | ArrayLike, amounts: ArrayLike) -> Indicator:
+def exposure_indicator(dependence: Measures | ArrayLike, amounts: ArrayLike) -> Estimate:
     """For each given entity j, Σᵢ shareᵢ P(i | j) (Rodríguez Bruné, section II.C).
 
     Parameters
@@ -65,7 +66,7 @@ def exposure_indicator(dependence: Measures | ArrayLike, amounts: ArrayLike) -> 
     return _weighted(matrix, deviations, shares[:, None], axis=-2)
 
 
-def systemic_importance(measures: Measures) -> Indicator:
+def systemic_importance(measures: Measures) -> Estimate:
     """For each given entity, the other members' mean PD given its default.
 
     These are the column means of Segoviano and Goodhart's (2009) dependence matrix, without its
@@ -82,7 +83,7 @@ def systemic_importance(measures: Measures) -> Indicator:
     return _weighted(measures.dependence, measures.dependence_deviations, weights, axis=-2)
 
 
-def vulnerability(measures: Measures) -> Indicator:
+def vulnerability(measures: Measures) -> Estimate:
     """For each member, its PD given another member's default, averaged over them: the row means.
 
     Examples
@@ -104,7 +105,7 @@ def _others(measures: Measures) -> Floats:
     return 1 - np.eye(members, givens)
 
 
-def _weighted(matrix: Floats, deviations: Floats, weights: Floats, axis: int) -> Indicator:
+def _weighted(matrix: Floats, deviations: Floats, weights: Floats, axis: int) -> Estimate:
     # Shares can sum to a rounding error above 1.
     value = np.minimum((matrix * weights).sum(axis=axis), max(matrix.max(), 0))
-    return Indicator(value, np.sqrt(((deviations * weights).sum(axis=axis) ** 2).sum(axis=0)))
+    return Estimate(value, np.sqrt(((deviations * weights).sum(axis=axis) ** 2).sum(axis=0)))

@@ -5,15 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from prudens.models._arrays import Floats
-from prudens.models.stability._checks import (
-    check_degrees_of_freedom,
-    check_effort,
-    checked_correlation,
-    checked_pds,
-)
+from prudens.models._checks import require
+from prudens.models._copula import NEGLIGIBLE_PD, checked_correlation, quantile
+from prudens.models.stability._checks import check_degrees_of_freedom, check_effort, checked_pds
 from prudens.models.stability._lattice import (
     Rule,
     first_rule,
@@ -32,7 +28,7 @@ _STIFF_PIVOT = 0.2
 
 
 def joint_default(
-    pds: ArrayLike,
+    pd: ArrayLike,
     correlation: ArrayLike,
     *,
     degrees_of_freedom: float | None = None,
@@ -47,7 +43,7 @@ def joint_default(
 
     Parameters
     ----------
-    pds
+    pd
         Each entity's probability of default, strictly between 0 and 1.
     correlation
         Their correlation matrix, which may be singular; or one number for every pair.
@@ -66,19 +62,22 @@ def joint_default(
     >>> f"{jpod.probability:.1e}", jpod.converged
     ('7.4e-06', True)
     """
-    values = checked_pds(pds)
+    values = checked_pds(pd)
     matrix = checked_correlation(correlation, len(values))
     check_effort(relative_error, max_points)
     check_degrees_of_freedom(degrees_of_freedom)
+    if degrees_of_freedom is not None:
+        remedy = f"under a Student-t copula, give PDs of at least {NEGLIGIBLE_PD}"
+        require("pd", values, values >= NEGLIGIBLE_PD, remedy)
     return all_default(values, matrix, degrees_of_freedom, relative_error, max_points, seed)
 
 
-def default_thresholds(pds: Floats, degrees: float | None = None) -> Floats:
-    return np.asarray(-(special.ndtri(pds) if degrees is None else special.stdtrit(degrees, pds)))
+def default_thresholds(pd: Floats, degrees: float | None = None) -> Floats:
+    return -quantile(pd, degrees)
 
 
 def all_default(
-    pds: Floats,
+    pd: Floats,
     correlation: Floats,
     degrees: float | None,
     relative_error: float,
@@ -86,9 +85,9 @@ def all_default(
     seed: int,
 ) -> JointDefault:
     """`joint_default` on arguments that are already checked."""
-    thresholds = default_thresholds(pds, degrees)
-    if len(pds) == 1 or (len(pds) == 2 and degrees is None):
-        exact = pair_probabilities(pds, thresholds, correlation)[0, -1]
+    thresholds = default_thresholds(pd, degrees)
+    if len(pd) == 1 or (len(pd) == 2 and degrees is None):
+        exact = pair_probabilities(pd, thresholds, correlation)[0, -1]
         # A pair that underflows still has a logarithm, which sampling finds.
         if exact > 1e-300:
             return JointDefault.exactly(exact)

@@ -38,15 +38,15 @@ def _density_integral(h: float, k: float, bottom: float, top: float) -> float:
 
 
 @kernel
-def pair_probabilities(pds: Floats, thresholds: Floats, correlation: Floats) -> Floats:
+def pair_probabilities(pd: Floats, thresholds: Floats, correlation: Floats) -> Floats:
     """P(both default) for every pair, by Plackett's (1954) identity, with no subtraction."""
-    size = len(pds)
+    size = len(pd)
     joint = np.zeros((size, size))
     for i in range(size):
-        joint[i, i] = pds[i]
+        joint[i, i] = pd[i]
         for j in range(i):
-            rho, most = correlation[i, j], min(pds[i], pds[j])
-            both = pds[i] * pds[j] if rho >= 0 else max(pds[i] + pds[j] - 1, 0.0)
+            rho, most = correlation[i, j], min(pd[i], pd[j])
+            both = pd[i] * pd[j] if rho >= 0 else max(pd[i] + pd[j] - 1, 0.0)
             if abs(rho) < 1:
                 bottom = 0.0 if rho >= 0 else -math.inf
                 both += _density_integral(thresholds[i], thresholds[j], bottom, math.atanh(rho))

@@ -88,11 +88,3 @@ class Measures:
         """The largest among JPoD, BSI and the PAOs."""
         errors = self.pao_se[self.pao > 0] / self.pao[self.pao > 0]
         return float(max(self.jpod.relative_error, self.bsi_se / self.bsi, errors.max(initial=0)))
-
-
-@dataclass(frozen=True)
-class Indicator:
-    """One figure for each entity, with its standard error."""
-
-    value: Floats
-    se: Floats

@@ -5,11 +5,13 @@ its loss over all channels is greater than a share of its starting capital. The 
 own, and is in none of the papers.
 """
 
+from prudens.models._estimate import Estimate
+from prudens.models.stress._tallies import LossFigures
 from prudens.models.stress.loans import Loans, pool_loans
 from prudens.models.stress.placements import Placements, build_placements
 from prudens.models.stress.reverse import ReverseStress, reverse_stress
 from prudens.models.stress.scenarios import Scenario, Waterfall, run_scenario
-from prudens.models.stress.simulation import Estimate, JointLosses, LossFigures, simulate
+from prudens.models.stress.simulation import JointLosses, simulate
 from prudens.models.stress.system import CHANNELS, System
 
 __all__ = [

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from prudens.models._arrays import Flags, Floats
+from prudens.models._checks import checked
 from prudens.models.contagion import Network, Shocks, cascades
-from prudens.models.creditrisk.portfolio import checked
 from prudens.models.stress._loan_draws import draw_factors, draw_loan_losses, severity
 from prudens.models.stress.placements import draw_placement_losses
 from prudens.models.stress.system import System

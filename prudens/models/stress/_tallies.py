@@ -6,16 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from prudens.models._arrays import Floats, Ints
-from prudens.models.merton._paths import Paths
-from prudens.models.merton._tails import Histogram, Split, Tail
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A simulated figure and its standard error, in arrays of one shape."""
-
-    value: Floats
-    se: Floats
+from prudens.models._estimate import Estimate
+from prudens.models._loss_tails import Histogram, Split, Tail
 
 
 @dataclass(frozen=True)
@@ -36,11 +28,6 @@ def frequency(counts: Ints, draws: int) -> Estimate:
     return Estimate(share, np.sqrt(share * (1 - share) / draws))
 
 
-def equally_likely(totals: Floats) -> Paths:
-    nothing = np.zeros(0, np.int64)
-    return Paths(totals, np.ones(len(totals)), nothing, nothing, np.zeros(0))
-
-
 class Parts:
     """One way of splitting the loss, such as by bank."""
 
@@ -49,13 +36,13 @@ class Parts:
         self._splits = [Split(tail, math.prod(shape)) for tail in tails]
         self._sums = np.zeros((2, math.prod(shape)))
 
-    def add(self, paths: Paths, bins: Ints, losses: Floats) -> None:
+    def add(self, total: Floats, bins: Ints, losses: Floats) -> None:
         """`losses` has the draws first."""
         flat = np.ascontiguousarray(losses).reshape(len(bins), -1)
         self._sums += flat.sum(axis=0), np.einsum("ij,ij->j", flat, flat)
         self._draws += len(bins)
         for split in self._splits:
-            split.add(paths, flat, bins)
+            split.add(total, np.ones(len(total)), flat, bins)
 
     def figures(self) -> LossFigures:
         mean, square = self._sums.reshape(2, *self._shape) / self._draws
@@ -68,7 +55,7 @@ class Parts:
 def histogram_of(totals: list[Floats]) -> Histogram:
     histogram = Histogram(max(block.max() for block in totals))
     for block in totals:
-        histogram.add(equally_likely(block))
+        histogram.add(block, np.ones(len(block)))
     return histogram
 
 

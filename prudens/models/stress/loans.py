@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from prudens.models._arrays import Flags, Floats, Ints
+from prudens.models._checks import by_bank
+from prudens.models._copula import correlation_root
 from prudens.models._jit import kernel
-from prudens.models.contagion._checks import by_bank
 from prudens.models.creditrisk import Portfolio, pd_multipliers
-from prudens.models.merton.correlation import correlation_root
 
 # Small borrowers share a cell when their PDs lie in the same eighth of a doubling.
 _CELLS_PER_DOUBLING = 8
@@ -132,7 +132,7 @@ def pool_loans(
         borrower[order],
         _stacked([rows for rows, _ in cells], slice(None)),
         np.concatenate([size for _, size in cells]),
-        correlation_root(_rest_correlation(books, keys, small)),
+        correlation_root(_rest_correlation(books, keys, small), len(books)),
     )
 
 

@@ -5,17 +5,15 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp, softmax, stdtrit
+from scipy.special import log_ndtr, ndtr, ndtri_exp, softmax
 
 from prudens.models._arrays import Flags, Floats, Ints
+from prudens.models._checks import checked
+from prudens.models._copula import NEGLIGIBLE_PD, checked_terms, quantile
 from prudens.models.merton import beta_parameters
-from prudens.models.merton._checks import require
-from prudens.models.merton.correlation import correlation_root
 
 # A named failure is conditioned on as if its PD were at least this.
 _LEAST_NAMED_PD = 1e-12
-# Student's quantile fails not far below this.
-_NEGLIGIBLE_PD = 1e-100
 # Stands for no variance at all, as in a singular matrix.
 _LEAST_VARIANCE = 1e-12
 _REPLICATES, _POINTS = 16, 2048
@@ -77,7 +75,8 @@ def build_placements(
     exposure
         Banks by claims. All holders of a claim lose the same share of it.
     pd, correlation
-        Each counterparty's PD over the horizon, and their correlation, which may be singular.
+        Each counterparty's PD over the horizon, and their correlation, which may be singular; or
+        one number for every pair.
     lgd_mean, lgd_sd
         Of each claim, or of all. A deviation of 0 is a fixed LGD; any other is beta.
     counterparty
@@ -90,36 +89,20 @@ def build_placements(
     >>> build_placements([[100, 0], [20, 40]], [0.01, 0.02], np.eye(2), 0.5).at_stake.tolist()
     [[50.0, 0.0], [10.0, 20.0]]
     """
-    amounts, root = np.array(exposure, float), correlation_root(correlation)
-    owed_by = np.arange(len(root)) if counterparty is None else np.atleast_1d(counterparty)
+    terms = checked_terms(pd, correlation, lgd_mean, lgd_sd, counterparty, degrees_of_freedom)
+    amounts, owed_by = checked("exposure", np.array(exposure, float)), terms.counterparty
     if amounts.ndim != 2 or amounts.shape[1:] != owed_by.shape:
         raise ValueError(
             f"exposure has shape {amounts.shape} for {owed_by.size} claims; give banks by claims."
         )
-    require("exposure", amounts, np.isfinite(amounts) & (amounts >= 0), "give amounts from 0 up")
-    require("counterparty", owed_by, np.isin(owed_by, range(len(root))), "give positions in pd")
-    means, sds = (np.full(owed_by.shape, lgd, float) for lgd in (lgd_mean, lgd_sd))
-    require("lgd_mean", means, (means >= 0) & (means <= 1), "give fractions from 0 to 1")
+    means, sds = terms.lgd_mean, terms.lgd_sd
+    # Refuses a deviation that no beta distribution has.
     beta_parameters(means[sds != 0], sds[sds != 0])
-    dof = degrees_of_freedom
-    require("degrees_of_freedom", dof or 0, dof is None or 2 <= dof < np.inf, "give 2 or more")
-    pds = checked_pds("pd", pd, len(root))
-    return Placements(amounts, pds, root, means, sds, owed_by.astype(np.int64), dof)
+    return Placements(amounts, terms.pd, terms.root, means, sds, owed_by, degrees_of_freedom)
 
 
-def checked_pds(name: str, values: ArrayLike, names: int) -> Floats:
-    pds = np.array(values, float, ndmin=1)
-    if pds.shape != (names,):
-        raise ValueError(f"{name} has shape {pds.shape}; give one PD for each of {names}.")
-    require(name, pds, (pds >= 0) & (pds <= 1), "give fractions from 0 to 1")
-    return pds
-
-
-def _quantile(chances: Floats, dof: float | None) -> Floats:
-    if dof is None:
-        return np.asarray(ndtri(chances))
-    inside = stdtrit(dof, chances.clip(_NEGLIGIBLE_PD, 1 - 2.0**-53))
-    return np.select([chances < _NEGLIGIBLE_PD, chances == 1], [-np.inf, np.inf], inside)
+def _thresholds(chances: Floats, dof: float | None) -> Floats:
+    return quantile(chances if dof is None else np.where(chances < NEGLIGIBLE_PD, 0, chances), dof)
 
 
 def draw_placement_losses(
@@ -139,7 +122,7 @@ def draw_placement_losses(
     latent = normals @ placements.root
     if dof is not None:
         latent /= np.sqrt(random.chisquare(dof, (size, 1)) / dof)
-    draw, claim = np.nonzero((latent < _quantile(placements.pd, dof))[:, placements.counterparty])
+    draw, claim = np.nonzero((latent < _thresholds(placements.pd, dof))[:, placements.counterparty])
     lgd, sds = placements.lgd_mean[claim], placements.lgd_sd[claim]
     lgd[sds > 0] = random.beta(*beta_parameters(lgd[sds > 0], sds[sds > 0]))
     lost = np.zeros((size, len(placements.counterparty)))
@@ -183,10 +166,10 @@ def _replicate(
     dof = placements.degrees_of_freedom
     strata = random.permuted(np.tile(np.arange(_POINTS), (len(named), 1)), axis=1)
     uniforms = ((strata + random.random(strata.shape)) / _POINTS).clip(2.0**-53, 1 - 2.0**-53)
-    depth, scale = _quantile(uniforms[0] * pds[named[0]], dof), np.ones(_POINTS)
+    depth, scale = _thresholds(uniforms[0] * pds[named[0]], dof), np.ones(_POINTS)
     if dof is not None:
         scale = np.sqrt(random.chisquare(dof + 1, _POINTS) / (dof + depth**2))
-    room = np.outer(scale, _quantile(pds, dof))
+    room = np.outer(scale, _thresholds(pds, dof))
     covariance, log_weight = placements.root @ placements.root, np.zeros(_POINTS)
     for turn, name in enumerate(named):
         deviation = np.sqrt(max(covariance[name, name], _LEAST_VARIANCE))

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from prudens.models._arrays import Flags, Floats
+from prudens.models._checks import checked, flags_of
 from prudens.models.contagion import cascade
-from prudens.models.contagion._checks import shocked_flags
-from prudens.models.stress.placements import ConditionalPds, checked_pds, conditional_pds
+from prudens.models.stress.placements import ConditionalPds, conditional_pds
 from prudens.models.stress.system import System, only_together
 
 
@@ -20,14 +20,14 @@ class Scenario:
     ----------
     factors
         The CreditRisk+ factors, whose means are 1.
-    pds
+    pd
         The counterparties' PDs over the horizon, in place of their own.
     failed_counterparties, failed_banks
         Positions of those that fail.
     """
 
     factors: ArrayLike | None = None
-    pds: ArrayLike | None = None
+    pd: ArrayLike | None = None
     failed_counterparties: ArrayLike = ()
     failed_banks: ArrayLike = ()
 
@@ -50,7 +50,7 @@ class Waterfall:
         Whether the scenario itself fails the bank.
     only_together
         Whether it fails, though it would bear each channel's loss alone.
-    pds, pds_se
+    pd, pd_se
         By counterparty, given the named failures.
     converged
         False if the correlations make the named failures all but impossible together.
@@ -63,8 +63,8 @@ class Waterfall:
     rounds: NDArray[np.int32]
     named: Flags
     only_together: Flags
-    pds: Floats
-    pds_se: Floats
+    pd: Floats
+    pd_se: Floats
     converged: bool
 
     @property
@@ -114,8 +114,8 @@ def run_scenario(system: System, scenario: Scenario | None = None, *, seed: int 
         rounds=end.rounds,
         named=named,
         only_together=only_together(network, losses, end.failed & ~named),
-        pds=abroad.pds,
-        pds_se=np.linalg.norm(abroad.deviations, axis=0),
+        pd=abroad.pds,
+        pd_se=np.linalg.norm(abroad.deviations, axis=0),
         converged=abroad.converged,
     )
 
@@ -128,19 +128,15 @@ def resolve(system: System, scenario: Scenario, seed: int) -> tuple[Floats, Cond
         raise ValueError(f"factors is {factors}; give {count} finite value(s) of 0 or more.")
     placements = system.placements
     pds = placements.pd if placements else np.zeros(0)
-    if scenario.pds is not None:
-        pds = checked_pds("pds", scenario.pds, len(pds))
-    failed = _flags("failed_counterparties", scenario.failed_counterparties, len(pds))
+    if scenario.pd is not None:
+        given = checked("pd", np.array(scenario.pd, float, ndmin=1), 1)
+        if given.shape != pds.shape:
+            raise ValueError(f"pd has shape {given.shape}; give one PD for each of {len(pds)}.")
+        pds = given
+    failed = flags_of("failed_counterparties", scenario.failed_counterparties, len(pds))
     abroad = (
         conditional_pds(placements, pds, failed, seed)
         if placements
         else ConditionalPds(pds, np.zeros((1, 0)))
     )
-    return factors, abroad, _flags("failed_banks", scenario.failed_banks, system.network.banks)
-
-
-def _flags(name: str, positions: ArrayLike, count: int) -> Flags:
-    try:
-        return shocked_flags(positions, count)
-    except ValueError:
-        raise ValueError(f"{name} is {positions!r}; give positions among {count}.") from None
+    return factors, abroad, flags_of("failed_banks", scenario.failed_banks, system.network.banks)

@@ -6,16 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
+from prudens.models._checks import checked_levels, require
+from prudens.models._estimate import Estimate
 from prudens.models.contagion import Network, Shocks
-from prudens.models.merton._checks import require
 from prudens.models.stress._draws import Block, Sampler
 from prudens.models.stress._loan_draws import severity_weights
-from prudens.models.stress._tallies import Estimate as Estimate
-from prudens.models.stress._tallies import LossFigures as LossFigures
 from prudens.models.stress._tallies import (
+    LossFigures,
     Parts,
     UpperQuantile,
-    equally_likely,
     frequency,
     histogram_of,
 )
@@ -111,10 +110,7 @@ def simulate(
     >>> found.capital_needed.value.tolist(), found.total.var.value[-1].item()
     ([20.0, 12.5], 13.0)
     """
-    wanted, target = np.array(levels, float, ndmin=1), target_probability
-    if wanted.ndim != 1 or not wanted.size:
-        raise ValueError(f"levels is {wanted}; give a list of fractions, such as [0.99].")
-    require("levels", wanted, (wanted > 0) & (wanted < 1), "give fractions, such as 0.99")
+    wanted, target = checked_levels(levels), target_probability
     require("draws", draws, draws >= 100, "use at least 100")
     require("target_probability", target, 0 < target < 1, "give a fraction, such as 0.01")
     require("dependence", dependence, abs(dependence) <= 1, "give a correlation from -1 to 1")
@@ -181,8 +177,8 @@ def _split(
     ways = [Parts(tails, shape) for shape in ((), (3,), (banks,), (3, banks))]
     for start, total in zip(sampler.starts, totals, strict=True):
         losses = (kept.pop(start) if start in kept else sampler.block(start).losses).swapaxes(0, 1)
-        paths, bins = equally_likely(total), histogram.bins(total)
+        bins = histogram.bins(total)
         views = total, losses.sum(axis=2), losses.sum(axis=1), losses
         for parts, view in zip(ways, views, strict=True):
-            parts.add(paths, bins, view)
+            parts.add(total, bins, view)
     return tuple(parts.figures() for parts in ways)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from prudens.models._arrays import Flags, Floats
-from prudens.models.contagion import Estimate, Network, build_network, estimate_exposures
+from prudens.models.contagion import ExposureEstimate, Network, build_network, estimate_exposures
 from prudens.schemas.notes import listing
 from prudens.schemas.reasons import contagion as reasons
 from prudens.schemas.settings.contagion import Estimator
@@ -93,7 +93,7 @@ def estimated_exposures(
 
 
 def _note_totals(
-    context: Context, banks: Banks, remainder: tuple[Floats, Floats], estimate: Estimate
+    context: Context, banks: Banks, remainder: tuple[Floats, Floats], estimate: ExposureEstimate
 ) -> None:
     assets, liabilities = (side.sum() for side in remainder)
     if abs(assets - liabilities) > context.settings.contagion.totals_tolerance * assets:

@@ -57,7 +57,7 @@ def instability_of(
         shocks,
         prior_losses=prior_losses,
         exact_banks=settings.exact_banks,
-        target_error=target,
+        relative_error=target,
         max_steps=settings.max_steps / coarser**2,
         seed=context.seed("contagion/index"),
     )

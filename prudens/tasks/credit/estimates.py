@@ -114,8 +114,8 @@ def _write_fit(
     tracked = long_form(
         {"date": cohorts.periods, "weight_class": cohorts.names},
         observed=cohorts.estimates.rates,
-        fitted=fit.conditional_pds,
-        residual=cohorts.estimates.rates - fit.conditional_pds,
+        fitted=fit.conditional_pd,
+        residual=cohorts.estimates.rates - fit.conditional_pd,
     ).dropna()
     context.write(
         tables.FACTOR_TRACKING, tracked.assign(date=tracked["date"].map(calibration.calendar.end))

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from prudens.models._arrays import Floats
-from prudens.models.creditrisk import FactorScale, derive_series, scale_factor
+from prudens.models.creditrisk import FactorScale, scale_factor
 from prudens.models.creditrisk.cohorts import LEAST_PERIODS
-from prudens.models.creditrisk.factors import comovement, is_flat
+from prudens.models.creditrisk.factors import comovement, derive_series, is_flat
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import suggestion
 from prudens.schemas.notes import listing

@@ -110,7 +110,7 @@ class _Holder:
             counterparty=names.index.get_indexer(pd.Index(claims["entity"])),
             levels=self.levels,
             degrees_of_freedom=self.book.degrees_of_freedom,
-            paths=self.context.settings.merton.paths,
+            draws=self.context.settings.merton.paths,
             seed=self.context.seed(f"counterparty_var/{self.name}"),
             contributions=contributions,
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from prudens.models.stability import Indicator
+from prudens.models.stability import Estimate
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
 from prudens.schemas.ratings import SCALE, notch
@@ -118,7 +118,7 @@ def _assess(
 
 
 def assign_bands(
-    context: Context, portfolio: Portfolio, givens: list[str], figures: dict[Measure, Indicator]
+    context: Context, portfolio: Portfolio, givens: list[str], figures: dict[Measure, Estimate]
 ) -> None:
     """A measure with a figure for each given entity is banded at its highest."""
     rows = []

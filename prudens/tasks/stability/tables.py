@@ -8,7 +8,7 @@ import numpy as np
 
 from prudens.models._arrays import Floats
 from prudens.models.stability import (
-    Indicator,
+    Estimate,
     Measures,
     exposure_indicator,
     systemic_importance,
@@ -80,9 +80,9 @@ def write_today(context: Context, portfolio: Portfolio, request: Request, answer
         ],
     )
 
-    banded: dict[Measure, Indicator] = {
-        "jpod": Indicator(np.array([joint["jpod"]]), np.array([joint["jpod_se"]])),
-        "bsi": Indicator(np.array([joint["bsi"]]), np.array([joint["bsi_se"]])),
+    banded: dict[Measure, Estimate] = {
+        "jpod": Estimate(np.array([joint["jpod"]]), np.array([joint["jpod_se"]])),
+        "bsi": Estimate(np.array([joint["bsi"]]), np.array([joint["bsi_se"]])),
         "pao": figures["pao"],
     }
     if any(amounts):
@@ -122,14 +122,14 @@ def _has_bsi(found: Measures) -> bool:
     return 0 < found.bsi < math.inf
 
 
-def _pao(found: Measures) -> Indicator:
+def _pao(found: Measures) -> Estimate:
     pao = _possible(found.pao)
-    return Indicator(pao, np.where(np.isnan(pao), np.nan, found.pao_se))
+    return Estimate(pao, np.where(np.isnan(pao), np.nan, found.pao_se))
 
 
 def _possible(probabilities: Floats) -> Floats:
     return np.where((probabilities >= 0) & (probabilities <= 1), probabilities, np.nan)
 
 
-def _masked(figure: Indicator, mask: Floats) -> Indicator:
-    return Indicator(np.minimum(figure.value, 1) * mask, figure.se * mask)
+def _masked(figure: Estimate, mask: Floats) -> Estimate:
+    return Estimate(np.minimum(figure.value, 1) * mask, figure.se * mask)

@@ -14,8 +14,13 @@ from prudens.models.creditrisk.borrowers import Borrowers
 from prudens.models.stress import CHANNELS, Loans, Placements, System, build_placements, pool_loans
 from prudens.schemas.notes import listing
 from prudens.schemas.reasons import stress as reasons
-from prudens.tasks.contagion import Banks, interbank_network, network_of, system_banks
-from prudens.tasks.contagion.claims import require_interbank_data
+from prudens.tasks.contagion import (
+    Banks,
+    interbank_network,
+    network_of,
+    require_interbank_data,
+    system_banks,
+)
 from prudens.tasks.context import Context, Skipped
 from prudens.tasks.credit import Calibration, calibrate, load_book, open_register
 from prudens.tasks.merton import counterparty_book

@@ -33,7 +33,7 @@ def write_scenarios(context: Context, stressed: Stressed, cases: list[Case]) -> 
         if case.kind != "past" and (placements := stressed.system.placements):
             names = stressed.counterparties.names
             placed = np.bincount(placements.counterparty, placements.exposure.sum(0), len(names))
-            figures = {"entity": names, "exposure": placed, "pd": end.pds, "pd_se": end.pds_se}
+            figures = {"entity": names, "exposure": placed, "pd": end.pd, "pd_se": end.pd_se}
             context.write(tables.STRESS_COUNTERPARTIES, labels | figures)
     context.write(tables.STRESS_SCENARIOS, rows)
     context.write(tables.STRESS_WATERFALL, pd.concat(waterfalls))

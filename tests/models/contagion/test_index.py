@@ -69,7 +69,7 @@ def test_the_standard_error_is_the_spread_over_seeds(shocks):
     network = build_network(*plain.random_system(14, seed=2))
     exact = instability(network, shocks).value
     runs = [
-        instability(network, shocks, exact_banks=0, max_steps=1e5, target_error=0.5, seed=seed)
+        instability(network, shocks, exact_banks=0, max_steps=1e5, relative_error=0.5, seed=seed)
         for seed in range(150)
     ]
     stated = np.sqrt(np.mean([run.value_se**2 for run in runs]))
@@ -143,7 +143,7 @@ def test_a_small_sample_that_saw_no_cascade_does_not_claim_the_target():
     claims[0, 1:5] = 1.1
     network = build_network(claims, [100] * 40, [10] * 40)
     assert not instability(network, max_steps=1e5).converged
-    found = instability(network, target_error=0.1, max_steps=1e9)
+    found = instability(network, relative_error=0.1, max_steps=1e9)
     sizes = np.arange(1, 40)
     chance = sizes * (sizes - 1) * (sizes - 2) * (sizes - 3) / (40 * 39 * 38 * 37 * 36)
     assert found.value == pytest.approx(chance @ found.probability, abs=3 * found.value_se)
@@ -169,7 +169,7 @@ def test_shocks_to_none_or_all_leave_nobody_to_infect(shocks, banks):
         ({"shocks": Shocks(pd_normal=[0.1, 0, 0.1])}, "pd_normal holds 0"),
         ({"shocks": Shocks(pd_normal=[0.1, 0.1])}, "one value for each of 3"),
         ({"exact_banks": 40}, "from 0 to 30"),
-        ({"target_error": 0}, "must be positive"),
+        ({"relative_error": 0}, "must be positive"),
     ],
 )
 def test_bad_arguments_are_named(options, message):

@@ -11,11 +11,11 @@ from prudens.models.creditrisk import (
     assess_weights,
     calibrate_weights,
     convert_pd,
-    derive_series,
     estimate_cohorts,
     scale_factor,
 )
 from prudens.models.creditrisk.adequacy import cycle_statistics
+from prudens.models.creditrisk.factors import derive_series
 from tests.support import PAPERS, REFERENCE, public
 
 FOUR = ["DETTOT", "IMSREAL", "UBI", "TASA"]
@@ -107,7 +107,7 @@ def test_annex_6(uruguay):
     printed = pd.read_csv(REFERENCE / "uruguay_conditional_pds.csv")
     printed = printed.pivot(index="date", columns="rating", values="pd").to_numpy()
     # The printed TASA and IMSREAL are rounded.
-    assert fit.conditional_pds == pytest.approx(printed, rel=0.01)
+    assert fit.conditional_pd == pytest.approx(printed, rel=0.01)
     assert fit.squared_error == pytest.approx(0.01908, abs=5e-6)
     assert fit.tracking_error == pytest.approx(0.787, abs=5e-4)
 

@@ -119,7 +119,7 @@ def test_claims_on_one_counterparty_default_together():
 
 def test_standard_errors_match_the_scatter_between_seeds():
     portfolio = [5, 3, 2, 1], [0.15, 0.02, 0.06, 0.1], equicorrelated(4, 0.6), 0.3, 0.2
-    runs = [credit_var(*portfolio, paths=10_000, seed=s, contributions=True) for s in range(80)]
+    runs = [credit_var(*portfolio, draws=10_000, seed=s, contributions=True) for s in range(80)]
     for results in (runs, [run.contributions for run in runs]):
         for name in ("var", "es"):
             scatter = np.std([getattr(r, name) for r in results], axis=0, ddof=1)
@@ -161,7 +161,7 @@ def test_odd_portfolios_against_plain_simulation(seed):
 def test_the_same_seed_gives_the_same_bits_on_any_threads():
     def figures(seed):
         portfolio = np.arange(1, 41), np.geomspace(0.001, 0.1, 40), equicorrelated(40, 0.5)
-        risk = credit_var(*portfolio, 0.4, 0.2, paths=5_000, seed=seed, contributions=True)
+        risk = credit_var(*portfolio, 0.4, 0.2, draws=5_000, seed=seed, contributions=True)
         return [a.tobytes() for a in (risk.var, risk.es, risk.es_se, risk.contributions.es)]
 
     with threadpool_limits(1):
@@ -174,7 +174,7 @@ def test_the_same_seed_gives_the_same_bits_on_any_threads():
 def test_memory_does_not_grow_with_paths():
     def peak(paths):
         tracemalloc.start()
-        credit_var([1, 2], [0.1, 0.1], np.eye(2), 0.5, paths=paths, contributions=True)
+        credit_var([1, 2], [0.1, 0.1], np.eye(2), 0.5, draws=paths, contributions=True)
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return most
@@ -187,6 +187,11 @@ def test_memory_does_not_grow_with_paths():
 def test_nothing_to_lose(exposure, pd):
     risk = credit_var(exposure, pd, np.eye(len(pd)), 0.5, 0.2, degrees_of_freedom=3)
     assert not np.any([risk.var, risk.es, risk.var_se, risk.es_se])
+
+
+def test_one_correlation_stands_for_every_pair():
+    short, full = (credit_var([1, 2], [0.1, 0.2], c, 0.5) for c in (0.3, [[1, 0.3], [0.3, 1]]))
+    assert short.es.tolist() == full.es.tolist()
 
 
 def test_equations_7_and_8_give_the_papers_beta():

@@ -124,3 +124,8 @@ def test_israeli_firms_match_another_system(every):
     )
     assert [one.bsi for one in found] == pytest.approx(list(joint.bsi[days]), rel=0.005)
     assert np.abs([one.pao for one in found] - pao.loc[days, pds.columns].to_numpy()).max() < 0.01
+
+
+def test_a_student_prior_refuses_a_pd_whose_quantile_cannot_be_computed():
+    with pytest.raises(NoPosterior, match="prior_pd holds 1e-250"):
+        cimdo_measures([0.1, 0.1], [0.01, 1e-250], 0.5, degrees_of_freedom=3)

@@ -144,8 +144,8 @@ def test_vectorised_tail_functions():
 @pytest.mark.parametrize(
     ("pds", "correlation", "options", "message"),
     [
-        ([0.1, 0], 0.5, {}, "pds holds 0.0"),
-        ([0.1, np.nan], 0.5, {}, "pds holds nan"),
+        ([0.1, 0], 0.5, {}, "pd holds 0.0"),
+        ([0.1, np.nan], 0.5, {}, "pd holds nan"),
         ([], 0.5, {}, "one PD for each"),
         ([0.1, 0.1], np.eye(3), {}, "give 2 rows"),
         ([0.1, 0.1], 50, {}, "holds 50"),
@@ -154,6 +154,7 @@ def test_vectorised_tail_functions():
         ([0.1] * 3, 0, {"relative_error": 0}, "relative_error is 0"),
         ([0.1] * 3, 0, {"max_points": 5}, "max_points is 5"),
         ([0.1] * 3, 0, {"degrees_of_freedom": 0}, "degrees_of_freedom is 0"),
+        ([0.1, 1e-250], 0.5, {"degrees_of_freedom": 3}, "pd holds 1e-250; under a Student-t"),
     ],
 )
 def test_bad_arguments(pds, correlation, options, message):

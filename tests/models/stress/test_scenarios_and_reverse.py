@@ -45,7 +45,7 @@ def test_a_loss_equal_to_the_threshold_is_borne():
 
 
 def test_a_named_bank_fails_whatever_its_loss():
-    end = run_scenario(three_banks(), Scenario(pds=[1], failed_banks=[1]))
+    end = run_scenario(three_banks(), Scenario(pd=[1], failed_banks=[1]))
     assert end.rounds.tolist() == [-1, 0, 1]
     assert end.only_together.tolist() == [False, False, True]
     assert end.prior_losses == pytest.approx([0, np.inf, 3])
@@ -82,9 +82,9 @@ def test_conditional_pds_against_quadrature(named):
     pds = np.array([0.02, 0.005, 1e-7, 0.01])
     end = run_scenario(holder_of(pds, 0.5 + 0.5 * np.eye(4)), Scenario(None, None, named))
     expected = all_default(pds[[*named, 3]], 0.5) / all_default(pds[named], 0.5)
-    assert abs(end.pds[3] - expected) <= 4 * end.pds_se[3]
-    assert end.pds_se[3] < 2e-3 * expected
-    assert end.pds[named].tolist() == [1] * len(named)
+    assert abs(end.pd[3] - expected) <= 4 * end.pd_se[3]
+    assert end.pd_se[3] < 2e-3 * expected
+    assert end.pd[named].tolist() == [1] * len(named)
     assert end.placement_se[0] == pytest.approx(end.system_se)
 
 
@@ -95,13 +95,13 @@ def test_student_conditioning_against_plain_rejection(named):
     defaults = drawn < stats.t.ppf(pds, 3)
     kept = defaults[defaults[:, named].all(axis=1), 2]
     end = run_scenario(holder_of(pds, correlation, 3), Scenario(failed_counterparties=named))
-    assert abs(end.pds[2] - kept.mean()) <= 4 * np.hypot(end.pds_se[2], stats.sem(kept))
+    assert abs(end.pd[2] - kept.mean()) <= 4 * np.hypot(end.pd_se[2], stats.sem(kept))
 
 
 def test_conditioning_on_singular_and_contradictory_correlations():
     alike = holder_of([0.04, 0.01, 0.02, 0.1], np.ones((4, 4)))
     found = run_scenario(alike, Scenario(failed_counterparties=[0, 2]))
-    assert found.pds == pytest.approx([1, 0.5, 1, 1], abs=1e-3)
+    assert found.pd == pytest.approx([1, 0.5, 1, 1], abs=1e-3)
     opposed = holder_of([0.01, 0.01], [[1, -1], [-1, 1]])
     assert found.converged
     assert not run_scenario(opposed, Scenario(failed_counterparties=[0, 1])).converged
@@ -110,7 +110,7 @@ def test_conditioning_on_singular_and_contradictory_correlations():
 @pytest.mark.parametrize("dof", [None, 3])
 def test_a_failure_with_no_pd_says_nothing_of_the_others(dof):
     end = run_scenario(holder_of([0, 0.02], np.eye(2), dof), Scenario(failed_counterparties=[0]))
-    assert end.pds.tolist() == [1, 0.02]
+    assert end.pd.tolist() == [1, 0.02]
 
 
 def test_reverse_multiples_worked_on_paper():
@@ -141,14 +141,14 @@ def test_reverse_finds_a_failure_that_larger_multiples_undo():
 
 
 def test_reverse_is_zero_where_the_baseline_fails_a_bank():
-    assert reverse_stress(holder_of([0.5], [[1]]), Scenario(pds=[0.6])).multiple == 0
+    assert reverse_stress(holder_of([0.5], [[1]]), Scenario(pd=[0.6])).multiple == 0
 
 
 @pytest.mark.parametrize(
     ("scenario", "says"),
     [
         (Scenario(factors=[1, 2]), "give 1 finite"),
-        (Scenario(pds=[0.1, 0.1]), "one PD for each of 1"),
+        (Scenario(pd=[0.1, 0.1]), "one PD for each of 1"),
         (Scenario(failed_banks=[3]), "failed_banks is"),
         (Scenario(failed_counterparties=["F"]), "failed_counterparties is"),
     ],

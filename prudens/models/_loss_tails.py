@@ -7,7 +7,6 @@ import numpy as np
 
 from prudens.models._arrays import Floats, Ints
 from prudens.models._jit import kernel
-from prudens.models.merton._paths import Paths
 
 # A loss's bin is the leading bits of its float: 1,024 bins to each halving, largest loss first.
 _DROPPED_BITS = 42
@@ -45,13 +44,13 @@ class Histogram:
         bins = (self._top - (total.view(np.int64) >> _DROPPED_BITS)).clip(0, _BINS - 2)
         return np.where(total > 0, bins, _BINS - 1)
 
-    def add(self, paths: Paths) -> None:
-        bins, weight, weighted = self.bins(paths.total), paths.weight, paths.weight * paths.total
+    def add(self, total: Floats, weight: Floats) -> None:
+        bins, weighted = self.bins(total), weight * total
         terms = weight, weighted, weight**2, weight * weighted, weighted**2
         for sums, term in zip(self._sums, terms, strict=True):
             np.add.at(sums, bins, term)
-        np.minimum.at(self._least, bins, paths.total)
-        np.maximum.at(self._most, bins, paths.total)
+        np.minimum.at(self._least, bins, total)
+        np.maximum.at(self._most, bins, total)
         self.paths += len(bins)
 
     def tails(self, chances: Floats) -> list[Tail]:
@@ -83,18 +82,18 @@ class Histogram:
 
 
 class Split:
-    """Each counterparty's part of one tail, summed on a second pass over the same paths."""
+    """Each name's part of one tail, summed on a second pass over the same paths."""
 
     def __init__(self, tail: Tail, names: int) -> None:
         self._tail = tail
         self._beyond, self._near = np.zeros((5, names)), np.zeros((5, names))
 
-    def add(self, paths: Paths, losses: Floats, bins: Ints) -> None:
+    def add(self, total: Floats, weight: Floats, losses: Floats, bins: Ints) -> None:
         tail = self._tail
         share = np.where(bins == tail.edge, tail.part, bins < tail.edge)
-        _add_moments(self._beyond, losses, paths.weight * share, np.ones(len(bins)))
+        _add_moments(self._beyond, losses, weight * share, np.ones(len(bins)))
         near = (bins >= tail.near[0]) & (bins <= tail.near[1])
-        _add_moments(self._near, losses, paths.weight * near, paths.total)
+        _add_moments(self._near, losses, weight * near, total)
 
     def figures(self, paths: int) -> tuple[Floats, Floats, Floats, Floats]:
         """Parts of the VaR, their errors, parts of the shortfall, and their errors."""

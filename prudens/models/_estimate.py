@@ -1,0 +1,13 @@
+"""The form in which simulated arrays are returned."""
+
+from dataclasses import dataclass
+
+from prudens.models._arrays import Floats
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Figures and their standard errors, in arrays of one shape. An error of 0 is exact."""
+
+    value: Floats
+    se: Floats

@@ -63,7 +63,7 @@ def usage() -> Iterator[Usage]:
     def watch() -> None:
         while True:
             used.peak_gb = max(used.peak_gb, _resident_gb())
-            if done.wait(0.05):
+            if done.wait(0.1):
                 return
 
     watcher = Thread(target=watch)

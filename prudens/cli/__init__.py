@@ -24,3 +24,10 @@ def main() -> None:
     except (PrudensError, OSError) as error:
         show_refusal(error)
         sys.exit(1)
+    except Exception as error:
+        from prudens.tasks.faults import machine_fault
+
+        if (known := machine_fault(error)) is None:
+            raise
+        show_refusal(known)
+        sys.exit(1)

@@ -32,7 +32,7 @@ OnlyOption = Annotated[
 ]
 RUN_HELP = "A run's id, or a date for its approved or newest version."
 OptionalRun = Annotated[
-    str | None, typer.Argument(metavar="[RUN]", help=f"{RUN_HELP} By default, the latest date.")
+    str | None, typer.Argument(metavar="RUN", help=f"{RUN_HELP} By default, the latest date.")
 ]
 
 

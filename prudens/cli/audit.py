@@ -107,6 +107,7 @@ def approve(
         remark(f"Warning: in this run, {', '.join(stored.failed_models)} failed.", "yellow")
     if not reason:
         remark("No reason is on record. Approve again with --reason to add one.", "yellow")
+    remark(f"`prudens report {stored.run_id}` writes its report again, showing the approval.")
     if warning := refresh_catalogue(project.warehouse, project.settings):
         remark(f"Warning: {warning}", "yellow")
 

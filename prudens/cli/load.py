@@ -31,7 +31,7 @@ def ingest(context: typer.Context) -> None:
     from prudens.tasks.ingest import file_notes
 
     project = open_project(context)
-    with orchestrated(project):
+    with orchestrated(project, models=[]):
         from prudens.flows.ingest import ingest_files
 
         found = ingest_files(str(project.folder))

@@ -38,7 +38,7 @@ def runs(context: typer.Context, form: FormatOption = Format.table) -> None:
 def show(
     context: typer.Context,
     table: Annotated[
-        str | None, typer.Argument(metavar="[TABLE]", help="A result table. Without it, the list.")
+        str | None, typer.Argument(metavar="TABLE", help="A result table. Without it, the list.")
     ] = None,
     as_of: Annotated[date | None, date_option("--as-of", "By default the latest date")] = None,
     run: Annotated[str | None, typer.Option(metavar="ID", help=RUN_HELP)] = None,

@@ -1,7 +1,8 @@
 """Showing a command's progress, and connecting it to Prefect."""
 
+import importlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
@@ -9,6 +10,8 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TextColumn
 from prudens.cli.console import err, printable, remark
 from prudens.flows.progress import Listener, listener
 from prudens.flows.server import connected
+from prudens.flows.startup import loading
+from prudens.schemas.results import MODELS
 from prudens.tasks.project import Project
 
 
@@ -51,14 +54,24 @@ def bars() -> Iterator[Bars]:
 
 
 @contextmanager
-def orchestrated(project: Project) -> Iterator[None]:
-    """Within this block flows can be imported and called. Import them no sooner."""
+def orchestrated(project: Project, models: Sequence[str] | None = None) -> Iterator[None]:
+    """Within this block flows can be imported and called. Import them no sooner.
+
+    `models` are those that will be run; by default, all.
+    """
+
+    def load() -> None:
+        with loading():
+            importlib.import_module("prudens.flows.ingest")
+            for model in MODELS if models is None else models:
+                importlib.import_module(f"prudens.tasks.{model}")
+
     # Prefect's log goes to its UI; the terminal gets the bars.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     project.warehouse.open()
     with bars() as shown:
         listener.set(shown)
         shown.advance("start Prefect", 0)
-        with connected(project):
+        with connected(project, load):
             shown.advance("start Prefect", 1)
             yield

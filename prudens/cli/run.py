@@ -37,7 +37,7 @@ def run_and_summarise(
     from prudens.cli.progress import orchestrated
 
     incomplete = None
-    with orchestrated(project):
+    with orchestrated(project, only):
         from prudens.flows.run import IncompleteRun, supervisory_run
 
         try:
@@ -68,7 +68,7 @@ def backfill(
     if first > last:
         raise typer.BadParameter(f"{first} is after --to {last}.", param_hint="--from")
     models, project, incomplete = chosen_models(only), open_project(context), None
-    with orchestrated(project):
+    with orchestrated(project, models):
         from prudens.flows import backfill as flows
 
         try:

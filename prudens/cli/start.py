@@ -10,7 +10,7 @@ from prudens.cli.console import remark, say
 
 def demo(
     context: typer.Context,
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="A new folder.")] = Path(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder.")] = Path(
         "prudens-demo"
     ),
 ) -> None:
@@ -30,7 +30,7 @@ def demo(
 
 def init(
     context: typer.Context,
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to make it.")] = Path(),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to make it.")] = Path(),
 ) -> None:
     """Make an empty project: commented settings, and a template for each dataset."""
     from prudens.demo.empty import write_empty_project

@@ -1,18 +1,21 @@
 """The backfill: one run for each past period that needs one."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from pathlib import Path
 from threading import Lock
 from typing import Any
 
+import httpx
 from prefect import flow
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.task_runners import TaskRunner
 
 from prudens.flows import progress
 from prudens.flows.announce import announcing_failure, table_artifact
-from prudens.flows.engine import prudens_task
+from prudens.flows.engine import prudens_task, warn
 from prudens.flows.fan_out import compute_and_store, in_threads, task_runner
 from prudens.flows.ingest import catalogue_task, ingest_task
 from prudens.schemas.errors import PrudensError
@@ -80,10 +83,15 @@ def backfill(
         if plans:
             with task_runner(opened.settings.compute) as runner:
                 _run_periods(opened, plans, runner, periods_at_once(opened, ingested), done)
-            catalogue_task(project)
+        catalogue_task(project)
         table_artifact("backfill", "Periods", _outcomes(done))
         if done.runs or done.up_to_date:
-            done.report = series_report_task(project, days[0], days[-1])
+            try:
+                done.report = series_report_task(project, days[0], days[-1])
+            except PrudensError as error:
+                if not done.failures:
+                    raise
+                warn(f"The report of the series failed: {error}")
         if done.failures:
             raise IncompleteBackfill(done)
         return done
@@ -106,10 +114,12 @@ def _run_periods(
     bar = create_progress_artifact(0, "backfill-progress", f"{len(plans)} periods")
     listener, lock, ended = progress.listener.get(), Lock(), []
     listener.advance("periods", 0)
+    by_part = min(at_once, len(plans)) <= project.settings.compute.worker_count
 
     def run_period(plan: Plan) -> None:
         try:
-            run = guarded(project.warehouse, lambda: compute_and_store(project, plan, runner))
+            work = partial(compute_and_store, project, plan, runner, by_part)
+            run = guarded(project.warehouse, work)
             done.runs.append(run)
             if run.failed_models:
                 done.failures[plan.as_of] = (
@@ -121,7 +131,8 @@ def _run_periods(
         with lock:
             ended.append(plan.as_of)
             listener.advance("periods", len(ended) / len(plans))
-            update_progress_artifact(bar, 100 * len(ended) / len(plans))  # type: ignore[arg-type]
+            with suppress(httpx.HTTPError):
+                update_progress_artifact(bar, 100 * len(ended) / len(plans))  # type: ignore[arg-type]
 
     in_threads(run_period, plans, at_once)
     done.runs.sort(key=lambda run: run.as_of)

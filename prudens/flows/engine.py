@@ -75,10 +75,11 @@ def _note_end(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> Non
 
 
 def _tidy(record: logging.LogRecord) -> bool:
-    """Keep a refusal's traceback, and the engine's talk about hooks, out of the UI."""
+    """Keep a refusal's traceback, and the engine's talk of hooks and of success, out of the log."""
     if record.exc_info and isinstance(record.exc_info[1], PrudensError):
         record.exc_info = None
-    return _note_end.__name__ not in record.getMessage()
+    message = record.getMessage()
+    return _note_end.__name__ not in message and message != "Finished in state Completed()"
 
 
 for _logger in ("prefect.flow_runs", "prefect.task_runs"):

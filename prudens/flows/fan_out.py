@@ -4,6 +4,7 @@ import contextvars
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,7 +19,7 @@ from prudens.schemas.settings.operations import ComputeSettings
 from prudens.tasks.faults import guarded
 from prudens.tasks.project import Project
 from prudens.tasks.publish import publish_run
-from prudens.tasks.steps import Phase, Stage, Step, run_step, staged
+from prudens.tasks.steps import Phase, Stage, Step, compute_model, run_step, staged
 
 _T = TypeVar("_T")
 _R = TypeVar("_R")
@@ -27,6 +28,11 @@ _R = TypeVar("_R")
 @prudens_task("compute", "{label}")
 def step_task(folder: str, model: str, phase: Phase, part: str, label: str) -> None:
     run_step(Stage(Path(folder)), Step(model, phase, part))
+
+
+@prudens_task("compute model", "{label}")
+def model_task(folder: str, model: str, label: str) -> None:
+    compute_model(Stage(Path(folder)), Step(model))
 
 
 @prudens_task("store", "{label}")
@@ -68,39 +74,43 @@ def in_threads(work: Callable[[_T], _R], items: Iterable[_T], at_once: int) -> l
         pool.shutdown(cancel_futures=True)
 
 
-def compute_and_store(project: Project, plan: Plan, runner: TaskRunner[Any]) -> Run:
-    """Workers compute into the stage; only this process publishes."""
-    one_of_many = plan.trigger == "backfill"
-    prefix = f"{plan.as_of} " if one_of_many else ""
-    listener = progress.Listener() if one_of_many else progress.listener.get()
+def compute_and_store(
+    project: Project, plan: Plan, runner: TaskRunner[Any], by_part: bool = True
+) -> Run:
+    """Workers compute into the stage; only this process publishes.
 
-    def run_together(stage: Stage, steps: list[Step]) -> Iterator[bool]:
-        futures = [
-            runner.submit(
-                step_task,
-                {"folder": str(stage.folder), **vars(step), "label": prefix + step.label},
-            )
-            for step in steps
-        ]
-        for step, future in zip(steps, futures, strict=True):
-            future.wait()
-            yield stage.succeeded(step)
-
-    def run_model(stage: Stage, first: Step) -> None:
-        listener.advance(first.model, 0)
-        if all(list(run_together(stage, [first]))):
-            rounds = stage.rounds_after(first)
-            done, total = 1, 1 + sum(map(len, rounds))
-            for steps in rounds:
-                sound = True
-                for succeeded in run_together(stage, steps):
-                    sound, done = sound and succeeded, done + 1
-                    listener.advance(first.model, done / total)
-                if not sound:
-                    break
-        listener.advance(first.model, 1)
-
+    Without `by_part` each model is one task, which is cheaper where periods keep the workers busy.
+    """
+    prefix = f"{plan.as_of} " if plan.trigger == "backfill" else ""
     with staged(project.warehouse, plan) as stage:
-        firsts = stage.first_steps()
-        in_threads(lambda first: run_model(stage, first), firsts, len(firsts))
-        return store_task(str(stage.folder), f"{prefix}store")
+        firsts, folder = stage.first_steps(), str(stage.folder)
+        if by_part:
+            in_threads(partial(_run_by_part, stage, runner, prefix), firsts, len(firsts))
+        else:
+            tasks = [
+                {"folder": folder, "model": s.model, "label": prefix + s.label} for s in firsts
+            ]
+            for future in [runner.submit(model_task, parameters) for parameters in tasks]:
+                future.wait()
+        return store_task(folder, f"{prefix}store")
+
+
+def _run_by_part(stage: Stage, runner: TaskRunner[Any], prefix: str, first: Step) -> None:
+    # A backfill shows its periods' progress instead.
+    advance = (progress.Listener() if prefix else progress.listener.get()).advance
+
+    def run_together(steps: list[Step], done: int, total: int) -> bool:
+        common = {"folder": str(stage.folder)}
+        tasks = [{**common, **vars(step), "label": prefix + step.label} for step in steps]
+        for count, future in enumerate([runner.submit(step_task, task) for task in tasks]):
+            advance(first.model, (done + count) / total)
+            future.wait()
+        return all(map(stage.succeeded, steps))
+
+    if run_together([first], 0, 1):
+        rounds, done = stage.rounds_after(first), 1
+        for steps in rounds:
+            if not run_together(steps, done, 1 + sum(map(len, rounds))):
+                break
+            done += len(steps)
+    advance(first.model, 1)

@@ -47,7 +47,8 @@ def monthly_run(project: str, catch_up_only: bool = False) -> None:
     opened, scheduled = Project.load(project), _scheduled_time()
     schedule = opened.settings.schedule
     target = reported_month(scheduled, schedule)
-    months = sorted({*missed_months(opened, scheduled), *([] if catch_up_only else [target])})
+    with announcing_failure(opened, "monthly run"):
+        months = sorted({*missed_months(opened, scheduled), *([] if catch_up_only else [target])})
     failures = []
     for month in months:
         try:
@@ -58,7 +59,9 @@ def monthly_run(project: str, catch_up_only: bool = False) -> None:
                         retries=schedule.retries if month == months[-1] else 0,
                         retry_delay_seconds=60 * schedule.retry_minutes,
                     )(project, month)
-                supervisory_run(project, month, trigger="schedule")
+                run = supervisory_run(project, month, trigger="schedule")
+                if "done" not in run.statuses.values():
+                    raise PrudensError("No model had any data to run on. Check data/.")
         except PrudensError as error:
             failures.append(f"{month:%Y-%m}: {error}")
     if failures:

@@ -9,7 +9,7 @@ import secrets
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -23,6 +23,11 @@ from prudens.warehouse.files import replacing
 
 _SECONDS_TO_START = 180
 _ANY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+# Nobody watches an embedded server live, and it is gone before an automation could act.
+_UNWATCHED = {
+    "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
+}
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,7 @@ def started(project: Project, host: str, port: int, auth: str | None, ui: bool) 
         # With no password, this is what keeps a web page in the user's browser from posting to it.
         "PREFECT_SERVER_API_CSRF_PROTECTION_ENABLED": str(not auth),
         **({"PREFECT_SERVER_API_AUTH_STRING": auth} if auth else {}),
+        **({} if ui else _UNWATCHED),
     }
     log = project.prefect_home / "server.log"
     mode = "ui" if ui else "embedded"
@@ -137,18 +143,23 @@ def served_address(project: Project) -> Address | None:
 
 
 @contextmanager
-def connected(project: Project) -> Iterator[None]:
-    """Point Prefect at `PREFECT_API_URL`, else at `prudens serve`, else at an embedded server."""
+def connected(project: Project, meanwhile: Callable[[], None]) -> Iterator[None]:
+    """Point Prefect at `PREFECT_API_URL`, else at `prudens serve`, else at an embedded server.
+
+    `meanwhile` is called once Prefect may be imported, while an embedded server is starting.
+    """
     use_project_home(project)
     if not os.environ.get("PREFECT_API_URL") and (address := served_address(project)):
         address.export()
     if url := os.environ.get("PREFECT_API_URL"):
-        _require_answer(url)
-        yield
+        meanwhile()
+        with _answering(url):
+            yield
         return
     # Other users of the machine can reach loopback, so even this brief server has a password.
     with started(project, "127.0.0.1", 0, f"prudens:{secrets.token_hex()}", ui=False) as server:
         server.address.export()
+        meanwhile()
         from prudens.flows.engine import await_records
 
         server.wait_until_ready()
@@ -158,12 +169,14 @@ def connected(project: Project) -> Iterator[None]:
             await_records()
 
 
-def _require_answer(url: str) -> None:
+@contextmanager
+def _answering(url: str) -> Iterator[None]:
     from prefect.client.orchestration import get_client
 
     try:
         with get_client(httpx_settings={"timeout": 10}, sync_client=True) as client:
             client.hello()
+        yield
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         raise PrudensError(
             f"The Prefect server at {url} does not answer ({type(error).__name__}). Start it and "

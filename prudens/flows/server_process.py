@@ -12,6 +12,8 @@ import time
 
 from filelock import FileLock
 
+from prudens.flows.startup import loading
+
 _SECONDS_TO_STOP = 10
 
 
@@ -27,10 +29,11 @@ def main(host: str, port: str, mode: str) -> None:
     print(listener.getsockname()[1], flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with loading():
+        import uvicorn
+        from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=mode == "embedded", final=True)
+        app = create_app(ephemeral=mode == "embedded", final=True)
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=3))
 
     def stop_with_parent() -> None:

@@ -1,7 +1,7 @@
 """The figures that head a report and are followed from one period to the next."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from statistics import median
 
@@ -31,7 +31,9 @@ class Measure:
 
 def measures(t: Language, results: Results, model: str) -> list[Measure]:
     """Those of a model that is done, its headline first."""
-    return list(_MEASURES[model](t, results)) if results.done(model) else []
+    found = _MEASURES[model](t, results) if results.done(model) else ()
+    currency = results.settings.currency
+    return [replace(m, basis=(m.basis, currency)) if m.kind == "amount" else m for m in found]
 
 
 def lead_portfolio(results: Results) -> Row | None:

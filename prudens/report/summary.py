@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from prudens.report import measures
+from prudens.report.language import Language
 from prudens.report.results import SEVERITIES, Results
 from prudens.schemas.notes import listing
 
 Tone = Literal["plain", "good", "bad", "quiet"]
 _MOST_LINES = 6
+_ENGLISH = Language("en")
 
 
 @dataclass(frozen=True)
@@ -58,20 +61,16 @@ def _stability(results: Results) -> Iterator[str]:
 
 
 def _credit(results: Results) -> Iterator[str]:
-    losses = results["credit_loss"]
-    if losses.empty:
+    if not (banks := measures.adequacy(results)):
         return
-    level = min(losses["level"], key=lambda x: abs(x - results.settings.credit.adequacy_level))
-    model = "factor" if "factor" in set(losses["model"]) else "simple"
-    banks = losses[(losses["level"] == level) & (losses["model"] == model)]
-    short = banks[banks["surplus"] < 0]
+    first, lacking = banks[0], [-bank.surplus for bank in banks if bank.surplus < 0]
     yield (
-        f"VaR {_percent(level)}, {banks['horizon_months'].iloc[0]:g} months, {model} model: "
-        f"{_amount(banks['var'].sum())} summed over banks, on exposure of "
-        f"{_amount(banks['exposure'].sum())}"
+        f"VaR {_ENGLISH.level(first.level)}, {first.horizon_months:g} months, {first.model} model: "
+        f"{_amount(sum(bank.var for bank in banks))} summed over banks, on exposure of "
+        f"{_amount(sum(bank.exposure for bank in banks))}"
     )
-    lack = f"; the rest lack {_amount(-short['surplus'].sum())}" if len(short) else ""
-    covered = len(banks) - len(short)
+    lack = f"; the rest lack {_amount(sum(lacking))}" if lacking else ""
+    covered = len(banks) - len(lacking)
     yield f"{covered} of {len(banks)} banks cover it with provisions and capital{lack}"
 
 
@@ -94,23 +93,27 @@ def _merton(results: Results) -> Iterator[str]:
             f"{r['entity']} {_percent(r['pd'])}" for r in highest
         )
     losses = results["counterparty_var"]
-    losses = losses[losses["level"] == results.settings.merton.loss_limit_level]
+    losses = losses[losses["level"] == measures.var_level(results)]
     for row in losses.nlargest(1, "var").to_dict("records"):
         yield (
-            f"largest counterparty VaR {_percent(row['level'])}, one year: {row['holder']} "
-            f"{_amount(row['var'])} ± {_amount(row['var_se'])}, on {_amount(row['exposure'])}"
+            f"largest counterparty VaR {_ENGLISH.level(row['level'])}, one year: "
+            f"{row['holder']} {_amount(row['var'])} ± {_amount(row['var_se'])}, "
+            f"on {_amount(row['exposure'])}"
         )
     if warned := sorted(set(results["early_warnings"]["entity"])):
         yield f"early warning on {len(warned)}: {listing(warned, 3)}"
 
 
 def _stress(results: Results) -> Iterator[str]:
+    if measures.nothing_stressed(results):
+        yield "nothing was stressed: no draw causes a loss, and the settings name no scenario"
+        return
     losses, banks = results["stress_system"], results["stress_banks"]
     if len(losses):
         row = losses.iloc[(losses["level"] - 0.99).abs().argmin()]
         weakest = banks.iloc[banks["failure_probability"].argmax()]
         yield (
-            f"joint VaR {_percent(row['level'])}, {row['horizon_months']} months: "
+            f"joint VaR {_ENGLISH.level(row['level'])}, {row['horizon_months']} months: "
             f"{_amount(row['var'])} ± {_amount(row['var_se'])}, on capital of "
             f"{_amount(row['capital'])}"
         )
@@ -156,7 +159,10 @@ def _model_part(results: Results, model: str) -> Part:
 def _breaches(results: Results) -> Part:
     messages = list(results["breaches"]["message"])
     if not messages:
-        return Part("Breaches", ["none found"], "good")
+        if not (tested := measures.limits_tested(_ENGLISH, results)):
+            return Part("Breaches", ["no limit could be tested on this data"], "quiet")
+        tone: Tone = "plain" if results.run.failed_models else "good"
+        return Part("Breaches", [f"none; tested: {', '.join(tested)}"], tone)
     return Part(f"Breaches ({len(messages)})", _capped(messages, _MOST_LINES, "breaches"), "bad")
 
 

@@ -23,6 +23,11 @@ def note_files(context: Context) -> None:
         for file in (layer.file for layer in layers):
             context.note(*(replace(note, subject=file.name) for note in file.batch.reading.notes))
     context.note(*override_notes(context.data), *_joined_spellings(context.data))
+    layers = context.data.layers["balance_sheets"]
+    sheets = [layer.file for layer in layers if layer.file.batch.reading.rows_stored]
+    undated = [file.name for file in sheets if "available_from" not in file.batch.reading.columns]
+    if 0 < len(undated) < len(sheets):
+        context.note(reasons.PUBLICATION_UNDATED.note("balance_sheets", names=listing(undated)))
     check_sense(context)
 
 

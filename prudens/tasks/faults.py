@@ -40,7 +40,8 @@ def guarded(warehouse: Warehouse, work: Callable[[], _R]) -> _R:
     raise safe
 
 
-def explain(warehouse: Warehouse, error: Exception) -> PrudensError:
+def machine_fault(error: Exception) -> PrudensError | None:
+    """The error in words, if the disk, the memory or a permission is its cause."""
     code = error.errno if isinstance(error, OSError) else None
     writing = isinstance(error, OSError | duckdb.Error)
     if code in _FULL or (writing and any(words in str(error) for words in _FULL_WORDS)):
@@ -55,6 +56,12 @@ def explain(warehouse: Warehouse, error: Exception) -> PrudensError:
         if code in _PASSING or getattr(error, "winerror", None) == _SHARING_VIOLATION:
             return PassingFault(f"{place}{error.strerror}. Check the disk or share, and run again.")
         return PrudensError(f"{place}{error.strerror}. Check the path and its permissions.")
+    return None
+
+
+def explain(warehouse: Warehouse, error: Exception) -> PrudensError:
+    if known := machine_fault(error):
+        return known
     what = str(error) if isinstance(error, InvalidResult) else type(error).__name__
     log = warehouse.logs / f"{datetime.now(UTC):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:6]}.log"
     with suppress(OSError):

@@ -14,17 +14,17 @@ from prudens.intake import Fault, Refused, Source, find_sources, read_source
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.notes import Note
 from prudens.schemas.records import Input, Plan, Trigger
-from prudens.schemas.results import MODELS
+from prudens.schemas.results import DATA, MODELS
 from prudens.schemas.settings import Settings
 from prudens.tasks.context import Context
 from prudens.tasks.data_notes import note_files
+from prudens.tasks.faults import PassingFault
 from prudens.tasks.project import Project
 from prudens.warehouse import batches
 from prudens.warehouse.files import sha256
 from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.layers import StoredFile
 from prudens.warehouse.overlaps import conflicts
-from prudens.warehouse.sealed import intact
 
 # Told a source's name and the fraction of it that is read.
 Progress = Callable[[str, float], None]
@@ -96,7 +96,7 @@ def check(project: Project, progress: Progress = lambda *_: None) -> Ingested:
 def file_notes(project: Project, files: list[StoredFile], scratch: Path) -> list[Note]:
     """The notes on all the files, with no reporting date to hide any row."""
     with closing(Inputs(files, date.max, project.settings, scratch / "spill")) as data:
-        context = Context("data", project.settings, data, scratch)
+        context = Context(DATA, project.settings, data, scratch)
         note_files(context)
     return context.output.notes
 
@@ -161,9 +161,7 @@ def _read(
     name = batches.batch_id(content, source.dataset, source.options)
     for folder in (project.warehouse.batches / name, staging / name):
         if (folder / batches.RECORD).exists():
-            file = batches.load_file(folder, source.name)
-            intact(file.rows, file.batch.sha256[file.rows.name])
-            return file
+            return batches.verified(batches.load_file(folder, source.name))
     folder.mkdir(exist_ok=True)
     with ThreadPoolExecutor(1) as background:
         wanted = keep_original and not (staging / content).exists()
@@ -175,7 +173,7 @@ def _read(
         if copy:
             copy.result()
     if _stamp(source.path) != before:
-        raise PrudensError(f"{source.name} changed while it was read. Try again once it is whole.")
+        raise PassingFault(f"{source.name} changed while it was read. Try again once it is whole.")
     batches.seal_batch(folder, content, source.dataset, source.options, reading)
     return batches.load_file(folder, source.name)
 

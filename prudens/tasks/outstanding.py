@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from prudens.schemas.records import Plan, Run
+from prudens.schemas.results import DATA
 from prudens.schemas.settings.load import parse_settings
 from prudens.warehouse.fingerprints import Fingerprints
 from prudens.warehouse.store import Warehouse
@@ -27,7 +28,11 @@ def outstanding(warehouse: Warehouse, plans: Sequence[Plan]) -> list[Plan]:
 
         def is_current(plan: Plan, model: str) -> bool:
             runs = [run for run in versions.by_date.get(plan.as_of, []) if model in run.models]
-            return bool(runs) and runs[-1].statuses[model] != "failed" and answers(runs[-1], plan)
+            return (
+                bool(runs)
+                and {model, DATA}.isdisjoint(runs[-1].failed_models)
+                and answers(runs[-1], plan)
+            )
 
         return [plan for plan in plans if not all(is_current(plan, m) for m in plan.models)]
 

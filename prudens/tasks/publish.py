@@ -8,11 +8,11 @@ import pyarrow as pa
 from prudens.schemas.notes import Note
 from prudens.schemas.reasons.run import MODEL_FAILED
 from prudens.schemas.records import Run, Status
-from prudens.schemas.results import RESULT_TABLES
+from prudens.schemas.results import DATA, RESULT_TABLES
 from prudens.schemas.results.common import BREACHES, NOTES
 from prudens.schemas.results.conform import InvalidResult, conform, validate
 from prudens.tasks.faults import explain
-from prudens.tasks.steps import DATA, Stage, Step
+from prudens.tasks.steps import Stage, Step
 from prudens.warehouse.runs import store_run
 
 _LOST = "A step left no result: its worker was lost, or the disk is full. Run again."

@@ -11,9 +11,8 @@ from prudens.schemas.results.common import NOTES
 from prudens.tasks.compare import Change, figure_changes
 from prudens.tasks.publish import gather
 from prudens.tasks.steps import compute_in_order, staged
-from prudens.warehouse.batches import stored_files
+from prudens.warehouse.batches import stored_files, verified
 from prudens.warehouse.runs import read_table
-from prudens.warehouse.sealed import intact
 from prudens.warehouse.store import Warehouse
 
 # Another processor or library build may move the last digits, and no more than that.
@@ -38,7 +37,7 @@ class Reproduction:
 def reproduce(warehouse: Warehouse, run: Run) -> Reproduction:
     """Reads nothing from `data/` or `prudens.toml`, and stores nothing."""
     for file in stored_files(warehouse, run.inputs):
-        intact(file.rows, file.batch.sha256[file.rows.name])
+        verified(file)
     plan = Plan(**{name: getattr(run, name) for name in Plan.model_fields})
     with staged(warehouse, plan, afresh=True) as stage:
         compute_in_order(stage)

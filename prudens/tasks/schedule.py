@@ -1,12 +1,13 @@
 """Which months the schedule owes, and whether their data has arrived."""
 
 from contextlib import closing
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from itertools import takewhile
 from zoneinfo import ZoneInfo
 
 from cronsim import CronSim
 
+from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import month_end
 from prudens.schemas.results import MODELS
 from prudens.schemas.settings.operations import ScheduleSettings
@@ -29,7 +30,11 @@ def schedule_start(project: Project, now: datetime) -> datetime:
     if not marker.exists():
         with replacing(marker) as draft:
             draft.write_text(now.isoformat(), encoding="utf-8")
-    return datetime.fromisoformat(marker.read_text(encoding="utf-8").strip())
+    try:
+        since = datetime.fromisoformat(marker.read_text(encoding="utf-8-sig").strip())
+    except ValueError:
+        raise PrudensError(f"{marker} does not hold a date. Write one like 2010-06-30.") from None
+    return since if since.tzinfo else since.replace(tzinfo=UTC)
 
 
 def missed_months(project: Project, now: datetime) -> list[date]:
@@ -44,6 +49,7 @@ def missed_months(project: Project, now: datetime) -> list[date]:
         for month, start in due.items()
         if not any(
             run.status == "complete"
+            and "done" in run.statuses.values()
             and set(run.models) == set(MODELS)
             and (run.trigger == "schedule" or run.created_at >= start)
             for run in list_runs(project.warehouse, month)

@@ -19,6 +19,7 @@ from threadpoolctl import threadpool_limits
 
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Plan
+from prudens.schemas.results import DATA
 from prudens.schemas.settings import Settings
 from prudens.schemas.settings.load import parse_settings
 from prudens.tasks.context import Context, Model, Output, Skipped
@@ -28,8 +29,6 @@ from prudens.warehouse.files import replacing
 from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.store import Warehouse
 
-# Runs beside the models in every run, and writes only notes.
-DATA = "data"
 Phase = Literal["start", "part", "finish"]
 _PHASES = get_args(Phase)
 

@@ -11,15 +11,16 @@ from pydantic import TypeAdapter
 
 from prudens import __version__
 from prudens.schemas.datasets import DATASETS, Dataset
+from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Batch, Input, Reading
 from prudens.schemas.sql import connect, parquet
 from prudens.warehouse.files import publish, sha256
 from prudens.warehouse.layers import StoredFile, visible_from
-from prudens.warehouse.sealed import read_record, write_record
+from prudens.warehouse.sealed import intact, read_record, write_record
 from prudens.warehouse.store import Warehouse
 
 ROWS = "rows.parquet"
-REJECTS = "rejects.parquet"
+REJECTED_ROWS = "rejects.parquet"
 RECORD = "batch.json"
 _CURRENT = "current.json"
 _INPUTS = TypeAdapter(list[Input])
@@ -34,6 +35,11 @@ def load_file(folder: Path, name: str) -> StoredFile:
     return StoredFile(name, read_record(folder / RECORD, Batch), folder / ROWS)
 
 
+def verified(file: StoredFile) -> StoredFile:
+    intact(file.rows, file.batch.sha256[file.rows.name])
+    return file
+
+
 def stored_files(warehouse: Warehouse, inputs: list[Input]) -> list[StoredFile]:
     return [load_file(warehouse.batches / each.batch_id, each.name) for each in inputs]
 
@@ -46,7 +52,10 @@ def all_files(warehouse: Warehouse) -> list[StoredFile]:
 def current_inputs(warehouse: Warehouse) -> list[Input]:
     """What `data/` held at the last ingest."""
     path = warehouse.root / _CURRENT
-    return _INPUTS.validate_json(path.read_bytes()) if path.exists() else []
+    try:
+        return _INPUTS.validate_json(path.read_bytes()) if path.exists() else []
+    except ValueError:
+        raise PrudensError(f"{path} is damaged. `prudens ingest` writes it again.") from None
 
 
 def set_current_inputs(warehouse: Warehouse, inputs: list[Input], staging: Path) -> None:

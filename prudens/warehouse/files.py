@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -28,6 +29,16 @@ def _flush_folder(path: Path) -> None:
             os.close(handle)
 
 
+def _rename(source: Path, destination: Path) -> None:
+    # Windows refuses while a reader or a virus scanner has either open, which is seldom for long.
+    for seconds in (0.05, 0.2, 0.5):
+        with suppress(PermissionError):
+            source.replace(destination)
+            return
+        time.sleep(seconds)
+    source.replace(destination)
+
+
 def publish(staged: Path, destination: Path) -> None:
     """Move a finished file or folder into place in one step, once it is safely on disk."""
     for path in sorted(staged.iterdir()) if staged.is_dir() else [staged]:
@@ -36,7 +47,7 @@ def publish(staged: Path, destination: Path) -> None:
     if staged.is_dir():
         staged.chmod(destination.parent.stat().st_mode & 0o7777)
         _flush_folder(staged)
-    staged.replace(destination)
+    _rename(staged, destination)
     _flush_folder(destination.parent)
 
 
@@ -51,6 +62,6 @@ def replacing(destination: Path) -> Iterator[Path]:
     draft = destination.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         yield draft
-        draft.replace(destination)
+        _rename(draft, destination)
     finally:
         draft.unlink(missing_ok=True)

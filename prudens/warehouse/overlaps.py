@@ -18,6 +18,8 @@ def conflicts(data: Inputs) -> Iterator[str]:
         dataset = DATASETS[name]
         if dataset.additive and name not in data.overlap:
             yield from _unexplained_overlaps(dataset, layers)
+        elif dataset.additive and data.overlap[name] == "parts":
+            yield from _copies(layers)
         for layer in layers:
             yield from _clashing_spellings(data, layer)
     readings = [layer.file.batch.reading for layer in data.layers[EQUITY_PRICES.name]]
@@ -72,6 +74,15 @@ def _repeated_keys(data: Inputs, dataset: Dataset, layers: list[Layer]) -> Itera
 
 def _keyed_rows(dataset: Dataset) -> str:
     return f"{dataset.key[-1]} IS NOT NULL" if dataset.additive else "true"
+
+
+def _copies(layers: list[Layer]) -> Iterator[str]:
+    for earlier, later in combinations(layers, 2):
+        if earlier.file.batch.batch_id == later.file.batch.batch_id and earlier.snapshots:
+            yield (
+                f"{earlier.file.name} and {later.file.name} are the same file, and as parts would "
+                "count twice. Remove one."
+            )
 
 
 def _unexplained_overlaps(dataset: Dataset, layers: list[Layer]) -> Iterator[str]:

@@ -1,8 +1,9 @@
 """A user's own SQL, on a database that can read the warehouse and write nowhere."""
 
+import os
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -25,7 +26,7 @@ _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
 def query(warehouse: Warehouse, settings: Settings, sql: str) -> Iterator[pa.RecordBatchReader]:
     """Rows reach DuckDB through Arrow, so that its own access to files can be turned off."""
     with (
-        tempfile.TemporaryDirectory(prefix="prudens-") as scratch,
+        _scratch(warehouse) as scratch,
         connect(Path(scratch), settings.database_memory_gb) as database,
     ):
         _define(database, warehouse, settings, Path(scratch))
@@ -38,8 +39,15 @@ def query(warehouse: Warehouse, settings: Settings, sql: str) -> Iterator[pa.Rec
                     "`sql` only reads. Give a SELECT; `SHOW TABLES` lists the tables."
                 )
             yield database.sql(sql).to_arrow_reader()
-        except duckdb.Error as error:
+        except (duckdb.Error, pa.ArrowException) as error:
             raise PrudensError(str(error)) from None
+
+
+def _scratch(warehouse: Warehouse) -> AbstractContextManager[Path | str]:
+    """Rows that spill are confidential, so they stay in the warehouse if this user may write it."""
+    if os.access(warehouse.staging, os.W_OK):
+        return warehouse.stage()
+    return tempfile.TemporaryDirectory(prefix="prudens-")
 
 
 def _define(

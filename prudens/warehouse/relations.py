@@ -125,7 +125,7 @@ def input_relations(
             paths = {file.rows: file.batch.reading.rows_stored for file in files}
             yield _by_batch(f"stored.{name}", dataset, paths, read)
     rejects = {
-        file.rows.with_name(batches.REJECTS): file.batch.reading.rows_rejected
+        file.rows.with_name(batches.REJECTED_ROWS): file.batch.reading.rows_rejected
         for file in everything
         if file.batch.reading.rows_rejected
     }

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import parse_date
 from prudens.schemas.records import Approval, Run
-from prudens.schemas.results import MODELS, RESULT_TABLES
+from prudens.schemas.results import DATA, MODELS, RESULT_TABLES
 from prudens.warehouse.approvals import list_approvals
 from prudens.warehouse.runs import list_runs, read_table
 from prudens.warehouse.store import Warehouse
@@ -20,6 +21,7 @@ from prudens.warehouse.store import Warehouse
 _SHARED: dict[str, tuple[str, dict[str, list[str]]]] = {
     "pds": ("source", {"stability": ["cds", "supplied"], "merton": ["merton"]}),
     "breaches": ("model", {model: [model] for model in MODELS}),
+    "notes": ("model", {model: [model] for model in (*MODELS, DATA)}),
 }
 
 
@@ -52,7 +54,14 @@ class Versions:
     def official(self, as_of: date, model: str | None = None) -> Run | None:
         """A date's approved run, or else its newest; with `model`, among those where it is done."""
         runs = self.by_date.get(as_of, [])
-        runs = [run for run in runs if model is None or run.statuses.get(model) == "done"]
+        return self._best(run for run in runs if model is None or run.statuses.get(model) == "done")
+
+    def _last_attempt(self, as_of: date, model: str) -> Run | None:
+        return self._best(
+            run for run in self.by_date.get(as_of, []) if model in (*run.models, DATA)
+        )
+
+    def _best(self, runs: Iterable[Run]) -> Run | None:
         return max(runs, key=lambda run: (self.is_approved(run), run.version), default=None)
 
     def find(self, reference: str | None) -> Run:
@@ -61,7 +70,9 @@ class Versions:
             raise PrudensError("There are no runs yet. Make one with `prudens run --as-of DATE`.")
         found: Run | None = None
         if reference is None:
-            found = self.official(self.dates[-1])
+            # A run cannot be deleted, so one of a mistyped year must not stay the latest for ever.
+            plausible = [day for day in self.dates if day.year <= date.today().year + 1]
+            found = self.official((plausible or self.dates)[-1])
         elif re.fullmatch(r".+-v\d+", reference):
             found = next((run for run in self.runs if run.run_id == reference), None)
         elif re.match(r"\d{4}\D", reference):
@@ -81,8 +92,10 @@ class Versions:
         column, owners = _SHARED[table]
         values: dict[str, list[str]] = defaultdict(list)
         for model, owned in owners.items():
-            if run := self.official(as_of, model):
-                values[run.run_id] += owned
+            # Notes go with the figures shown, and also say why a later attempt has none.
+            attempt = self._last_attempt(as_of, model) if table == "notes" else None
+            for name in {run.run_id for run in (self.official(as_of, model), attempt) if run}:
+                values[name] += owned
         return [
             Choice(run, self.is_approved(run), column, tuple(values[run.run_id]))
             for run in self.by_date.get(as_of, [])

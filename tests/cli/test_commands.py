@@ -186,6 +186,7 @@ def test_a_deleted_version_is_found_and_a_changed_one_is_never_shown(project):
 
 def test_sql_cannot_change_the_warehouse(project):
     table = project / "warehouse" / "runs" / V1 / "contagion.parquet"
+    prudens(project, "sql", "SELECT 1").ok()
     before = {path: sha256(path) for path in project.rglob("*") if path.is_file()}
     for statement in (
         "DELETE FROM contagion",
@@ -211,3 +212,17 @@ def test_text_stays_text_in_every_format(stored):
         "-0.1234567890123",
     ]
     assert rows(stored, "sql", query)[0]["a"] == "=1+1"
+
+
+def test_notes_go_with_the_version_whose_figures_are_shown(stored):
+    notes = {(note["model"], note["run_id"]) for note in rows(stored, "show", "notes")}
+    assert {run for model, run in notes if model == "contagion"} == {V2}
+    assert notes == {
+        (note["model"], note["run_id"])
+        for note in rows(stored, "sql", "FROM official.notes WHERE as_of = '2010-06-30'")
+    }
+
+
+def test_a_mistyped_year_does_not_become_the_latest_date(project):
+    run_models(project, "2910-06", "contagion")
+    assert run_ids(project, "show", "contagion") == [V2]

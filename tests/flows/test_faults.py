@@ -110,9 +110,9 @@ def test_an_open_catalogue_and_a_moved_folder_stop_no_run(tmp_path, with_history
     spawn(folder, "ingest", env=api.env).ok()
     with duckdb.connect(folder / "warehouse" / "prudens.duckdb") as analyst:
         spawn(folder, *run, env=api.env).ok()
-        assert analyst.execute("SELECT count(*) FROM runs").fetchone() == (1,)
+        assert analyst.sql("SELECT count(*) FROM runs").fetchall() == [(1,)]
     moved = folder.rename(tmp_path / "año [2010] it's a=b")
     spawn(moved, *run, env=api.env).ok()
     assert_whole(moved)
     with duckdb.connect(moved / "warehouse" / "prudens.duckdb", read_only=True) as analyst:
-        assert analyst.execute("SELECT count(*) FROM contagion").fetchone() == (3,)
+        assert analyst.sql("SELECT count(*) FROM contagion").fetchall() == [(3,)]

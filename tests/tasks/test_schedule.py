@@ -24,10 +24,12 @@ def test_the_month_reported_follows_local_time(scheduled, zone, month):
 
 
 def test_months_due_since_the_schedule_began_are_missed_until_they_are_run(tmp_path):
-    project = Project.load(make_project(tmp_path))
+    project = Project.load(make_project(tmp_path, **interbank(["2010-04-30"])))
     schedule_start(project, datetime(2010, 3, 15, tzinfo=UTC))
     now = datetime(2010, 7, 9, tzinfo=UTC)
     assert missed_months(project, now) == [date(2010, 3, 31), date(2010, 4, 30), date(2010, 5, 31)]
+    # Neither a run that found no data nor one of a single model settles its month.
+    run_models(tmp_path, "2010-03")
     run_models(tmp_path, "2010-04")
     run_models(tmp_path, "2010-05", "credit")
     assert missed_months(project, now) == [date(2010, 3, 31), date(2010, 5, 31)]

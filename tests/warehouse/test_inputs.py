@@ -159,3 +159,19 @@ def test_an_unchanged_file_is_not_parsed_again_and_a_replaced_one_is_kept(tmp_pa
     assert first.rows.exists()
     original = project.warehouse.originals / first.batch.content_sha256
     assert original.read_text(encoding="utf-8") == old
+
+
+def test_a_copy_of_a_file_is_not_taken_for_another_part(tmp_path):
+    make_project(tmp_path, '[intake.overlap]\nplacements = "parts"')
+    write(
+        tmp_path, "placements", a=PLACEMENTS + "2010-06-30,H,X,1", b=PLACEMENTS + "2010-06-30,H,X,1"
+    )
+    assert "the same file" in refusal(tmp_path)
+
+
+def test_a_file_without_publication_dates_among_others_is_noted(tmp_path):
+    make_project(tmp_path)
+    dated = "date,entity,total_assets,available_from\n2010-06-30,A,9,2010-08-15"
+    write(tmp_path, "balance_sheets", assets=dated, capital="date,entity,capital\n2010-06-30,A,1")
+    [message] = notes(tmp_path, "publication_undated").message
+    assert "balance_sheets/capital.csv" in message

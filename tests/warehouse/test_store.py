@@ -85,7 +85,7 @@ def test_the_catalogue_holds_inputs_results_and_lineage(sample, monkeypatch, mos
             "runs": 2,
             "approvals": 1,
         }.items():
-            assert analyst.execute(f"SELECT count(*) FROM {table}").fetchone() == (count,)
+            assert analyst.sql(f"SELECT count(*) FROM {table}").fetchall() == [(count,)]
         [(tags,)] = analyst.sql(
             "SELECT tags FROM duckdb_databases() WHERE path NOT NULL"
         ).fetchall()

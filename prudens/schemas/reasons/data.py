@@ -47,3 +47,11 @@ UNDATED_RATINGS = Reason(
     "Las calificaciones de {names} no tienen fecha, por lo que este período pasado usa las de hoy. "
     "Indique sus fechas en entities.",
 )
+PUBLICATION_UNDATED = Reason(
+    "publication_undated",
+    "warning",
+    "Other balance sheets give available_from, but those of {names} do not, so they count as "
+    "known on their own date.",
+    "Otros balances indican available_from, pero los de {names} no, por lo que se toman como "
+    "conocidos en su propia fecha.",
+)

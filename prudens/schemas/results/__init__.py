@@ -7,6 +7,8 @@ from prudens.schemas.results.table import ResultTable
 
 ModelName = Literal["stability", "credit", "contagion", "merton", "stress"]
 MODELS: tuple[str, ...] = get_args(ModelName)
+# Runs beside the models in every run, and writes only notes.
+DATA = "data"
 
 RESULT_TABLES: dict[str, ResultTable] = {
     table.name: table

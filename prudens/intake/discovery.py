@@ -30,12 +30,14 @@ _DOCUMENT = re.compile(
     r"(?i)(readme|leeme|léeme|license).*"
     r"|.*(\.(pdf|docx?|pptx?|rtf|md|html?|png|jpe?g|bak|old|tmp|part|crdownload|log|toml|py|r|lnk)|~)"
 )
+# An entry that matches a file, and the columns that the file's name fills.
+_Claim = tuple[SourceSettings, dict[str, str]]
 
 
 def find_sources(project_folder: Path, settings: Settings) -> tuple[list[Source], list[Note]]:
     """Every table to read, in name order, and notes on what is left unread."""
     search = _Search(project_folder / "data", settings)
-    mapped: dict[str, list[tuple[SourceSettings, dict[str, str]]]] = {}
+    mapped: dict[str, list[_Claim]] = {}
     for entry in settings.sources:
         found = list(matching_files(search.data, entry.path))
         for name, constants in found:
@@ -55,9 +57,6 @@ def find_sources(project_folder: Path, settings: Settings) -> tuple[list[Source]
     if search.faults:
         raise Refused(search.faults)
     return _with_unique_names(search.sources), search.notes
-
-
-_Claim = tuple[SourceSettings, dict[str, str]]
 
 
 class _Search:

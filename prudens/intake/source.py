@@ -18,7 +18,7 @@ class Source:
     dataset: str
     options: dict[str, Any]
     # A limit, and so no part of a batch's identity.
-    max_unpacked_gb: float = 20.0
+    max_unpacked_gb: float
 
 
 class Options(SourceSettings):

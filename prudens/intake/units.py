@@ -47,7 +47,7 @@ def scalings(
 
 def unit_notes(head: list[Row], layout: Layout, dataset: Dataset, options: Options) -> list[Note]:
     """Warn of a unit that the file states and nothing applies."""
-    if options.scale or options.unit:
+    if options.scale:
         return []
     texts = [cell for row in head if row.line < layout.header.line for cell in row.cells]
     units = {column.unit for column in _numbers(layout, dataset)}
@@ -58,7 +58,7 @@ def unit_notes(head: list[Row], layout: Layout, dataset: Dataset, options: Optio
         used = {place for series in layout.series for place in series.places.values()}
         texts += [split_unit(layout.header.cell(place))[1] for place in sorted(used)]
         words = map(_MULTIPLE.search, texts)
-    elif "fraction" in units and "bp" not in units:
+    elif "fraction" in units and "bp" not in units and not options.unit:
         words = map(_PERCENT.search, texts)
     else:
         return []

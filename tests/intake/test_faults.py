@@ -10,6 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from prudens.intake import Refused, duplicates
+from prudens.intake.formats import open_grid
+from prudens.intake.formats.containers import Content
+from prudens.intake.source import Options
 from prudens.schemas.datasets import DATASETS
 from tests.intake.support import (
     CLEAN,
@@ -179,7 +182,19 @@ def with_part(book, name, change):
 
 BOOK = xlsx(Hoja1=[["date", "A"], [SEP_10, 5]])
 SHEET = "xl/worksheets/sheet1.xml"
+LONG_TEXTS = [["date", "A"], *[["x" * 30_000] * 100] * 170]
+
+
+def repeating(text, rows):
+    """A small Parquet file whose rows all show one text, but for the first two."""
+    names = pa.DictionaryArray.from_arrays([None, 0] + [1] * rows, ["A", text])
+    return parquet(pa.table({"entity": names}), store_schema=False)
+
+
 BEYOND_LIMITS = {
+    "500 MB": lambda: xlsx(Hoja1=LONG_TEXTS),
+    "the limit for its format": lambda: xls(LONG_TEXTS),
+    "32,767 bytes": lambda: repeating("x" * 40_000, 10_000),
     "1,000,000 bytes": lambda: b"date,A\n" + b"1" * 40_000_000,
     "the limit is 5,000": lambda: "date," + ",".join(f"e{n}" for n in range(5000)),
     "masses of lines": lambda: "date" + ",A" * 4000 + "\n2008-09-10" + ",1" * 4000 + "\n" * 99_999,
@@ -207,6 +222,14 @@ def test_limits_are_refused_in_little_memory(problem):
         assert tracemalloc.get_traced_memory()[1] < 30e6
     finally:
         tracemalloc.stop()
+
+
+def test_a_parquet_file_of_long_texts_is_read_in_small_blocks(tmp_path):
+    (path := tmp_path / "entities.parquet").write_bytes(repeating("x" * 30_000, 5000))
+    grid = open_grid(Content(path, None, 1), Options(dataset="entities"))
+    sizes = [(len(block), block.columns[0].nbytes) for block in grid.blocks(grid.head[0])]
+    assert sum(rows for rows, _ in sizes) == 5002
+    assert max(size for _, size in sizes) < 70e6
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda text: zipped({"a.csv": text})])

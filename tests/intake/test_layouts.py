@@ -277,6 +277,11 @@ def test_a_stated_multiple_is_pointed_out_until_scale_answers_it(top):
     assert (scaled.rows[0][-1], scaled.reasons) == (1100, set())
 
 
+def test_a_unit_for_the_pds_does_not_answer_a_stated_multiple():
+    files = {"l.csv": "En miles\n" + LOANS.replace("\n", ",pd\n") + "2010-06-30,A,7,1,5,2.5\n"}
+    assert read(files, source("l.csv", "loans", "unit = 'percent'")).reasons == {"stated_unit"}
+
+
 def test_scale_and_unit_touch_only_their_own_columns():
     files = {"l.csv": LOANS.replace("\n", ",pd\n") + "2010-06-30,A,7,1,5,2.5\n"}
     settings = source("l.csv", "loans", "scale = 1000", "unit = 'percent'")

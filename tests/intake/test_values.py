@@ -22,7 +22,8 @@ DATES = {
     date(2008, 12, 31): "2008; dic 2008; Trimestre IV 2008",
 }
 NOT_DATES = (
-    "2008-02-30; 31/31/2008; 2008Q5; 200813; 20083; 2008.3; 10 foo 2008; 9999-12-31; 7; -2008"
+    "2008-02-30; 31/31/2008; 2008Q5; 200813; 20083; 2008.3; 10 foo 2008; 9999-12-31; 7; -2008; "
+    "30-Jun"
 )
 NUMBERS = {
     "1.234,56": 1234.56,
@@ -179,6 +180,22 @@ def test_a_percent_sign_and_a_percent_unit_divide_once():
 def test_a_date_format_of_the_users():
     files = {"r.csv": "date,rate\n100908,0.01\n"}
     assert read(files, source("r.csv", "rates", "date_format = '%d%m%y'")).rows[0][0] == SEP_10
+
+
+def test_a_date_against_the_users_format_is_not_read_in_the_other_order():
+    files = {"r.csv": "date,rate\n09/10/2008,0.01\n2008-09-11,0.01\n09/30/2008,0.01\n"}
+    fault = only_fault(files, source("r.csv", "rates", "date_format = '%d/%m/%Y'"))
+    assert (fault.line, fault.problem) == (4, "'09/30/2008' is not a date")
+
+
+def test_a_year_in_the_users_format_is_its_last_day():
+    assert list(readings("FY2008", "FY%Y").values()) == [date(2008, 12, 31)]
+
+
+def test_a_code_that_looks_like_a_missing_mark_is_a_code():
+    files = {"loans.csv": LOANS.replace("\n", ",status\n") + "2010-06-30,A,7,1,5,-\n"}
+    found = read(files, source("loans.csv", "loans", "codes.status.'-' = 'current'"))
+    assert found.rows[0][-1] == "current"
 
 
 def test_flags_and_statuses_in_either_language():

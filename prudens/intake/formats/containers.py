@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Literal, cast
 
-from prudens.intake.faults import Refused, decoding, refusal
+from prudens.intake.faults import decoding, refusal
 
 Kind = Literal["text", "zip", "xls", "parquet"]
 
 CHUNK_BYTES = 8 << 20
 MAX_MEMBERS = 10_000
+# For what is held in memory whole.
+_MAX_HELD_BYTES = 500_000_000
 # Tables pack some 5 to 50 times. Far more is a damaged or hostile file, not worth unpacking.
 MAX_PACKING = 300
 _PACKING_MATTERS_BYTES = 64 << 20
@@ -94,15 +96,14 @@ class Content:
                 raise refusal(f"the file is {name}", "Save its table as CSV or xlsx")
         return next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), "text")
 
-    def whole(self, most_bytes: int) -> bytes:
+    def whole(self) -> bytes:
         """All the bytes, for formats that are not read from start to end."""
         pieces, size = [], 0
         with closing(self.chunks(CHUNK_BYTES)) as chunks:
             for chunk, _ in chunks:
                 pieces.append(chunk)
                 size += len(chunk)
-                if size > most_bytes:
-                    raise too_large(most_bytes)
+                check_held(size)
         return b"".join(pieces)
 
     def _check_size(self, unpacked: int) -> None:
@@ -121,11 +122,13 @@ def _check_packing(unpacked: int, packed: int) -> None:
         )
 
 
-def too_large(most_bytes: int) -> Refused:
-    return refusal(
-        f"the file unpacks to more than {most_bytes // 10**6} MB, the limit for its format",
-        "Save the table as CSV",
-    )
+def check_held(size: int) -> None:
+    if size > _MAX_HELD_BYTES:
+        raise refusal(
+            f"the file unpacks to more than {_MAX_HELD_BYTES // 10**6} MB, "
+            "the limit for its format",
+            "Save the table as CSV",
+        )
 
 
 def check_entry(entry: zipfile.ZipInfo) -> None:

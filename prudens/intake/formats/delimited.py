@@ -38,7 +38,7 @@ class Delimited(Grid):
     def __init__(self, text: Text, options: Options) -> None:
         self._text = text
         self._width = 0
-        first, lines = options.skip_rows + 1, head_lines(text, options.skip_rows)
+        first, lines = options.skip_rows + 1, _head_lines(text, options.skip_rows)
         stated = options.delimiter
         if lines and (declared := re.fullmatch(r'"?sep=([\t,;|])"?[\s,;]*', lines[0], re.I)):
             stated, first, lines = stated or declared[1], first + 1, lines[1:]
@@ -170,7 +170,7 @@ def _parse_quoted_misfits(
     ], misfits
 
 
-def head_lines(text: Text, after_line: int) -> list[str]:
+def _head_lines(text: Text, after_line: int) -> list[str]:
     lines: list[str] = []
     size = filled = 0
     with closing(text.pieces(after_line, head=True)) as pieces:
@@ -224,7 +224,7 @@ def _likeliest_delimiter(lines: list[str]) -> str:
         return sum(delimiter in line for line in lines) > 0.9 * len(filled)
 
     filled = [line for line in lines if line.strip()]
-    present = [mark for mark in "\t;|," if any(mark in line for line in filled)]
+    present = [mark for mark in _DELIMITERS if mark != " " and any(mark in x for x in filled)]
     scores = {mark: agreeing_lines(mark) for mark in present}
     best = max(scores, key=lambda mark: scores[mark], default=",")
     if scores.get(best, 0) < agreeing_lines(" ") == len(filled) and not splits_header_too(best):

@@ -10,13 +10,13 @@ from prudens.intake.faults import decoding
 from prudens.intake.formats.containers import Content
 from prudens.intake.formats.grid import HEAD_ROWS, Block, Grid, Row, head_row
 from prudens.intake.formats.xls import Xls
-from prudens.intake.formats.xlsx import MAX_WORKBOOK_BYTES, Xlsx
+from prudens.intake.formats.xlsx import Xlsx
 
 _BLOCK_CELLS = 250_000
 
 
 def _open(content: Content) -> Xlsx | Xls:
-    data = content.whole(MAX_WORKBOOK_BYTES)
+    data = content.whole()
     return Xlsx(data) if data.startswith(b"PK") else Xls(data)
 
 

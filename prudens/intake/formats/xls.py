@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import xlrd
 
+from prudens.intake.formats.containers import check_held
+
 
 class Xls:
     def __init__(self, data: bytes) -> None:
@@ -17,6 +19,9 @@ class Xls:
 
     def rows(self, name: str) -> tuple[int, Iterator[Sequence[object]]]:
         sheet = self._book.sheet_by_name(name)
+        # The file holds a text once, however many cells show it.
+        values = (value for row in range(sheet.nrows) for value in sheet.row_values(row))
+        check_held(sum(len(value) for value in values if isinstance(value, str)))
         return sheet.nrows, (
             [self._value(cell) for cell in cells] + [""] * (sheet.ncols - len(cells))
             for cells in sheet.get_rows()

@@ -7,13 +7,13 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from xml.etree import ElementTree
 
+import numpy as np
 from python_calamine import CalamineWorkbook
 
 from prudens.intake.faults import refusal
-from prudens.intake.formats.containers import CHUNK_BYTES, check_entry, too_large
-from prudens.intake.formats.grid import check_width
+from prudens.intake.formats.containers import CHUNK_BYTES, check_entry, check_held
+from prudens.intake.formats.grid import Indices, check_width
 
-MAX_WORKBOOK_BYTES = 500_000_000
 MAX_SHEET_CELLS = 20_000_000
 
 _CELL = rb"<(?:\w+:)?c\b"
@@ -25,6 +25,8 @@ _ERROR = re.compile(
     _CELL + rb"""(?=[^<>]*\st=["']e["'])[^<>]*?""" + _ADDRESS + rb"[^<>]*(?<!/)>"
     rb"(?:\s*<(?:\w+:)?f\b[^<>]*>(?:[^<]*</(?:\w+:)?f>)?)?\s*<(?:\w+:)?v>([^<]*)"
 )
+_SHARED_TEXT = re.compile(rb"<(?:\w+:)?si\b")
+_SHARED_TEXT_USE = re.compile(rb"""t=["']s["'][^<>]*>\s*<(?:\w+:)?v>\s*([0-9]+)""")
 _UNCALCULATED = re.compile(
     _CELL + rb"""(?![^<>]*\st=["']str["'])[^<>]*?""" + _ADDRESS + rb"[^<>]*(?<!/)>"
     rb"\s*<(?:\w+:)?f\b[^<>]*>(?:[^<]*</(?:\w+:)?f>)?\s*(?:<v ?/>|<v></v>)?\s*</(?:\w+:)?c>"
@@ -37,8 +39,7 @@ class Xlsx:
         if "xl/workbook.xml" not in self._archive.namelist():
             raise refusal("the file is not an xlsx workbook", "Save its table as xlsx or CSV")
         entries = self._archive.infolist()
-        if sum(entry.file_size for entry in entries) > MAX_WORKBOOK_BYTES:
-            raise too_large(MAX_WORKBOOK_BYTES)
+        check_held(sum(entry.file_size for entry in entries))
         for entry in entries:
             check_entry(entry)
         self._data = data
@@ -53,7 +54,6 @@ class Xlsx:
 
     def rows(self, name: str) -> tuple[int, Iterator[Sequence[object]]]:
         marks = self._scan(self._parts()[name][1])
-        self._check_strings()
         sheet = CalamineWorkbook.from_filelike(io.BytesIO(self._data)).get_sheet_by_name(name)
         height = max([sheet.end[0] + 1 if sheet.end else 0, *(row + 1 for row in marks)])
         width = max([sheet.end[1] + 1 if sheet.end else 0, *(max(m) + 1 for m in marks.values())])
@@ -81,22 +81,25 @@ class Xlsx:
             if key.endswith("}id") and link in targets
         }
 
-    def _check_strings(self) -> None:
-        """calamine reserves room for as many strings as the file claims."""
-        for entry in self._archive.infolist():
-            if entry.filename.lower().endswith("sharedstrings.xml"):
-                with self._archive.open(entry) as file:
-                    claimed = re.findall(rb"""uniqueCount=["']([0-9]+)""", file.read(1 << 16))
-                if any(int(count) > entry.file_size for count in claimed):
-                    raise zipfile.BadZipFile
+    def _shared_text_sizes(self) -> Indices:
+        """In bytes with their markup, for the texts that cells refer to by number."""
+        parts = [n for n in self._archive.namelist() if n.lower().endswith("sharedstrings.xml")]
+        text = b"".join(map(self._archive.read, parts))
+        # calamine reserves room for as many texts as the file claims.
+        if any(int(count) > len(text) for count in re.findall(rb"""uniqueCount=["'](\d+)""", text)):
+            raise zipfile.BadZipFile
+        starts = np.fromiter((found.start() for found in _SHARED_TEXT.finditer(text)), np.int64)
+        return np.diff(starts, append=len(text))
 
     def _scan(self, part: str) -> dict[int, dict[int, str]]:
         """The errors and uncalculated formulas, which calamine would give as empty cells.
 
-        It would also hold the sheet as a full rectangle, so one stray cell far away is refused.
+        It would also hold the sheet as a full rectangle, and a copy of a shared text for each cell
+        that shows it, so both are bounded here.
         """
         marks: dict[int, dict[int, str]] = {}
-        height = width = 0
+        height = width = copied = 0
+        sizes = self._shared_text_sizes()
         for text in self._whole_rows(part):
             cells = _FILLED.findall(text)
             letters = {column for column, _ in cells}
@@ -113,6 +116,8 @@ class Xlsx:
                     f"{MAX_SHEET_CELLS:,} cells",
                     "Delete any stray cells beyond the table, or save it as CSV",
                 )
+            copied += int(sizes[list(map(int, _SHARED_TEXT_USE.findall(text)))].sum())
+            check_held(copied)
             found = _ERROR.findall(text) if re.search(rb"""t=["']e["']""", text) else []
             if re.search(rb"<f[ >]|:f[ >]", text):
                 found += [(*address, b"#UNCALCULATED!") for address in _UNCALCULATED.findall(text)]

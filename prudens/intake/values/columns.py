@@ -79,6 +79,7 @@ class ColumnReader:
 
     def __init__(self, column: Column, options: Options) -> None:
         self.column, self.options = column, options
+        self._codes = options.codes.get(column.name, {})
         self._own_marks = {mark.strip().lower() for mark in options.missing}
 
     def evidence(self, cells: Cells) -> dict[str, Mask]:
@@ -93,7 +94,8 @@ class ColumnReader:
         raise NotImplementedError
 
     def _is_missing(self, cell: str) -> bool:
-        return marks.is_missing(cell) or cell.lower() in self._own_marks
+        marked = marks.is_missing(cell) or cell.lower() in self._own_marks
+        return marked and not self._codes.get(cell)
 
     def _are_missing(self, trimmed: pa.Array, known: frozenset[str] = marks.MISSING) -> Mask:
         lower = pc.ascii_lower(trimmed) if not self._own_marks else pc.utf8_lower(trimmed)
@@ -132,7 +134,7 @@ class TextReader(ColumnReader):
     def _read(self, text: pa.Array) -> Parsed:
         characters = all_bytes(text)
         text = self._tidy(text, characters)
-        if codes := self.options.codes.get(self.column.name):
+        if codes := self._codes:
             places = pc.index_in(text, pa.array(list(codes), pa.string()))
             text = pc.coalesce(pa.array(list(codes.values()), pa.string()).take(places), text)
         named = self.column.names_entity or self.column.name in ("factor", "sector", "aliases")
@@ -177,11 +179,10 @@ class CodeReader(ColumnReader):
     def read(self, cells: Cells) -> Parsed:
         flag = self.column.kind == "flag"
         known = marks.FLAGS if flag else marks.STATUSES
-        codes = self.options.codes.get(self.column.name, {})
         parsed, unread = self._each_distinct(
             cells,
             pa.bool_() if flag else pa.string(),
-            lambda cell: known.get(re.sub("[-_]", "", fold(codes.get(cell, cell)))),
+            lambda cell: known.get(re.sub("[-_]", "", fold(self._codes.get(cell, cell)))),
         )
         choices = ", ".join(self.column.choices or ("yes", "no"))
         remedy = "Correct it, or translate the file's `codes` in [[sources]]"

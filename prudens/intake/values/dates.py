@@ -48,9 +48,11 @@ def readings(cell: str, date_format: str | None = None) -> dict[str, date]:
     if date_format:
         with suppress(ValueError, re.error):
             day = datetime.strptime(cell, date_format).date()
-            if not re.search("%[dj]", date_format):
-                day = month_end(day.year, day.month)
+            if not re.search("%[djxc]", date_format):
+                day = month_end(day.year, day.month if re.search("%[mbB]", date_format) else 12)
             return _valid({ANY_ORDER: lambda: day})
+        # Excel's own dates may stand among them, but none in another order of day and month.
+        return {order: day for order, day in readings(cell).items() if order == ANY_ORDER}
     if len(cell) == 10 and cell[4] == cell[7] == "-":
         return _valid({ANY_ORDER: lambda: date.fromisoformat(cell)})
     text = _TIME.sub("", cell.lower())
@@ -120,7 +122,9 @@ def _from_words(words: list[str]) -> _Candidates:
         month, year = sorted(numbers, key=len)
         return _end_of(year, int(month)) if len(year) == 4 else {}
     if len(names) == 1 and names[0] in _MONTHS:
-        return _with_month(_MONTHS[names[0]], numbers)
+        # Excel's `30-Jun` is a day with no year.
+        yearless = len(numbers) == 1 and len(words[0]) <= 2
+        return {} if yearless else _with_month(_MONTHS[names[0]], numbers)
     return _quarter(numbers, names)
 
 

@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+import psutil
+
 from benchmarks.harness import Figure, in_new_process, measure
 
 TOPICS = sorted(p.stem.removeprefix("bench_") for p in Path(__file__).parent.glob("bench_*.py"))
@@ -18,7 +20,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("topics", nargs="*", metavar="topic", help=", ".join(TOPICS))
     for topic in parser.parse_args().topics or TOPICS:
+        psutil.cpu_times_percent()
         figures = in_new_process(measure, topic)
+        # On a virtual machine, others' work shows as stolen time, and stretches every figure.
+        if stolen := round(getattr(psutil.cpu_times_percent(), "steal", 0)):
+            figures.append(Figure("processor time taken by the host meanwhile", f"{stolen}%"))
         print(f"### {topic}\n\n{as_markdown(figures)}\n", flush=True)
 
 

@@ -33,6 +33,8 @@ def main(host: str, port: str, mode: str) -> None:
         import uvicorn
         from prefect.server.api.server import create_app
 
+        from prudens.flows.blank_database import prepare_database
+
         app = create_app(ephemeral=mode == "embedded", final=True)
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=3))
 
@@ -51,6 +53,7 @@ def main(host: str, port: str, mode: str) -> None:
     starting = FileLock(f"{os.environ['PREFECT_HOME']}/starting.lock", thread_local=False)
     threading.Thread(target=stop_with_parent, daemon=True).start()
     starting.acquire()
+    prepare_database()
     threading.Thread(target=release_once_started, args=[starting], daemon=True).start()
     server.run([listener])
     # Unloading Prefect takes a second, and the database is closed by now.

@@ -232,16 +232,16 @@ SHARE_LIMIT = Rule(
 LOSS_LIMIT = Rule(
     "counterparty_loss",
     "fraction",
-    "The counterparty VaR of {subject} at {percent:g}% is {value:.2%} of its assets; the limit is "
-    "{limit:.2%}.",
-    "El VaR de contrapartes de {subject} al {percent:g}% es {value:.2%} de sus activos; el límite "
-    "es {limit:.2%}.",
+    "The counterparty VaR of {subject} at {percent:g}% is {value:.2%} ± {error:.2%} of its assets; "
+    "the limit is {limit:.2%}.",
+    "El VaR de contrapartes de {subject} al {percent:g}% es {value:.2%} ± {error:.2%} de sus "
+    "activos; el límite es {limit:.2%}.",
 )
 LOSS_LIMIT_WITH_DEFAULT = Rule(
     "counterparty_loss_with_default",
     "fraction",
     "With its placements that have no PD in default, the counterparty VaR of {subject} at "
-    "{percent:g}% is {value:.2%} of its assets; the limit is {limit:.2%}.",
+    "{percent:g}% is {value:.2%} ± {error:.2%} of its assets; the limit is {limit:.2%}.",
     "Con sus colocaciones sin PD en incumplimiento, el VaR de contrapartes de {subject} al "
-    "{percent:g}% es {value:.2%} de sus activos; el límite es {limit:.2%}.",
+    "{percent:g}% es {value:.2%} ± {error:.2%} de sus activos; el límite es {limit:.2%}.",
 )

@@ -146,8 +146,8 @@ NO_CAPITAL_SUFFICES = Reason(
 FAILURE_PROBABILITY = Rule(
     "failure_probability",
     "fraction",
-    "{subject} fails within {months} months with probability {value:.2%}, over all channels; the "
-    "target is {limit:.2%}.",
-    "{subject} quiebra en {months} meses con probabilidad {value:.2%}, sumando todos los canales; "
-    "el objetivo es {limit:.2%}.",
+    "{subject} fails within {months} months with probability {value:.2%} ± {error:.2%}, over "
+    "all channels; the target is {limit:.2%}.",
+    "{subject} quiebra en {months} meses con probabilidad {value:.2%} ± {error:.2%}, sumando "
+    "todos los canales; el objetivo es {limit:.2%}.",
 )

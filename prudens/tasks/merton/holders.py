@@ -181,7 +181,9 @@ class _Holder:
             (reasons.LOSS_LIMIT_WITH_DEFAULT, with_default),
         ):
             if _passes(loss := self._limited_var(one) / self.assets, limit):
-                self.context.breach(rule.breach(self.name, loss, limit, percent=100 * level))
+                error = one.var_se[self.levels == level][0] / self.assets
+                breach = rule.breach(self.name, loss, limit, percent=100 * level, error=error)
+                self.context.breach(breach)
                 break
 
     def _limited_var(self, risk: CreditVar) -> float:

@@ -72,9 +72,10 @@ def _write_banks(context: Context, stressed: Stressed, found: JointLosses) -> No
     given = {"bank": banks.names, "capital": network.capital, "threshold": network.thresholds}
     common = {"target_probability": target, "draws": settings.draws, "horizon_months": months}
     context.write(tables.STRESS_BANKS, given | figures | common)
-    for bank, chance in zip(banks.names, found.failure.value, strict=True):
+    for bank, chance, error in zip(banks.names, found.failure.value, found.failure.se, strict=True):
         if chance > target:
-            context.breach(reasons.FAILURE_PROBABILITY.breach(bank, chance, target, months=months))
+            rule = reasons.FAILURE_PROBABILITY
+            context.breach(rule.breach(bank, chance, target, months=months, error=error))
 
 
 def _write_losses(context: Context, stressed: Stressed, found: JointLosses) -> None:

@@ -1,5 +1,6 @@
 """A new project's Prefect database, copied from a blank one instead of built by migrations."""
 
+import asyncio
 import os
 import shutil
 import sqlite3
@@ -7,7 +8,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import prefect
-from prefect.server.database.alembic_commands import alembic_upgrade
+from prefect.server.database import provide_database_interface
 from prefect.settings import get_current_settings
 
 from prudens.warehouse.files import replacing
@@ -27,7 +28,7 @@ def prepare_database() -> None:
             with replacing(database) as draft:
                 shutil.copyfile(blank, draft)
             return
-        alembic_upgrade()
+        asyncio.run(provide_database_interface().create_db())
         cache.mkdir(mode=0o700, parents=True, exist_ok=True)
         with replacing(blank) as draft, closing(sqlite3.connect(database)) as built:
             built.execute("VACUUM INTO ?", [str(draft)])

@@ -1,5 +1,7 @@
 """`prudens run` with no set-up, and what Prefect's database holds afterwards."""
 
+import sqlite3
+from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
@@ -29,6 +31,7 @@ def embedded(tmp_path_factory):
     (watcher / "sitecustomize.py").write_text(_WATCHER, encoding="utf-8")
     folder = small_project(tmp_path_factory.mktemp("embedded"), 'currency = "USD million"')
     env = {"PYTHONPATH": str(watcher), "HOSTS_LOG": str(watcher / "hosts")}
+    env["XDG_CACHE_HOME"] = str(watcher)
     ran = spawn(folder, "run", "--as-of", "2010Q2", env=env).ok()
     hosts = set((watcher / "hosts").read_text(encoding="utf-8").split())
 
@@ -95,3 +98,9 @@ def test_no_borrower_reaches_prefects_database(embedded):
     content = b"".join(path.read_bytes() for path in files)
     assert b"credit: South" in content
     assert MARKER.encode() not in content
+
+
+def test_the_blank_database_kept_for_new_projects_holds_no_run(embedded):
+    [blank] = (embedded.watcher / "prudens").iterdir()
+    with closing(sqlite3.connect(blank)) as database:
+        assert database.execute("SELECT count(*) FROM flow_run").fetchall() == [(0,)]

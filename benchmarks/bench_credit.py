@@ -1,18 +1,14 @@
 """CreditRisk+ beside the `aggregate` package, and on a synthetic national register."""
 
-import multiprocessing
 import shutil
-import subprocess
-import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.country import write_loans
-from benchmarks.harness import Figure, best_time, usage
+from benchmarks.harness import Figure, best_time, in_new_process, prudens
 from prudens.models.creditrisk import Portfolio, loss_distribution
 
 LEVELS = [0.9, 0.95, 0.99, 0.999]
@@ -87,12 +83,10 @@ def national_register(loans=10_000_000):
             source = files("prudens.demo") / "papers" / f"uruguay_{name}.csv"
             shutil.copyfile(str(source), project / "data" / f"{name}.csv")
         # Apart, so that the memory which they leave behind is not counted.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as apart:
-            apart.submit(write_loans, project / "data" / "loans.csv", loans).result()
-            apart.submit(command, project, "ingest").result()
-        with usage() as used:
-            command(project, "run", "--as-of", "2010-06-30", "--only", "credit")
-        found = command(project, "sql", CHECK, "--format", "csv").split()[-1]
+        in_new_process(write_loans, project / "data" / "loans.csv", loans)
+        prudens(project, "ingest")
+        used = prudens(project, "run", "--as-of", "2010-06-30", "--only", "credit")
+        found = prudens(project, "sql", CHECK, "--format", "csv").printed.split()[-1]
     if found != "50,40,true,true":
         raise AssertionError(f"the run is incomplete: {found}")
     case = f"`prudens run` on {loans:,} loans in 50 banks, 40 scenarios and contributions"
@@ -107,8 +101,3 @@ CHECK = """
          FROM borrower_contributions)
     FROM credit_scenarios
 """
-
-
-def command(project, *arguments):
-    program = [sys.executable, "-m", "prudens", "-C", str(project), *arguments]
-    return subprocess.run(program, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout

@@ -6,15 +6,13 @@ Each case runs in a process of its own, so that its peak memory is its own.
 import math
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from collections.abc import Iterator
 from pathlib import Path
 
 import duckdb
 
 from benchmarks.country import write_loans
-from benchmarks.harness import Figure, Usage, usage
+from benchmarks.harness import Figure, Usage, in_new_process, usage
 from prudens.schemas.sql import literal, parquet
 
 LOANS = 10_000_000
@@ -48,11 +46,6 @@ def ingested(folder: Path):
         except FilesRefused as refused:
             outcome = refused.total
     return used, outcome
-
-
-def apart(work: Callable, folder: Path):
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        return process.submit(work, folder).result()
 
 
 def register(folder: Path, loans: int) -> Path:
@@ -110,8 +103,8 @@ def digest(path: Path) -> tuple:
 def run() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = register(Path(scratch) / "clean", LOANS)
-        bare, copy = apart(bare_copy, folder)
-        first, (result, steps) = apart(ingested, folder)
+        bare, copy = in_new_process(bare_copy, folder)
+        first, (result, steps) = in_new_process(ingested, folder)
         assert digest(result.files[0].rows) == digest(copy)
         assert steps == sorted(steps)
         ratio = first.seconds / bare.seconds
@@ -123,7 +116,7 @@ def run() -> Iterator[Figure]:
             ratio <= 2 and first.peak_gb < MEMORY_GB,
         )
 
-        again, (result, _) = apart(ingested, folder)
+        again, (result, _) = in_new_process(ingested, folder)
         yield Figure(
             "The same register again",
             f"{again.seconds:.1f} s, {len(result.parsed)} files parsed",
@@ -132,7 +125,7 @@ def run() -> Iterator[Figure]:
         )
 
         for how in SPOILED:
-            bad, faults = apart(ingested, spoil(folder, Path(scratch) / "bad", how))
+            bad, faults = in_new_process(ingested, spoil(folder, Path(scratch) / "bad", how))
             assert faults == LOANS // 10
             yield Figure(
                 f"Refuse it when a million rows have {how}",
@@ -142,7 +135,7 @@ def run() -> Iterator[Figure]:
             )
         shutil.rmtree(Path(scratch) / "bad")
 
-        large, (result, _) = apart(ingested, three_months(folder))
+        large, (result, _) = in_new_process(ingested, three_months(folder))
         assert result.files[0].batch.reading.rows_stored == 3 * LOANS
         times = large.seconds / first.seconds
         yield Figure(

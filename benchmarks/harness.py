@@ -34,6 +34,7 @@ class Figure:
 class Usage:
     seconds: float = 0.0
     peak_gb: float = 0.0
+    printed: str = ""
 
 
 def best_time(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
@@ -84,6 +85,7 @@ def prudens(folder: Path, *arguments: str) -> Usage:
         done = subprocess.run(command, capture_output=True, encoding="utf-8")
     if done.returncode:
         raise RuntimeError(done.stdout + done.stderr)
+    used.printed = done.stdout
     return used
 
 

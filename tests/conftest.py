@@ -24,3 +24,13 @@ def browser():
         opened = playwright.chromium.launch(executable_path=program, args=_QUIET, timeout=300_000)
         yield opened
         opened.close()
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The example project's folder, and its run."""
+    from prudens.demo.example import AS_OF, write_example
+    from tests.support import run_models
+
+    write_example(folder := tmp_path_factory.mktemp("example"))
+    return folder, run_models(folder, str(AS_OF))

@@ -5,33 +5,31 @@ import shutil
 import pandas as pd
 import pytest
 
-from prudens.demo.example import AS_OF, write_example
 from prudens.schemas.datasets import DATASETS
 from tests.support import assert_same_figures, run_models
 
 
-@pytest.fixture(scope="module")
-def example(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("example")
-    write_example(folder)
-    return folder
-
-
-@pytest.fixture(scope="module")
+@pytest.fixture
 def latest(example):
-    return run_models(example, str(AS_OF))
+    return example[1]
 
 
 @pytest.fixture(scope="module")
-def crisis(example):
-    return run_models(example, "2008Q3")
+def folder(example, tmp_path_factory):
+    """A copy, since other tests count on the example having one date."""
+    return shutil.copytree(example[0], tmp_path_factory.mktemp("copy") / "example")
 
 
-def test_it_fills_every_dataset_and_runs_every_model(example, latest):
+@pytest.fixture(scope="module")
+def crisis(folder):
+    return run_models(folder, "2008Q3")
+
+
+def test_it_fills_every_dataset_and_runs_every_model(folder, latest):
     assert {each.dataset for each in latest.run.inputs} == set(DATASETS)
     assert set(latest.run.statuses.values()) == {"done"}
     assert "synthetic" in latest.run.settings["name"]
-    assert "Fernández" in (example / "SYNTHETIC.txt").read_text(encoding="utf-8")
+    assert "Fernández" in (folder / "SYNTHETIC.txt").read_text(encoding="utf-8")
 
 
 def test_some_banks_pass_and_some_do_not(latest):
@@ -46,12 +44,14 @@ def test_the_crisis_shows(latest, crisis):
     )
     assert stormy > calm
     assert crisis.reasons("Harrow Brothers")
+    unpriced = crisis["notes"].query("reason == 'unpriced_survive'")
+    assert "Harrow Brothers" in unpriced["message"].item()
 
 
-def test_later_rows_and_the_order_of_rows_change_no_number(example, crisis, tmp_path):
-    shutil.copy(example / "prudens.toml", tmp_path)
+def test_later_rows_and_the_order_of_rows_change_no_number(folder, crisis, tmp_path):
+    shutil.copy(folder / "prudens.toml", tmp_path)
     (tmp_path / "data").mkdir()
-    for path in (example / "data").iterdir():
+    for path in (folder / "data").iterdir():
         rows = pd.read_csv(path, dtype=str, keep_default_na=False)
         known = rows[
             rows[[c for c in ("date", "available_from") if c in rows]].max(axis=1) <= "2008-09-30"

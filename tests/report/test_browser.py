@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from prudens.demo.example import AS_OF, write_example
 from tests.commands import prudens
 from tests.pages import HOSTILE
 from tests.support import copy_public, run_models
@@ -75,12 +74,6 @@ def viewing(browser, folder, *arguments):
     page.close()
 
 
-@pytest.fixture(scope="module")
-def example(tmp_path_factory):
-    write_example(folder := tmp_path_factory.mktemp("example"))
-    return folder, run_models(folder, str(AS_OF))
-
-
 def headline(page, name):
     shown = page.locator(f'#summary [data-figure="{name}"] strong').inner_text()
     return float(shown.removesuffix("%")) / 100
@@ -102,7 +95,7 @@ def test_the_example_has_every_picture_and_the_warehouse_s_figures(browser, exam
         # The page gives three significant digits.
         assert {name: headline(page, name) for name in stored} == pytest.approx(stored, rel=0.005)
         assert f"{len(results['breaches'])} limits are breached" in page.inner_text("#summary")
-        findings = page.inner_text("#findings")
+        findings = page.inner_text("#findings").replace("\N{NO-BREAK SPACE}", " ")
         assert all(message in findings for message in results["breaches"].message)
         paged = page.locator("#banks article:has(svg.chart) > h3").all_inner_texts()
         assert set(results["contagion_banks"].bank) <= set(paged)

@@ -4,6 +4,7 @@ import contextlib
 import signal
 import subprocess
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import httpx
 import pandas as pd
@@ -26,13 +27,20 @@ def months_ago(count):
 def served(folder, stop=signal.SIGTERM):
     env = environment(PRUDENS_PASSWORD="pw")
     arguments = command(folder, "serve", "--port", 0)
-    with subprocess.Popen(arguments, env=env, stdout=subprocess.PIPE, text=True) as process:
+    # A shell's background job ignores Ctrl-C, and the server would inherit that.
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        arguments, env=env, stdout=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c
+    ) as process:
         try:
             yield Api(process.stdout.readline().split()[-1], "prudens:pw")
         finally:
             family = psutil.Process(process.pid).children(recursive=True)
             process.send_signal(stop)
-            code = process.wait(120)
+            try:
+                code = process.wait(120)
+            finally:
+                process.kill()
     assert code == 0
     assert psutil.wait_procs(family, timeout=30)[1] == []
 

@@ -15,21 +15,22 @@ from tests.support import PUBLIC, copy_public
 
 def backfill_without_prefect(folder: Path) -> None:
     """The same work on the same number of threads: what is left over is orchestration."""
+    from prudens.engine import steps
+    from prudens.engine.gather import store_results
+    from prudens.engine.ingest import ingest
+    from prudens.engine.project import Project
+    from prudens.engine.reporting import write_series_report
+    from prudens.engine.stage import staged
     from prudens.schemas.periods import period_ends
-    from prudens.tasks import steps
-    from prudens.tasks.ingest import ingest
-    from prudens.tasks.project import Project
-    from prudens.tasks.publish import publish_run
-    from prudens.tasks.reporting import write_series_report
     from prudens.warehouse.catalogue import refresh_catalogue
 
     project = Project.load(folder)
     found, days = ingest(project), period_ends(date(2003, 1, 1), date(2019, 12, 31), "quarter")
 
     def run_period(day: date) -> None:
-        with steps.staged(project.warehouse, found.plan(day, project.settings)) as stage:
+        with staged(project.warehouse, found.plan(day, project.settings)) as stage:
             steps.compute_in_order(stage)
-            assert publish_run(stage).status == "complete"
+            assert store_results(stage).status == "complete"
 
     with ThreadPoolExecutor(project.settings.compute.worker_count) as threads:
         list(threads.map(run_period, days))

@@ -36,8 +36,8 @@ def bare_copy(folder: Path) -> tuple[Usage, Path]:
 
 def ingested(folder: Path):
     """The usage, and either the result with the progress reported, or the count of faults."""
-    from prudens.tasks.ingest import FilesRefused, ingest
-    from prudens.tasks.project import Project
+    from prudens.engine.ingest import FilesRefused, ingest
+    from prudens.engine.project import Project
 
     project, steps = Project.load(folder), []
     with usage() as used:

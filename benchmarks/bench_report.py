@@ -7,8 +7,8 @@ from pathlib import Path
 
 from benchmarks.harness import Figure, best_time
 from prudens.demo.example import AS_OF, write_example
-from prudens.tasks.exporting import export_run
-from prudens.tasks.project import Project
+from prudens.engine.exporting import export_run
+from prudens.engine.project import Project
 from tests.support import run_models
 
 # In a new process that has what a run has already loaded, so that the report pays for its own
@@ -16,12 +16,12 @@ from tests.support import run_models
 _ONE_REPORT = """
 import sys, time
 import pandas, pyarrow.parquet
-from prudens.tasks.project import Project
+from prudens.engine.project import Project
 from prudens.warehouse.versions import Versions
 project = Project.load(sys.argv[1])
 run = Versions(project.warehouse).find(None)
 start = time.perf_counter()
-from prudens.tasks.reporting import write_report
+from prudens.engine.reporting import write_report
 path = write_report(project, run)
 print(time.perf_counter() - start, path.stat().st_size)
 """

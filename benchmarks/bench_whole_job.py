@@ -12,21 +12,22 @@ from benchmarks.harness import Figure, Usage, in_new_process, prudens, usage
 
 def by_stage(folder: Path) -> dict[str, Usage]:
     """One stage at a time and one step at a time, with no Prefect, so that each is seen alone."""
-    from prudens.tasks import steps
-    from prudens.tasks.ingest import ingest
-    from prudens.tasks.project import Project
-    from prudens.tasks.publish import publish_run
-    from prudens.tasks.reporting import write_report
+    from prudens.engine import steps
+    from prudens.engine.gather import store_results
+    from prudens.engine.ingest import ingest
+    from prudens.engine.project import Project
+    from prudens.engine.reporting import write_report
+    from prudens.engine.stage import staged
 
     project, used = Project.load(folder), {}
     with usage() as used["ingest"]:
         plan = ingest(project).plan(date.fromisoformat(AS_OF), project.settings)
-    with steps.staged(project.warehouse, plan) as stage:
+    with staged(project.warehouse, plan) as stage:
         for first in stage.first_steps():
-            with usage() as used[first.model]:
+            with usage() as used[first.owner]:
                 steps.compute_model(stage, first)
         with usage() as used["store"]:
-            run = publish_run(stage)
+            run = store_results(stage)
     assert set(run.statuses.values()) == {"done"}, run.statuses
     with usage() as used["report"]:
         write_report(project, run)

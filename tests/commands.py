@@ -116,8 +116,8 @@ class Api:
 @contextlib.contextmanager
 def prefect_server(folder):
     """A real server on the Prefect database of the project in `folder`."""
+    from prudens.engine.project import Project
     from prudens.flows import server
-    from prudens.tasks.project import Project
 
     project = Project.load(folder)
     with contextlib.ExitStack() as stack:

@@ -68,3 +68,16 @@ def small_project(folder, settings=""):
         loans=loans(),
         placements=placements(),
     )
+
+
+def listed_counterparties():
+    days = pd.bdate_range("2009-06-01", "2010-06-30")
+    steps = np.random.default_rng(2).normal(0, 0.04, (len(days), 2))
+    prices = pd.DataFrame(100 * np.exp(steps.cumsum(axis=0)), columns=["Alfa", "Beta"])
+    prices = prices.assign(date=days).melt("date", var_name="entity", value_name="market_cap")
+    sheets = [
+        {"date": day, "entity": name, "total_assets": 1000, "capital": 100}
+        for day in ["2009-03-31", *QUARTERS]
+        for name in ("Alfa", "Beta")
+    ]
+    return prices, sheets

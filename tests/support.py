@@ -55,6 +55,14 @@ class Results:
 
         return read_table(self.warehouse, self.run, table).to_pandas(date_as_object=False)
 
+    @property
+    def for_report(self):
+        """The run as the report package receives it."""
+        from prudens.engine.project import Project
+        from prudens.engine.results import load_results
+
+        return load_results(Project.load(self.warehouse.root.parent), self.run)
+
     def reasons(self, subject=None):
         notes = self["notes"]
         return set(
@@ -64,17 +72,20 @@ class Results:
 
 def run_models(folder, as_of, *models, may_fail=False):
     """Ingest, compute and store as a flow does, step by step and without Prefect."""
+    from prudens.engine import steps
+    from prudens.engine.gather import store_results
+    from prudens.engine.ingest import ingest
+    from prudens.engine.plans import with_earlier_runs
+    from prudens.engine.project import Project
+    from prudens.engine.stage import staged
     from prudens.schemas.periods import parse_date
-    from prudens.tasks import steps
-    from prudens.tasks.ingest import ingest
-    from prudens.tasks.project import Project
-    from prudens.tasks.publish import publish_run
 
     project = Project.load(folder)
     plan = ingest(project).plan(parse_date(as_of), project.settings, models)
-    with steps.staged(project.warehouse, plan) as stage:
+    plan = with_earlier_runs(project, plan)
+    with staged(project.warehouse, plan) as stage:
         steps.compute_in_order(stage)
-        run = publish_run(stage)
+        run = store_results(stage)
     results = Results(project.warehouse, run)
     if run.status != "complete" and not may_fail:
         notes = results["notes"]
@@ -85,10 +96,8 @@ def run_models(folder, as_of, *models, may_fail=False):
 
 def assert_same_figures(first, second, except_for=()):
     """Every cell of every table of two runs, to the last bit."""
-    from prudens.schemas.results import RESULT_TABLES
-
     assert first.run.statuses == second.run.statuses
-    for table in sorted(set(RESULT_TABLES) - set(except_for)):
+    for table in sorted(set(first.warehouse.tables) - set(except_for)):
         one, other = (results[table].drop(columns="run_id") for results in (first, second))
         pd.testing.assert_frame_equal(
             one, other, check_exact=True, obj=f"{first.run.as_of} {table}"

@@ -10,7 +10,7 @@ import pytest
 
 from docs import generate
 from prudens.demo.example import write_example
-from prudens.schemas.settings.load import parse_settings
+from prudens.engine.discovery import read_settings
 from tests.commands import environment, prefect_server, prudens, spawn
 from tests.support import ROOT, make_project
 
@@ -52,7 +52,7 @@ def test_every_settings_example_is_valid():
     examples = [(page, block) for page in PAGES for block in blocks(page, "toml")]
     assert examples
     for page, block in examples:
-        parse_settings(tomllib.loads(block), page.name)
+        read_settings(tomllib.loads(block), page.name)
 
 
 def test_every_link_leads_somewhere():

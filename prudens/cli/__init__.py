@@ -25,7 +25,7 @@ def main() -> None:
         show_refusal(error)
         sys.exit(1)
     except Exception as error:
-        from prudens.tasks.faults import machine_fault
+        from prudens.engine.faults import machine_fault
 
         if (known := machine_fault(error)) is None:
             raise

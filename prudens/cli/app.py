@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from prudens import __version__
-from prudens.cli import audit, load, look, publish, run, start, what_if
+from prudens.cli import audit, load, look, run, start, what_if, write
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -43,7 +43,7 @@ _PANELS = {
     "Load": (load.check, load.ingest),
     "Run": (run.run, run.backfill, run.serve),
     "Look": (look.runs, look.show, look.sql, what_if.what_if),
-    "Publish": (publish.report, publish.export),
+    "Publish": (write.report, write.export),
     "Audit": (audit.diff, audit.reproduce, audit.approve, audit.verify),
 }
 for _panel, _commands in _PANELS.items():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import date
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,8 +12,7 @@ from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import parse_date
 
 if TYPE_CHECKING:
-    from prudens.schemas.results import ModelName
-    from prudens.tasks.project import Project
+    from prudens.engine.project import Project
 
 
 class Format(StrEnum):
@@ -27,7 +26,8 @@ OnlyOption = Annotated[
     list[str] | None,
     typer.Option(
         metavar="MODEL",
-        help="Run this model alone: stability, credit, contagion, merton or stress. Repeatable.",
+        help="Run this model alone: stability, credit, contagion, merton, stress or a plug-in. "
+        "Repeatable.",
     ),
 ]
 RUN_HELP = "A run's id, or a date for its approved or newest version."
@@ -42,22 +42,18 @@ def date_option(flag: str, meaning: str) -> Any:
 
 
 def open_project(context: typer.Context) -> Project:
-    from prudens.tasks.project import Project
+    from prudens.engine.project import Project
 
     return Project.load(context.obj)
 
 
-def chosen_models(only: list[str] | None) -> list[ModelName] | None:
-    from prudens.schemas.names import suggestion
-    from prudens.schemas.results import MODELS
-
+def chosen_models(project: Project, only: list[str] | None) -> list[str] | None:
     names = [name.strip() for given in only or [] for name in given.split(",")]
-    for name in names:
-        if name not in MODELS:
-            raise typer.BadParameter(
-                f"'{name}' is not a model. {suggestion(name, MODELS)}", param_hint="--only"
-            )
-    return cast("list[ModelName]", names) or None
+    try:
+        project.models.chosen(names)
+    except PrudensError as error:
+        raise typer.BadParameter(str(error), param_hint="--only") from None
+    return names or None
 
 
 def _date(given: str) -> date:

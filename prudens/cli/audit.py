@@ -1,6 +1,5 @@
 """`diff`, `reproduce`, `approve` and `verify`."""
 
-from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,7 +9,7 @@ from prudens.cli.console import remark, say
 from prudens.schemas.errors import PrudensError
 
 if TYPE_CHECKING:
-    from prudens.tasks.compare import Change
+    from prudens.engine.compare import Change
 
 RunArgument = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
 _SHOWN_PER_TABLE = 4
@@ -26,14 +25,14 @@ def diff(
     import pyarrow as pa
 
     from prudens.cli.rows import print_rows
-    from prudens.tasks.compare import figure_changes, lineage_changes
-    from prudens.warehouse.runs import read_table
+    from prudens.engine.compare import figure_changes, lineage_changes
     from prudens.warehouse.versions import Versions
 
-    versions = Versions(open_project(context).warehouse)
+    project = open_project(context)
+    versions = Versions(project.warehouse)
     runs = versions.find(a), versions.find(b)
-    lineage = list(lineage_changes(*runs))
-    figures = figure_changes(*(partial(read_table, versions.warehouse, run) for run in runs))
+    lineage = list(lineage_changes(project.models, *runs))
+    figures = figure_changes(versions.warehouse, *runs)
     if form is not Format.table:
         changes = lineage + [change for found in figures.values() for change in found]
         cells = {
@@ -56,27 +55,45 @@ def diff(
 
 def reproduce(context: typer.Context, run: RunArgument) -> None:
     """Recompute a run from its stored inputs and settings, and compare."""
-    from prudens.tasks import reproduce as again
-    from prudens.warehouse.runs import library_versions
+    from prudens.engine import reproduce as again
+    from prudens.engine.discovery import software_versions
+    from prudens.schemas.notes import listing
     from prudens.warehouse.versions import Versions
 
     warehouse = open_project(context).warehouse
     stored = Versions(warehouse).find(run)
-    for name, version in library_versions().items():
+    for name, version in software_versions(stored.settings.get("plugins", [])).items():
         if stored.libraries.get(name) != version:
             remark(
                 f"The run used {name} {stored.libraries.get(name)}; this is {version}.", "yellow"
             )
     remark(f"Recomputing {stored.run_id}...")
     found = again.reproduce(warehouse, stored)
+    for correction in found.corrections:
+        say(
+            f"Release {correction.release} corrected "
+            f"{listing([t.name for t in correction.tables])}: "
+            f'see "{correction.title}" in docs/upgrading.md.',
+            "yellow",
+        )
     if not found.agrees:
         _print_figures(found.changes)
         raise PrudensError(
             f"Run {stored.run_id} does not reproduce. Try the versions that made it: "
             + ", ".join(f"{name} {version}" for name, version in stored.libraries.items())
         )
-    exact = set(found.changes) <= {"notes"}
-    how = "every figure is identical" if exact else f"all figures agree to {again.ROUNDING:g}"
+    how = (
+        f"all figures agree to {again.ROUNDING:g}" if found.changes else "every figure is identical"
+    )
+    if found.corrections:
+        how = (
+            f"the figures that are sampled anew agree within {again.STANDARD_ERRORS} standard "
+            f"errors, and all others to {again.ROUNDING:g}"
+        )
+    for spec in found.absent:
+        raise PrudensError(
+            f"{spec.name} was not recomputed, because {spec.cause}. In the other models {how}."
+        )
     say(f"Run {stored.run_id} reproduces: {how}.", "green")
 
 

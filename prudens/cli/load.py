@@ -10,25 +10,29 @@ from prudens.cli.arguments import open_project
 from prudens.cli.console import SEVERITY_STYLES, say
 
 if TYPE_CHECKING:
-    from prudens.tasks.ingest import Ingested
+    from prudens.engine.ingest import Ingested
 
 
 def check(context: typer.Context) -> None:
     """Validate data/ and say how each file was read. Stores nothing."""
     from prudens.cli.progress import bars
-    from prudens.tasks import ingest as files
+    from prudens.engine import ingest as files
+    from prudens.schemas.registry import AbsentModel
 
     project = open_project(context)
     with bars() as shown:
         found = files.check(project, lambda name, done: shown.advance(f"read {name}", done))
     _describe(found)
+    for spec in project.models.specs.values():
+        if isinstance(spec, AbsentModel):
+            say(f"warning: {spec.problem}", SEVERITY_STYLES["warning"])
     say(f"{len(found.files)} file(s) are valid. Nothing was stored.", "green")
 
 
 def ingest(context: typer.Context) -> None:
     """Validate data/ and store what is new in it."""
     from prudens.cli.progress import orchestrated
-    from prudens.tasks.ingest import file_notes
+    from prudens.engine.ingest import notes_on_files
 
     project = open_project(context)
     with orchestrated(project, models=[]):
@@ -36,7 +40,7 @@ def ingest(context: typer.Context) -> None:
 
         found = ingest_files(str(project.folder))
     with project.warehouse.stage() as scratch:
-        found.notes += file_notes(project, found.files, scratch)
+        found.notes += notes_on_files(project, found.files, scratch)
     _describe(found)
     unchanged = len(found.files) - len(found.parsed)
     say(f"Stored {len(found.parsed)} new file(s); {unchanged} unchanged.", "green")

@@ -18,17 +18,18 @@ def runs(context: typer.Context, form: FormatOption = Format.table) -> None:
     import pyarrow as pa
 
     from prudens.cli.rows import print_rows
-    from prudens.schemas.results import MODELS
     from prudens.warehouse.versions import Versions
 
-    versions = Versions(open_project(context).warehouse)
+    project = open_project(context)
+    versions = Versions(project.warehouse)
     stored = versions.runs
+    models = dict.fromkeys([*project.models.specs, *(m for run in stored for m in run.models)])
     columns = {
         **{
             n: [getattr(run, n) for run in stored] for n in ("run_id", "as_of", "version", "status")
         },
         "approved": [versions.is_approved(run) for run in stored],
-        **{model: [run.statuses.get(model) for run in stored] for model in MODELS},
+        **{model: [run.statuses.get(model) for run in stored] for model in models},
         "trigger": [run.trigger for run in stored],
         "created_at": [f"{run.created_at:%Y-%m-%dT%H:%M:%SZ}" for run in stored],
     }
@@ -49,30 +50,33 @@ def show(
     import pyarrow as pa
 
     from prudens.cli.rows import print_rows
+    from prudens.engine.discovery import load_models
+    from prudens.engine.project import SETTINGS_FILE
     from prudens.schemas.names import suggestion
-    from prudens.schemas.results import RESULT_TABLES
+    from prudens.schemas.results.common import WORDING
     from prudens.warehouse.versions import Versions
 
     if sum((as_of is not None, run is not None, history)) > 1:
         raise typer.BadParameter("Give only one of --as-of, --run and --history.")
     if table is None:
+        # The list of tables needs no project.
+        is_project = (context.obj / SETTINGS_FILE).is_file()
+        known = Versions(open_project(context).warehouse).warehouse if is_project else load_models()
         listed = [
             {"table": each.name, "model": each.model, "holds": each.doc.partition(". ")[0]}
-            for each in RESULT_TABLES.values()
+            for each in known.tables.values()
         ]
         print_rows(pa.Table.from_pylist(listed), form)
         return
-    if table not in RESULT_TABLES:
-        raise PrudensError(
-            f"There is no result table '{table}'. {suggestion(table, RESULT_TABLES)}"
-        )
     versions = Versions(open_project(context).warehouse)
+    if table not in (tables := versions.warehouse.tables):
+        raise PrudensError(f"There is no result table '{table}'. {suggestion(table, tables)}")
     choices = _choose(versions, table, as_of, run, history)
     rows = versions.read(table, choices)
     if form is Format.table and len(choices) == 1 and not history:
         rows = rows.drop_columns(["run_id", "as_of"])
-    if form is Format.table and "message_es" in rows.column_names:
-        rows = rows.drop_columns(["message_es"])
+    if form is Format.table:
+        rows = rows.drop_columns([name for name in WORDING[1:] if name in rows.column_names])
     print_rows(rows, form)
 
 
@@ -93,13 +97,13 @@ def sql(
 def _choose(
     versions: "Versions", table: str, as_of: date | None, run: str | None, history: bool
 ) -> list["Choice"]:
-    """The versions to show, named on standard error."""
+    """Choose the versions to show, and name them on standard error."""
     from prudens.schemas.notes import listing
-    from prudens.schemas.results import RESULT_TABLES
     from prudens.warehouse.versions import Choice
 
     named = versions.find(run or (str(as_of) if as_of else None))
-    model = RESULT_TABLES[table].model
+    definition = versions.warehouse.tables[table]
+    model = definition.model
     if history:
         choices = versions.choose_history(table)
         approved = sum(choice.approved for choice in choices)
@@ -109,9 +113,15 @@ def _choose(
         return choices
     if run:
         has_table = not model or named.statuses.get(model) == "done"
+        has_table &= not named.predates(definition.since)
         choices = [Choice(named, versions.is_approved(named))] if has_table else []
     else:
         choices = versions.choose(table, named.as_of)
+    if not choices and named.predates(definition.since):
+        raise PrudensError(
+            f"Run {named.run_id} is older than the table {table}, which came with release "
+            f"{definition.since}. Run its date again to store one."
+        )
     if not choices:
         state = f": {model} was {named.statuses.get(model, 'not run')}" if model else ""
         raise PrudensError(

@@ -2,17 +2,17 @@
 
 import importlib
 import os
+import pkgutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
 
 from prudens.cli.console import err, printable, remark
+from prudens.engine.project import Project
 from prudens.flows.progress import Listener, listener
 from prudens.flows.server import connected
 from prudens.flows.startup import loading
-from prudens.schemas.results import MODELS
-from prudens.tasks.project import Project
 
 
 class Bars(Listener):
@@ -63,8 +63,10 @@ def orchestrated(project: Project, models: Sequence[str] | None = None) -> Itera
     def load() -> None:
         with loading():
             importlib.import_module("prudens.flows.ingest")
-            for model in MODELS if models is None else models:
-                importlib.import_module(f"prudens.tasks.{model}")
+            for model in project.models.specs if models is None else models:
+                # A model that cannot be imported fails in its own step, and the others still run.
+                with suppress(Exception):
+                    pkgutil.resolve_name(project.models.specs[model].steps)
 
     # Prefect's log goes to its UI; the terminal gets the bars.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")

@@ -11,6 +11,7 @@ from rich.cells import cell_len
 from prudens.cli.arguments import Format
 from prudens.cli.console import printable, remark, say
 from prudens.report.csv_text import write_csv
+from prudens.schemas.language import ENGLISH
 
 MOST_ROWS_SHOWN = 1000
 
@@ -26,11 +27,11 @@ def print_rows(rows: pa.Table | pa.RecordBatchReader, form: Format) -> None:
 
 
 def readable(cell: object) -> str:
-    """Six significant digits, but an amount's whole part in full."""
+    """Write a raw cell for the terminal."""
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, float):
-        return f"{cell:,.0f}" if 1e5 <= abs(cell) < 1e15 else f"{cell:,.6g}"
+        return ENGLISH.precise(cell)
     return "" if cell is None else printable(str(cell)).replace("\n", " ")
 
 

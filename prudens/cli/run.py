@@ -11,8 +11,7 @@ from prudens.cli.arguments import OnlyOption, chosen_models, date_option, open_p
 from prudens.cli.console import remark, say
 
 if TYPE_CHECKING:
-    from prudens.schemas.results import ModelName
-    from prudens.tasks.project import Project
+    from prudens.engine.project import Project
 
 
 class Period(StrEnum):
@@ -27,13 +26,11 @@ def run(
     only: OnlyOption = None,
 ) -> None:
     """Ingest, compute, store and report one date."""
-    models = chosen_models(only)
-    run_and_summarise(open_project(context), as_of, models)
+    project = open_project(context)
+    run_and_summarise(project, as_of, chosen_models(project, only))
 
 
-def run_and_summarise(
-    project: "Project", as_of: date, only: "list[ModelName] | None" = None
-) -> None:
+def run_and_summarise(project: "Project", as_of: date, only: list[str] | None = None) -> None:
     from prudens.cli.progress import orchestrated
 
     incomplete = None
@@ -67,7 +64,8 @@ def backfill(
 
     if first > last:
         raise typer.BadParameter(f"{first} is after --to {last}.", param_hint="--from")
-    models, project, incomplete = chosen_models(only), open_project(context), None
+    project, incomplete = open_project(context), None
+    models = chosen_models(project, only)
     with orchestrated(project, models):
         from prudens.flows import backfill as flows
 

@@ -17,7 +17,7 @@ def demo(
     """Write an example project with a synthetic banking system, and run it."""
     from prudens.cli.run import run_and_summarise
     from prudens.demo.example import AS_OF, write_example
-    from prudens.tasks.project import Project
+    from prudens.engine.project import Project
 
     folder = context.obj / folder
     write_example(folder)

@@ -4,11 +4,11 @@ from rich.table import Table
 from rich.text import Text
 
 from prudens.cli.console import out, printable, say
+from prudens.engine.project import Project
+from prudens.engine.reporting import report_path
+from prudens.engine.results import load_results
 from prudens.report.summary import summarise
 from prudens.schemas.records import Run
-from prudens.tasks.project import Project
-from prudens.tasks.reporting import report_path
-from prudens.tasks.results import load_results
 
 _STYLES = {"plain": "", "good": "green", "bad": "red", "quiet": "dim"}
 # Off a terminal there is no width to fit, and a wrapped line is harder to search.
@@ -16,7 +16,7 @@ _PIPED_WIDTH = 400
 
 
 def print_summary(project: Project, run: Run) -> None:
-    summary = summarise(load_results(project.warehouse, run))
+    summary = summarise(load_results(project, run))
     say(summary.title, "bold")
     say(summary.subtitle, "dim")
     say()

@@ -58,6 +58,7 @@ def what_if(
 
 def _summarise(found: "WhatIf") -> None:
     from prudens.cli.rows import readable
+    from prudens.schemas.language import ENGLISH
 
     network, end = found.network, found.scenario.cascade
     totals = found.scenario.comparison()
@@ -70,14 +71,15 @@ def _summarise(found: "WhatIf") -> None:
         share = lost / network.total_assets[end.rounds != 0].sum()
         say(
             f"{fallen} more bank(s) fail, in {end.rounds.max()} round(s), with assets of "
-            f"{money(lost)}: {share:.2%} of those of the banks not shocked.",
+            f"{money(lost)}: {ENGLISH.formatted(share, '.2%')} of those of the banks not shocked.",
             "bold",
         )
     else:
         say("No other bank fails.", "bold")
     say(
         f"Cascade: the other banks lose {money(totals['cascade_loss'])}, at an LGD of "
-        f"{100 * network.lgd:g}%; one fails past {100 * network.capital_share:g}% of its capital."
+        f"{ENGLISH.level(network.lgd)}; one fails past {ENGLISH.level(network.capital_share)} of "
+        "its capital."
     )
     if found.scenario.clearing.converged:
         defaults, loss = totals["clearing_failures"], money(totals["clearing_loss"])
@@ -85,7 +87,10 @@ def _summarise(found: "WhatIf") -> None:
     else:
         say("Clearing: did not settle.", "yellow")
     if found.scenario.debtrank.converged:
-        say(f"DebtRank: {totals['debtrank']:.2%} of system assets in distress.")
+        say(
+            f"DebtRank: {ENGLISH.formatted(totals['debtrank'] or 0, '.2%')} of system assets in "
+            "distress."
+        )
     else:
         say("DebtRank: did not settle.", "yellow")
     say()

@@ -3,10 +3,11 @@
 import textwrap
 from pathlib import Path
 
+from prudens.engine.discovery import load_models
+from prudens.engine.project import SETTINGS_FILE
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.settings.describe import headings
-from prudens.tasks.project import SETTINGS_FILE
 
 
 def write_empty_project(folder: Path) -> None:
@@ -24,7 +25,7 @@ def write_empty_project(folder: Path) -> None:
 
 def commented_settings() -> str:
     lines = ["## Every setting, at its default. To change one, remove the `# ` before it.", ""]
-    for heading in headings():
+    for heading in headings(load_models().settings_type):
         if heading.entry:
             continue
         if heading.path:

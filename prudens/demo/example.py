@@ -10,8 +10,8 @@ import pandas as pd
 from prudens.demo.banks import bank_datasets
 from prudens.demo.markets import market_datasets
 from prudens.demo.register import register
+from prudens.engine.project import SETTINGS_FILE
 from prudens.schemas.errors import PrudensError
-from prudens.tasks.project import SETTINGS_FILE
 
 AS_OF = date(2010, 6, 30)
 _SEED = 2010

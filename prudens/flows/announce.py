@@ -7,14 +7,14 @@ import pandas as pd
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.events import emit_event
 
-from prudens.flows.engine import prudens_task, warn
+from prudens.engine.faults import guarded
+from prudens.engine.project import Project
+from prudens.engine.results import load_results
 from prudens.flows.notices import Notice, send
+from prudens.flows.task_options import prudens_task, warn
 from prudens.report.markdown import summary_markdown
 from prudens.report.summary import summarise
 from prudens.schemas.errors import PrudensError
-from prudens.tasks.faults import guarded
-from prudens.tasks.project import Project
-from prudens.tasks.results import load_results
 from prudens.warehouse.runs import load_run
 
 FAILED = "prudens.run.failed"
@@ -30,7 +30,7 @@ def announce_task(folder: str, run_id: str) -> None:
 
 @contextmanager
 def announcing_failure(project: Project, what: str) -> Iterator[None]:
-    """Around a flow's body, so that no failure passes unheard."""
+    """Announce any failure of the block, which is a flow's body, and raise it again."""
     try:
         yield
     except Exception as error:
@@ -53,7 +53,7 @@ def table_artifact(key: str, description: str, rows: list[dict[str, str]]) -> No
 
 
 def _announce(project: Project, run_id: str) -> None:
-    results = load_results(project.warehouse, load_run(project.warehouse, run_id))
+    results = load_results(project, load_run(project.warehouse, run_id))
     create_markdown_artifact(summary_markdown(summarise(results)), "summary", f"Run {run_id}")
     breaches = results["breaches"]
     table_artifact(

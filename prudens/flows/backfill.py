@@ -1,5 +1,6 @@
 """The backfill: one run for each past period that needs one."""
 
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
@@ -7,26 +8,28 @@ from functools import partial
 from pathlib import Path
 from threading import Lock
 from typing import Any
+from uuid import UUID
 
 import httpx
 from prefect import flow
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.task_runners import TaskRunner
 
+from prudens.engine.faults import guarded
+from prudens.engine.ingest import Ingested
+from prudens.engine.plans import added_since, reads_earlier_runs, stale_plans
+from prudens.engine.project import Project
+from prudens.engine.reporting import write_series_report
 from prudens.flows import progress
 from prudens.flows.announce import announcing_failure, table_artifact
-from prudens.flows.engine import prudens_task, warn
 from prudens.flows.fan_out import compute_and_store, in_threads, task_runner
-from prudens.flows.ingest import catalogue_task, ingest_task
+from prudens.flows.ingest import catalogue_task, ingest_first
+from prudens.flows.model_names import ModelName
+from prudens.flows.task_options import prudens_task, warn
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import Every, period_ends
 from prudens.schemas.records import Plan, Run
-from prudens.schemas.results import ModelName
-from prudens.tasks.faults import guarded
-from prudens.tasks.ingest import Ingested
-from prudens.tasks.outstanding import outstanding
-from prudens.tasks.project import Project
-from prudens.tasks.reporting import write_series_report
+from prudens.warehouse.versions import Versions
 
 __all__ = ["Backfilled", "IncompleteBackfill", "backfill"]
 
@@ -75,14 +78,17 @@ def backfill(
         days = period_ends(first, last, every)
         if not days:
             raise PrudensError(f"No {every} ends from {first} to {last}. Widen the range.")
-        ingested = ingest_task(project)
+        ingested, ingest = ingest_first(project)
         plans = [ingested.plan(day, opened.settings, only, "backfill") for day in days]
         if not force:
-            plans = guarded(opened.warehouse, lambda: outstanding(opened.warehouse, plans))
+            plans = guarded(opened.warehouse, partial(_left_to_do, opened, plans, bool(only)))
         done = Backfilled(up_to_date=sorted(set(days) - {plan.as_of for plan in plans}))
         if plans:
+            # A period that reads the earlier ones must wait until they are stored.
+            in_order = reads_earlier_runs(opened, plans[0])
+            at_once = 1 if in_order else periods_at_once(opened, ingested)
             with task_runner(opened.settings.compute) as runner:
-                _run_periods(opened, plans, runner, periods_at_once(opened, ingested), done)
+                _run_periods(opened, plans, runner, ingest, at_once, done)
         catalogue_task(project)
         table_artifact("backfill", "Periods", _outcomes(done))
         if done.runs or done.up_to_date:
@@ -97,8 +103,21 @@ def backfill(
         return done
 
 
+def _left_to_do(project: Project, plans: list[Plan], named: bool) -> list[Plan]:
+    """Return the stale plans, and say which models the other periods lack."""
+    stale, runs = stale_plans(project, plans, named), Versions(project.warehouse).by_date
+    current = [plan for plan in plans if plan not in stale]
+    added = Counter(model for plan in current for model in added_since(runs[plan.as_of], plan))
+    for model, periods in added.items():
+        warn(
+            f"{periods} period(s) were run before the model {model} was added, and stay without "
+            f"it. `--only {model}` computes it for them."
+        )
+    return stale
+
+
 def periods_at_once(project: Project, ingested: Ingested) -> int:
-    """As many as fit the memory budget, and no more than keeps the workers busy."""
+    """Return as many periods as fit the memory budget, and no more than keeps the workers busy."""
     registers = [file.batch for file in ingested.files if file.batch.dataset == "loans"]
     days = {day for batch in registers for days in batch.snapshots.values() for day in days}
     rows = sum(batch.reading.rows_stored for batch in registers)
@@ -109,7 +128,12 @@ def periods_at_once(project: Project, ingested: Ingested) -> int:
 
 
 def _run_periods(
-    project: Project, plans: list[Plan], runner: TaskRunner[Any], at_once: int, done: Backfilled
+    project: Project,
+    plans: list[Plan],
+    runner: TaskRunner[Any],
+    ingest: UUID,
+    at_once: int,
+    done: Backfilled,
 ) -> None:
     bar = create_progress_artifact(0, "backfill-progress", f"{len(plans)} periods")
     listener, lock, ended = progress.listener.get(), Lock(), []
@@ -118,7 +142,7 @@ def _run_periods(
 
     def run_period(plan: Plan) -> None:
         try:
-            work = partial(compute_and_store, project, plan, runner, by_part)
+            work = partial(compute_and_store, project, plan, runner, ingest, by_part)
             run = guarded(project.warehouse, work)
             done.runs.append(run)
             if run.failed_models:

@@ -1,6 +1,5 @@
 """A new project's Prefect database, copied from a blank one instead of built by migrations."""
 
-import asyncio
 import os
 import shutil
 import sqlite3
@@ -8,14 +7,14 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import prefect
-from prefect.server.database import provide_database_interface
 from prefect.settings import get_current_settings
 
+from prudens.flows.prefect_internals import build_database
 from prudens.warehouse.files import replacing
 
 
 def prepare_database() -> None:
-    """Prefect's hundred migrations take ten seconds, so their result is kept for each user."""
+    """Copy a blank database into place. Building one takes ten seconds, so each user keeps one."""
     settings = get_current_settings()
     database, url = settings.home / "prefect.db", settings.server.database.connection_url
     if database.exists() or not (url and url.get_secret_value().endswith(str(database))):
@@ -28,7 +27,7 @@ def prepare_database() -> None:
             with replacing(database) as draft:
                 shutil.copyfile(blank, draft)
             return
-        asyncio.run(provide_database_interface().create_db())
+        build_database()
         cache.mkdir(mode=0o700, parents=True, exist_ok=True)
         with replacing(blank) as draft, closing(sqlite3.connect(database)) as built:
             built.execute("VACUUM INTO ?", [str(draft)])

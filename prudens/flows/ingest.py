@@ -1,23 +1,33 @@
 """The ingest flow."""
 
+from uuid import UUID
+
 from prefect import flow
 
+from prudens.engine.faults import guarded
+from prudens.engine.ingest import FilesRefused, Ingested, ingest
+from prudens.engine.project import Project
 from prudens.flows import progress
 from prudens.flows.announce import announcing_failure
-from prudens.flows.engine import prudens_task, warn
+from prudens.flows.task_options import prudens_task, warn
 from prudens.schemas.errors import PrudensError
-from prudens.tasks.faults import guarded
-from prudens.tasks.ingest import Ingested, ingest
-from prudens.tasks.project import Project
 from prudens.warehouse.catalogue import refresh_catalogue
 
-__all__ = ["ingest_files"]
+__all__ = ["FilesRefused", "Ingested", "ingest_files"]
 
 
 @prudens_task("ingest", "check and store data/")
 def ingest_task(folder: str) -> Ingested:
     project, tell = Project.load(folder), progress.listener.get().advance
     return guarded(project.warehouse, lambda: ingest(project, lambda n, f: tell(f"read {n}", f)))
+
+
+def ingest_first(folder: str) -> tuple[Ingested, UUID]:
+    """Ingest, and return the task's id too, from which the graph of a run starts."""
+    state = ingest_task(folder, return_state=True)
+    ingested, task = state.result(), state.state_details.task_run_id
+    assert task
+    return ingested, task
 
 
 @prudens_task("catalogue", "refresh prudens.duckdb")

@@ -5,14 +5,14 @@ from datetime import UTC, date, datetime
 from prefect import flow
 from prefect.runtime import flow_run
 
+from prudens.engine.faults import TransientFault, guarded
+from prudens.engine.ingest import FilesRefused, ingest
+from prudens.engine.project import Project
+from prudens.engine.schedule import absent_datasets, missed_months, reported_month
 from prudens.flows.announce import announcing_failure
-from prudens.flows.engine import prudens_task
 from prudens.flows.run import supervisory_run
+from prudens.flows.task_options import prudens_task
 from prudens.schemas.errors import PrudensError
-from prudens.tasks.faults import PassingFault, guarded
-from prudens.tasks.ingest import FilesRefused, ingest
-from prudens.tasks.project import Project
-from prudens.tasks.schedule import absent_datasets, missed_months, reported_month
 
 __all__ = ["monthly_run"]
 
@@ -24,9 +24,11 @@ def await_data_task(folder: str, as_of: date) -> None:
         guarded(project.warehouse, lambda: ingest(project))
     except FilesRefused as refusal:
         # A file that is still being copied looks like a bad one.
-        raise PassingFault(str(refusal)) from None
+        raise TransientFault(str(refusal)) from None
     if absent := guarded(project.warehouse, lambda: absent_datasets(project, as_of)):
-        raise PassingFault(f"Required data has not arrived: {'; '.join(absent)}. Put it in data/.")
+        raise TransientFault(
+            f"Required data has not arrived: {'; '.join(absent)}. Put it in data/."
+        )
 
 
 def _scheduled_time() -> datetime:

@@ -4,7 +4,7 @@ from contextvars import ContextVar
 
 
 class Listener:
-    """Hears nothing. The command line puts its own in place."""
+    """A receiver of progress and warnings. This one ignores them; the command line sets its own."""
 
     def advance(self, activity: str, fraction_done: float) -> None:
         pass
@@ -13,5 +13,5 @@ class Listener:
         pass
 
 
-_DEAF = Listener()
-listener: ContextVar[Listener] = ContextVar("listener", default=_DEAF)
+_SILENT = Listener()
+listener: ContextVar[Listener] = ContextVar("listener", default=_SILENT)

@@ -8,10 +8,10 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
+from prudens.engine.project import Project
+from prudens.engine.schedule import missed_months
 from prudens.flows import server
 from prudens.schemas.errors import PrudensError
-from prudens.tasks.project import Project
-from prudens.tasks.schedule import missed_months
 
 # A monthly run may wait a day for its data, which must not block a backfill or an ingest.
 _FLOWS_AT_ONCE = 3

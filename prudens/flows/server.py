@@ -17,8 +17,8 @@ from pathlib import Path
 import httpx
 from filelock import FileLock, Timeout
 
+from prudens.engine.project import Project
 from prudens.schemas.errors import PrudensError
-from prudens.tasks.project import Project
 from prudens.warehouse.files import replacing
 
 _SECONDS_TO_START = 180
@@ -160,7 +160,7 @@ def connected(project: Project, meanwhile: Callable[[], None]) -> Iterator[None]
     with started(project, "127.0.0.1", 0, f"prudens:{secrets.token_hex()}", ui=False) as server:
         server.address.export()
         meanwhile()
-        from prudens.flows.engine import await_records
+        from prudens.flows.task_options import await_records
 
         server.wait_until_ready()
         try:

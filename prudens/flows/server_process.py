@@ -12,6 +12,7 @@ import time
 
 from filelock import FileLock
 
+from prudens.flows.prefect_internals import server_application
 from prudens.flows.startup import loading
 
 _SECONDS_TO_STOP = 10
@@ -31,11 +32,10 @@ def main(host: str, port: str, mode: str) -> None:
 
     with loading():
         import uvicorn
-        from prefect.server.api.server import create_app
 
         from prudens.flows.blank_database import prepare_database
 
-        app = create_app(ephemeral=mode == "embedded", final=True)
+        app = server_application(embedded=mode == "embedded")
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=3))
 
     def stop_with_parent() -> None:

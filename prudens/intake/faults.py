@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
 
-MOST_FAULTS = 50
+from prudens.schemas.errors import MOST_FAULTS
+
 # So that one bad column does not crowd the others out of the list.
 MOST_OF_A_KIND = 10
 

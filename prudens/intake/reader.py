@@ -8,8 +8,9 @@ from pathlib import Path
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from prudens.intake import account
+from prudens.intake import description
 from prudens.intake.conventions import settle
+from prudens.intake.data_rows import DataRows
 from prudens.intake.duplicates import Repeats, find_repeats
 from prudens.intake.faults import Fault, Faults, Refused, naming, quoted
 from prudens.intake.formats import open_grid
@@ -18,7 +19,6 @@ from prudens.intake.formats.grid import Block, Grid
 from prudens.intake.formats.workbook import Sheet
 from prudens.intake.layouts import find_layout
 from prudens.intake.layouts.layout import Layout
-from prudens.intake.margins import Margins
 from prudens.intake.outputs import GoodRows, RejectedRows, money_column
 from prudens.intake.rows import Stack, read_rows
 from prudens.intake.source import Options, Source
@@ -33,9 +33,8 @@ from prudens.intake.values.columns import (
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.reasons import intake as reasons
-from prudens.schemas.records import Reading
+from prudens.schemas.records import REJECTS_FILE, ROWS_FILE, Reading
 
-_ROWS, _REJECTS = "rows.parquet", "rejects.parquet"
 # The part of the progress that reading takes; the search for duplicates is the rest.
 _READING_SHARE = 0.9
 _HOPELESS_FAULTS = 10_000
@@ -56,7 +55,7 @@ def read_source(
             reading = _Reader(grid, layout, options, folder).read(memory_gb, progress)
             wrapping = content.wrapping()
     except BaseException:
-        for name in (_ROWS, _REJECTS):
+        for name in (ROWS_FILE, REJECTS_FILE):
             (folder / name).unlink(missing_ok=True)
         raise
     progress(1.0)
@@ -65,7 +64,7 @@ def read_source(
 
 
 def _no_table(grid: Grid, options: Options, folder: Path) -> Reading:
-    pq.write_table(DATASETS[options.dataset].arrow_schema.empty_table(), folder / _ROWS)
+    pq.write_table(DATASETS[options.dataset].arrow_schema.empty_table(), folder / ROWS_FILE)
     return Reading(
         description=f"{grid.describe()}; no table",
         columns=[],
@@ -81,9 +80,9 @@ class _Reader:
         self.dataset = DATASETS[options.dataset]
         self.readers = self._column_readers()
         self.faults = Faults()
-        self.margins = Margins(grid, layout, options)
-        self.rejected = RejectedRows(folder / _REJECTS, self.dataset)
-        self.good = GoodRows(folder / _ROWS, self.dataset)
+        self.data_rows = DataRows(grid, layout, options)
+        self.rejected = RejectedRows(folder / REJECTS_FILE, self.dataset)
+        self.good = GoodRows(folder / ROWS_FILE, self.dataset)
         self.bad = self.vacant = 0
         self.money = money_column(self.dataset)
         self.money_sum = 0.0
@@ -91,7 +90,7 @@ class _Reader:
     def read(self, memory_gb: float, progress: Callable[[float], None]) -> Reading:
         with closing(self.good), closing(self.rejected):
             try:
-                for block in _read_ahead(self.margins.blocks()):
+                for block in _read_ahead(self.data_rows.blocks()):
                     self._read_block(Stack(block, self.layout))
                     progress(_READING_SHARE * block.done)
             except Refused as stop:
@@ -104,12 +103,12 @@ class _Reader:
         collapsed = len(repeats.rows) if repeats else 0
         series = len(self.layout.series)
         return Reading(
-            description=account.describe(self.grid, self.layout, self.readers),
+            description=description.describe(self.grid, self.layout, self.readers),
             columns=list(self.readers),
-            rows_read=self.margins.rows_read * series,
+            rows_read=self.data_rows.rows_read * series,
             rows_stored=self.good.count,
             rows_rejected=self.bad,
-            rows_skipped=self.margins.rows_skipped * series + self.vacant + collapsed,
+            rows_skipped=self.data_rows.rows_skipped * series + self.vacant + collapsed,
             notes=list(self._notes(rows, collapsed)),
         )
 
@@ -136,7 +135,7 @@ class _Reader:
         return readers
 
     def _whole_file(self) -> Generator[Stack]:
-        for block in Margins(self.grid, self.layout, self.options).blocks():
+        for block in DataRows(self.grid, self.layout, self.options).blocks():
             yield Stack(block, self.layout)
 
     def _read_block(self, stack: Stack) -> None:
@@ -206,14 +205,14 @@ class _Reader:
         yield from self.grid.notes()
         yield from self.layout.notes
         yield from unit_notes(self.grid.head, self.layout, self.dataset, self.options)
-        yield from account.ignored_columns(self.grid.head, self.layout)
-        yield from account.labels_alike(self.readers)
-        if self.margins.remarks:
-            lines = [str(line) for line in sorted(self.margins.remarks)]
+        yield from description.ignored_columns(self.grid.head, self.layout)
+        yield from description.labels_alike(self.readers)
+        if self.data_rows.remarks:
+            lines = [str(line) for line in sorted(self.data_rows.remarks)]
             yield reasons.SKIPPED_REMARKS.note("", lines=listing(lines))
         if self.money and isinstance(reader := self.readers[self.money], NumberReader):
-            yield from account.total_differs(
-                self.margins.totals, self.layout, reader, self.money_sum
+            yield from description.total_differs(
+                self.data_rows.totals, self.layout, reader, self.money_sum
             )
         if collapsed:
             yield reasons.EQUAL_DUPLICATES.note("", count=collapsed)

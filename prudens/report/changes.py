@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
-from prudens.report.language import Language
 from prudens.report.measures import Measure, measures
-from prudens.report.results import Period, Results, Row
-from prudens.schemas.results import MODELS
+from prudens.report.results import Period, Results
+from prudens.report.rows import Row
+from prudens.schemas.language import Language
 
 # An entity's probability or share that moves by less than this is no news, whatever its ratio.
 _LEAST_POINTS = 0.001
@@ -33,8 +33,8 @@ class Comparison:
     compared_models: list[str] = field(default_factory=list)
     # Done now, and not at the previous date.
     new_models: list[str] = field(default_factory=list)
-    # Compared, although their settings differ.
-    reset_models: list[str] = field(default_factory=list)
+    # By model that was compared all the same, the settings behind its figures that differ.
+    changed_settings: dict[str, list[str]] = field(default_factory=dict)
     # Labels of the figures whose level, horizon, method or membership differs.
     unlike: list[str] = field(default_factory=list)
 
@@ -49,13 +49,13 @@ class Comparison:
 
 def compare(t: Language, results: Results, previous: Period, min_change: float) -> Comparison:
     found = Comparison(previous)
-    for model in filter(results.done, MODELS):
+    for model in filter(results.done, results.models):
         if (earlier := previous.by_model.get(model)) is None:
             found.new_models.append(model)
             continue
         found.compared_models.append(model)
-        if getattr(earlier.settings, model) != getattr(results.settings, model):
-            found.reset_models.append(model)
+        if changed := differing_settings(model, earlier, results):
+            found.changed_settings[model] = changed
         past = {(each.name, each.subject): each for each in measures(t, earlier, model)}
         for now in measures(t, results, model):
             if (before := past.get((now.name, now.subject))) is None:
@@ -68,6 +68,13 @@ def compare(t: Language, results: Results, previous: Period, min_change: float) 
         found.new_breaches += _only_in(new, old)
         found.ended_breaches += _only_in(old, new)
     return found
+
+
+def differing_settings(model: str, first: Results, *others: Results) -> list[str]:
+    """Name the settings behind a model's figures that are not the same in all these runs."""
+    rest = [each.deciding_settings(model) for each in others]
+    values = first.deciding_settings(model).items()
+    return [name for name, value in values if any(each.get(name) != value for each in rest)]
 
 
 def _is_material(before: Measure, now: Measure, min_change: float) -> bool:

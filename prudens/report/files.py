@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 
 from prudens.report.contents import Contents
 from prudens.report.csv_text import write_csv
-from prudens.report.language import Language
+from prudens.schemas.language import Language
 
 # Says what the folder holds, and marks it as an export that a later one may replace.
 README = "contents.txt"
@@ -17,7 +17,7 @@ def write_csv_files(t: Language, contents: Contents, folder: Path) -> None:
     for table in contents.tables:
         # Without the byte-order mark, Excel on Windows misreads accents.
         with (folder / f"{table.name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
-            write_csv(table.rows.to_reader(10_000), file, decimal_comma=t.code == "es")
+            write_csv(table.rows.to_reader(10_000), file, decimal_comma=t.decimal == ",")
     _describe(t, contents, folder)
 
 

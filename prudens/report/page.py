@@ -6,14 +6,16 @@ from functools import cache
 import jinja2
 
 from prudens.report.blocks import Document
-from prudens.report.language import Language
+from prudens.schemas.language import Language
 
 # Control characters, and those that would reverse the text that follows a name.
 _STEERING = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def render(document: Document, t: Language) -> str:
-    page = _template().render(document=document, t=t)
+    page = _template().render(
+        document=document, language=t.code.replace("_", "-"), contents=t("Contents")
+    )
     # No line may break between a figure and its error.
     return _STEERING.sub(" ", page).replace(" ± ", "\u00a0±\u00a0")
 

@@ -6,10 +6,13 @@ from operator import attrgetter
 from statistics import median
 
 from prudens.report.blocks import Table, Text
-from prudens.report.language import Kind, Language, decimals_for
-from prudens.report.results import Row
+from prudens.report.rows import Row
+from prudens.schemas.language import Kind, Language
+from prudens.schemas.numbers import decimals_for
 
 MOST_ROWS = 60
+# The rows or bars of one list on a bank's page.
+MOST_ON_A_PAGE = 5
 _MOST_DECIMALS = 4
 
 
@@ -50,10 +53,7 @@ def cut(t: Language, shown: int, total: int) -> str:
     """For the end of a note."""
     if total <= shown:
         return ""
-    return t(
-        f" Shows {t.plain(shown)} of {t.plain(total)}.",
-        f" Se muestran {t.plain(shown)} de {t.plain(total)}.",
-    )
+    return t(" Shows {shown} of {total}.", shown=t.plain(shown), total=t.plain(total))
 
 
 def _cells(t: Language, rows: Sequence[Row], field: Field) -> list[Text | None]:

@@ -13,8 +13,8 @@ from xlsxwriter.exceptions import FileCreateError
 
 from prudens.report.contents import Contents, Exported
 from prudens.report.csv_text import looks_like_formula
-from prudens.report.language import Language
 from prudens.schemas.errors import PrudensError
+from prudens.schemas.language import Language
 from prudens.schemas.table import Column
 
 # Excel's limits: a sheet's rows, its header among them, and a cell's characters.
@@ -70,19 +70,19 @@ def write_workbook(
 def _parts(table: Exported, most: int) -> Iterator[_Part]:
     total = len(table.rows)
     for number, start in enumerate(range(0, max(total, 1), most), 1):
-        sheet = table.name[:_NAME_LENGTH] + f" {number}" * (number > 1)
+        sheet = table.name[:_NAME_LENGTH] + (f" {number}" if number > 1 else "")
         yield _Part(table, sheet, start, min(most, total - start))
 
 
 class _Book:
     def __init__(self, workbook: Any, t: Language) -> None:
         self.workbook, self.t = workbook, t
-        styles = {**_STYLES, "date": {"num_format": t("yyyy-mm-dd", "dd/mm/yyyy")}}
+        styles = {**_STYLES, "date": {"num_format": t("yyyy-mm-dd")}}
         self.styles = {name: workbook.add_format(style) for name, style in styles.items()}
 
     def contents(self, contents: Contents, parts: list[_Part]) -> None:
         t = self.t
-        sheet = self._sheet(t("Contents", "Contenido"), [32, 24, 12, 100])
+        sheet = self._sheet(t("Contents"), [32, 24, 12, 100])
         sheet.hide_gridlines(2)
         self._text(sheet, 0, 0, contents.title, "title")
         for line, (name, value) in enumerate(contents.facts, 2):
@@ -90,10 +90,10 @@ class _Book:
             self._text(sheet, line, 1, value)
         top = len(contents.facts) + 3
         headers = [
-            t("Sheet", "Hoja"),
-            t("Model", "Modelo"),
-            t("Rows", "Filas"),
-            t("Holds", "Contiene"),
+            t("Sheet"),
+            t("Model"),
+            t("Rows"),
+            t("Holds"),
         ]
         self._header(sheet, top, headers)
         for line, part in enumerate(parts, top + 1):
@@ -103,12 +103,14 @@ class _Book:
                 sheet.write_url(line, 0, link, self.styles["link"], part.sheet)
             else:
                 self._text(sheet, line, 0, part.sheet)
-                description += t(" No rows, so no sheet.", " Sin filas, y por eso sin hoja.")
+                description += t(" No rows, so no sheet.")
             if part.length < total:
                 first, last = t.plain(part.start + 1), t.plain(part.start + part.length)
                 description += t(
-                    f" Rows {first} to {last} of {t.plain(total)}.",
-                    f" Filas {first} a {last} de {t.plain(total)}.",
+                    " Rows {first} to {last} of {total}.",
+                    first=first,
+                    last=last,
+                    total=t.plain(total),
                 )
             self._text(sheet, line, 1, part.table.model)
             sheet.write_number(line, 2, part.length, self.styles["integer"])
@@ -137,10 +139,10 @@ class _Book:
 
     def columns(self, tables: list[Exported]) -> None:
         t = self.t
-        sheet = self._sheet(t("Columns", "Columnas"), [30, 28, 12, 110])
+        sheet = self._sheet(t("Columns"), [30, 28, 12, 110])
         lines = [(x.name, c.name, c.unit or c.kind, c.doc) for x in tables for c in x.columns]
-        headers = [t("Table", "Tabla"), t("Column", "Columna"), t("Kind", "Tipo")]
-        self._frozen_header(sheet, [*headers, t("Meaning", "Significado (en inglés)")], len(lines))
+        headers = [t("Table"), t("Column"), t("Kind")]
+        self._frozen_header(sheet, [*headers, t("Meaning")], len(lines))
         for line, cells in enumerate(lines, 1):
             for place, cell in enumerate(cells):
                 self._text(sheet, line, place, cell)
@@ -167,7 +169,7 @@ class _Book:
                 f"Row {line + 1:,} of {sheet.name} has a text longer than an Excel cell can hold. "
                 "Export with --format csv or --format parquet."
             )
-        form = self.styles.get(style or "quoted" * looks_like_formula(text))
+        form = self.styles.get(style or ("quoted" if looks_like_formula(text) else ""))
         if text.startswith("<r>") and text.endswith("</r>"):
             # XlsxWriter would take this for its own markup, and write it unescaped.
             sheet.write_rich_string(line, place, text[0], text[1], text[2:])

@@ -1,1 +1,1 @@
-"""Every dataset, result table, note and setting, defined once."""
+"""The definitions that every layer shares: datasets, settings, notes, and what a model declares."""

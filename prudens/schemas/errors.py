@@ -1,4 +1,4 @@
-"""Errors that the user can mend, and that therefore never show a traceback."""
+"""Errors whose text is safe to show, and that therefore never show a traceback."""
 
 
 class PrudensError(Exception):
@@ -6,3 +6,11 @@ class PrudensError(Exception):
 
     The message may reach Prefect's database, so it must not hold a borrower's data.
     """
+
+
+class UndeclaredUse(Exception):
+    """A model's code uses a setting, product or table that its spec does not declare."""
+
+
+# The most faults of a refused delivery that are kept and shown.
+MOST_FAULTS = 50

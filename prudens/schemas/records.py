@@ -1,11 +1,16 @@
 """The records that the warehouse keeps beside its Parquet files."""
 
+import re
 from datetime import date, datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
 from prudens.schemas.notes import Note
+from prudens.schemas.settings import Settings
+
+# The files of a batch.
+ROWS_FILE, REJECTS_FILE = "rows.parquet", "rejects.parquet"
 
 Status = Literal["done", "skipped", "failed"]
 Trigger = Literal["manual", "schedule", "backfill"]
@@ -64,6 +69,13 @@ class Plan(Record):
     # Notes about the folder as a whole, such as files that belong to no dataset.
     notes: list[Note] = []
     trigger: Trigger = "manual"
+    # By model, the runs of earlier dates from which its tables are read, oldest first.
+    earlier: dict[str, list[str]] = {}
+
+    @property
+    def known_models(self) -> list[str]:
+        """The models that the project had at the time, whether or not they were asked for."""
+        return [name for name in self.settings if name not in Settings.model_fields]
 
 
 class Run(Plan):
@@ -77,6 +89,14 @@ class Run(Plan):
     statuses: dict[str, Status]
     rows: dict[str, int]
     sha256: dict[str, str]
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(**{name: getattr(self, name) for name in Plan.model_fields})
+
+    def predates(self, release: str) -> bool:
+        """Tell whether a release of Prudens came after the one that made this run."""
+        return _numbered(self.libraries["prudens"]) < _numbered(release)
 
     @property
     def failed_models(self) -> list[str]:
@@ -97,3 +117,7 @@ class Approval(Record):
     reason: str
     # Ties the approval to the run's content, not just to its name.
     run_sha256: str
+
+
+def _numbered(release: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", release)[:3]]

@@ -7,7 +7,7 @@ import duckdb
 from prudens.schemas.table import Table
 
 
-def connect(spill_folder: Path, memory_gb: float = 1.0) -> duckdb.DuckDBPyConnection:
+def connect(spill_folder: Path, memory_gb: float) -> duckdb.DuckDBPyConnection:
     """An in-memory database that fetches no extension and spills only into `spill_folder`."""
     connection = duckdb.connect(
         config={
@@ -45,3 +45,12 @@ def parquet(*paths: Path) -> str:
     """A table expression over these files; a folder named `a=b` adds no column."""
     files = ", ".join(file_pattern(path) for path in paths)
     return f"read_parquet([{files}], hive_partitioning = false, union_by_name = true)"
+
+
+def key_sql(text: str) -> str:
+    """Return SQL for a 64-bit hash of an expression of text.
+
+    DuckDB's hash mixes the last bytes of each 8-byte block weakly, so it is taken twice. MD5 would
+    do as well, at a microsecond a loan.
+    """
+    return f"xor(hash({text}), hash('....' || {text}))"

@@ -1,1 +1,10 @@
-"""The steps of a run: read the warehouse, call `models`, write result tables."""
+"""The models, one folder each. `shared` holds what several of them use."""
+
+from prudens.tasks.contagion.spec import SPEC as CONTAGION
+from prudens.tasks.credit.spec import SPEC as CREDIT
+from prudens.tasks.merton.spec import SPEC as MERTON
+from prudens.tasks.stability.spec import SPEC as STABILITY
+from prudens.tasks.stress.spec import SPEC as STRESS
+
+# In the order of the report.
+MODELS = (STABILITY, CREDIT, CONTAGION, MERTON, STRESS)

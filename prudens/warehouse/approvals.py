@@ -6,7 +6,7 @@ from pathlib import Path
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Approval, Run
 from prudens.warehouse import runs
-from prudens.warehouse.files import publish, sha256
+from prudens.warehouse.files import move_into_place, sha256
 from prudens.warehouse.sealed import intact, read_record, write_record
 from prudens.warehouse.store import Warehouse
 
@@ -40,5 +40,5 @@ def approve(warehouse: Warehouse, run: Run, by: str, reason: str) -> Approval:
         folder = staging / f"{number:06d}"
         folder.mkdir()
         write_record(folder / RECORD, approval)
-        publish(folder, warehouse.approvals / folder.name)
+        move_into_place(folder, warehouse.approvals / folder.name)
     return approval

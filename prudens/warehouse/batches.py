@@ -12,15 +12,13 @@ from pydantic import TypeAdapter
 from prudens import __version__
 from prudens.schemas.datasets import DATASETS, Dataset
 from prudens.schemas.errors import PrudensError
-from prudens.schemas.records import Batch, Input, Reading
+from prudens.schemas.records import ROWS_FILE, Batch, Input, Reading
 from prudens.schemas.sql import connect, parquet
-from prudens.warehouse.files import publish, sha256
+from prudens.warehouse.files import move_into_place, sha256
 from prudens.warehouse.layers import StoredFile, visible_from
 from prudens.warehouse.sealed import intact, read_record, write_record
 from prudens.warehouse.store import Warehouse
 
-ROWS = "rows.parquet"
-REJECTED_ROWS = "rejects.parquet"
 RECORD = "batch.json"
 _CURRENT = "current.json"
 _INPUTS = TypeAdapter(list[Input])
@@ -32,7 +30,7 @@ def batch_id(content_sha256: str, dataset: str, options: dict[str, Any]) -> str:
 
 
 def load_file(folder: Path, name: str) -> StoredFile:
-    return StoredFile(name, read_record(folder / RECORD, Batch), folder / ROWS)
+    return StoredFile(name, read_record(folder / RECORD, Batch), folder / ROWS_FILE)
 
 
 def verified(file: StoredFile) -> StoredFile:
@@ -60,14 +58,19 @@ def current_inputs(warehouse: Warehouse) -> list[Input]:
 
 def set_current_inputs(warehouse: Warehouse, inputs: list[Input], staging: Path) -> None:
     (staging / _CURRENT).write_bytes(_INPUTS.dump_json(inputs, indent=1))
-    publish(staging / _CURRENT, warehouse.root / _CURRENT)
+    move_into_place(staging / _CURRENT, warehouse.root / _CURRENT)
 
 
 def seal_batch(
-    folder: Path, content_sha256: str, dataset: str, options: dict[str, Any], reading: Reading
+    folder: Path,
+    content_sha256: str,
+    dataset: str,
+    options: dict[str, Any],
+    reading: Reading,
+    memory_gb: float,
 ) -> None:
     """Describe the rows in a staged folder, which makes it a batch."""
-    first_seen, snapshots = _index(folder, DATASETS[dataset])
+    first_seen, snapshots = _index(folder, DATASETS[dataset], memory_gb)
     batch = Batch(
         batch_id=batch_id(content_sha256, dataset, options),
         dataset=dataset,
@@ -83,7 +86,7 @@ def seal_batch(
     write_record(folder / RECORD, batch)
 
 
-def publish_batch(warehouse: Warehouse, folder: Path, original: Path, batch: Batch) -> None:
+def store_batch(warehouse: Warehouse, folder: Path, original: Path, batch: Batch) -> None:
     """Store a sealed batch and the file that it came from, unless they are there already."""
     with warehouse.lock("publish"):
         for staged, destination in (
@@ -91,15 +94,17 @@ def publish_batch(warehouse: Warehouse, folder: Path, original: Path, batch: Bat
             (folder, warehouse.batches / batch.batch_id),
         ):
             if not destination.exists():
-                publish(staged, destination)
+                move_into_place(staged, destination)
 
 
-def _index(folder: Path, dataset: Dataset) -> tuple[dict[str, date], dict[str, list[date]]]:
+def _index(
+    folder: Path, dataset: Dataset, memory_gb: float
+) -> tuple[dict[str, date], dict[str, list[date]]]:
     """Who appears from when, so that a run need not scan a register to learn it."""
     first_seen: dict[str, date] = {}
     snapshots: dict[str, list[date]] = defaultdict(list)
-    rows = parquet(folder / ROWS)
-    with connect(folder.with_name(f"{folder.name}-spill")) as database:
+    rows = parquet(folder / ROWS_FILE)
+    with connect(folder.with_name(f"{folder.name}-spill"), memory_gb) as database:
         for column in dataset.entity_columns:
             reports = dataset.additive and column == dataset.reporter
             groups = f"{column}, date" if reports else column

@@ -9,7 +9,7 @@ from prudens.schemas.settings import Settings
 from prudens.schemas.sql import connect, literal, parquet
 from prudens.schemas.table import Table
 from prudens.warehouse import relations
-from prudens.warehouse.files import publish
+from prudens.warehouse.files import move_into_place
 from prudens.warehouse.store import Warehouse
 from prudens.warehouse.versions import Versions
 
@@ -51,7 +51,7 @@ def _rebuild(warehouse: Warehouse, settings: Settings) -> None:
                 kind = "TABLE" if 0 < relation.rows <= MOST_ROWS_COPIED else "VIEW"
                 database.execute(f"CREATE {kind} {relation.name} AS {relation.sql}")
             database.execute("COMMIT; USE memory; DETACH prudens")
-        publish(draft, warehouse.catalogue)
+        move_into_place(draft, warehouse.catalogue)
         # An analyst's unsaved changes belong to the old file, and would be replayed on the new.
         warehouse.catalogue.with_suffix(".duckdb.wal").unlink(missing_ok=True)
 

@@ -39,7 +39,7 @@ def _rename(source: Path, destination: Path) -> None:
     source.replace(destination)
 
 
-def publish(staged: Path, destination: Path) -> None:
+def move_into_place(staged: Path, destination: Path) -> None:
     """Move a finished file or folder into place in one step, once it is safely on disk."""
     for path in sorted(staged.iterdir()) if staged.is_dir() else [staged]:
         path.chmod(file_mode(destination.parent))

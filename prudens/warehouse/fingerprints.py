@@ -6,11 +6,10 @@ from pathlib import Path
 
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.records import Input
-from prudens.schemas.sql import connect, identifier, parquet
+from prudens.schemas.sql import connect, identifier, key_sql
 from prudens.schemas.table import Column
 from prudens.warehouse.batches import stored_files
 from prudens.warehouse.layers import visible_from
-from prudens.warehouse.register import key_sql
 from prudens.warehouse.store import Warehouse
 
 # For each file with visible rows, in name order: its dataset, columns, row count and hash.
@@ -18,14 +17,14 @@ Fingerprint = list[tuple[str, list[str], int, int]]
 
 
 class Fingerprints:
-    """Scans each batch once, however many dates are asked about.
+    """Digests of the rows that a date sees. Each batch is scanned once, however many dates ask.
 
     DuckDB's hash may change between its versions, so fingerprints are compared and never stored.
     """
 
-    def __init__(self, warehouse: Warehouse, spill_folder: Path) -> None:
+    def __init__(self, warehouse: Warehouse, spill_folder: Path, memory_gb: float) -> None:
         self._warehouse = warehouse
-        self._spill_folder = spill_folder
+        self._spill_folder, self._memory_gb = spill_folder, memory_gb
         self._by_day: dict[str, tuple[list[str], list[tuple[date, int, int]]]] = {}
 
     def of(self, inputs: Sequence[Input], as_of: date) -> Fingerprint:
@@ -43,10 +42,9 @@ class Fingerprints:
         [file], dataset = stored_files(self._warehouse, [each]), DATASETS[each.dataset]
         # The outer hash breaks the linearity that would let two rows swap values unnoticed.
         row = f"hash(hash({', '.join(map(_hashable, dataset.columns))}))"
-        with connect(self._spill_folder) as database:
+        with connect(self._spill_folder, self._memory_gb) as database:
             days = database.execute(
-                f"SELECT {visible_from(dataset)}, count(*), sum({row}) "
-                f"FROM {parquet(file.rows)} GROUP BY 1"
+                f"SELECT {visible_from(dataset)}, count(*), sum({row}) FROM {file.sql()} GROUP BY 1"
             ).fetchall()
         return sorted(file.batch.reading.columns), days
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 from prudens.schemas.datasets import DATASETS, ENTITIES
 from prudens.schemas.periods import months_before
 from prudens.schemas.settings import Settings
-from prudens.schemas.sql import connect, identifier, parquet
+from prudens.schemas.sql import connect, identifier
 from prudens.warehouse.cache import cached_table
 from prudens.warehouse.layers import (
     Layer,
@@ -166,7 +166,7 @@ class Inputs:
             if file.batch.dataset != ENTITIES.name:
                 continue
             rows = self.query(
-                f"SELECT entity, date, aliases FROM {parquet(file.rows)} "
+                f"SELECT entity, date, aliases FROM {file.sql()} "
                 f"WHERE {visible_from(ENTITIES)} <= ? ORDER BY date NULLS FIRST, entity",
                 [self.as_of],
             )

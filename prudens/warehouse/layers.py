@@ -1,14 +1,17 @@
 """The SQL that lays a dataset's files over one another, later names winning."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 
-from prudens.schemas.datasets import BALANCE_SHEETS, ENTITIES, Dataset
+import pyarrow.parquet as pq
+
+from prudens.schemas.datasets import BALANCE_SHEETS, DATASETS, ENTITIES, Dataset
 from prudens.schemas.records import Batch
 from prudens.schemas.sql import empty_rows, identifier, literal, parquet
+from prudens.schemas.table import Column
 from prudens.warehouse.spellings import Spellings
 
 Snapshot = tuple[str, date]
@@ -21,6 +24,20 @@ class StoredFile:
     name: str
     batch: Batch
     rows: Path
+
+    @cached_property
+    def absent_columns(self) -> list[Column]:
+        """The columns that its dataset has gained since it was stored."""
+        with pq.ParquetFile(self.rows) as file:
+            stored = file.schema_arrow.names
+        return [c for c in DATASETS[self.batch.dataset].columns if c.name not in stored]
+
+    def sql(self, read: Callable[[Path], str] = parquet) -> str:
+        """Return a table expression with all the dataset's columns, the absent ones empty."""
+        if not (absent := self.absent_columns):
+            return read(self.rows)
+        added = replace(DATASETS[self.batch.dataset], columns=tuple(absent))
+        return f"(FROM {read(self.rows)} UNION ALL BY NAME {empty_rows(added)})"
 
 
 def visible_from(dataset: Dataset) -> str:
@@ -65,7 +82,7 @@ class Layer:
             for name in [identifier(column.name)]
         )
         return (
-            f"SELECT {columns} FROM {self.read(self.file.rows)} "
+            f"SELECT {columns} FROM {self.file.sql(self.read)} "
             f"WHERE {visible_from(self.dataset)} <= DATE '{self.as_of}'"
         )
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from prudens.schemas.datasets import DATASETS, REJECTS
-from prudens.schemas.results import RESULT_TABLES
+from prudens.schemas.records import REJECTS_FILE
 from prudens.schemas.settings import Settings
 from prudens.schemas.sql import empty_rows, identifier, literal
 from prudens.schemas.table import Table
@@ -97,7 +97,7 @@ def lineage_tables(versions: Versions) -> dict[str, pa.Table]:
 
 def result_relations(versions: Versions, read: Reader) -> Iterator[Relation]:
     """Each table with every version's rows, and under `official` with one version a date."""
-    for name, table in RESULT_TABLES.items():
+    for name, table in versions.warehouse.tables.items():
         runs = [run for run in versions.runs if name in run.rows]
         sql = empty_rows(table.stored)
         if runs:
@@ -125,7 +125,7 @@ def input_relations(
             paths = {file.rows: file.batch.reading.rows_stored for file in files}
             yield _by_batch(f"stored.{name}", dataset, paths, read)
     rejects = {
-        file.rows.with_name(batches.REJECTED_ROWS): file.batch.reading.rows_rejected
+        file.rows.with_name(REJECTS_FILE): file.batch.reading.rows_rejected
         for file in everything
         if file.batch.reading.rows_rejected
     }

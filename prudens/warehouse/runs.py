@@ -2,22 +2,27 @@
 
 import getpass
 import platform
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from importlib.metadata import version
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+from pydantic import TypeAdapter
 
 from prudens import __version__
 from prudens.schemas.records import Plan, Run, Status
-from prudens.schemas.results import RESULT_TABLES
-from prudens.warehouse.files import publish, sha256
+from prudens.schemas.results import ResultTable
+from prudens.warehouse.files import move_into_place, sha256
 from prudens.warehouse.sealed import intact, read_record, write_record
 from prudens.warehouse.store import Warehouse
 
 RECORD = "run.json"
+# Each file holds its table's definition under this key, so that it outlives its model's code.
+_DEFINITION_KEY = b"prudens.table"
+_DEFINITION = TypeAdapter(ResultTable)
 _LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "scipy")
 
 
@@ -59,14 +64,36 @@ def table_path(warehouse: Warehouse, run: Run, table: str) -> Path:
 
 
 def read_table(warehouse: Warehouse, run: Run, table: str) -> pa.Table:
-    """One table of a run, checked against its hash; empty if the run wrote no such rows."""
-    empty = RESULT_TABLES[table].stored.arrow_schema.empty_table()
+    """Read one table of a run. A column added since the run was stored is empty."""
+    empty = warehouse.tables[table].stored.arrow_schema.empty_table()
+    return pa.concat_tables(
+        [empty, read_as_stored(warehouse, run, table)], promote_options="default"
+    )
+
+
+def read_as_stored(warehouse: Warehouse, run: Run, table: str) -> pa.Table:
+    """Read one table of a run, checked against its hash. It is empty if the run wrote none."""
     if table not in run.rows:
-        return empty
+        return warehouse.tables[table].stored.arrow_schema.empty_table()
+    with _checked_file(warehouse, run, table) as file:
+        return file.read().replace_schema_metadata()
+
+
+def with_stored_tables(warehouse: Warehouse, runs: Sequence[Run]) -> Warehouse:
+    """Return the warehouse, knowing too the tables of these runs whose models are not installed."""
+    tables = dict(warehouse.tables)
+    for run in reversed(runs):
+        for name in [name for name in run.rows if name not in tables]:
+            with _checked_file(warehouse, run, name) as file:
+                tables[name] = _DEFINITION.validate_json(
+                    file.schema_arrow.metadata[_DEFINITION_KEY]
+                )
+    return replace(warehouse, tables=tables)
+
+
+def _checked_file(warehouse: Warehouse, run: Run, table: str) -> pq.ParquetFile:
     path = table_path(warehouse, run, table)
-    with pq.ParquetFile(intact(path, run.sha256[path.name])) as file:
-        # A column added since the run was stored reads as empty.
-        return pa.concat_tables([empty, file.read()], promote_options="default")
+    return pq.ParquetFile(intact(path, run.sha256[path.name]))
 
 
 def store_run(
@@ -74,6 +101,7 @@ def store_run(
     plan: Plan,
     statuses: dict[str, Status],
     tables: Mapping[str, pa.Table],
+    libraries: dict[str, str],
     flow_run_id: str | None = None,
 ) -> Run:
     """Give the results the date's next version, and make them visible in one rename."""
@@ -85,7 +113,9 @@ def store_run(
         folder.mkdir()
         for table, rows in tables.items():
             lineage = [pa.repeat(name, len(rows)), pa.repeat(plan.as_of, len(rows))]
-            schema = RESULT_TABLES[table].stored.arrow_schema
+            definition = warehouse.tables[table]
+            described = {_DEFINITION_KEY: _DEFINITION.dump_json(definition, exclude_defaults=True)}
+            schema = definition.stored.arrow_schema.with_metadata(described)
             with (folder / f"{table}.parquet").open("wb") as file:
                 stored = pa.table([*lineage, *rows.columns], schema=schema)
                 pq.write_table(stored, file, compression="zstd")
@@ -97,11 +127,11 @@ def store_run(
             created_at=datetime.now(UTC),
             created_by=current_user(),
             flow_run_id=flow_run_id,
-            libraries=library_versions(),
+            libraries=libraries,
             statuses=statuses,
             rows={table: len(rows) for table, rows in tables.items()},
             sha256={path.name: sha256(path) for path in sorted(folder.iterdir())},
         )
         write_record(folder / RECORD, run)
-        publish(folder, warehouse.runs / name)
+        move_into_place(folder, warehouse.runs / name)
     return run

@@ -3,15 +3,16 @@
 import json
 import shutil
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from prudens.schemas.errors import PrudensError
-from prudens.warehouse.files import file_mode, publish
+from prudens.schemas.results import ResultTable
+from prudens.warehouse.files import file_mode, move_into_place
 
 FORMAT = 1
 # MIGRATIONS[n] takes a warehouse from format n to n + 1. It must be safe to repeat after a crash.
@@ -22,7 +23,10 @@ _FOLDERS = ("originals", "batches", "runs", "approvals", "staging", "cache", "lo
 
 @dataclass(frozen=True)
 class Warehouse:
+    """A warehouse folder, and the result tables that whoever opens it knows."""
+
     root: Path
+    tables: Mapping[str, ResultTable] = field(default_factory=dict, compare=False)
 
     @property
     def originals(self) -> Path:
@@ -134,4 +138,4 @@ class Warehouse:
         with self.stage() as folder:
             draft = folder / self._marker.name
             draft.write_text(json.dumps({"format": version}) + "\n", encoding="utf-8")
-            publish(draft, self._marker)
+            move_into_place(draft, self._marker)

@@ -63,9 +63,12 @@ def _check_run(warehouse: Warehouse, folder: Path, found: Verification) -> None:
     for each in run.inputs:
         if not (warehouse.batches / each.batch_id).exists():
             found.findings.append(f"batch {each.batch_id} ({each.name}) of {run.run_id} is missing")
-    before = runs.run_id(run.as_of, run.version - 1)
-    if run.version > 1 and not (warehouse.runs / before).exists():
-        found.findings.append(f"run {before} is missing")
+    needed = {name for names in run.earlier.values() for name in names}
+    if run.version > 1:
+        needed.add(runs.run_id(run.as_of, run.version - 1))
+    for name in sorted(needed):
+        if not (warehouse.runs / name).exists():
+            found.findings.append(f"run {name} is missing")
 
 
 def _check_approval(warehouse: Warehouse, folder: Path, found: Verification) -> None:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -12,17 +13,11 @@ import pyarrow.compute as pc
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import parse_date
 from prudens.schemas.records import Approval, Run
-from prudens.schemas.results import DATA, MODELS, RESULT_TABLES
+from prudens.schemas.results import DATA
+from prudens.schemas.results.common import NOTES
 from prudens.warehouse.approvals import list_approvals
-from prudens.warehouse.runs import list_runs, read_table
+from prudens.warehouse.runs import list_runs, read_table, with_stored_tables
 from prudens.warehouse.store import Warehouse
-
-# Tables that several models write: the column that tells whose a row is, and each one's values.
-_SHARED: dict[str, tuple[str, dict[str, list[str]]]] = {
-    "pds": ("source", {"stability": ["cds", "supplied"], "merton": ["merton"]}),
-    "breaches": ("model", {model: [model] for model in MODELS}),
-    "notes": ("model", {model: [model] for model in (*MODELS, DATA)}),
-}
 
 
 @dataclass(frozen=True)
@@ -39,7 +34,7 @@ class Versions:
     """The runs and approvals of a warehouse, as they stand when this is made."""
 
     def __init__(self, warehouse: Warehouse) -> None:
-        self.warehouse = warehouse
+        self._warehouse = warehouse
         self.runs = list_runs(warehouse)
         self.approvals: dict[date, Approval] = {a.as_of: a for a in list_approvals(warehouse)}
         self.by_date: dict[date, list[Run]] = defaultdict(list)
@@ -47,9 +42,18 @@ class Versions:
             self.by_date[run.as_of].append(run)
         self.dates = list(self.by_date)
 
-    def is_approved(self, run: Run) -> bool:
+    @cached_property
+    def warehouse(self) -> Warehouse:
+        """The warehouse, knowing every table that these runs hold."""
+        return with_stored_tables(self._warehouse, self.runs)
+
+    def approval_of(self, run: Run) -> Approval | None:
+        """Return the run's approval, unless it has none or a later one has replaced it."""
         approval = self.approvals.get(run.as_of)
-        return approval is not None and approval.run_id == run.run_id
+        return approval if approval and approval.run_id == run.run_id else None
+
+    def is_approved(self, run: Run) -> bool:
+        return self.approval_of(run) is not None
 
     def official(self, as_of: date, model: str | None = None) -> Run | None:
         """A date's approved run, or else its newest; with `model`, among those where it is done."""
@@ -86,30 +90,36 @@ class Versions:
 
     def choose(self, table: str, as_of: date) -> list[Choice]:
         """Where a table's rows for one date come from; empty if no version has them."""
-        if table not in _SHARED:
-            run = self.official(as_of, RESULT_TABLES[table].model or None)
-            return [Choice(run, self.is_approved(run))] if run else []
-        column, owners = _SHARED[table]
+        definition, runs = self.warehouse.tables[table], self.by_date.get(as_of, [])
+        if definition.model:
+            run = self.official(as_of, definition.model)
+            has_table = run and not run.predates(definition.since)
+            return [Choice(run, self.is_approved(run))] if run and has_table else []
         values: dict[str, list[str]] = defaultdict(list)
-        for model, owned in owners.items():
+        models = dict.fromkeys(model for run in runs for model in (*run.models, DATA))
+        for model in filter(definition.is_written_by, models):
             # Notes go with the figures shown, and also say why a later attempt has none.
-            attempt = self._last_attempt(as_of, model) if table == "notes" else None
+            attempt = self._last_attempt(as_of, model) if table == NOTES.name else None
             for name in {run.run_id for run in (self.official(as_of, model), attempt) if run}:
-                values[name] += owned
+                values[name] += definition.owned_by(model)
         return [
-            Choice(run, self.is_approved(run), column, tuple(values[run.run_id]))
-            for run in self.by_date.get(as_of, [])
-            if run.run_id in values
+            Choice(run, self.is_approved(run), definition.owner_column, tuple(values[run.run_id]))
+            for run in runs
+            if run.run_id in values and not run.predates(definition.since)
         ]
 
     def choose_history(self, table: str) -> list[Choice]:
         return [choice for as_of in self.dates for choice in self.choose(table, as_of)]
 
     def read(self, table: str, choices: list[Choice]) -> pa.Table:
-        pieces = [RESULT_TABLES[table].stored.arrow_schema.empty_table()]
-        for choice in choices:
-            rows = read_table(self.warehouse, choice.run, table)
-            if choice.column:
-                rows = rows.filter(pc.is_in(rows[choice.column], pa.array(choice.values)))
-            pieces.append(rows)
-        return pa.concat_tables(pieces)
+        return read_choices(self.warehouse, table, choices)
+
+
+def read_choices(warehouse: Warehouse, table: str, choices: list[Choice]) -> pa.Table:
+    pieces = [warehouse.tables[table].stored.arrow_schema.empty_table()]
+    for choice in choices:
+        rows = read_table(warehouse, choice.run, table)
+        if choice.column:
+            rows = rows.filter(pc.is_in(rows[choice.column], pa.array(choice.values, pa.string())))
+        pieces.append(rows)
+    return pa.concat_tables(pieces, promote_options="default")

@@ -6,8 +6,8 @@ from datetime import date
 
 import pytest
 
+from prudens.engine.project import Project
 from prudens.schemas.periods import period_ends
-from prudens.tasks.project import Project
 from prudens.warehouse.runs import list_runs, run_folders
 from tests.commands import command, environment, eventually, spawn
 from tests.support import Results, assert_same_figures, copy_public, run_models

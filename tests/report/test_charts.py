@@ -13,7 +13,7 @@ from prudens.report.charts.heat import heat_map
 from prudens.report.charts.network import Link, Node, network
 from prudens.report.charts.plot import Series, plot
 from prudens.report.charts.scales import Axis, as_floats, scale_for
-from prudens.report.language import Language
+from prudens.schemas.language import Language
 from tests.pages import HOSTILE
 
 EN = Language("en")

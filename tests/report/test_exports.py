@@ -10,15 +10,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from prudens.engine.outputs import write_file, write_folder
+from prudens.engine.project import Project
 from prudens.report.contents import Contents, contents
 from prudens.report.csv_text import write_csv
-from prudens.report.language import Language
 from prudens.report.workbook import SHEET_ROWS, write_workbook
 from prudens.schemas.errors import PrudensError
-from prudens.schemas.results import RESULT_TABLES
-from prudens.tasks.outputs import write_file, write_folder
-from prudens.tasks.project import Project
-from prudens.tasks.results import load_results
+from prudens.schemas.language import Language
 from prudens.warehouse.runs import read_table
 from tests.commands import prudens
 from tests.pages import HOSTILE
@@ -34,12 +32,13 @@ def export(folder, *arguments):
 
 def stored(results, table):
     """As the warehouse holds it, less borrowers' identifiers."""
-    columns = [each.name for each in RESULT_TABLES[table].stored.columns if not each.confidential]
+    definition = results.warehouse.tables[table].stored
+    columns = [each.name for each in definition.columns if not each.confidential]
     return read_table(results.warehouse, results.run, table).select(columns)
 
 
 def one_table(results, name):
-    everything = contents(EN, load_results(results.warehouse, results.run), {}, borrowers=False)
+    everything = contents(EN, results.for_report, {}, borrowers=False)
     return next(table for table in everything.tables if table.name == name)
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from prudens.report.language import Language
+from prudens.schemas.language import Language
 
 EN, ES = Language("en"), Language("es")
 
@@ -56,7 +56,7 @@ def test_a_figure_reads_back_and_its_error_is_never_understated(value, relative)
 def test_words():
     assert EN.long_day(date(2010, 6, 30)) == "30 June 2010"
     assert ES.long_day(date(2010, 6, 30)) == "30 de junio de 2010"
-    assert (EN.count(1, "bank"), ES.count(1500, "bank")) == ("1 bank", "1.500 bancos")
+    assert (EN.banks(1), ES.banks(1500)) == ("1 bank", "1.500 bancos")
     assert (EN.horizon(3), ES.horizon(12)) == ("over 3 months", "a un año")
     assert EN.listing(list("ABC"), 2) == "A, B and C"
     assert ES.listing(list("ABCDE"), 2) == "A, B y 3 más"

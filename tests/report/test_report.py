@@ -7,13 +7,12 @@ import sys
 import pandas as pd
 import pytest
 
-from prudens.report.sections.gaps import GAP_REASONS
-from prudens.tasks.project import Project
-from prudens.tasks.reporting import report_path, write_report
+from prudens.engine.project import Project
+from prudens.engine.reporting import report_path, write_report
 from tests.commands import prudens
 from tests.pages import report, sections, words
 from tests.projects import MARKER, QUARTERS, interbank, loans, placements, spreads
-from tests.support import ROOT, make_project, run_models
+from tests.support import make_project, run_models
 
 DECEMBER, MARCH, JUNE = QUARTERS
 
@@ -240,9 +239,3 @@ def test_output_goes_only_where_it_harms_nothing(quarters, tmp_path):
 def test_a_project_with_no_run_is_refused(tmp_path):
     for command in ("report", "export"):
         prudens(make_project(tmp_path), command).refused("There are no runs yet")
-
-
-def test_the_gaps_are_reasons_that_exist():
-    modules = (ROOT / "prudens" / "schemas" / "reasons").glob("*.py")
-    source = "".join(module.read_text(encoding="utf-8") for module in modules)
-    assert set(GAP_REASONS) <= set(re.findall(r'Reason\(\s*"(\w+)"', source))

@@ -1,21 +1,20 @@
 """The one-screen summary never shows a pass that the run did not find."""
 
 from prudens.report.summary import summarise
-from prudens.tasks.results import load_results
 from tests.projects import interbank, loans
 from tests.support import make_project, run_models
 
 
 def parts(folder, *models):
     results = run_models(folder, "2010Q2", *models)
-    summary = summarise(load_results(results.warehouse, results.run))
+    summary = summarise(results.for_report)
     return {part.heading: part for part in summary.parts}
 
 
 def test_with_no_limit_tested_and_nothing_stressed_it_says_so(tmp_path):
     shown = parts(make_project(tmp_path, **interbank()))
     assert shown["Breaches"].lines == ["no limit could be tested on this data"]
-    assert shown["Stress"].lines[0].startswith("nothing was stressed")
+    assert shown["Stress test"].lines[0].startswith("nothing was stressed")
     assert "skipped" in shown["Loan losses"].lines[0]
 
 

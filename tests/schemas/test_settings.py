@@ -5,16 +5,16 @@ from datetime import date
 import pytest
 
 from prudens.demo.empty import commented_settings
+from prudens.engine.discovery import load_models, read_settings
+from prudens.engine.project import Project
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import months_before, parse_date, period_ends
-from prudens.schemas.settings import Settings
 from prudens.schemas.settings.describe import headings
-from prudens.schemas.settings.load import load_settings, parse_settings
 
 
 def load(tmp_path, text, encoding="utf-8"):
     (tmp_path / "prudens.toml").write_text(text, encoding=encoding)
-    return load_settings(tmp_path / "prudens.toml")
+    return Project.load(tmp_path).settings
 
 
 def test_an_empty_file_gives_the_papers_defaults(tmp_path):
@@ -50,11 +50,12 @@ def test_the_commented_file_holds_the_defaults_whether_or_not_it_is_uncommented(
     uncommented = re.sub(r"^# (\w+ = .+)$", r"\1", commented, flags=re.MULTILINE)
     assert "\ncapital_share = 0.4" in uncommented
     for text in (commented, uncommented):
-        assert parse_settings(tomllib.loads(text), "") == Settings()
+        assert read_settings(tomllib.loads(text), "")[1] == load_models().settings_type()
 
 
 def test_every_setting_is_explained():
-    assert [s.name for heading in headings() for s in heading.settings if not s.doc] == []
+    tables = headings(load_models().settings_type)
+    assert [s.name for heading in tables for s in heading.settings if not s.doc] == []
 
 
 @pytest.mark.parametrize(

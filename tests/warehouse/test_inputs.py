@@ -5,9 +5,9 @@ from datetime import date
 
 import pytest
 
+from prudens.engine.ingest import FilesRefused, ingest
+from prudens.engine.project import Project
 from prudens.schemas.errors import PrudensError
-from prudens.tasks.ingest import FilesRefused, ingest
-from prudens.tasks.project import Project
 from prudens.warehouse.inputs import Inputs
 from tests.support import make_project, run_models
 

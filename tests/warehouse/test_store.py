@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from prudens.tasks.project import Project
+from prudens.engine.project import Project
 from prudens.warehouse import catalogue, store
 from prudens.warehouse.files import sha256
 from tests.commands import prudens, rows

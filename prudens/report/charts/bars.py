@@ -15,7 +15,7 @@ from prudens.report.charts.canvas import (
 )
 from prudens.report.charts.plot import GRID
 from prudens.report.charts.scales import Axis, Scale, as_floats, scale_across
-from prudens.report.language import Language
+from prudens.schemas.language import Language
 
 _ROW, _BAR = 22, 13
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from prudens.report.charts.canvas import FULL, LINE_HEIGHT, Canvas, Chart, Key, text_width
 from prudens.report.charts.scales import round_up
-from prudens.report.language import Language, decimals_for
+from prudens.schemas.language import Language
+from prudens.schemas.numbers import decimals_for
 
 _SHADES = np.array([[243, 247, 251], [158, 199, 226], [44, 124, 184], [8, 48, 96]])
 _NAME_ROOM = 150

@@ -28,7 +28,7 @@ from prudens.report.charts.scales import (
     scale_across,
     scale_for,
 )
-from prudens.report.language import Language
+from prudens.schemas.language import Language
 
 GRID = "#e9edf0"
 DATES = Axis("date")

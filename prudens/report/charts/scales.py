@@ -9,7 +9,8 @@ import numpy as np
 import numpy.typing as npt
 
 from prudens.report.charts.canvas import text_width
-from prudens.report.language import SMALLEST_PERCENT, Kind, Language
+from prudens.schemas.language import Kind, Language
+from prudens.schemas.numbers import SMALLEST_PERCENT
 
 Floats = npt.NDArray[np.float64]
 # A probability below this is too small to matter, and lies on the floor of its chart.

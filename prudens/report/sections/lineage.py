@@ -4,74 +4,78 @@ from collections import Counter
 from collections.abc import Iterator
 
 from prudens.report.blocks import Block, Text, Tone
-from prudens.report.edition import Edition
-from prudens.report.language import Language
-from prudens.report.results import SEVERITIES, Results, Row
+from prudens.report.context import ReportContext
+from prudens.report.results import SEVERITIES, Results
+from prudens.report.rows import Row
 from prudens.report.tables import Field, table
-from prudens.report.words import status_of, word
-from prudens.schemas.results import MODELS
+from prudens.report.words import STATUSES, model_title, status_of
+from prudens.schemas.language import Language
+from prudens.schemas.translations import translatable
 
 _MOST_ALIKE, _MOST_FILES = 15, 200
+_SEVERITIES = {
+    "error": translatable("Error"),
+    "alert": translatable("Alert"),
+    "warning": translatable("Warning"),
+    "info": translatable("Information"),
+}
 _TONES: dict[str, Tone] = {"error": "bad", "alert": "bad", "warning": "warn", "info": "quiet"}
 
 
-def notes(edition: Edition) -> Iterator[Block]:
-    t, rows = edition.t, edition.results.rows("notes")
+def notes(report: ReportContext) -> Iterator[Block]:
+    t, rows = report.t, report.results.rows("notes")
     seen: Counter[str] = Counter()
     shown = []
     for row in sorted(rows, key=lambda row: SEVERITIES.index(row.severity)):
         seen[row.reason] += 1
         if seen[row.reason] <= _MOST_ALIKE:
             shown.append(row)
-    note = t("The gravest first.", "De mayor a menor gravedad.")
+    note = t("The gravest first.")
     if rest := len(rows) - len(shown):
         note += t(
-            f" At most {_MOST_ALIKE} of a kind; the export has the other {t.plain(rest)}.",
-            f" Hasta {_MOST_ALIKE} de cada tipo; las otras {t.plain(rest)} están en la "
-            "exportación.",
+            " At most {most_alike} of a kind; the export has the other {rest}.",
+            most_alike=_MOST_ALIKE,
+            rest=t.plain(rest),
         )
 
     def severity(row: Row) -> Text:
-        return Text(word(t, "severity", row.severity), _TONES[row.severity])
+        return Text(t(_SEVERITIES[row.severity]), _TONES[row.severity])
 
     fields = [
-        Field(t("Kind", "Tipo"), severity),
-        Field(t("Model", "Modelo"), lambda row: word(t, "model", row.model)),
-        Field(t("Note", "Nota"), t.message),
+        Field(t("Kind"), severity),
+        Field(t("Model"), lambda row: model_title(t, report.results, row.model)),
+        Field(t("Note"), t.message),
     ]
-    title = t("What was assumed, left out or wrong", "Qué se supuso, se excluyó o falló")
+    title = t("What was assumed, left out or wrong")
     yield from table(t, title, note, shown, fields, most=len(shown))
 
 
 def run_facts(t: Language, results: Results) -> dict[str, str]:
     run, approval = results.run, results.approval
-    approved = t("No", "No")
+    approved = t("No")
     if approval:
         approved = f"{approval.approved_by}, {t.day(approval.approved_at)}"
-        approved += f": {approval.reason}" * bool(approval.reason)
+        if approval.reason:
+            approved += f": {approval.reason}"
     statuses = [
-        f"{word(t, 'model', model)}: {word(t, 'status', status_of(results, model)).lower()}"
-        for model in MODELS
+        f"{model_title(t, results, model)}: {t(STATUSES[status_of(results, model)]).lower()}"
+        for model in results.models
     ]
     return {
-        t("Run", "Corrida"): run.run_id,
-        t(
-            "Computed", "Calculada"
-        ): f"{t.day(run.created_at)} {run.created_at:%H:%M} UTC, {run.created_by}",
-        t("Approved", "Aprobada"): approved,
-        t("Models", "Modelos"): "; ".join(statuses),
-        t("Seed", "Semilla"): str(run.seed),
+        t("Run"): run.run_id,
+        t("Computed"): f"{t.day(run.created_at)} {run.created_at:%H:%M} UTC, {run.created_by}",
+        t("Approved"): approved,
+        t("Models"): "; ".join(statuses),
+        t("Seed"): str(run.seed),
         "Software": ", ".join(f"{name} {version}" for name, version in run.libraries.items()),
-        t("To recompute", "Para recalcular"): f"prudens reproduce {run.run_id}",
+        t("To recompute"): f"prudens reproduce {run.run_id}",
     }
 
 
-def lineage(edition: Edition) -> Iterator[Block]:
-    t = edition.t
-    facts = [Row(name=name, value=value) for name, value in run_facts(t, edition.results).items()]
-    yield from table(
-        t, t("This run", "Esta corrida"), "", facts, [Field("", "name"), Field("", "value")]
-    )
+def lineage(report: ReportContext) -> Iterator[Block]:
+    t = report.t
+    facts = [Row(name=name, value=value) for name, value in run_facts(t, report.results).items()]
+    yield from table(t, t("This run"), "", facts, [Field("", "name"), Field("", "value")])
     files = [
         Row(
             name=name,
@@ -79,22 +83,19 @@ def lineage(edition: Edition) -> Iterator[Block]:
             sha256=batch.content_sha256[:16],
             **dict(batch.reading),
         )
-        for name, batch in edition.batches.items()
+        for name, batch in report.batches.items()
     ]
     yield from table(
         t,
-        t("Files read", "Archivos leídos"),
-        t(
-            "Rows dated after the reporting date are stored, and not used.",
-            "Las filas posteriores a la fecha de corte se guardan, pero no se usan.",
-        ),
+        t("Files read"),
+        t("Rows dated after the reporting date are stored, and not used."),
         files,
         [
-            Field(t("File", "Archivo"), "name"),
-            Field(t("Dataset", "Conjunto de datos"), "dataset"),
-            Field(t("SHA-256 begins", "Inicio del SHA-256"), "sha256"),
-            Field(t("Rows stored", "Filas guardadas"), "rows_stored", "count"),
-            Field(t("Rejected", "Rechazadas"), "rows_rejected", "count"),
+            Field(t("File"), "name"),
+            Field(t("Dataset"), "dataset"),
+            Field(t("SHA-256 begins"), "sha256"),
+            Field(t("Rows stored"), "rows_stored", "count"),
+            Field(t("Rejected"), "rows_rejected", "count"),
         ],
         most=_MOST_FILES,
     )

@@ -6,11 +6,9 @@ NO_DATA = Reason(
     "no_data",
     "info",
     "{subject} was skipped: it needs {datasets}, with rows on or before {day}.",
-    "Se omitió {subject}: necesita {datasets}, con filas hasta el {day}.",
 )
 MODEL_FAILED = Reason(
     "model_failed",
     "error",
     "{subject} failed: {cause}",
-    "{subject} falló: {cause}",
 )

@@ -1,17 +1,11 @@
-"""Every result table: one module a model, each listing its own in `TABLES`."""
+"""What a result table is, and the tables that every run has. Each model defines its own."""
 
-from typing import Literal, get_args
-
-from prudens.schemas.results import common, contagion, credit, merton, stability, stress
+from prudens.schemas.results.common import COMMON_TABLES
 from prudens.schemas.results.table import ResultTable
 
-ModelName = Literal["stability", "credit", "contagion", "merton", "stress"]
-MODELS: tuple[str, ...] = get_args(ModelName)
+__all__ = ["COMMON_TABLES", "DATA", "LINEAGE_TABLES", "ResultTable"]
+
 # Runs beside the models in every run, and writes only notes.
 DATA = "data"
-
-RESULT_TABLES: dict[str, ResultTable] = {
-    table.name: table
-    for module in (common, stability, credit, contagion, merton, stress)
-    for table in module.TABLES
-}
+# What SQL offers beside datasets and results.
+LINEAGE_TABLES = ("runs", "run_inputs", "batches", "approvals")

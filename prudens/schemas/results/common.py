@@ -1,18 +1,22 @@
-"""Result tables that several models write."""
+"""The result tables that every run has."""
 
 from prudens.schemas.results.table import ResultTable
-from prudens.schemas.table import number, probability, text
+from prudens.schemas.table import Column, count, number, text
 
-PDS = ResultTable(
-    "pds",
-    "Each entity's one-year probability of default, by source.",
-    (
-        text("entity", "Bank or counterparty."),
-        text("source", "Where the PD comes from.", "cds", "merton", "supplied"),
-        probability("pd", "One-year probability of default."),
-    ),
-    key=("entity", "source"),
-)
+
+def wording(what: str) -> tuple[Column, ...]:
+    """Return the columns that hold a sentence, and what writes it again in any locale."""
+    return (
+        text("message", f"The {what} in English."),
+        text("message_es", f"The {what} in Spanish."),
+        text(
+            "message_template", "The English sentence before its values are put in.", optional=True
+        ),
+        text("message_values", "Those values, as a JSON object.", optional=True),
+    )
+
+
+WORDING = [column.name for column in wording("")]
 
 NOTES = ResultTable(
     "notes",
@@ -22,10 +26,10 @@ NOTES = ResultTable(
         text("model", "The model that raised it, or `data`."),
         text("subject", "The entity, file or dataset concerned."),
         text("reason", "A code for the kind of note."),
-        text("message", "The note in English."),
-        text("message_es", "The note in Spanish."),
+        *wording("note"),
     ),
     key=("model", "reason", "subject", "message"),
+    owner_column="model",
 )
 
 BREACHES = ResultTable(
@@ -38,10 +42,37 @@ BREACHES = ResultTable(
         number("value", "The figure found."),
         number("limit", "The limit that it passes."),
         text("unit", "Unit of both: `amount`, `fraction`, or empty for a plain number."),
-        text("message", "The breach in English."),
-        text("message_es", "The breach in Spanish."),
+        *wording("breach"),
     ),
     key=("model", "rule", "subject", "message"),
+    owner_column="model",
 )
 
-TABLES = (PDS, NOTES, BREACHES)
+HEADLINES = ResultTable(
+    "headlines",
+    "The figures that head the report, and that are followed from one date to the next.",
+    (
+        text("model", "The model that gives it."),
+        text("measure", "A code for the figure. Higher is always worse."),
+        text("subject", "Whose figure it is; empty for the system as a whole.", optional=True),
+        text(
+            "kind",
+            "What `value` is. An `exponent` is the decimal logarithm of a probability.",
+            *("amount", "fraction", "exponent", "number", "count"),
+        ),
+        number("value", "The figure."),
+        number("value_se", "Its standard error; empty if it is not simulated.", optional=True),
+        text(
+            "basis",
+            "Its level, horizon or method, which must match for a comparison.",
+            optional=True,
+        ),
+        text("members", "The entities that a joint measure covers, as a JSON list.", optional=True),
+        count("place", "The measure's place among the model's; the first leads."),
+    ),
+    key=("model", "measure", "subject"),
+    owner_column="model",
+    since="0.2.0",
+)
+
+COMMON_TABLES = (HEADLINES, NOTES, BREACHES)

@@ -1,13 +1,12 @@
-"""The settings of a project: the tables of `prudens.toml`, one module each."""
+"""The settings of a project. The registry adds a table for each model."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Self, TypeVar
 
 from pydantic import Field
 
-from prudens.schemas.settings.contagion import ContagionSettings
-from prudens.schemas.settings.credit import CreditSettings
+from prudens.schemas.errors import UndeclaredUse
 from prudens.schemas.settings.intake import IntakeSettings, SourceSettings
-from prudens.schemas.settings.merton import MertonSettings
 from prudens.schemas.settings.operations import (
     ComputeSettings,
     NotifySettings,
@@ -16,8 +15,8 @@ from prudens.schemas.settings.operations import (
 )
 from prudens.schemas.settings.report import ReportSettings
 from prudens.schemas.settings.section import Section
-from prudens.schemas.settings.stability import StabilitySettings
-from prudens.schemas.settings.stress import StressSettings
+
+_S = TypeVar("_S", bound=Section)
 
 
 class Settings(Section):
@@ -33,12 +32,9 @@ class Settings(Section):
     """A reporter whose latest snapshot is older than this is left out."""
     database_memory_gb: float = Field(1.0, ge=0.25)
     """Memory that DuckDB may use in one run or ingest; past it, it works on disk."""
+    plugins: list[str] = []
+    """The installed third-party models to run, by name. No other is loaded."""
 
-    stability: StabilitySettings = StabilitySettings()
-    credit: CreditSettings = CreditSettings()
-    contagion: ContagionSettings = ContagionSettings()
-    merton: MertonSettings = MertonSettings()
-    stress: StressSettings = StressSettings()
     intake: IntakeSettings = IntakeSettings()
     sources: list[SourceSettings] = []
     """Files or sheets that are not named after their dataset, each as a `[[sources]]` table."""
@@ -49,5 +45,34 @@ class Settings(Section):
     compute: ComputeSettings = ComputeSettings()
 
     def recorded(self) -> dict[str, Any]:
-        """What a run stores. Operating settings move no number, and a webhook may be a secret."""
+        """Return what a run stores: no operating setting, since a webhook may be a secret."""
         return self.model_dump(mode="json", exclude={"schedule", "server", "notify", "compute"})
+
+    def section(self, kind: type[_S]) -> _S:
+        """Return a model's table of settings, given its class."""
+        for value in vars(self).values():
+            if type(value) is kind:
+                return value
+        raise UndeclaredUse(f"{kind.__name__} is read, but no spec or product declares it")
+
+    def values_of(self, key: str) -> dict[str, object]:
+        """Return one setting, or all those of a table, by their dotted names."""
+        table, _, name = key.partition(".")
+        value = self.model_dump(mode="json", include={table})[table]
+        if not isinstance(value, dict):
+            return {key: value}
+        return {f"{table}.{each}": value[each] for each in ([name] if name else value)}
+
+    def limited_to(self, keys: Sequence[str]) -> Self:
+        """Return a copy in which no model's setting can be read but those of these tables and keys.
+
+        So a figure cannot depend on a setting without that being declared.
+        """
+        limited = self.model_copy()
+        for table in type(self).model_fields.keys() - Settings.model_fields.keys() - set(keys):
+            part = vars(limited).pop(table).model_copy()
+            for name in [name for name in vars(part) if f"{table}.{name}" not in keys]:
+                del vars(part)[name]
+            if vars(part):
+                vars(limited)[table] = part
+        return limited

@@ -31,11 +31,11 @@ class Heading:
     entry: bool
 
 
-def headings(
-    section: type[Section] = Settings, path: str = "", entry: bool = False
-) -> Iterator[Heading]:
+def headings(section: type[Section], path: str = "", entry: bool = False) -> Iterator[Heading]:
     settings, below = [], list[Heading]()
-    for name, field in section.model_fields.items():
+    # The models' tables come before the project's own, which few users change.
+    for name in sorted(section.model_fields, key=lambda n: not path and n in Settings.model_fields):
+        field = section.model_fields[name]
         inner = _section_within(field.annotation)
         if inner:
             is_entry = entry or inner is not field.annotation

@@ -11,12 +11,12 @@ from prudens.schemas.errors import PrudensError
 from prudens.schemas.settings import Settings
 
 
-def load_settings(path: Path) -> Settings:
+def read_toml(path: Path) -> dict[str, Any]:
     content = path.read_bytes()
     # Notepad writes a byte-order mark, and PowerShell's `>` writes UTF-16.
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        given = tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+        return tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
     except UnicodeDecodeError:
         raise PrudensError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
@@ -24,12 +24,11 @@ def load_settings(path: Path) -> Settings:
             f"{path.name} is not valid TOML: {error}. Put text in quotes (single ones around a "
             "Windows path), and write numbers with a decimal point."
         ) from None
-    return parse_settings(given, path.name)
 
 
-def parse_settings(given: dict[str, Any], origin: str) -> Settings:
+def parse_settings(given: dict[str, Any], origin: str, kind: type[Settings]) -> Settings:
     try:
-        return Settings.model_validate(given)
+        return kind.model_validate(given)
     except ValidationError as invalid:
         faults = []
         for error in invalid.errors():

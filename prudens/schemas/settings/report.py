@@ -1,19 +1,19 @@
 """The `[report]` settings."""
 
-from typing import Literal
+from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from prudens.schemas.language import checked_locale
 from prudens.schemas.settings.section import Section
-
-LanguageCode = Literal["en", "es"]
 
 
 class ReportSettings(Section):
     """The HTML report and the exports. These move no number."""
 
-    language: LanguageCode = "en"
-    """`en` or `es`: the words, and the forms of numbers and dates."""
+    language: Annotated[str, AfterValidator(checked_locale)] = "en"
+    """`en` or `es`, alone or with a country: the words, and the forms of numbers and dates. `es`
+    and `es_UY` write 1.234,5 and `es_MX` 1,234.5."""
     min_change: float = Field(0.1, ge=0, le=10)
     """A figure counts as worse, or better, when it moved by this share of its previous value."""
     max_pages: int = Field(300, ge=0, le=100_000)

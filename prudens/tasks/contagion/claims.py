@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from prudens.engine.context import Context, Skipped
 from prudens.models._arrays import Floats
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import contagion as reasons
-from prudens.tasks.contagion.banks import Banks
-from prudens.tasks.context import Context, Skipped
+from prudens.tasks.contagion import notes as reasons
+from prudens.tasks.contagion.settings import ContagionSettings
+from prudens.tasks.shared.roster import Banks
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def _among_banks(context: Context, banks: Banks, pairs: pd.DataFrame) -> Any:
 
 
 def _remainder(context: Context, banks: Banks, pairs: pd.DataFrame) -> tuple[Floats, Floats] | None:
-    if context.settings.contagion.estimate == "none":
+    if context.section(ContagionSettings).estimate == "none":
         if pairs.empty:
             raise Skipped(reasons.ESTIMATE_OFF.note("contagion"))
         return None
@@ -79,7 +80,7 @@ def _remainder(context: Context, banks: Banks, pairs: pd.DataFrame) -> tuple[Flo
 
 
 def _liabilities(context: Context, banks: Banks) -> Floats:
-    rule, assets = context.settings.contagion.missing_liabilities, banks.interbank_assets
+    rule, assets = context.section(ContagionSettings).missing_liabilities, banks.interbank_assets
     if rule == "zero" or np.isnan(assets).all():
         return banks.interbank_liabilities
     by_size = np.nansum(assets) * banks.total_assets / banks.total_assets.sum()
@@ -99,7 +100,7 @@ def _unexplained(
     if missing.any() and not missing.all():
         context.note(reasons.TOTALS_MISSING.note(column, names=listing(banks.named(missing))))
     left = totals - observed.reindex(banks.names, fill_value=0).to_numpy(float)
-    rounding = context.settings.contagion.totals_tolerance * totals
+    rounding = context.section(ContagionSettings).totals_tolerance * totals
     if names := banks.named(left < -rounding):
         context.note(reasons.OBSERVED_ABOVE_TOTAL.note(column, names=listing(names)))
     return np.where(left > rounding, left, 0)

@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from prudens.engine.context import Context
 from prudens.models.contagion import Instability, Network, SingleFailures, cascade
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import contagion as reasons
-from prudens.schemas.results import contagion as tables
-from prudens.tasks.contagion.banks import Banks
+from prudens.tasks.contagion import notes as reasons
+from prudens.tasks.contagion import tables
 from prudens.tasks.contagion.exposures import Exposures
 from prudens.tasks.contagion.scenario import Scenario
-from prudens.tasks.context import Context
+from prudens.tasks.contagion.settings import ContagionSettings
+from prudens.tasks.shared.roster import Banks
 
 # Bounds links × banks compared, so that a dense system of thousands takes seconds.
 _MOST_COMPARED_LINKS = 5e6
@@ -44,7 +45,7 @@ def write_banks(
 def write_cascades(context: Context, banks: Banks, network: Network, alone: SingleFailures) -> None:
     """Whole cascades, the costliest first, while they fit; the first is kept in any case."""
     order = np.argsort(-alone.assets_lost, kind="stable")[: np.count_nonzero(alone.failures)]
-    fitting = np.cumsum(alone.failures[order]) <= context.settings.contagion.max_stored_rows
+    fitting = np.cumsum(alone.failures[order]) <= context.section(ContagionSettings).max_stored_rows
     triggers = order[: max(1, fitting.sum())]
     rows = []
     for trigger in triggers:
@@ -64,7 +65,7 @@ def write_cascades(context: Context, banks: Banks, network: Network, alone: Sing
 
 
 def write_comparison(context: Context, banks: Banks, network: Network) -> None:
-    settings = context.settings.contagion
+    settings = context.section(ContagionSettings)
     affordable = max(_FEWEST_COMPARED, int(_MOST_COMPARED_LINKS / max(network.exposures.nnz, 1)))
     debtors = np.argsort(-network.debts, kind="stable")[:affordable][: settings.max_compared_banks]
     found = {
@@ -79,7 +80,7 @@ def write_comparison(context: Context, banks: Banks, network: Network) -> None:
 
 def write_links(context: Context, banks: Banks, exposures: Exposures) -> None:
     """The largest claims for their lenders' capital."""
-    network, settings = exposures.network, context.settings.contagion
+    network, settings = exposures.network, context.section(ContagionSettings)
     matrix = network.exposures
     kept = np.arange(min(matrix.nnz, settings.max_stored_rows))
     if len(kept) < matrix.nnz:

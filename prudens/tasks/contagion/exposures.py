@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Flags, Floats
 from prudens.models.contagion import ExposureEstimate, Network, build_network, estimate_exposures
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import contagion as reasons
-from prudens.schemas.settings.contagion import Estimator
-from prudens.tasks.contagion.banks import Banks, note_each
+from prudens.tasks.contagion import notes as reasons
 from prudens.tasks.contagion.claims import Claims, read_claims
-from prudens.tasks.context import Context
+from prudens.tasks.contagion.settings import ContagionSettings, Estimator
+from prudens.tasks.shared.roster import Banks, note_each
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def interbank_network(context: Context, banks: Banks) -> Network:
 
 def network_of(context: Context, banks: Banks, gross: Any) -> Network:
     """These banks with any matrix of claims, dense or sparse, under the settings' failure rule."""
-    settings = context.settings.contagion
+    settings = context.section(ContagionSettings)
     return build_network(
         gross,
         banks.total_assets,
@@ -46,7 +46,7 @@ def network_of(context: Context, banks: Banks, gross: Any) -> Network:
 
 
 def chosen_exposures(context: Context, banks: Banks, claims: Claims) -> Exposures:
-    method = context.settings.contagion.estimate
+    method = context.section(ContagionSettings).estimate
     if claims.remainder is None or method == "none":
         found = Exposures(network_of(context, banks, claims.observed), claims.observed.sum())
     else:
@@ -71,7 +71,7 @@ def estimated_exposures(
     estimate = estimate_exposures(
         *remainder, method, known=known, seed=context.seed(f"contagion/{method}")
     )
-    chosen = method == context.settings.contagion.estimate
+    chosen = method == context.section(ContagionSettings).estimate
     if chosen:
         _note_totals(context, banks, remainder, estimate)
     if not estimate.converged:
@@ -96,7 +96,7 @@ def _note_totals(
     context: Context, banks: Banks, remainder: tuple[Floats, Floats], estimate: ExposureEstimate
 ) -> None:
     assets, liabilities = (side.sum() for side in remainder)
-    if abs(assets - liabilities) > context.settings.contagion.totals_tolerance * assets:
+    if abs(assets - liabilities) > context.section(ContagionSettings).totals_tolerance * assets:
         context.note(
             reasons.UNBALANCED_TOTALS.note("balance_sheets", assets=assets, liabilities=liabilities)
         )

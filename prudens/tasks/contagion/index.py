@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.contagion import Instability, Network, Shocks, instability
 from prudens.schemas.errors import PrudensError
-from prudens.schemas.reasons import contagion as reasons
-from prudens.schemas.results.contagion import CONTAGION_SENSITIVITY
-from prudens.tasks.contagion.banks import Banks
-from prudens.tasks.context import Context
+from prudens.tasks.contagion import notes as reasons
+from prudens.tasks.contagion.settings import ContagionSettings
+from prudens.tasks.contagion.tables import CONTAGION_SENSITIVITY
+from prudens.tasks.shared.roster import Banks
 
 # The many sensitivities are sampled more coarsely than the index itself.
 _SENSITIVITY_ERROR = 4
@@ -19,7 +20,7 @@ _OWN_PD_RANGE = (1e-9, 1 - 1e-9)
 
 def shocks_of(context: Context, banks: Banks) -> Shocks:
     """The settings' probabilities, with each bank's own where it has them."""
-    settings, own = context.settings.contagion, {}
+    settings, own = context.section(ContagionSettings), {}
     for spelling, pds in settings.bank_pds.items():
         name = context.data.spellings.entity(spelling)
         if name in own:
@@ -50,7 +51,7 @@ def instability_of(
     coarser: float = 1,
 ) -> Instability:
     """The index, to `coarser` times the target error; a miss is noted under `subject`."""
-    settings = context.settings.contagion
+    settings = context.section(ContagionSettings)
     target = settings.target_error * coarser
     index = instability(
         network,
@@ -71,7 +72,7 @@ def instability_of(
 
 
 def write_sensitivity(context: Context, network: Network, index: Instability) -> None:
-    settings, rows = context.settings.contagion, []
+    settings, rows = context.section(ContagionSettings), []
     for parameter in CONTAGION_SENSITIVITY.column("parameter").choices:
         for multiple in sorted({1.0, *settings.sensitivity}):
             value = getattr(settings, parameter) * multiple

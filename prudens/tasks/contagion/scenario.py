@@ -12,7 +12,7 @@ from prudens.models.contagion import (
     clearing,
     debtrank,
 )
-from prudens.schemas.settings.contagion import ContagionSettings
+from prudens.tasks.contagion.settings import ContagionSettings
 
 
 @dataclass(frozen=True)

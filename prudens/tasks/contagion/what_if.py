@@ -1,26 +1,24 @@
 """Failing chosen banks in the network of a stored run."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from prudens.engine.stage import Output, Step, staged
+from prudens.engine.steps import open_context
 from prudens.models.contagion import Network
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import suggestion
 from prudens.schemas.notes import Note
 from prudens.schemas.records import Run
-from prudens.schemas.settings.load import parse_settings
-from prudens.tasks.contagion.banks import system_banks
 from prudens.tasks.contagion.exposures import interbank_network
 from prudens.tasks.contagion.scenario import Scenario
-from prudens.tasks.context import Context
-from prudens.warehouse.batches import stored_files
-from prudens.warehouse.inputs import Inputs
-from prudens.warehouse.sealed import intact
+from prudens.tasks.contagion.settings import ContagionSettings
+from prudens.tasks.shared.products import ROSTER
+from prudens.warehouse.batches import stored_files, verified
 from prudens.warehouse.store import Warehouse
 
 
@@ -59,19 +57,14 @@ class WhatIf:
 def fail_banks(
     warehouse: Warehouse, run: Run, spellings: Sequence[str], changes: Mapping[str, Any]
 ) -> WhatIf:
-    """From the run's own inputs and settings, but for `changes` to `capital_share` or `lgd`."""
-    settings = parse_settings(run.settings, "the run's record")
-    files = stored_files(warehouse, run.inputs)
-    for file in files:
+    """Fail banks on a run's inputs and settings, but for `changes` to `capital_share` or `lgd`."""
+    for file in stored_files(warehouse, run.inputs):
         if file.batch.dataset in ("balance_sheets", "interbank_exposures"):
-            intact(file.rows, file.batch.sha256[file.rows.name])
-    with (
-        warehouse.create().stage() as scratch,
-        closing(Inputs(files, run.as_of, settings, scratch / "spill")) as data,
-    ):
-        context = Context("contagion", settings, data, scratch)
-        banks = system_banks(context)
-        shocked = [data.spellings.entity(spelling) for spelling in spellings]
+            verified(file)
+    with staged(warehouse, run.plan) as stage:
+        context = open_context(stage, Step("contagion"), Output())
+        banks, settings = context.use(ROSTER), context.section(ContagionSettings)
+        shocked = [context.data.spellings.entity(spelling) for spelling in spellings]
         for name in shocked:
             if name not in banks.names:
                 raise PrudensError(
@@ -79,5 +72,5 @@ def fail_banks(
                     f"{suggestion(name, banks.names)}"
                 )
         network = replace(interbank_network(context, banks), **changes)
-    scenario = Scenario.of(network, list(map(banks.names.index, shocked)), settings.contagion)
-    return WhatIf(banks.names, network, scenario, settings.currency, context.output.notes)
+    scenario = Scenario.of(network, list(map(banks.names.index, shocked)), settings)
+    return WhatIf(banks.names, network, scenario, context.settings.currency, context.output.notes)

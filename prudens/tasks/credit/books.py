@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Floats, Ints
 from prudens.models.creditrisk import convert_pd
 from prudens.models.creditrisk.adequacy import required_capital
@@ -12,10 +13,11 @@ from prudens.models.creditrisk.borrowers import Borrowers, leading, owners
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import suggestion
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import credit as reasons
-from prudens.tasks.context import Context
+from prudens.tasks.credit import notes as reasons
 from prudens.tasks.credit.calibration import Calibration
-from prudens.warehouse.register import BankFiles, Columns, count_cells, split_by_bank
+from prudens.tasks.credit.settings import CreditSettings
+from prudens.tasks.shared.products import REGISTER
+from prudens.tasks.shared.register import Columns, SplitRegister
 
 _AMOUNTS = ["balance", "exposure", "provisions"]
 TREATMENTS = ["counted", "excluded_rating", "other_sector"]
@@ -27,7 +29,7 @@ class Register:
 
     # The banks that have a loan that counts, in order.
     banks: list[str]
-    files: BankFiles
+    files: SplitRegister
     ratings: list[str]
     # None stands for loans with no sector.
     sectors: list[str | None]
@@ -56,10 +58,10 @@ class Book:
 
 
 def open_register(context: Context, calibration: Calibration) -> Register | None:
-    """Check the current snapshots and split them by bank; None if there are none."""
-    settings, cells = context.settings.credit, count_cells(context.data)
-    if cells.empty:
+    """Check the current snapshots against the calibration. Return None if there are none."""
+    if (files := context.use(REGISTER)) is None:
         return None
+    settings, cells = context.section(CreditSettings), files.cells
     elsewhere = ~cells["sector"].isin(settings.sectors) & bool(settings.sectors)
     treatment = np.where(cells["rating"].isin(settings.left_out), 1, 2 * elsewhere.to_numpy())
     mapped = cells.assign(rating=cells["rating"].map(settings.mapped))
@@ -77,7 +79,7 @@ def open_register(context: Context, calibration: Calibration) -> Register | None
     sector, sectors = pd.factorize(cells["sector"], sort=True)
     return Register(
         banks,
-        split_by_bank(context.data, cells, settings, context.scratch / "register"),
+        files,
         list(ratings),
         [None, *sectors],
         rating.astype(np.int64),
@@ -90,7 +92,7 @@ def load_book(
     context: Context, register: Register, calibration: Calibration, bank: str, months: float
 ) -> Book:
     """A bank's borrowers, each at its highest PD over a horizon of `months`."""
-    settings, loans = context.settings.credit, register.files.loans(context.data, bank)
+    settings, loans = context.section(CreditSettings), register.files.loans(context.data, bank)
     cell = loans["cell"]
     treatment, ratings, sectors = (
         codes[cell] for codes in (register.treatment, register.rating, register.sector)
@@ -147,7 +149,7 @@ def _totals(
 
 
 def _check_sectors(context: Context, sectors: list[str]) -> None:
-    wanted = context.settings.credit.sectors
+    wanted = context.section(CreditSettings).sectors
     absent = [name for name in wanted if name not in sectors]
     if absent and len(absent) == len(wanted):
         raise PrudensError(
@@ -177,6 +179,6 @@ def _note_gaps(context: Context, cells: pd.DataFrame, calibration: Calibration) 
     if len(bare):
         banks, loans = listing(list(bare["bank"].unique())), int(bare["without_provisions"].sum())
         context.note(reasons.NO_PROVISIONS.note("credit", names=banks, loans=loans))
-    present = set(cells[context.settings.credit.weights_by].fillna("∅"))
+    present = set(cells[context.section(CreditSettings).weights_by].fillna("∅"))
     if calibration.classes and (unweighted := sorted(present - set(calibration.classes))):
         context.note(reasons.NO_WEIGHTS.note("credit", names=listing(unweighted)))

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import month_end
-from prudens.warehouse.cohorts import Window
+from prudens.tasks.credit.counting import Window
 from prudens.warehouse.layers import Snapshot
 
 

@@ -7,6 +7,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
+from prudens.engine.memo import memoised
 from prudens.models._arrays import Floats
 from prudens.models.creditrisk import (
     Portfolio,
@@ -18,13 +20,11 @@ from prudens.models.creditrisk import (
 from prudens.models.creditrisk.borrowers import Borrowers
 from prudens.models.creditrisk.cohorts import LEAST_PERIODS, pearson
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import credit as reasons
-from prudens.schemas.settings.credit import CreditSettings
-from prudens.tasks.context import Context
+from prudens.tasks.credit import notes as reasons
 from prudens.tasks.credit.calendar import Calendar
 from prudens.tasks.credit.cohorts import Cohorts, load_cohorts
 from prudens.tasks.credit.factors import Factor, load_factors
-from prudens.tasks.sharing import shared
+from prudens.tasks.credit.settings import CreditSettings
 
 # Calibrated weights whose residuals exceed this share of the covariances get a warning.
 _POOR_FIT = 0.25
@@ -90,7 +90,7 @@ class Calibration:
 
 def calibrate(context: Context) -> Calibration:
     """Cohorts, PDs, factors and weights as of the run's date. Any of them may be absent."""
-    settings = context.settings.credit
+    settings = context.section(CreditSettings)
     calendar, ratings, cohorts = load_cohorts(context)
     candidates = load_factors(context, calendar, cohorts)
     fit = _fit(settings, cohorts, candidates) if cohorts and candidates else None
@@ -134,7 +134,7 @@ def _fit(
     if settings.weights:
         weights = _given(settings, cohorts.names, list(candidates))
         return assess_weights(weights, estimates, variances, history)
-    return shared(
+    return memoised(
         calibrate_weights,
         estimates,
         variances,
@@ -146,7 +146,11 @@ def _fit(
 
 
 def _note_factors(context: Context, calibration: Calibration) -> None:
-    settings, fit, cohorts = context.settings.credit, calibration.fit, calibration.weight_cohorts
+    settings, fit, cohorts = (
+        context.section(CreditSettings),
+        calibration.fit,
+        calibration.weight_cohorts,
+    )
     if not calibration.classes:
         context.note(reasons.NO_FACTORS.note("credit", least=LEAST_PERIODS))
     used = {name: calibration.candidates[name] for name in calibration.factors}

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models.creditrisk import CohortEstimates, estimate_cohorts
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons.credit import FEW_COHORTS, NO_DEFAULTS, PERIOD_ASSUMED
-from prudens.tasks.context import Context
 from prudens.tasks.credit.calendar import Calendar, history_calendar, register_calendar
-from prudens.warehouse.cohorts import count_cohort, status_snapshots
+from prudens.tasks.credit.counting import count_cohort, status_snapshots
+from prudens.tasks.credit.notes import FEW_COHORTS, NO_DEFAULTS, PERIOD_ASSUMED
+from prudens.tasks.credit.settings import CreditSettings
 
 _COUNTS = ["loans", "defaults"]
 # Fewer than this hardly show how default rates vary.
@@ -30,7 +31,7 @@ class Cohorts:
 
 def load_cohorts(context: Context) -> tuple[Calendar, Cohorts | None, Cohorts | None]:
     """The calendar, the cohorts by rating, and those by which factor weights go."""
-    settings, history = context.settings.credit, _history(context)
+    settings, history = context.section(CreditSettings), _history(context)
     snapshots = status_snapshots(context.data)
     if history.empty:
         calendar = register_calendar(snapshots, settings.cohort_months)
@@ -60,7 +61,7 @@ def load_cohorts(context: Context) -> tuple[Calendar, Cohorts | None, Cohorts | 
 
 
 def _history(context: Context) -> pd.DataFrame:
-    settings, rows = context.settings.credit, context.data.frame("default_history")
+    settings, rows = context.section(CreditSettings), context.data.frame("default_history")
     rows = rows.assign(date=rows["date"].dt.date, name=rows["rating"].map(settings.mapped))
     for row in rows[rows["defaults"] > rows["loans"]].head(1).itertuples():
         raise PrudensError(

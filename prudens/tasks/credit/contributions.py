@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.creditrisk import Contributions, LossDistribution, contributions
 from prudens.models.creditrisk.borrowers import Borrowers
-from prudens.schemas.results import credit as tables
-from prudens.schemas.settings.credit import IDIOSYNCRATIC
-from prudens.tasks.context import Context
+from prudens.tasks.credit import tables
 from prudens.tasks.credit.books import Book, Register
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.figures import Row
+from prudens.tasks.credit.settings import IDIOSYNCRATIC, CreditSettings
 
 
 def write_contributions(
@@ -25,7 +25,7 @@ def write_contributions(
     books: Callable[[], Iterable[tuple[str, Book]]],
 ) -> None:
     """Split the risk of `borrowers`, who are those of `books`; a `bank` of None is the pool."""
-    settings, groups, singles = context.settings.credit, [], []
+    settings, groups, singles = context.section(CreditSettings), [], []
     for model, losses in found.items():
         parts = contributions(losses, settings.adequacy_level)
         labels: Row = {"bank": bank, "model": model, "level": parts.level}

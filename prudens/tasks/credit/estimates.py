@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.creditrisk import WeightFit, convert_pd
-from prudens.schemas.results import credit as tables
-from prudens.tasks.context import Context
+from prudens.tasks.credit import tables
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.cohorts import Cohorts
+from prudens.tasks.credit.settings import CreditSettings
 
 
 def write_estimates(context: Context, calibration: Calibration) -> None:
@@ -82,7 +83,7 @@ def _write_factors(context: Context, calibration: Calibration) -> None:
             for name, factor in calibration.candidates.items()
         ],
     )
-    by = context.settings.credit.weights_by
+    by = context.section(CreditSettings).weights_by
     context.write(
         tables.FACTOR_WEIGHTS if by == "rating" else tables.SECTOR_WEIGHTS,
         long_form(
@@ -104,7 +105,7 @@ def _write_fit(
     ).dropna()
     context.write(tables.FACTOR_EQUATIONS, equations)
     summary = {
-        "source": "given" if context.settings.credit.weights else "calibrated",
+        "source": "given" if context.section(CreditSettings).weights else "calibrated",
         "equations": len(equations),
         "squared_error": fit.squared_error,
         "best_squared_error": fit.best_squared_error,

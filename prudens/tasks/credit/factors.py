@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.creditrisk import FactorScale, scale_factor
 from prudens.models.creditrisk.cohorts import LEAST_PERIODS
@@ -12,11 +13,10 @@ from prudens.models.creditrisk.factors import comovement, derive_series, is_flat
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import suggestion
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons.credit import FACTOR_UNUSABLE
-from prudens.schemas.settings.credit import IDIOSYNCRATIC, CreditSettings
-from prudens.tasks.context import Context
 from prudens.tasks.credit.calendar import Calendar
 from prudens.tasks.credit.cohorts import Cohorts
+from prudens.tasks.credit.notes import FACTOR_UNUSABLE
+from prudens.tasks.credit.settings import IDIOSYNCRATIC, CreditSettings
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def load_factors(
     context: Context, calendar: Calendar, cohorts: Cohorts | None
 ) -> dict[str, Factor]:
     """The factors that the given weights name or, with none given, the candidates."""
-    settings, table = context.settings.credit, _by_period(context, calendar)
+    settings, table = context.section(CreditSettings), _by_period(context, calendar)
     _check_names(settings, list(table.columns))
     named = sorted(set().union(*settings.weights.values()))
     offered = sorted(settings.factors or {*table.columns, *settings.series} - {IDIOSYNCRATIC})

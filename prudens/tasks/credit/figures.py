@@ -7,7 +7,7 @@ import pandas as pd
 
 from prudens.models.creditrisk import Banding, LossDistribution, Portfolio, loss_distribution
 from prudens.schemas.errors import PrudensError
-from prudens.schemas.settings.credit import CreditSettings
+from prudens.tasks.credit.settings import CreditSettings
 
 Row = dict[str, Any]
 

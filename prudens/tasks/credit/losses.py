@@ -3,20 +3,21 @@
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models.creditrisk import LossDistribution
 from prudens.models.creditrisk.borrowers import Borrowers
-from prudens.schemas.reasons.credit import COARSE_BANDS, CREDIT_SHORTFALL, VAR_ABOVE_EXPOSURE
-from prudens.schemas.results import credit as tables
-from prudens.tasks.context import Context
+from prudens.tasks.credit import tables
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.figures import Cover, Row, distribution, loss_rows
+from prudens.tasks.credit.notes import COARSE_BANDS, CREDIT_SHORTFALL, VAR_ABOVE_EXPOSURE
+from prudens.tasks.credit.settings import CreditSettings
 
 
 def versions(
     context: Context, calibration: Calibration, borrowers: Borrowers
 ) -> dict[str, LossDistribution]:
     """The simple version and then, if there are weights, the factor one."""
-    settings, book = context.settings.credit, calibration.portfolio(borrowers)
+    settings, book = context.section(CreditSettings), calibration.portfolio(borrowers)
     levels = sorted({*settings.levels, settings.adequacy_level})
     books = {"simple": book.independent()} | ({"factor": book} if calibration.classes else {})
     return {model: distribution(book, levels, settings) for model, book in books.items()}
@@ -30,7 +31,7 @@ def write_losses(
     months: float,
 ) -> None:
     """Figures, verdict and distribution; a `bank` of None is the pooled system."""
-    settings = context.settings.credit
+    settings = context.section(CreditSettings)
     table = tables.CREDIT_SYSTEM if bank is None else tables.CREDIT_LOSS
     owner = {"basis": "pooled"} if bank is None else {"bank": bank}
     verdicts: list[Row] = []
@@ -63,7 +64,7 @@ def write_losses(
 def note_limits(context: Context, subject: str, rows: pd.DataFrame) -> None:
     """Say where a book's figures, in any version or scenario, show the method's limits."""
     # A lattice's points are multiples of its unit only to rounding, or to the bound.
-    allowed = context.settings.credit.tolerance * rows["var"]
+    allowed = context.section(CreditSettings).tolerance * rows["var"]
     margin = np.minimum(rows["error_bound"], allowed) + 1e-9 * rows["exposure"]
     if len(above := rows[rows["var"] > rows["exposure"] + margin]):
         context.note(VAR_ABOVE_EXPOSURE.note(subject, level=100 * above["level"].min()))

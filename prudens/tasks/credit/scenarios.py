@@ -7,17 +7,18 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.creditrisk import Portfolio, pd_multipliers
 from prudens.models.creditrisk.adequacy import cycle_statistics
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import suggestion
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import credit as reasons
-from prudens.schemas.results import credit as tables
-from prudens.tasks.context import Context
+from prudens.tasks.credit import notes as reasons
+from prudens.tasks.credit import tables
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.figures import Cover, distribution, loss_rows, summed_rows
+from prudens.tasks.credit.settings import CreditSettings
 
 # A value this many of its history's ranges outside that history is likely in another unit.
 _FAR_OUT = 3
@@ -34,7 +35,7 @@ class Scenario:
 
 def past_scenarios(context: Context, calibration: Calibration) -> list[Scenario]:
     """The latest past periods, in order, each named by its last day."""
-    history = calibration.history.tail(context.settings.credit.scenario_periods)
+    history = calibration.history.tail(context.section(CreditSettings).scenario_periods)
     if fixed := [name for name in calibration.factors if not calibration.candidates[name].scale]:
         context.note(reasons.FACTOR_WITHOUT_HISTORY.note("credit", names=listing(fixed)))
     return [
@@ -47,7 +48,7 @@ def named_scenario(
     context: Context, calibration: Calibration, name: str, raw: Mapping[str, float]
 ) -> Scenario:
     """A scenario from raw factor values. It refuses unknown factors, and notes odd values."""
-    settings = context.settings.credit
+    settings = context.section(CreditSettings)
     known = {*calibration.candidates, *settings.factors, *settings.variances, *settings.series}
     known |= set(context.data.frame("macro_factors")["factor"])
     for factor, value in raw.items():
@@ -67,7 +68,10 @@ def named_scenario(
 
 
 def write_conditions(context: Context, calibration: Calibration, scenarios: list[Scenario]) -> None:
-    months, by_rating = calibration.horizon_months, context.settings.credit.weights_by == "rating"
+    months, by_rating = (
+        calibration.horizon_months,
+        context.section(CreditSettings).weights_by == "rating",
+    )
     pds = calibration.rating_pds(months) if by_rating else {}
     factors, conditions = [], []
     for scenario in scenarios:
@@ -95,7 +99,7 @@ def write_scenario_losses(
     scenarios: list[Scenario],
     months: float,
 ) -> None:
-    settings, rows = context.settings.credit, []
+    settings, rows = context.section(CreditSettings), []
     for scenario in scenarios:
         losses = distribution(book.given(scenario.factors), settings.levels, settings)
         rows += loss_rows(

@@ -4,16 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from prudens.engine.context import Context
 from prudens.models.merton.warning import earlier_pds, rose, spells
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.ratings import notch
-from prudens.schemas.reasons import merton as reasons
-from prudens.schemas.results.merton import EARLY_WARNING_HISTORY, EARLY_WARNINGS
-from prudens.tasks.context import Context
+from prudens.schemas.results.common import WORDING
+from prudens.tasks.merton import notes as reasons
 from prudens.tasks.merton.book import Book
 from prudens.tasks.merton.claims import agency_ratings
-from prudens.tasks.merton.series import PdSeries, years_before
+from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.merton.sources import Sources
+from prudens.tasks.merton.tables import EARLY_WARNING_HISTORY, EARLY_WARNINGS
+from prudens.tasks.shared.series import PdSeries, years_before
 
 _Rows = list[dict[str, Any]]
 
@@ -27,7 +29,7 @@ def write_alerts(context: Context, sources: Sources, book: Book) -> None:
     for entity in watched:
         current = sources.current(entity, "merton")
         if series := current or next(iter(sources.of(entity, "merton")), None):
-            alerts, history = _pd_alerts(context, entity, series, current is not None)
+            alerts, history = _pd_alerts(context, sources, entity, series)
             standing += alerts
             past += history
     # The rating floor is a rule on where to place money, not one for the supervised banks.
@@ -39,11 +41,11 @@ def write_alerts(context: Context, sources: Sources, book: Book) -> None:
 
 
 def _pd_alerts(
-    context: Context, entity: str, series: PdSeries, is_current: bool
+    context: Context, sources: Sources, entity: str, series: PdSeries
 ) -> tuple[_Rows, _Rows]:
-    settings = context.settings.merton
-    lag = settings.alert_change_days
-    earlier = earlier_pds(series.days, series.pds, lag, series.max_age_days)
+    settings = context.section(MertonSettings)
+    lag, is_current = settings.alert_change_days, sources.is_current(entity, series)
+    earlier = earlier_pds(series.days, series.pds, lag, sources.max_age_days[series.source])
     kept = series.days >= years_before(context.as_of, settings.history_years)
     kept[-1] |= is_current
     days, pds, earlier = series.days[kept], series.pds[kept], earlier[kept]
@@ -73,7 +75,7 @@ def _pd_alerts(
 
 
 def _rating_alerts(context: Context, entities: list[str]) -> _Rows:
-    threshold, ratings = context.settings.merton.alert_rating, agency_ratings(context)
+    threshold, ratings = context.section(MertonSettings).alert_rating, agency_ratings(context)
     alerts, unknown = [], []
     for entity in (entity for entity in entities if entity in ratings):
         rating = ratings[entity]
@@ -88,4 +90,4 @@ def _rating_alerts(context: Context, entities: list[str]) -> _Rows:
 
 
 def _wording(note: Note) -> dict[str, str]:
-    return {"message": note.message, "message_es": note.message_es}
+    return {column: getattr(note, column) for column in WORDING}

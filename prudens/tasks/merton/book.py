@@ -6,21 +6,24 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Floats
-from prudens.models.merton import KendallMatrix, kendall_matrix
-from prudens.models.merton.correlation import copula_correlation
+from prudens.models.merton import KendallMatrix
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import merton as reasons
-from prudens.tasks.context import Context
+from prudens.tasks.merton import notes as reasons
 from prudens.tasks.merton.claims import claims_with_lgd
-from prudens.tasks.merton.series import PdSeries, as_days, years_before
+from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.merton.sources import DATASET_OF, Sources
+from prudens.tasks.merton.spec import COUNTERPARTY_CORRELATIONS, CURRENT_PDS
+from prudens.tasks.shared.series import PdSeries, as_days
 
 _FROZEN_DAYS = 30
 
 
 @dataclass(frozen=True)
 class Book:
+    """Every holder's placements, with their counterparties' PDs and correlations."""
+
     # Those with a current PD, in name order. `pds` and both matrices follow it.
     counterparties: list[str]
     pds: Floats
@@ -43,17 +46,15 @@ class Book:
         return self.claims[self.claims["counterparty"] < 0]
 
 
-def counterparty_book(
-    context: Context, *, prefer_cds: bool = False, sources: Sources | None = None
-) -> Book:
-    """The inputs of counterparty VaR; empty without placements. Writes notes, but no tables.
+def counterparty_book(context: Context, *, prefer_cds: bool = False) -> Book:
+    """Gather the inputs of counterparty VaR, which are empty without placements.
 
     `prefer_cds` changes the PDs, not the histories behind the correlations.
     """
-    settings = context.settings.merton
+    settings = context.section(MertonSettings)
     claims = claims_with_lgd(context)
     entities = sorted(set(claims["entity"]))
-    sources = sources or Sources(context, entities)
+    sources = context.use(CURRENT_PDS)
     chosen = _choose_pds(context, sources, entities, "cds" if prefer_cds else settings.pd_source)
     names = list(chosen)
     pds = np.array([series.pds[-1] for series in chosen.values()])
@@ -65,12 +66,12 @@ def counterparty_book(
         }
     )
     claims["counterparty"] = pd.Index(names).get_indexer(pd.Index(claims["entity"]))
-    kendall = kendall_matrix(_histories(context, sources, names))
+    correlations = context.use(COUNTERPARTY_CORRELATIONS)
     return Book(
         counterparties=names,
         pds=pds,
-        correlation=_correlation(context, names, kendall),
-        kendall=kendall,
+        correlation=correlations.copula,
+        kendall=correlations.kendall,
         degrees_of_freedom=settings.degrees_of_freedom if settings.copula == "t" else None,
         claims=claims.join(per_name, on="counterparty"),
     )
@@ -88,48 +89,7 @@ def _choose_pds(
             if series.source != first:
                 fallen_back[DATASET_OF[series.source]].append(entity)
         else:
-            sources.note_stale_quotes(entity)
+            context.note(*sources.stale_quote_notes(entity))
     for dataset, names in fallen_back.items():
         context.note(reasons.FALLBACK_PD.note("placements", names=listing(names), dataset=dataset))
     return chosen
-
-
-def _histories(context: Context, sources: Sources, names: list[str]) -> Floats:
-    """Days by counterparties: for each, its first current source with enough history."""
-    settings = context.settings.merton
-    start = years_before(context.as_of, settings.correlation_years)
-    days = np.arange(start, np.datetime64(context.as_of, "D") + np.timedelta64(1, "D"))
-    risks = np.full((len(days), len(names)), np.nan)
-    for column, entity in enumerate(names):
-        for series in sources.of(entity, settings.pd_source):
-            recent = series.days >= start
-            if sources.is_current(entity, series) and recent.sum() >= settings.min_common_days:
-                risks[np.searchsorted(days, series.days[recent]), column] = series.risk[recent]
-                break
-    return risks
-
-
-def _correlation(context: Context, names: list[str], kendall: KendallMatrix) -> Floats:
-    settings = context.settings.merton
-    sine = settings.correlation == "sine"
-    found = copula_correlation(
-        kendall, settings.min_common_days, sine, settings.fallback_correlation
-    )
-    filled = ~found.measured & ~np.eye(len(names), dtype=bool)
-    if filled.any() and not found.measured.any():
-        context.note(reasons.ASSUMED_CORRELATION.note("placements", mean=found.mean))
-    elif filled.any():
-        gaps = filled.sum(axis=1)
-        worst = [name for name, missing in zip(names, gaps, strict=True) if missing == gaps.max()]
-        context.note(
-            reasons.MEAN_CORRELATION.note(
-                "placements", pairs=filled.sum() // 2, mean=found.mean, names=listing(worst)
-            )
-        )
-    if (repair := found.repaired).distance > 0:
-        context.note(
-            reasons.CORRELATION_REPAIRED.note(
-                "placements", eigenvalue=repair.smallest_eigenvalue, distance=repair.distance
-            )
-        )
-    return repair.matrix

@@ -2,12 +2,13 @@
 
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
 from prudens.schemas.ratings import SCALE, notch
-from prudens.schemas.reasons import merton as reasons
-from prudens.schemas.settings.merton import PAPER_LGD_MEAN, MertonSettings
-from prudens.tasks.context import Context
+from prudens.tasks.merton import notes as reasons
+from prudens.tasks.merton.settings import PAPER_LGD_MEAN, MertonSettings
+from prudens.tasks.stability.settings import StabilitySettings
 
 _UNSPECIFIED = "unspecified"
 
@@ -18,7 +19,7 @@ def agency_ratings(context: Context) -> dict[str, str]:
 
 
 def claims_with_lgd(context: Context) -> pd.DataFrame:
-    settings = context.settings.merton
+    settings = context.section(MertonSettings)
     rows = context.data.snapshot("placements")
     rows = rows[rows["amount"] > 0]
     written = [name if isinstance(name, str) else _UNSPECIFIED for name in rows["seniority"]]
@@ -35,7 +36,7 @@ def claims_with_lgd(context: Context) -> pd.DataFrame:
     claims["lgd_mean"], claims["lgd_sd"] = [mean for mean, _ in lgds], [sd for _, sd in lgds]
 
     if (claims["lgd_mean"] == PAPER_LGD_MEAN).any():
-        quoted = 1 - context.settings.stability.recovery
+        quoted = 1 - context.section(StabilitySettings).recovery
         context.note(reasons.PAPER_LGD.note("placements", mean=PAPER_LGD_MEAN, quoted=quoted))
     # The general LGD is that of senior debt.
     ruled = {_UNSPECIFIED, "senior", *(rule.scope[0] for rule in settings.lgd)}

@@ -5,18 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from prudens.schemas.results.common import PDS
-from prudens.schemas.results.merton import MERTON, MERTON_HISTORY
-from prudens.tasks.context import Context
-from prudens.tasks.merton.listed import Listed
-from prudens.tasks.merton.series import PdSeries, years_before
+from prudens.engine.context import Context
+from prudens.tasks.merton.settings import MertonSettings
+from prudens.tasks.merton.sources import Sources
+from prudens.tasks.merton.tables import MERTON, MERTON_HISTORY
+from prudens.tasks.shared.series import years_before
+from prudens.tasks.shared.tables import PDS
 
 
-def write_estimates(context: Context, listed: dict[str, Listed], cds: dict[str, PdSeries]) -> None:
-    if not listed:
+def write_estimates(context: Context, sources: Sources) -> None:
+    if not sources.listed:
         return
-    start = years_before(context.as_of, context.settings.merton.history_years)
-    pieces = [_columns(entity, one, cds.get(entity), start) for entity, one in listed.items()]
+    start = years_before(context.as_of, context.section(MertonSettings).history_years)
+    pieces = [_columns(sources, entity, start) for entity in sources.listed]
     rows = pd.DataFrame({name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]})
     today = rows[rows["date"] == pd.Timestamp(context.as_of)]
     context.write(MERTON_HISTORY, rows[MERTON_HISTORY.names])
@@ -24,11 +25,10 @@ def write_estimates(context: Context, listed: dict[str, Listed], cds: dict[str, 
     context.write(PDS, today[["entity", "pd"]].assign(source="merton"))
 
 
-def _columns(
-    entity: str, listed: Listed, cds: PdSeries | None, start: np.datetime64
-) -> dict[str, Any]:
+def _columns(sources: Sources, entity: str, start: np.datetime64) -> dict[str, Any]:
+    listed, cds = sources.listed[entity], sources.series["cds"].get(entity)
     history, solution, size = listed.history, listed.history.solution, len(listed.solved)
-    cds_pd = cds.on(history.days) if cds else np.full(size, np.nan)
+    cds_pd = cds.on(history.days, sources.max_age_days["cds"]) if cds else np.full(size, np.nan)
     columns: dict[str, Any] = {
         "entity": np.full(size, entity, object),
         "date": history.days,

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.merton import CreditVar, credit_var
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import merton as reasons
-from prudens.schemas.results import merton as tables
 from prudens.schemas.results.table import ResultTable
-from prudens.tasks.context import Context
+from prudens.tasks.merton import notes as reasons
+from prudens.tasks.merton import tables
 from prudens.tasks.merton.book import Book
+from prudens.tasks.merton.settings import MertonSettings
 
 _SIMULATED = ("var", "var_se", "es", "es_se")
 
@@ -23,7 +24,7 @@ def write_book(context: Context, book: Book) -> None:
     names = np.array(book.counterparties, object)
     pairs = np.nonzero(~np.eye(len(names), dtype=bool))
     common = book.kendall.common[pairs]
-    enough = common >= context.settings.merton.min_common_days
+    enough = common >= context.section(MertonSettings).min_common_days
     context.write(
         tables.COUNTERPARTY_CORRELATIONS,
         {
@@ -47,11 +48,13 @@ def _total_assets(context: Context) -> dict[str, float]:
 
 
 def _non_banks(context: Context) -> set[str]:
-    return {context.data.spellings.entity(name) for name in context.settings.merton.non_banks}
+    return {
+        context.data.spellings.entity(name) for name in context.section(MertonSettings).non_banks
+    }
 
 
 def holder_var(context: Context, book: Book, name: str) -> None:
-    settings = context.settings.merton
+    settings = context.section(MertonSettings)
     levels = np.unique([*settings.levels, settings.loss_limit_level])
     holder = _Holder(context, book, name, levels, _total_assets(context).get(name, np.nan))
     claims = book.claims[book.claims["holder"] == name]
@@ -110,7 +113,7 @@ class _Holder:
             counterparty=names.index.get_indexer(pd.Index(claims["entity"])),
             levels=self.levels,
             degrees_of_freedom=self.book.degrees_of_freedom,
-            draws=self.context.settings.merton.paths,
+            draws=self.context.section(MertonSettings).paths,
             seed=self.context.seed(f"counterparty_var/{self.name}"),
             contributions=contributions,
         )
@@ -127,7 +130,9 @@ class _Holder:
 
     def write(self, table: ResultTable, columns: dict[str, Any]) -> None:
         rows = pd.DataFrame({"holder": self.name} | columns)
-        self.context.write(table, rows[rows["level"].isin(self.context.settings.merton.levels)])
+        self.context.write(
+            table, rows[rows["level"].isin(self.context.section(MertonSettings).levels)]
+        )
 
     def write_contributions(self, claims: pd.DataFrame, risk: CreditVar) -> None:
         if (parts := risk.contributions) is None or claims.empty:
@@ -148,7 +153,7 @@ class _Holder:
         per_unit = self.simulate(claims.assign(exposure=within / claims["entity"].nunique()))
         amounts = {"equal_weights": claims["exposure"].sum()}
         if self.assets > 0:
-            shares = self.context.settings.merton.what_if_shares
+            shares = self.context.section(MertonSettings).what_if_shares
             amounts |= {f"share_{share:g}": share * self.assets for share in shares}
         for scenario, amount in amounts.items():
             about = {
@@ -164,7 +169,7 @@ class _Holder:
                 self.name,
                 amount=claims["exposure"].sum(),
                 names=listing(sorted(set(claims["entity"]))),
-                percent=100 * self.context.settings.merton.loss_limit_level,
+                percent=100 * self.context.section(MertonSettings).loss_limit_level,
                 without=self._limited_var(risk),
                 with_default=self._limited_var(failed),
                 lgd=_mean_lgd(claims),
@@ -172,7 +177,7 @@ class _Holder:
         )
 
     def check_limits(self, share: float, risk: CreditVar, with_default: CreditVar) -> None:
-        settings = self.context.settings.merton
+        settings = self.context.section(MertonSettings)
         if _passes(share, settings.share_limit):
             self.context.breach(reasons.SHARE_LIMIT.breach(self.name, share, settings.share_limit))
         limit, level = settings.loss_limit, settings.loss_limit_level
@@ -187,7 +192,9 @@ class _Holder:
                 break
 
     def _limited_var(self, risk: CreditVar) -> float:
-        return float(risk.var[self.levels == self.context.settings.merton.loss_limit_level][0])
+        return float(
+            risk.var[self.levels == self.context.section(MertonSettings).loss_limit_level][0]
+        )
 
 
 def _passes(share: float, limit: float) -> bool:

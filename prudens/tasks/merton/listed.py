@@ -1,12 +1,13 @@
 """Each listed entity's Merton history from the run's data, with notes on what stood in the way."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Flags, Floats
 from prudens.models.merton.days import Days, latest, latest_published, pick, pick_days
 from prudens.models.merton.debt import default_points, unit_mismatches
@@ -14,9 +15,9 @@ from prudens.models.merton.history import Conventions, History, Status, merton_h
 from prudens.models.merton.quotes import Quotes, clean_quotes
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.periods import months_before
-from prudens.schemas.reasons import merton as reasons
-from prudens.tasks.context import Context
-from prudens.tasks.merton.series import as_days, as_floats, years_before
+from prudens.tasks.merton import notes as reasons
+from prudens.tasks.merton.settings import MertonSettings
+from prudens.tasks.shared.series import as_days, as_floats, years_before
 
 _OLD_RATE_DAYS = 100
 _PERCENT_LIKE_RATE = 0.5
@@ -25,7 +26,7 @@ _MOST_SPLITS_NOTED = 3
 
 @dataclass(frozen=True)
 class Listed:
-    """The history ends on the run's date, whether or not that is a trading day."""
+    """A listed entity's history, which ends on the run's date even if that is no trading day."""
 
     history: History
     # Of the run's date.
@@ -38,10 +39,8 @@ class Listed:
         return np.asarray(self.history.status == Status.SOLVED)
 
 
-def listed_entities(context: Context, only: Collection[str] | None) -> dict[str, Listed]:
+def listed_entities(context: Context) -> dict[str, Listed]:
     prices = context.data.frame("equity_prices")
-    if only is not None:
-        prices = prices[prices["entity"].isin(only)]
     if prices.empty:
         return {}
     estimator = _Estimator(context)
@@ -58,7 +57,7 @@ def listed_entities(context: Context, only: Collection[str] | None) -> dict[str,
 class _Estimator:
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._settings = settings = context.settings.merton
+        self._settings = settings = context.section(MertonSettings)
         self._today = as_days([context.as_of])
         years = max(settings.history_years, settings.correlation_years)
         lookback = np.timedelta64(settings.alert_change_days + settings.max_quote_age_days, "D")

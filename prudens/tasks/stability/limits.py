@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from prudens.engine.context import Context
 from prudens.models.stability import Estimate
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
 from prudens.schemas.ratings import SCALE, notch
-from prudens.schemas.reasons import stability as reasons
-from prudens.schemas.results.stability import PLACEMENT_LIMITS, RISK_BANDS
-from prudens.schemas.settings.stability import Measure
-from prudens.tasks.context import Context
+from prudens.tasks.stability import notes as reasons
 from prudens.tasks.stability.portfolios import Placed, Portfolio, added_up
+from prudens.tasks.stability.settings import Measure, StabilitySettings
+from prudens.tasks.stability.tables import PLACEMENT_LIMITS, RISK_BANDS
 
 # Exactly at the limit is within it, whatever the rounding of a sum.
 _ROUNDING = 1e-12
@@ -47,7 +47,7 @@ class _Groups:
 
 
 def assess_limits(context: Context, holdings: dict[str, Placed]) -> None:
-    if not holdings or not context.settings.stability.limits:
+    if not holdings or not context.section(StabilitySettings).limits:
         return
     groups = _Groups(context, {entity for placed in holdings.values() for entity in placed})
     capitals = context.data.snapshot("balance_sheets").set_index("entity")["capital"].dropna()
@@ -82,8 +82,12 @@ def _assess(
     worst: int | None,
     partly_unrated: bool,
 ) -> dict[str, Any]:
-    """A missing rating could only lower the limit, so it bars a pass but not a breach."""
-    limits = context.settings.stability.limits
+    """Hold a group's placements against their limit.
+
+    A missing rating could only lower the limit. So with one the group may be in breach, but it
+    cannot pass.
+    """
+    limits = context.section(StabilitySettings).limits
     earned = [(notch(rating) or 0, limit) for rating, limit in limits.items()]
     earned = [(lowest, limit) for lowest, limit in earned if worst is not None and worst <= lowest]
     limit = min(earned)[1] if earned else None
@@ -122,7 +126,7 @@ def assign_bands(
 ) -> None:
     """A measure with a figure for each given entity is banded at its highest."""
     rows = []
-    for measure, bands in context.settings.stability.bands.items():
+    for measure, bands in context.section(StabilitySettings).bands.items():
         if measure not in figures or not bands or np.isnan(figures[measure].value).all():
             continue
         highest = int(np.nanargmax(figures[measure].value))

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from prudens.engine.context import Context
+from prudens.engine.memo import memoised
 from prudens.models._arrays import Floats
 from prudens.models.stability import (
     Grid,
@@ -19,10 +21,9 @@ from prudens.models.stability.correlation import is_singular, shrunk_with_watchl
 from prudens.models.stability.grid import SingularMatrix
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.notes import listing
-from prudens.schemas.settings.stability import StabilitySettings
-from prudens.tasks.sharing import shared
 from prudens.tasks.stability.portfolios import Portfolio
-from prudens.tasks.stability.quotes import Week
+from prudens.tasks.stability.quotes import Week, read_weeks
+from prudens.tasks.stability.settings import StabilitySettings
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,20 @@ class Answer:
     singular: bool
 
 
-def correlate(week: Week, settings: StabilitySettings) -> Market:
+@dataclass(frozen=True)
+class Weekly:
+    """The weeks of the history, the run's date last, and a market for each that has a member."""
+
+    weeks: list[Week]
+    markets: list[Market]
+
+
+def weekly_correlations(context: Context) -> Weekly:
+    weeks, settings = read_weeks(context), context.section(StabilitySettings)
+    return Weekly(weeks, [_correlate(week, settings) for week in weeks if week.usable])
+
+
+def _correlate(week: Week, settings: StabilitySettings) -> Market:
     history = week.window[:, list(week.usable.values())]
     if settings.shrink == "always":
         shrunk = shrunk_correlation(history, _weight(settings))
@@ -68,7 +82,7 @@ def correlate(week: Week, settings: StabilitySettings) -> Market:
 
 
 def measure(market: Market, request: Request, settings: StabilitySettings) -> Answer | None:
-    """None if the method has no answer."""
+    """Measure one portfolio in one week. Return None if the method has no answer."""
     week, count = market.week, len(request.members)
     columns = market.columns(request.members + request.watched)
     pds, matrix = week.pds[columns], market.block(request.members + request.watched)
@@ -94,7 +108,7 @@ def measure(market: Market, request: Request, settings: StabilitySettings) -> An
     if settings.method == "gaussian":
         for_jpod = shrunk.matrix if shrunk else None
         # Portfolios often coincide, and so do the weeks of a backfill's histories.
-        found = shared(gaussian_measures, pds, matrix, jpod_correlation=for_jpod, **sizes)
+        found = memoised(gaussian_measures, pds, matrix, jpod_correlation=for_jpod, **sizes)
     else:
         degrees = settings.prior_degrees_of_freedom if settings.prior == "student" else None
         matrix = shrunk_with_watchlist(shrunk, matrix) if shrunk else matrix

@@ -4,13 +4,14 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
+from prudens.engine.context import Context
 from prudens.models.stability import concentration
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import stability as reasons
-from prudens.schemas.results.stability import PLACEMENT_CONCENTRATION
-from prudens.tasks.context import Context
+from prudens.tasks.stability import notes as reasons
 from prudens.tasks.stability.quotes import Week
+from prudens.tasks.stability.settings import StabilitySettings
+from prudens.tasks.stability.tables import PLACEMENT_CONCENTRATION
 
 # The amount with each entity, in name order.
 Placed = dict[str, float]
@@ -52,7 +53,7 @@ def form_portfolios(context: Context, holdings: dict[str, Placed], week: Week) -
     portfolios = [Portfolio("all", week.names, total)]
     if total:
         ranked = sorted(total, key=lambda entity: (-total[entity], entity))
-        largest = sorted(ranked[: context.settings.stability.system_size])
+        largest = sorted(ranked[: context.section(StabilitySettings).system_size])
         portfolios.append(Portfolio("system", largest, total))
     for holder, placed in holdings.items():
         name = holder
@@ -88,7 +89,7 @@ def portfolios_to_measure(
     context: Context, portfolios: list[Portfolio], week: Week
 ) -> list[Portfolio]:
     """Those that the settings keep and that have a member, with a note on whatever is missing."""
-    spellings, settings = context.data.spellings, context.settings.stability
+    spellings, settings = context.data.spellings, context.section(StabilitySettings)
     names = [portfolio.name for portfolio in portfolios]
     skipped = {fold(spellings.entity(name)): name for name in settings.skip_portfolios}
     for unknown in sorted(skipped.keys() - map(fold, names)):
@@ -116,7 +117,9 @@ def portfolios_to_measure(
 
 
 def watchlist(context: Context) -> list[str]:
-    return sorted(set(map(context.data.spellings.entity, context.settings.stability.watchlist)))
+    return sorted(
+        set(map(context.data.spellings.entity, context.section(StabilitySettings).watchlist))
+    )
 
 
 def _share(placed: Placed, entities: set[str]) -> float:

@@ -6,15 +6,19 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Flags, Floats
 from prudens.models.spreads import MAX_PD
 from prudens.models.stability.correlation import is_flat
 from prudens.schemas.errors import PrudensError
-from prudens.schemas.reasons import stability as reasons
-from prudens.schemas.results.common import PDS
-from prudens.schemas.results.stability import WEEKLY_PDS
-from prudens.tasks.context import Context
-from prudens.tasks.quoted_pds import cds_pds, supplied_pds
+from prudens.tasks.shared.products import QUOTED_PDS
+from prudens.tasks.shared.series import PdSeries, as_days
+from prudens.tasks.shared.tables import PDS
+from prudens.tasks.stability import notes as reasons
+from prudens.tasks.stability.settings import StabilitySettings
+from prudens.tasks.stability.tables import WEEKLY_PDS
+
+_NO_QUOTES = PdSeries("", as_days([]), np.zeros(0), np.zeros(0))
 
 
 @dataclass(frozen=True)
@@ -34,45 +38,52 @@ class Week:
 
 
 class _Source:
-    """The quotes of one dataset, as any day saw them."""
+    """One source's PDs of every entity, as any day saw them."""
 
-    def __init__(self, quotes: pd.DataFrame, names: list[str], max_age_days: int) -> None:
-        values = np.ascontiguousarray(quotes.reindex(columns=names).to_numpy(float))
-        quoted = values > 0
-        # A first row of no quotes answers for the days before the data.
-        self._days = np.append(np.datetime64("0001-01-01"), quotes.index.to_numpy("datetime64[D]"))
-        self._values = np.vstack([np.full(len(names), np.nan), np.minimum(values, MAX_PD)])
-        quoted = np.vstack([np.zeros(len(names), bool), quoted])
-        self._latest = np.maximum.accumulate(quoted * np.arange(len(quoted))[:, None])
-        self._sums = np.where(quoted, self._values, 0).cumsum(axis=0)
-        self._counts = quoted.cumsum(axis=0)
-        self._max_age = np.timedelta64(max_age_days, "D")
+    def __init__(self, quotes: dict[str, PdSeries], names: list[str], max_age_days: int) -> None:
+        self._series = [_with_thresholds(quotes.get(name, _NO_QUOTES)) for name in names]
+        self._max_age_days = max_age_days
 
     def on(self, days: list[date]) -> Floats:
-        """Days by entities: the last quote on or before each day, unless it is too old."""
-        wanted = np.array(days, "datetime64[D]")
-        rows = self._latest[np.searchsorted(self._days, wanted, "right") - 1]
-        fresh = wanted[:, None] - self._days[rows] <= self._max_age
-        return np.where(fresh, np.take_along_axis(self._values, rows, axis=0), np.nan)
+        """Return the current PDs, as days by entities."""
+        wanted = as_days(days)
+        return self._table(days, [each.on(wanted, self._max_age_days) for each in self._series])
 
-    def mean_up_to(self, day: date) -> Floats:
-        row = np.searchsorted(self._days, np.datetime64(day), "right") - 1
-        return np.asarray(self._sums[row] / np.maximum(self._counts[row], 1))
+    def means_up_to(self, days: list[date]) -> Floats:
+        """Return the mean of all PDs so far, as days by entities. It is 0 before the first."""
+        wanted, means = as_days(days), []
+        for each in self._series:
+            counts = np.searchsorted(each.days, wanted, "right")
+            means.append(np.append(0.0, each.pds.cumsum())[counts] / np.maximum(counts, 1))
+        return self._table(days, means)
 
     def last_day(self, column: int) -> date | None:
-        row = self._latest[-1, column]
-        return self._days[row].item() if row else None
+        days = self._series[column].days
+        return days[-1].item() if len(days) else None
+
+    def _table(self, days: list[date], columns: list[Floats]) -> Floats:
+        return np.ascontiguousarray(np.reshape(columns, (len(columns), len(days))).T)
+
+
+def _with_thresholds(series: PdSeries) -> PdSeries:
+    """Drop the PDs of 0 and cap those near 1, since neither has a finite threshold."""
+    quoted = series.pds > 0
+    pds = np.minimum(series.pds[quoted], MAX_PD)
+    return PdSeries(series.source, series.days[quoted], pds, pds)
 
 
 def read_weeks(context: Context) -> list[Week]:
-    """The weeks of the history, the run's date last. Writes the PDs, and notes who is left out."""
-    settings = context.settings.stability
-    frames = cds_pds(context), supplied_pds(context)
-    # An entity whose every spread is zero is in neither frame, and still deserves its note.
-    names = sorted({*context.data.frame("cds_spreads")["entity"].unique(), *frames[1].columns})
-    cds, supplied = (_Source(frame, names, settings.max_quote_age_days) for frame in frames)
+    """Return the weeks of the history, the run's date last, and note who is left out."""
+    settings = context.section(StabilitySettings)
+    quoted = context.use(QUOTED_PDS)
+    # An entity whose every spread is zero is in neither source, and still deserves its note.
+    names = sorted({*context.data.frame("cds_spreads")["entity"].unique(), *quoted.supplied})
+    cds, supplied = (
+        _Source(each, names, settings.max_quote_age_days) for each in (quoted.cds, quoted.supplied)
+    )
     days = _weekly(context.as_of, settings.history_weeks + settings.window + 1)
     rolling = cds.on(days), supplied.on(days)
+    means = cds.means_up_to(days), supplied.means_up_to(days)
     period = _fixed_days(context) if settings.fixed_period else []
     fixed = [source.on(period) for source in (cds, supplied) if period]
 
@@ -83,13 +94,25 @@ def read_weeks(context: Context) -> list[Week]:
         from_supplied = np.isnan(today[0]) & ~np.isnan(today[1])
         pds = np.where(from_supplied, today[1], today[0])
         window = np.where(from_supplied, windows[1], windows[0])
-        long_run = np.where(from_supplied, supplied.mean_up_to(day), cds.mean_up_to(day))
+        long_run = np.where(from_supplied, means[1][row], means[0][row])
         complete = ~np.isnan(pds) & ~np.isnan(window).any(axis=0)
         usable = {names[i]: int(i) for i in np.flatnonzero(complete & ~is_flat(window))}
         weeks.append(Week(day, names, from_supplied, pds, long_run, window, usable))
 
-    for source, series in zip(("cds", "supplied"), rolling, strict=True):
-        current = pd.Series(series[-1], names).dropna()
+    for column in range(len(names)):
+        last = max(filter(None, (cds.last_day(column), supplied.last_day(column))), default=None)
+        _note_entity(context, weeks[-1], column, last, names[column] in quoted.cds)
+    return weeks
+
+
+def write_pds(context: Context, weeks: list[Week]) -> None:
+    """Write today's PD from each source, and each week's from the source that it uses."""
+    quoted, names = context.use(QUOTED_PDS), weeks[-1].names
+    max_age_days = context.section(StabilitySettings).max_quote_age_days
+    for source, quotes in (("cds", quoted.cds), ("supplied", quoted.supplied)):
+        current = pd.Series(
+            _Source(quotes, names, max_age_days).on([context.as_of])[0], names
+        ).dropna()
         context.write(PDS, {"entity": current.index, "source": source, "pd": current.to_numpy()})
     context.write(
         WEEKLY_PDS,
@@ -100,10 +123,6 @@ def read_weeks(context: Context) -> list[Week]:
             if value > 0
         ],
     )
-    for column in range(len(names)):
-        last = max(filter(None, (cds.last_day(column), supplied.last_day(column))), default=None)
-        _note_entity(context, weeks[-1], column, last, names[column] in frames[0].columns)
-    return weeks
 
 
 def _weekly(last: date, count: int) -> list[date]:
@@ -111,8 +130,8 @@ def _weekly(last: date, count: int) -> list[date]:
 
 
 def _fixed_days(context: Context) -> list[date]:
-    """Counted back from the period's end, so that every later run has the same matrix."""
-    first, last = context.settings.stability.fixed_period
+    """Return the fixed weeks, counted from their end so that every later run has one matrix."""
+    first, last = context.section(StabilitySettings).fixed_period
     days = [day for day in _weekly(last, (last - first).days // 7 + 1) if day <= context.as_of]
     if len(days) < 3:
         raise PrudensError(
@@ -133,7 +152,7 @@ def _note_entity(
         context.note(reasons.NEVER_QUOTED.note(name))
         return
     if np.isnan(week.pds[column]):
-        days = context.settings.stability.max_quote_age_days
+        days = context.section(StabilitySettings).max_quote_age_days
         context.note(reasons.STALE_QUOTE.note(name, day=last_quoted, days=days))
         return
     if found < needed:

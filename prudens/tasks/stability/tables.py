@@ -1,135 +1,225 @@
-"""A portfolio's measures as rows. The grid's impossible figures become empty cells."""
+"""Result tables of the stability model."""
 
-import math
-from datetime import date
-from typing import Any
-
-import numpy as np
-
-from prudens.models._arrays import Floats
-from prudens.models.stability import (
-    Estimate,
-    Measures,
-    exposure_indicator,
-    systemic_importance,
-    vulnerability,
+from prudens.schemas.results.table import ResultTable
+from prudens.schemas.table import (
+    Column,
+    amount,
+    count,
+    day,
+    error_of,
+    flag,
+    fraction,
+    number,
+    probability,
+    text,
 )
-from prudens.models.stability.indicators import shares_of
-from prudens.schemas.results import stability as tables
-from prudens.schemas.settings.stability import Measure
-from prudens.tasks.context import Context
-from prudens.tasks.stability.limits import assign_bands
-from prudens.tasks.stability.methods import Answer, Request
-from prudens.tasks.stability.portfolios import Portfolio
 
+_PORTFOLIO = text("portfolio", "`all`, `system`, or the holder's name.")
+_WEEK = day("date", "Day of the weekly observation; the last is the run's date.")
+_ENTITIES = count("entities", "How many entities the measures cover.")
+_JPOD = probability("jpod", "Probability that all default within a year; 0 if below 1e-308.")
+_LOG10_JPOD = number("log10_jpod", "Its decimal logarithm; empty if it is truly 0.", optional=True)
+_BSI = number(
+    "bsi",
+    "Banking stability index: defaults expected within a year, given at least one.",
+    optional=True,
+    minimum=0,
+)
+_JOINT = (_JPOD, _LOG10_JPOD, _BSI, error_of(_JPOD), error_of(_LOG10_JPOD), error_of(_BSI))
+_GIVEN = text("entity", "The entity whose default is given.")
+_PAO = probability(
+    "pao",
+    "Probability that at least one other member defaults within the year, given that it does.",
+    optional=True,
+)
+_CONDITIONAL = probability("probability", "P(`entity` defaults within a year | `given` does).")
+_EXPOSURE_INDICATOR = probability(
+    "exposure_indicator",
+    "Share of the placements expected in default within the year, given that it defaults; "
+    "empty without placements.",
+    optional=True,
+)
+_IMPORTANCE = probability(
+    "systemic_importance",
+    "Mean one-year PD of the other members, given that it defaults.",
+    optional=True,
+)
+_VULNERABILITY = probability(
+    "vulnerability",
+    "Its one-year PD given another member's default, averaged over them; empty on the watchlist.",
+    optional=True,
+)
+_BANDED = number("value", "The measure: a one-year probability or share, or for `bsi` a count.")
 
-def is_in_range(measures: Measures) -> bool:
-    probabilities = np.append(measures.pao, measures.dependence)
-    return _has_bsi(measures) and not np.isnan(_possible(probabilities)).any()
+STABILITY = ResultTable(
+    "stability",
+    "Joint default of each portfolio of depositaries.",
+    (
+        _PORTFOLIO,
+        text("method", "How the measures were computed.", "gaussian", "cimdo", "grid"),
+        _ENTITIES,
+        *_JOINT,
+        probability("shrinkage", "Weight of the mean correlation in the matrix behind `jpod`."),
+        flag("converged", "Whether JPoD, BSI and every PAO reached the precision sought."),
+    ),
+    key=("portfolio",),
+    model="stability",
+)
 
+DEPENDENCE = ResultTable(
+    "dependence",
+    "The dependence matrix: each member's PD given another's default.",
+    (
+        _PORTFOLIO,
+        text("entity", "A member of the portfolio."),
+        text("given", "The member or watchlist name that defaults."),
+        _CONDITIONAL,
+        error_of(_CONDITIONAL),
+    ),
+    key=("portfolio", "entity", "given"),
+    model="stability",
+)
 
-def write_today(context: Context, portfolio: Portfolio, request: Request, answer: Answer) -> None:
-    found, members, givens = answer.measures, request.members, request.members + request.watched
-    label = {"portfolio": portfolio.name}
-    joint = _joint(found)
-    how = {"method": context.settings.stability.method, "shrinkage": answer.shrinkage}
-    context.write(tables.STABILITY, [label | joint | how | {"converged": found.converged}])
+DOMINO = ResultTable(
+    "domino",
+    "What each entity's default would mean for a portfolio.",
+    (
+        _PORTFOLIO,
+        _GIVEN,
+        _PAO,
+        _EXPOSURE_INDICATOR,
+        error_of(_PAO),
+        error_of(_EXPOSURE_INDICATOR),
+        probability("share", "Its share of the placements that are measured.", optional=True),
+        flag("watchlist", "Whether it is a watchlist name, and not a member."),
+        _IMPORTANCE,
+        error_of(_IMPORTANCE),
+        _VULNERABILITY,
+        error_of(_VULNERABILITY),
+    ),
+    key=("portfolio", "entity"),
+    model="stability",
+)
 
-    possible = ~np.isnan(_possible(found.dependence))
-    rows, columns = np.nonzero(possible)
-    context.write(
-        tables.DEPENDENCE,
-        label
-        | {
-            "entity": [members[row] for row in rows],
-            "given": [givens[column] for column in columns],
-            "probability": found.dependence[possible],
-            "probability_se": found.dependence_se[possible],
-        },
-    )
+SUBGROUP_JPODS = ResultTable(
+    "subgroup_jpods",
+    "Joint default of the subgroups of each portfolio.",
+    (
+        _PORTFOLIO,
+        count("size", "How many entities."),
+        text("members", "Their names, in order, parted by ` + `."),
+        _JPOD,
+        error_of(_JPOD),
+    ),
+    key=("portfolio", "size", "members"),
+    model="stability",
+)
 
-    figures = {"pao": _pao(found)}
-    amounts = [portfolio.placed.get(name, 0.0) for name in members]
-    whole = np.where(possible.all(axis=0), 1.0, np.nan)
-    domino: dict[str, Any] = {"entity": givens, "watchlist": [g not in members for g in givens]}
-    if any(amounts):
-        domino["share"] = np.append(shares_of(amounts), np.zeros(len(request.watched)))
-        figures["exposure_indicator"] = _masked(exposure_indicator(found, amounts), whole)
-    if len(members) > 1:
-        figures["systemic_importance"] = _masked(systemic_importance(found), whole)
-        whole = np.where(possible[:, : len(members)].all(axis=1), 1.0, np.nan)
-        figures["vulnerability"] = _masked(vulnerability(found), whole)
-    for name, figure in figures.items():
-        blanks = np.full(len(givens) - len(figure.value), np.nan)
-        domino[name] = np.append(figure.value, blanks)
-        domino[f"{name}_se"] = np.append(figure.se, blanks)
-    context.write(tables.DOMINO, label | domino)
+THRESHOLD_CORRELATIONS = ResultTable(
+    "threshold_correlations",
+    "The correlation matrix of the weekly default thresholds.",
+    (
+        text("entity", "Row of the matrix."),
+        text("other_entity", "Column of the matrix."),
+        Column(
+            "correlation", "number", "Pearson's; shrunk if `shrink` is always.", "", False, -1, 1
+        ),
+    ),
+    key=("entity", "other_entity"),
+    model="stability",
+)
 
-    context.write(
-        tables.SUBGROUP_JPODS,
-        [
-            label
-            | {
-                "size": len(group),
-                "members": " + ".join(members[member] for member in group),
-                "jpod": jpod.probability,
-                "jpod_se": jpod.se,
-            }
-            for group, jpod in found.subgroups.items()
-            if jpod.log10 <= 0
-        ],
-    )
+PLACEMENT_CONCENTRATION = ResultTable(
+    "placement_concentration",
+    "How concentrated the placements are. `all` and `system` describe every holder's together.",
+    (
+        _PORTFOLIO,
+        amount("placements", "Total placed.", minimum=0),
+        count("depositaries", "How many entities hold it."),
+        probability("herfindahl", "Sum of the squared shares of all depositaries."),
+        probability("top_five_share", "Share of the five largest depositaries."),
+        probability("no_pd_share", "Share placed with entities that have no current PD."),
+        probability("unmeasured_share", "Share with no current PD, or with no correlation."),
+    ),
+    key=("portfolio",),
+    model="stability",
+)
 
-    banded: dict[Measure, Estimate] = {
-        "jpod": Estimate(np.array([joint["jpod"]]), np.array([joint["jpod_se"]])),
-        "bsi": Estimate(np.array([joint["bsi"]]), np.array([joint["bsi_se"]])),
-        "pao": figures["pao"],
-    }
-    if any(amounts):
-        banded["exposure_indicator"] = figures["exposure_indicator"]
-    assign_bands(context, portfolio, givens, banded)
+PLACEMENT_LIMITS = ResultTable(
+    "placement_limits",
+    "Each holder's placements with each economic group, against the limit for its rating.",
+    (
+        text("holder", "Who owns the deposits."),
+        text("economic_group", "The group, or the entity itself if it has none."),
+        text("rating", "The worst rating known in the group.", optional=True),
+        amount("amount", "Total placed with the group.", minimum=0),
+        amount("capital", "The holder's capital.", optional=True),
+        fraction("share_of_capital", "Amount over capital, if that is positive.", optional=True),
+        fraction("limit_share", "The most allowed, as a share of capital.", optional=True),
+        text("status", "The verdict.", "pass", "breach", "not_assessed"),
+    ),
+    key=("holder", "economic_group"),
+    model="stability",
+)
 
+RISK_BANDS = ResultTable(
+    "risk_bands",
+    "The band of each measure that has bands in the settings.",
+    (
+        _PORTFOLIO,
+        text("measure", "What is banded.", "jpod", "exposure_indicator", "pao", "bsi"),
+        text(
+            "entity", "For a measure given an entity: the one that makes it highest.", optional=True
+        ),
+        _BANDED,
+        error_of(_BANDED),
+        text("band", "The band's name; empty below the first.", optional=True),
+        probability("add_on_share", "Extra capital as a share of the placements.", optional=True),
+        amount("add_on", "Extra capital required of a holder.", optional=True, minimum=0),
+    ),
+    key=("portfolio", "measure"),
+    model="stability",
+)
 
-def write_history(
-    context: Context, portfolio: str, history: dict[date, tuple[list[str], Measures]]
-) -> None:
-    joint, domino = [], []
-    for day, (members, found) in history.items():
-        label, pao = {"date": day, "portfolio": portfolio}, _pao(found)
-        joint.append(label | _joint(found))
-        domino += [
-            label | {"entity": name, "pao": pao.value[place], "pao_se": pao.se[place]}
-            for place, name in enumerate(members)
-        ]
-    context.write(tables.STABILITY_HISTORY, joint)
-    context.write(tables.DOMINO_HISTORY, domino)
+WEEKLY_PDS = ResultTable(
+    "weekly_pds",
+    "The weekly PDs behind the stability measures, up to the run's date.",
+    (
+        _WEEK,
+        text("entity", "Bank or counterparty."),
+        text("source", "Where the PD comes from.", "cds", "supplied"),
+        probability("pd", "One-year probability of default."),
+    ),
+    key=("entity", "date"),
+    model="stability",
+)
 
+STABILITY_HISTORY = ResultTable(
+    "stability_history",
+    "JPoD and BSI, week by week, of the portfolios as they are on the run's date.",
+    (_WEEK, _PORTFOLIO, _ENTITIES, *_JOINT),
+    key=("portfolio", "date"),
+    model="stability",
+)
 
-def _joint(found: Measures) -> dict[str, Any]:
-    has_logarithm, has_bsi = math.isfinite(found.jpod.log10), _has_bsi(found)
-    return {
-        "entities": len(found.dependence),
-        "jpod": found.jpod.probability,
-        "jpod_se": found.jpod.se,
-        "log10_jpod": found.jpod.log10 if has_logarithm else math.nan,
-        "log10_jpod_se": found.jpod.log10_se if has_logarithm else math.nan,
-        "bsi": found.bsi if has_bsi else math.nan,
-        "bsi_se": found.bsi_se if has_bsi else math.nan,
-    }
+DOMINO_HISTORY = ResultTable(
+    "domino_history",
+    "Each member's PAO, week by week, in the portfolios as they are on the run's date.",
+    (_WEEK, _PORTFOLIO, _GIVEN, _PAO, error_of(_PAO)),
+    key=("portfolio", "entity", "date"),
+    model="stability",
+)
 
-
-def _has_bsi(found: Measures) -> bool:
-    return 0 < found.bsi < math.inf
-
-
-def _pao(found: Measures) -> Estimate:
-    pao = _possible(found.pao)
-    return Estimate(pao, np.where(np.isnan(pao), np.nan, found.pao_se))
-
-
-def _possible(probabilities: Floats) -> Floats:
-    return np.where((probabilities >= 0) & (probabilities <= 1), probabilities, np.nan)
-
-
-def _masked(figure: Estimate, mask: Floats) -> Estimate:
-    return Estimate(np.minimum(figure.value, 1) * mask, figure.se * mask)
+TABLES = (
+    STABILITY,
+    DEPENDENCE,
+    DOMINO,
+    SUBGROUP_JPODS,
+    THRESHOLD_CORRELATIONS,
+    PLACEMENT_CONCENTRATION,
+    PLACEMENT_LIMITS,
+    RISK_BANDS,
+    WEEKLY_PDS,
+    STABILITY_HISTORY,
+    DOMINO_HISTORY,
+)

@@ -7,23 +7,23 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from prudens.engine.context import Context, Skipped
 from prudens.models._arrays import Floats
 from prudens.models.contagion import Network
 from prudens.models.creditrisk import convert_pd
 from prudens.models.creditrisk.borrowers import Borrowers
 from prudens.models.stress import CHANNELS, Loans, Placements, System, build_placements, pool_loans
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import stress as reasons
-from prudens.tasks.contagion import (
-    Banks,
-    interbank_network,
-    network_of,
-    require_interbank_data,
-    system_banks,
-)
-from prudens.tasks.context import Context, Skipped
-from prudens.tasks.credit import Calibration, calibrate, load_book, open_register
-from prudens.tasks.merton import counterparty_book
+from prudens.tasks.contagion.claims import require_interbank_data
+from prudens.tasks.contagion.exposures import interbank_network, network_of
+from prudens.tasks.credit.books import load_book, open_register
+from prudens.tasks.credit.calibration import Calibration
+from prudens.tasks.credit.spec import CALIBRATION
+from prudens.tasks.merton.book import counterparty_book
+from prudens.tasks.shared.products import ROSTER
+from prudens.tasks.shared.roster import Banks
+from prudens.tasks.stress import notes as reasons
+from prudens.tasks.stress.settings import StressSettings
 
 _NO_BORROWERS = Borrowers(np.zeros(0, np.uint64), np.zeros(0), np.zeros(0), np.zeros(0, np.int64))
 
@@ -51,7 +51,7 @@ def load_system(context: Context) -> Stressed:
     nothing = Skipped(reasons.NOTHING_TO_STRESS.note("stress", day=context.as_of))
     if not _anything_held(context):
         raise nothing
-    wanted, banks = context.settings.stress.channels, system_banks(context)
+    wanted, banks = context.section(StressSettings).channels, context.use(ROSTER)
     loans, calibration = ("loans" in wanted and _loans(context, banks)) or (None, None)
     abroad = "placements" in wanted and _placements(context, banks)
     placements, counterparties = abroad or (None, Counterparties([], np.zeros(0)))
@@ -70,7 +70,7 @@ def load_system(context: Context) -> Stressed:
 
 
 def over_horizon(context: Context, yearly_pds: Floats) -> Floats:
-    return convert_pd(yearly_pds, context.settings.stress.horizon_months / 12)
+    return convert_pd(yearly_pds, context.section(StressSettings).horizon_months / 12)
 
 
 def _anything_held(context: Context) -> bool:
@@ -106,7 +106,7 @@ def _covers(context: Context, banks: Banks, dataset: str, reporters: Iterable[st
 def _loans(context: Context, banks: Banks) -> tuple[Loans, Calibration] | None:
     if not _reports(context, banks.names, "loans"):
         return None
-    settings, calibration = context.settings.stress, calibrate(context)
+    settings, calibration = context.section(StressSettings), context.use(CALIBRATION)
     register = open_register(context, calibration)
     if register is None or not _covers(context, banks, "loans", register.banks):
         return None
@@ -127,7 +127,7 @@ def _loans(context: Context, banks: Banks) -> tuple[Loans, Calibration] | None:
 def _placements(context: Context, banks: Banks) -> tuple[Placements, Counterparties] | None:
     if not _reports(context, banks.names, "placements"):
         return None
-    settings = context.settings.stress
+    settings = context.section(StressSettings)
     book = counterparty_book(context, prefer_cds=settings.prefer_cds)
     if not _covers(context, banks, "placements", book.holders):
         return None
@@ -158,7 +158,7 @@ def _placements(context: Context, banks: Banks) -> tuple[Placements, Counterpart
 
 def _note_claims(context: Context, banks: Banks, claims: pd.DataFrame) -> None:
     if len(unpriced := claims[claims["counterparty"] < 0]):
-        survive = context.settings.stress.without_pd == "survive"
+        survive = context.section(StressSettings).without_pd == "survive"
         reason = reasons.UNPRICED_SURVIVE if survive else reasons.UNPRICED_DEFAULT
         names = listing(sorted(set(unpriced["entity"])))
         context.note(reason.note("placements", names=names, amount=unpriced["exposure"].sum()))

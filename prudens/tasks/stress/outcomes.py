@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models.stress import CHANNELS, Waterfall, reverse_stress, run_scenario
-from prudens.schemas.reasons import stress as reasons
-from prudens.schemas.results import stress as tables
-from prudens.tasks.contagion import instability_of, shocks_of
-from prudens.tasks.context import Context
+from prudens.tasks.contagion.index import instability_of, shocks_of
+from prudens.tasks.stress import notes as reasons
+from prudens.tasks.stress import tables
 from prudens.tasks.stress.channels import Stressed
 from prudens.tasks.stress.scenarios import Case
+from prudens.tasks.stress.settings import StressSettings
 
 # Where the index is sampled, the many scenarios take it more coarsely than the contagion model.
 _INDEX_ERROR = 4
@@ -22,7 +23,7 @@ def write_scenarios(context: Context, stressed: Stressed, cases: list[Case]) -> 
         for case in cases
     }
     indices = _indices(context, stressed, ends) if "interbank" in stressed.channels else {}
-    rows, waterfalls, months = [], [], context.settings.stress.horizon_months
+    rows, waterfalls, months = [], [], context.section(StressSettings).horizon_months
     for case in cases:
         end, labels = ends[case.name], {"scenario": case.name, "horizon_months": months}
         if not end.converged:
@@ -101,7 +102,7 @@ def _banks(stressed: Stressed, end: Waterfall) -> dict[str, object]:
 
 
 def _to_reverse(context: Context, cases: list[Case], ends: dict[str, Waterfall]) -> list[Case]:
-    if (chosen := context.settings.stress.reverse) is not None:
+    if (chosen := context.section(StressSettings).reverse) is not None:
         return [case for case in cases if case.name in chosen]
 
     def harm(case: Case) -> tuple[float, float]:
@@ -112,7 +113,7 @@ def _to_reverse(context: Context, cases: list[Case], ends: dict[str, Waterfall])
 
 
 def _write_reverse(context: Context, stressed: Stressed, case: Case) -> None:
-    settings, rows = context.settings.stress, []
+    settings, rows = context.section(StressSettings), []
     for goal, share in (("first_bank", None), ("asset_share", settings.reverse_asset_share)):
         row: dict[str, object] = {"scenario": case.name, "goal": goal, "asset_share": share}
         found = reverse_stress(

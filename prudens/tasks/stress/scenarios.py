@@ -7,17 +7,19 @@ from typing import Literal
 
 import numpy as np
 
+from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.stress import Scenario
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import fold, suggestion
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import stress as reasons
 from prudens.schemas.settings.section import names_a_period
-from prudens.schemas.settings.stress import BASELINE, StressScenario
-from prudens.tasks.context import Context
-from prudens.tasks.credit import Calibration, named_scenario, past_scenarios
+from prudens.tasks.credit.calibration import Calibration
+from prudens.tasks.credit.scenarios import named_scenario, past_scenarios
+from prudens.tasks.credit.settings import CreditSettings
+from prudens.tasks.stress import notes as reasons
 from prudens.tasks.stress.channels import Stressed, over_horizon
+from prudens.tasks.stress.settings import BASELINE, StressScenario, StressSettings
 
 _REMOTE_PD = 1e-6
 
@@ -31,21 +33,21 @@ class Case:
 
 
 def list_scenarios(context: Context, stressed: Stressed) -> list[Case]:
-    settings, calibration = context.settings, stressed.calibration
+    settings, calibration = context.section(StressSettings), stressed.calibration
     cases = [Case(BASELINE, "baseline", Scenario())]
     if calibration:
         past = past_scenarios(context, calibration)
         cases += [Case(one.name, "past", Scenario(one.factors), one.day) for one in past]
     named = {
         f"{name} (credit)" if name == BASELINE else name: StressScenario(factors=raw)
-        for name, raw in settings.credit.scenarios.items()
+        for name, raw in context.section(CreditSettings).scenarios.items()
     }
-    named |= settings.stress.scenarios
+    named |= settings.scenarios
     for name, given in sorted(named.items()):
         if scenario := _named(context, stressed, name, given):
             cases.append(Case(name, "named", scenario))
     known = {case.name for case in cases}
-    for name in settings.stress.reverse or ():
+    for name in settings.reverse or ():
         if names_a_period(name) and name not in known:
             context.note(reasons.PERIOD_UNKNOWN.note(name, day=name))
         elif name not in known and name not in named:

@@ -5,13 +5,14 @@ import math
 import numpy as np
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.models.stress import CHANNELS, Estimate, JointLosses, LossFigures, simulate
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons import stress as reasons
-from prudens.schemas.results import stress as tables
-from prudens.tasks.contagion import shocks_of
-from prudens.tasks.context import Context
+from prudens.tasks.contagion.index import shocks_of
+from prudens.tasks.stress import notes as reasons
+from prudens.tasks.stress import tables
 from prudens.tasks.stress.channels import Stressed
+from prudens.tasks.stress.settings import StressSettings
 
 _FEWEST_TAIL_DRAWS = 50
 # The stored distribution runs to the loss that this many draws pass.
@@ -19,7 +20,7 @@ _POINTS, _LAST_DRAWS = 101, 20
 
 
 def write_simulation(context: Context, stressed: Stressed) -> None:
-    settings = context.settings.stress
+    settings = context.section(StressSettings)
     if stressed.channels == ["interbank"] and not settings.random_failures:
         context.note(reasons.NOT_SIMULATED.note("simulation"))
         return
@@ -53,7 +54,11 @@ def _columns(**figures: Estimate) -> dict[str, np.ndarray]:
 
 
 def _write_banks(context: Context, stressed: Stressed, found: JointLosses) -> None:
-    settings, network, banks = context.settings.stress, stressed.system.network, stressed.banks
+    settings, network, banks = (
+        context.section(StressSettings),
+        stressed.system.network,
+        stressed.banks,
+    )
     target, months = settings.target_probability, settings.horizon_months
     hopeless = np.isinf(found.capital_needed.se)
     if hopeless.any():
@@ -79,7 +84,7 @@ def _write_banks(context: Context, stressed: Stressed, found: JointLosses) -> No
 
 
 def _write_losses(context: Context, stressed: Stressed, found: JointLosses) -> None:
-    settings, banks = context.settings.stress, stressed.banks
+    settings, banks = context.section(StressSettings), stressed.banks
 
     def rows(figures: LossFigures, **axes: list[str]) -> pd.DataFrame:
         labels = {"level": found.levels.tolist(), **axes}
@@ -103,7 +108,7 @@ def _write_losses(context: Context, stressed: Stressed, found: JointLosses) -> N
 
 
 def _write_distributions(context: Context, found: JointLosses) -> None:
-    horizon = {"horizon_months": context.settings.stress.horizon_months}
+    horizon = {"horizon_months": context.section(StressSettings).horizon_months}
     numbers = pd.DataFrame(_columns(probability=found.at_least) | horizon)
     numbers["failures"] = numbers.index + 1
     most = max(1, int(np.count_nonzero(found.at_least.value)))

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from prudens.schemas.results.contagion import TABLES
+from prudens.tasks.contagion.tables import TABLES
 from tests import plain_contagion as plain
 from tests.support import copy_public, make_project, public, run_models
 

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from prudens.engine.discovery import read_settings
 from prudens.schemas.errors import PrudensError
-from prudens.schemas.results.credit import TABLES
-from prudens.schemas.settings.load import parse_settings
-from prudens.warehouse.register import key_sql
+from prudens.schemas.sql import key_sql
+from prudens.tasks.credit.tables import TABLES
 from tests.support import make_project, run_models
 
 DAY = "2010-06-30"
@@ -238,7 +238,7 @@ def test_faults_name_their_cause(tmp_path, settings, message):
 )
 def test_impossible_settings_are_refused(credit, message):
     with pytest.raises(PrudensError, match=message):
-        parse_settings({"credit": credit}, "prudens.toml")
+        read_settings({"credit": credit}, "prudens.toml")
 
 
 @pytest.mark.parametrize("digits", [1, 4])

@@ -6,7 +6,7 @@ import pytest
 from pydantic import ValidationError
 from scipy.stats import kendalltau
 
-from prudens.schemas.settings.merton import MertonSettings
+from prudens.tasks.merton.settings import MertonSettings
 from tests.support import make_project, run_models
 
 AS_OF = "2021-06-30"

@@ -1,6 +1,6 @@
 import pytest
 
-from prudens.schemas.settings.stability import StabilitySettings
+from prudens.tasks.stability.settings import StabilitySettings
 from tests.tasks.stability.markets import DAY, of, placements, run
 
 ENTITIES = """entity,group,rating

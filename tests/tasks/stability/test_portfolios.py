@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from prudens.models.stability import cimdo_measures, gaussian_measures
-from prudens.schemas.results.stability import TABLES
+from prudens.tasks.stability.tables import TABLES
 from tests.tasks.stability.markets import long, of, placements, run, spreads
 
 HELD = placements(north={"A": 60, "B": 30, "C": 10}, south={"C": 30, "D": 20, "E": 5, "F": 5})

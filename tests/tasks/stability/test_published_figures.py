@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from prudens.schemas.periods import parse_date, period_ends
-from prudens.schemas.results.stability import TABLES
+from prudens.tasks.stability.tables import TABLES
 from tests.support import REFERENCE, copy_public, run_models
 from tests.tasks.stability.markets import of, run
 

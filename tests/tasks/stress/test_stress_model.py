@@ -5,11 +5,9 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from prudens.report.results import Results
 from prudens.report.summary import summarise
-from prudens.schemas.results.stress import TABLES
-from prudens.schemas.settings.stress import StressSettings
-from prudens.warehouse.runs import read_table
+from prudens.tasks.stress.settings import StressSettings
+from prudens.tasks.stress.tables import TABLES
 from tests.support import PAPERS, copy_public, make_project, run_models
 
 DAY = "2010-06-30"
@@ -269,9 +267,8 @@ def test_results_repeat_whatever_the_order_of_rows_or_later_ones(tmp_path):
 
 def test_the_summary_gives_the_headlines(tmp_path):
     found = run(tmp_path, 'scenarios.s.fail = ["A", "F"]')
-    results = Results(found.run, lambda table: read_table(found.warehouse, found.run, table))
-    var, weakest, worst = summarise(results).parts[0].lines
-    assert var == "joint VaR 99%, 12 months: 40 ± 0, on capital of 75"
+    var, weakest, worst = summarise(found.for_report).parts[0].lines
+    assert var == "joint VaR 99%, 12 months: 40.0, on capital of 75.0"
     assert weakest.startswith("likeliest to fail: A, ")
     assert worst == "scenario s: 3 of 3 banks fail, 2 only with the channels together"
 

@@ -1,0 +1,1 @@
+"""Running any model: ingest, steps, staging, storing, reproducing and scheduling."""

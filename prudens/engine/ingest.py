@@ -1,0 +1,201 @@
+"""From `data/` to batches: every file is stored, or none is."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache, partial
+from pathlib import Path
+
+from prudens.engine.data_notes import file_notes
+from prudens.engine.discovery import load_models
+from prudens.engine.faults import TransientFault
+from prudens.engine.project import Project
+from prudens.intake import Fault, Refused, Source, find_sources, read_source
+from prudens.schemas.datasets import DATASETS
+from prudens.schemas.errors import MOST_FAULTS, PrudensError
+from prudens.schemas.notes import Note
+from prudens.schemas.records import Input, Plan, Trigger
+from prudens.schemas.settings import Settings
+from prudens.warehouse import batches
+from prudens.warehouse.files import sha256
+from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.layers import StoredFile
+from prudens.warehouse.overlaps import conflicts
+
+# Told a source's name and the fraction of it that is read.
+Progress = Callable[[str, float], None]
+
+
+class FilesRefused(PrudensError):
+    """Some files of `data/` are invalid, so none was stored.
+
+    `faults` may quote cells, and are for the user's terminal alone. The message quotes none.
+    """
+
+    def __init__(self, faults: list[str], total: int, files: list[str]) -> None:
+        where = f" in {', '.join(files)}" if files else ""
+        super().__init__(f"{total:,} fault(s){where}; `prudens check` lists them.")
+        self.faults, self.total = faults[:MOST_FAULTS], total
+
+
+@dataclass
+class Ingested:
+    """The files of `data/` as the warehouse holds them."""
+
+    files: list[StoredFile] = field(default_factory=list)
+    # The names that were parsed now, rather than found in the warehouse.
+    parsed: set[str] = field(default_factory=set)
+    notes: list[Note] = field(default_factory=list)
+
+    @property
+    def inputs(self) -> list[Input]:
+        return [
+            Input(name=file.name, dataset=file.batch.dataset, batch_id=file.batch.batch_id)
+            for file in self.files
+        ]
+
+    def plan(
+        self,
+        as_of: date,
+        settings: Settings,
+        models: Sequence[str] | None = None,
+        trigger: Trigger = "manual",
+    ) -> Plan:
+        return Plan(
+            as_of=as_of,
+            models=load_models(settings.plugins).chosen(models),
+            settings=settings.recorded(),
+            inputs=self.inputs,
+            notes=self.notes,
+            trigger=trigger,
+        )
+
+
+def ingest(project: Project, progress: Progress = lambda *_: None) -> Ingested:
+    """Validate `data/`, and store what is new in it."""
+    warehouse = project.warehouse.create()
+    with warehouse.stage() as staging:
+        found = _read_all(project, staging, progress, keep_originals=True)
+        for file in found.files:
+            if file.name in found.parsed:
+                original = staging / file.batch.content_sha256
+                batches.store_batch(warehouse, file.rows.parent, original, file.batch)
+        batches.set_current_inputs(warehouse, found.inputs, staging)
+    found.files = batches.stored_files(warehouse, found.inputs)
+    return found
+
+
+def check(project: Project, progress: Progress = lambda *_: None) -> Ingested:
+    """Validate `data/` and store nothing."""
+    with _scratch(project) as staging:
+        found = _read_all(project, staging, progress, keep_originals=False)
+        found.notes += notes_on_files(project, found.files, staging)
+    return found
+
+
+def notes_on_files(project: Project, files: list[StoredFile], scratch: Path) -> list[Note]:
+    """Return the notes on all the files, with no reporting date to hide any row."""
+    with closing(Inputs(files, date.max, project.settings, scratch / "spill")) as data:
+        return list(file_notes(data))
+
+
+@contextmanager
+def _scratch(project: Project) -> Iterator[Path]:
+    # Beside the data rather than in the system's temporary folder, since the rows are confidential.
+    if project.warehouse.exists:
+        with project.warehouse.create().stage() as staging:
+            yield staging
+    else:
+        with tempfile.TemporaryDirectory(prefix=".check-", dir=project.folder) as folder:
+            yield Path(folder)
+
+
+def _read_all(
+    project: Project, staging: Path, progress: Progress, keep_originals: bool
+) -> Ingested:
+    found = Ingested()
+    refusals: dict[str, Refused] = {}
+    sources: list[Source] = []
+    try:
+        sources, found.notes = find_sources(project.folder, project.settings)
+    except Refused as refusal:
+        refusals["data/"] = refusal
+    # The sheets of a workbook, or the members of a zip file, share one hash.
+    identify = cache(_identify)
+    for source in sources:
+        report = partial(progress, source.name)
+        try:
+            file = _read(project, source, identify, staging, report, keep_originals)
+        except Refused as refusal:
+            refusals[source.name] = refusal
+            continue
+        found.files.append(file)
+        if file.rows.is_relative_to(staging):
+            found.parsed.add(source.name)
+    with closing(Inputs(found.files, date.max, project.settings, staging / "spill")) as data:
+        clashes = list(conflicts(data))
+    if refusals or clashes:
+        share = max(3, MOST_FAULTS // max(1, len(refusals)))
+        faults = [str(fault) for refusal in refusals.values() for fault in refusal.faults[:share]]
+        total = len(clashes) + sum(refusal.total for refusal in refusals.values())
+        raise FilesRefused(clashes + faults, total, list(refusals))
+    return found
+
+
+def _read(
+    project: Project,
+    source: Source,
+    identify: Callable[[Path], tuple[tuple[int, int], str]],
+    staging: Path,
+    progress: Callable[[float], None],
+    keep_original: bool,
+) -> StoredFile:
+    try:
+        before, content = identify(source.path)
+    except OSError as error:
+        problem = f"the file cannot be read ({error.strerror})"
+        remedy = "Close it in other programs, and check its permissions"
+        raise Refused([Fault(source.name, None, None, problem, remedy)]) from None
+    # A batch stored before its dataset gained a column may have ignored it, so it is read again.
+    for options in (source.options, source.options | {"known": DATASETS[source.dataset].names}):
+        name = batches.batch_id(content, source.dataset, options)
+        if (file := _stored(source, project.warehouse.batches / name, staging / name)) is None:
+            break
+        if not file.absent_columns:
+            return file
+    (folder := staging / name).mkdir(exist_ok=True)
+    with ThreadPoolExecutor(1) as background:
+        wanted = keep_original and not (staging / content).exists()
+        copy = (
+            background.submit(shutil.copyfile, source.path, staging / content) if wanted else None
+        )
+        memory_gb = project.settings.database_memory_gb
+        reading = read_source(source, folder, memory_gb=memory_gb, progress=progress)
+        if copy:
+            copy.result()
+    if _stamp(source.path) != before:
+        raise TransientFault(
+            f"{source.name} changed while it was read. Try again once it is whole."
+        )
+    batches.seal_batch(folder, content, source.dataset, options, reading, memory_gb)
+    return batches.load_file(folder, source.name)
+
+
+def _stored(source: Source, *folders: Path) -> StoredFile | None:
+    for folder in folders:
+        if (folder / batches.RECORD).exists():
+            return batches.verified(batches.load_file(folder, source.name))
+    return None
+
+
+def _identify(path: Path) -> tuple[tuple[int, int], str]:
+    return _stamp(path), sha256(path)
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns

@@ -1,0 +1,43 @@
+"""A project folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from prudens.engine.discovery import read_settings
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.registry import Registry
+from prudens.schemas.settings import Settings
+from prudens.schemas.settings.load import read_toml
+from prudens.warehouse.store import Warehouse
+
+SETTINGS_FILE = "prudens.toml"
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+    models: Registry
+    settings: Settings
+
+    @classmethod
+    def load(cls, folder: Path | str) -> "Project":
+        folder = Path(folder).resolve()
+        if not (folder / SETTINGS_FILE).is_file():
+            raise PrudensError(
+                f"{folder} has no {SETTINGS_FILE}, so it is not a project. Name one with "
+                "`prudens -C DIR`, or make one with `prudens init` or `prudens demo`."
+            )
+        return cls(folder, *read_settings(read_toml(folder / SETTINGS_FILE), SETTINGS_FILE))
+
+    @property
+    def warehouse(self) -> Warehouse:
+        return Warehouse(self.folder / "warehouse", self.models.tables).open()
+
+    @property
+    def reports(self) -> Path:
+        return self.folder / "reports"
+
+    @property
+    def prefect_home(self) -> Path:
+        """Prefect's own database and the server's address. Nothing in it needs a backup."""
+        return self.folder / ".prefect"

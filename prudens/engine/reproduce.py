@@ -1,0 +1,96 @@
+"""Computing a stored run again from its own batches and settings, and comparing."""
+
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from prudens.engine.compare import Change, shared_tables, table_changes
+from prudens.engine.gather import gather
+from prudens.engine.stage import staged
+from prudens.engine.steps import compute_in_order
+from prudens.schemas.records import Run
+from prudens.schemas.registry import AbsentModel
+from prudens.schemas.results import ResultTable
+from prudens.schemas.results.common import HEADLINES, NOTES, WORDING
+from prudens.schemas.spec import Correction
+from prudens.warehouse.batches import stored_files, verified
+from prudens.warehouse.runs import read_as_stored
+from prudens.warehouse.store import Warehouse
+
+# Another processor or library build may move the last digits, and no more than that.
+ROUNDING = 1e-9
+# A run has thousands of simulated figures, so some of a new sample's are four errors away.
+STANDARD_ERRORS = 5
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """How a run's recomputed figures differ from the stored ones. Wording is not compared."""
+
+    changes: dict[str, list[Change]]
+    # The corrections made since the run, to tables that differ by more than rounding.
+    corrections: list[Correction]
+    # The run's models that are not installed, and so were not recomputed.
+    absent: list[AbsentModel]
+
+    @property
+    def agrees(self) -> bool:
+        """Whether each figure is within rounding or, if it is sampled anew, within its error."""
+        resampled = {
+            table.name
+            for each in self.corrections
+            if each.resamples
+            for table in (*each.tables, HEADLINES)
+        }
+        return all(
+            change.relative_size <= ROUNDING or (table in resampled and _within_error(change))
+            for table, changes in self.changes.items()
+            for change in changes
+        )
+
+
+def reproduce(warehouse: Warehouse, run: Run) -> Reproduction:
+    """Recompute a run. This reads nothing from `data/` or `prudens.toml`, and stores nothing."""
+    for file in stored_files(warehouse, run.inputs):
+        verified(file)
+    with staged(warehouse, run.plan, afresh=True) as stage:
+        compute_in_order(stage)
+        statuses, tables = gather(stage)
+        specs, warehouse = [stage.models.specs[name] for name in run.models], stage.warehouse
+    absent = [s for s in specs if isinstance(s, AbsentModel) and run.statuses[s.name] != "failed"]
+    left_out = [spec.name for spec in absent]
+    changes = {
+        "model": [
+            Change("model", model, run.statuses.get(model), statuses.get(model))
+            for model in {**run.statuses, **statuses}
+            if model not in left_out and run.statuses.get(model) != statuses.get(model)
+        ]
+    }
+    for table in shared_tables(warehouse, run):
+        if table != NOTES:
+            stored = _without(left_out, table, read_as_stored(warehouse, run, table.name))
+            again = tables.get(table.name, table.arrow_schema.empty_table())
+            changes[table.name] = table_changes(table, stored, again, ignoring=WORDING)
+    moved = {name for name in changes if any(c.relative_size > ROUNDING for c in changes[name])}
+    corrections = [
+        each
+        for spec in specs
+        for each in spec.corrections
+        if run.predates(each.release) and moved.intersection(table.name for table in each.tables)
+    ]
+    return Reproduction({n: found for n, found in changes.items() if found}, corrections, absent)
+
+
+def _without(models: list[str], table: ResultTable, rows: pa.Table) -> pa.Table:
+    """Drop some models' rows from a table that several write."""
+    if not (owned := [value for model in models for value in table.owned_by(model)]):
+        return rows
+    return rows.filter(~pc.field(table.owner_column).isin(owned))
+
+
+def _within_error(change: Change) -> bool:
+    before, after = change.before, change.after
+    if not (isinstance(before, float) and isinstance(after, float)):
+        return False
+    return abs(after - before) <= STANDARD_ERRORS * change.error

@@ -1,0 +1,144 @@
+"""Running the steps of a staged run: its products, and each model's phases."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+from typing import Any
+
+from filelock import FileLock
+from threadpoolctl import threadpool_limits
+
+from prudens.engine import data_notes
+from prudens.engine.context import Context, Skipped, Steps
+from prudens.engine.faults import TransientFault, guarded
+from prudens.engine.stage import Outcome, Output, Stage, Step
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.registry import AbsentModel
+from prudens.schemas.results import DATA
+from prudens.schemas.spec import ModelSpec, Product
+from prudens.warehouse.files import file_mode
+
+
+def step_graph(stage: Stage, with_products: bool = True) -> dict[Step, list[Step]]:
+    """Return each product and each model's first step, in order, with what it waits for.
+
+    A product that is left out is computed by the first step that asks for it.
+    """
+    models, present = stage.models, {each.dataset for each in stage.plan.inputs}
+
+    def may_run(name: str) -> bool:
+        needs = models.specs[name].needs
+        return with_products and (not needs or any(present.issuperset(names) for names in needs))
+
+    products = models.products(filter(may_run, stage.plan.models))
+
+    def inputs_of(user: ModelSpec | Product[Any]) -> list[Step]:
+        return [Step(each.name, "product") for each in user.uses if each in products]
+
+    graph = {Step(product.name, "product"): inputs_of(product) for product in products}
+    for first in stage.first_steps():
+        spec = _spec(stage, first.owner)
+        graph[first] = inputs_of(spec) + [Step(other) for other in spec.after]
+    return graph
+
+
+def run_step(stage: Stage, step: Step) -> None:
+    """Run a step and record its outcome. A failure is recorded, then raised."""
+    if step.phase == "product":
+        [product] = [p for p in stage.models.products(stage.plan.models) if p.name == step.owner]
+        outcome = guarded(stage.warehouse, lambda: _product_outcome(stage, product))
+        if outcome.failure:
+            raise PrudensError(outcome.failure)
+        return
+    output = Output()
+    try:
+        outcome = _attempt(stage, output, partial(_compute_phase, stage, step, output))
+    except PrudensError as error:
+        with suppress(OSError):
+            stage.record(step, Outcome(Output(notes=output.notes), failure=str(error)))
+        raise
+    guarded(stage.warehouse, lambda: stage.record(step, outcome))
+
+
+def compute_in_order(stage: Stage) -> None:
+    """Run every model, one after another, with no orchestrator."""
+    for first in stage.first_steps():
+        with suppress(PrudensError):
+            compute_model(stage, first)
+
+
+def compute_model(stage: Stage, first: Step) -> None:
+    run_step(stage, first)
+    for steps in stage.rounds_after(first):
+        for step in steps:
+            run_step(stage, step)
+
+
+def open_context(stage: Stage, step: Step, output: Output) -> Context:
+    """Return the context of one step of a model."""
+    return Context(stage, step, _spec(stage, step.owner), output, partial(_product_outcome, stage))
+
+
+def _spec(stage: Stage, model: str) -> ModelSpec:
+    return data_notes.SPEC if model == DATA else stage.models.specs[model]
+
+
+def _attempt(stage: Stage, output: Output, work: Callable[[], Outcome]) -> Outcome:
+    def attempt() -> Outcome:
+        _use_one_blas_thread()
+        try:
+            return work()
+        except Skipped as skipped:
+            return Outcome(Output(notes=output.notes), skipped=skipped.note)
+
+    return guarded(stage.warehouse, attempt)
+
+
+def _product_outcome(stage: Stage, product: Product[Any]) -> Outcome:
+    """Compute a product, unless another step has. A fault that may pass is not recorded."""
+    step, output = Step(product.name, "product"), Output()
+
+    def compute() -> Outcome:
+        context = Context(stage, step, product, output, partial(_product_outcome, stage))
+        return Outcome(output, value=pkgutil.resolve_name(product.compute)(context))
+
+    folder = stage.scratch(step)
+    with FileLock(folder / "computing.lock", mode=file_mode(folder)):
+        if (outcome := stage.outcome(step)) is None:
+            try:
+                outcome = _attempt(stage, output, compute)
+            except TransientFault:
+                raise
+            except PrudensError as error:
+                outcome = Outcome(output, failure=str(error))
+            stage.record(step, outcome)
+    return outcome
+
+
+def _compute_phase(stage: Stage, step: Step, output: Output) -> Outcome:
+    spec, context = _spec(stage, step.owner), open_context(stage, step, output)
+    if isinstance(spec, AbsentModel):
+        raise PrudensError(spec.problem)
+    if step.phase == "start":
+        context.require(*spec.needs)
+    steps: Steps = pkgutil.resolve_name(spec.steps)
+    rounds = []
+    if step.phase == "start":
+        if parts := steps.start(context):
+            rounds.append([Step(step.owner, "part", part) for part in parts])
+        if steps.finish:
+            rounds.append([Step(step.owner, "finish")])
+    elif step.phase == "part" and steps.part:
+        steps.part(context, step.part)
+    elif steps.finish:
+        steps.finish(context)
+    return Outcome(output, rounds)
+
+
+@cache
+def _use_one_blas_thread() -> None:
+    """Limit BLAS: steps already fill the cores, and its last digits depend on its threads."""
+    importlib.import_module("scipy.linalg")
+    threadpool_limits(1, user_api="blas")

@@ -1,0 +1,75 @@
+"""What a third-party model imports. docs/plugins.md shows how to write one."""
+
+from prudens.engine.context import Context, Skipped, Steps
+from prudens.report.blocks import Block, Point, Points, Prose, Text
+from prudens.report.context import ReportContext
+from prudens.report.headlines import Headline
+from prudens.report.results import Results
+from prudens.report.rows import Row, Tables
+from prudens.report.tables import Field, table
+from prudens.report.view import GRAVE, MINOR, Caption, PageItem, Sign, View
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.language import Language
+from prudens.schemas.notes import Reason, Rule
+from prudens.schemas.results import ResultTable
+from prudens.schemas.settings.section import Section
+from prudens.schemas.spec import ModelSpec, Product
+from prudens.schemas.table import (
+    Column,
+    amount,
+    count,
+    day,
+    flag,
+    fraction,
+    number,
+    probability,
+    text,
+    with_error,
+)
+from prudens.schemas.translations import translatable
+from prudens.tasks.shared.products import QUOTED_PDS, ROSTER
+
+__all__ = [
+    "GRAVE",
+    "MINOR",
+    "QUOTED_PDS",
+    "ROSTER",
+    "Block",
+    "Caption",
+    "Column",
+    "Context",
+    "Field",
+    "Headline",
+    "Language",
+    "ModelSpec",
+    "PageItem",
+    "Point",
+    "Points",
+    "Product",
+    "Prose",
+    "PrudensError",
+    "Reason",
+    "ReportContext",
+    "ResultTable",
+    "Results",
+    "Row",
+    "Rule",
+    "Section",
+    "Sign",
+    "Skipped",
+    "Steps",
+    "Tables",
+    "Text",
+    "View",
+    "amount",
+    "count",
+    "day",
+    "flag",
+    "fraction",
+    "number",
+    "probability",
+    "table",
+    "text",
+    "translatable",
+    "with_error",
+]

@@ -1,0 +1,48 @@
+"""What several sections' charts share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from prudens.report.charts.canvas import GREEN, PALE, PURPLE, SERIES, Shape
+from prudens.report.charts.plot import Series
+from prudens.report.charts.scales import FLOOR
+from prudens.schemas.language import Language
+
+MOST_BARS = 40
+_MOST_NAMED, _MOST_PALE = len(SERIES), 60
+# The colours most easily taken for another differ in their stroke too.
+_BROKEN: dict[str, Shape] = {PURPLE: "dashed", GREEN: "dotted"}
+
+
+def highlighted(ranked: Sequence[Series]) -> list[Series]:
+    """The first few in colour, drawn over the others in grey."""
+    named = [
+        replace(each, colour=colour, shape=_BROKEN.get(colour, "line"))
+        for each, colour in zip(ranked, SERIES, strict=False)
+    ]
+    backdrop = [replace(each, colour=PALE, errors=None) for each in ranked[_MOST_NAMED:_MOST_PALE]]
+    return [*backdrop, *reversed(named)]
+
+
+def highlight_note(t: Language, total: int) -> str:
+    if total <= _MOST_NAMED:
+        return ""
+    grey = min(total, _MOST_PALE) - _MOST_NAMED
+    return t(
+        " The {most_named} highest of {total} are named; {grey} more in grey.",
+        most_named=_MOST_NAMED,
+        total=total,
+        grey=grey,
+    )
+
+
+def log_note(t: Language, lowest: float) -> str:
+    if lowest >= FLOOR:
+        return t(" Logarithmic scale.")
+    floor = t.level(FLOOR)
+    return t(" Logarithmic scale, cut at {floor}.", floor=floor)
+
+
+def error_note(t: Language, *, whiskers: bool = False) -> str:
+    mark = t("Whiskers") if whiskers else t("Shading")
+    return t(" {mark}: ± 2 standard errors.", mark=mark)

@@ -1,0 +1,106 @@
+"""What every section of a run's report draws on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from prudens.report.attention import Concern, bank_concerns, bank_names, counterparty_concerns
+from prudens.report.blocks import Text, Tile, Tiles, Tone
+from prudens.report.changes import Comparison, compare
+from prudens.report.measures import Measure, measures
+from prudens.report.results import Period, Results
+from prudens.report.words import bank_name, unit
+from prudens.schemas.language import Language
+from prudens.schemas.records import Batch
+from prudens.schemas.settings.report import ReportSettings
+
+
+@dataclass(frozen=True)
+class ReportContext:
+    """One report in the making: its run, its reader, and what its sections share."""
+
+    results: Results
+    options: ReportSettings
+    previous: Period | None
+    # By file name.
+    batches: dict[str, Batch]
+    # Whether borrowers are named.
+    borrowers: bool = False
+
+    @cached_property
+    def t(self) -> Language:
+        return Language(self.options.language)
+
+    @cached_property
+    def unit(self) -> str:
+        return unit(self.t, self.results)
+
+    @cached_property
+    def in_unit(self) -> str:
+        return self.t("Amounts in {unit}.", unit=self.unit)
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        if self.previous is None:
+            return None
+        return compare(self.t, self.results, self.previous, self.options.min_change)
+
+    @cached_property
+    def bank_concerns(self) -> list[Concern]:
+        return bank_concerns(self.t, self.results)
+
+    @cached_property
+    def counterparty_concerns(self) -> list[Concern] | None:
+        return counterparty_concerns(self.t, self.results)
+
+    @cached_property
+    def banks(self) -> list[str]:
+        """The banks, with those that need attention first."""
+        names = bank_names(self.results)
+        urgent = [concern.name for concern in self.bank_concerns if concern.name in names]
+        return list(dict.fromkeys([*urgent, *names]))
+
+    @cached_property
+    def listed(self) -> list[str]:
+        """The entities besides banks that get a page, the riskiest first."""
+        names = (name for view in self.results.views() for name in view.entities(self.results))
+        banks = set(self.banks)
+        return [name for name in dict.fromkeys(names) if name not in banks]
+
+    @cached_property
+    def anchors(self) -> dict[str, str]:
+        """The anchor of each entity that has a page. A name never becomes part of one."""
+        most = self.options.max_pages
+        paged = [*self.banks[:most], *self.listed[:most]]
+        return {name: f"entity-{number}" for number, name in enumerate(paged, 1)}
+
+    def money(self, amount: float) -> str:
+        return f"{self.t.number(amount)} {self.results.settings.currency}".strip()
+
+    def link(self, name: str, tone: Tone = "plain") -> Text:
+        return Text(bank_name(self.t, name), tone, self.anchors.get(name, ""))
+
+    def tiles(self, model: str) -> list[Tiles]:
+        """Return a model's figures for the whole system."""
+        found = [each for each in measures(self.t, self.results, model) if not each.subject]
+        return [Tiles([self.tile(each, Text(each.label)) for each in found])] if found else []
+
+    def tile(self, measure: Measure, label: Text) -> Tile:
+        shown = self.t.show(measure.value, measure.kind, measure.error)
+        value, error = (shown, "") if shown.startswith("(") else shown.partition(" ")[::2]
+        return Tile(label, value, measure.meaning, error, self._change(measure), name=measure.name)
+
+    def _change(self, measure: Measure) -> Text | None:
+        changes = self.comparison.changes if self.comparison else []
+        change = next((each for each in changes if each.now == measure), None)
+        if change is None:
+            return None
+        before = self.t.show(change.before.value, measure.kind)
+        if change.before.members != measure.members:
+            before += self.t(", with other members")
+        if before == self.t.show(measure.value, measure.kind):
+            return Text(self.t("unchanged"), "quiet")
+        if not change.material:
+            return Text(self.t("≈ was {before}", before=before), "quiet")
+        if change.rise > 0:
+            return Text(self.t("▲ up from {before}", before=before), "bad")
+        return Text(self.t("▼ down from {before}", before=before), "quiet")

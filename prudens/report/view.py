@@ -1,0 +1,77 @@
+"""How a model is shown: what it adds to each part of the report and to the terminal's summary."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple, Never
+
+if TYPE_CHECKING:
+    from prudens.report.blocks import Block
+    from prudens.report.context import ReportContext
+    from prudens.report.results import Results
+    from prudens.schemas.language import Language
+
+# Weights that order the lists of concerns: a breach comes before any number of lesser signs.
+BREACH, GRAVE, MINOR = 100.0, 10.0, 1.0
+
+
+class Caption(NamedTuple):
+    """The words that go with a headline figure."""
+
+    label: str
+    # Its unit and horizon.
+    meaning: str = ""
+    # How its subject is written, where that is not an entity's name.
+    subject: Callable[[str], str] = str
+    # A short name for use within a sentence. By default it is the label.
+    short: str = ""
+
+
+class Sign(NamedTuple):
+    """One reason why an entity needs attention."""
+
+    name: str
+    weight: float
+    reason: str
+
+
+class PageItem(NamedTuple):
+    """A sentence or a block on an entity's page, among those of the other models."""
+
+    content: str | Block
+    # Lower places come first. The built-in models take 0 to 60.
+    place: int = 100
+
+
+def _nothing(*_: object) -> Sequence[Never]:
+    return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    """What a model shows. Every part has a default, and is asked for only if the model is done."""
+
+    # By measure. By default a figure is labelled with its code.
+    measures: Callable[[Language, Results], Mapping[str, Caption]] = lambda *_: {}
+    # Its lines in the terminal, in English. By default, its figures for the system.
+    summary: Callable[[Results], Iterable[str]] | None = None
+    # Its section of the report. By default, its figures for the system and its tables.
+    section: Callable[[ReportContext], Iterable[Block]] | None = None
+    # What it puts on the page of one bank, or of another entity.
+    page: Callable[[ReportContext, str], Iterable[PageItem]] = _nothing
+    # The banks that get a page, and the other entities that do, the riskiest of those first.
+    banks: Callable[[Results], Iterable[str]] = _nothing
+    entities: Callable[[Results], Iterable[str]] = _nothing
+    # Why banks need attention, besides breaches; and counterparties, if the model watches them.
+    concerns: Callable[[Language, Results], Iterable[Sign]] = _nothing
+    counterparty_concerns: Callable[[Language, Results], Iterable[Sign]] | None = None
+    # Sentences on what its figures suppose. Its settings are listed in any case.
+    assumptions: Callable[[Language, Results], Iterable[str]] = _nothing
+    # A phrase for each limit that it tested, and a sentence on each that it could not.
+    tested: Callable[[Language, Results], Iterable[str]] = _nothing
+    untested: Callable[[Language, Results], Iterable[str]] = _nothing
+    # If it ran and had nothing to work on, a sentence that says so in place of its section.
+    idle: Callable[[Language, Results], str | None] = lambda *_: None
+    # English words for the subjects of its notes that are codes.
+    subjects: Mapping[str, str] = field(default_factory=dict)

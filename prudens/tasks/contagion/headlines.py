@@ -1,0 +1,14 @@
+"""The headline figures of contagion."""
+
+from collections.abc import Iterator
+
+from prudens.report.headlines import Headline
+from prudens.report.rows import Tables
+
+
+def headlines(results: Tables) -> Iterator[Headline]:
+    for row in results.rows("contagion"):
+        yield Headline("instability", "fraction", row.instability, row.instability_se)
+        yield Headline("contagious_banks", "count", row.contagious_banks)
+    for row in results.rows("contagion_banks"):
+        yield Headline("assets_lost", "fraction", row.assets_lost_share, subject=row.bank)

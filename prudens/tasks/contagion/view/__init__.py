@@ -1,0 +1,94 @@
+"""How contagion is shown."""
+
+from collections.abc import Iterator
+
+from prudens.report.results import Results
+from prudens.report.view import GRAVE, MINOR, Caption, Sign, View
+from prudens.report.words import bank_name
+from prudens.schemas.language import ENGLISH, Language
+from prudens.tasks.contagion.settings import ContagionSettings
+from prudens.tasks.contagion.view.page import page
+from prudens.tasks.contagion.view.section import section
+
+
+def _measures(t: Language, results: Results) -> dict[str, Caption]:
+    return {
+        "instability": Caption(
+            t("Instability index"),
+            t("share of bank assets expected to fail by contagion (instability)"),
+        ),
+        "contagious_banks": Caption(
+            t("Contagious banks"), t("banks whose failure alone takes another down")
+        ),
+        "assets_lost": Caption(t("Others' assets lost if it fails")),
+    }
+
+
+def _summary(results: Results) -> Iterator[str]:
+    for row in results.rows("contagion"):
+        how = "exact" if row.method == "exact" else f"± {ENGLISH.percent(row.instability_se)}"
+        yield f"instability {ENGLISH.percent(row.instability)} of assets ({how}), {row.banks} banks"
+    worst = max(results.rows("contagion_banks"), key=lambda row: row.assets_lost)
+    if worst.failures_caused:
+        yield (
+            f"worst single failure: {worst.bank} takes down {worst.failures_caused} "
+            f"bank(s), {ENGLISH.percent(worst.assets_lost_share)} of the others' assets"
+        )
+
+
+def _banks(results: Results) -> list[str]:
+    return [row.bank for row in results.rows("contagion_banks")]
+
+
+def _concerns(t: Language, results: Results) -> Iterator[Sign]:
+    for row in results.rows("contagion_banks"):
+        if row.capital <= 0:
+            yield Sign(row.bank, 5 * GRAVE, t("no positive capital"))
+        if row.failures_caused:
+            banks, share = t.banks(row.failures_caused), t.percent(row.assets_lost_share)
+            reason = t(
+                "its failure would take down {banks} ({share} of the others' assets)",
+                banks=banks,
+                share=share,
+            )
+            yield Sign(row.bank, 2 * MINOR + row.assets_lost_share, reason)
+        if row.felled_by:
+            triggers = [each.trigger for each in results.rows("contagion_cascades", bank=row.bank)]
+            who = t("any of {felled_by} banks", felled_by=row.felled_by)
+            if row.felled_by == 1:
+                who = bank_name(t, triggers[0]) if triggers else t("one bank")
+            yield Sign(row.bank, MINOR, t("would fall with {who}", who=who))
+
+
+def _assumptions(t: Language, results: Results) -> Iterator[str]:
+    settings = results.section(ContagionSettings)
+    share, lgd = t.level(settings.capital_share), t.level(settings.lgd)
+    claims = t("net") if settings.netting else t("gross")
+    yield t(
+        "A bank loses {lgd} of its {claims} claims on failed banks, and fails if that is more "
+        "than {share} of its capital (Bellingeri).",
+        lgd=lgd,
+        claims=claims,
+        share=share,
+    )
+    stress, bad, good = map(
+        t.level, (settings.stress_probability, settings.pd_stress, settings.pd_normal)
+    )
+    yield t(
+        "The economy is under stress with probability {stress}; a bank then fails on its own with "
+        "probability {bad}, and otherwise {good}. These are assumptions, not estimates.",
+        stress=stress,
+        bad=bad,
+        good=good,
+    )
+
+
+VIEW = View(
+    measures=_measures,
+    summary=_summary,
+    section=section,
+    page=page,
+    assumptions=_assumptions,
+    banks=_banks,
+    concerns=_concerns,
+)

@@ -1,0 +1,31 @@
+"""The declaration of the credit model."""
+
+from typing import TYPE_CHECKING
+
+from prudens.schemas.spec import ModelSpec, Product
+from prudens.schemas.translations import translatable
+from prudens.tasks.credit.settings import CreditSettings
+from prudens.tasks.credit.tables import TABLES
+from prudens.tasks.shared.products import REGISTER
+
+if TYPE_CHECKING:
+    from prudens.tasks.credit.calibration import Calibration
+
+CALIBRATION: "Product[Calibration]" = Product(
+    "calibration", "prudens.tasks.credit.calibration:calibrate", reads=["credit"]
+)
+
+SPEC = ModelSpec(
+    name="credit",
+    title=translatable("Loan losses"),
+    question="Do provisions and capital cover each bank's loan losses?",
+    settings=CreditSettings,
+    tables=TABLES,
+    notes=["prudens.tasks.credit.notes"],
+    needs=[["loans"], ["default_history"]],
+    optional_datasets=["macro_factors"],
+    uses=[CALIBRATION, REGISTER],
+    steps="prudens.tasks.credit.compute:STEPS",
+    headlines="prudens.tasks.credit.headlines:headlines",
+    view="prudens.tasks.credit.view:VIEW",
+)

@@ -1,0 +1,103 @@
+"""How loan losses are shown."""
+
+from collections.abc import Iterator
+
+from prudens.report.results import Results
+from prudens.report.view import GRAVE, Caption, Sign, View
+from prudens.report.words import unit
+from prudens.schemas.language import ENGLISH, Language
+from prudens.tasks.credit.headlines import adequacy
+from prudens.tasks.credit.settings import CreditSettings
+from prudens.tasks.credit.view.page import page
+from prudens.tasks.credit.view.section import section, var_name
+
+# A bank whose loan-loss VaR takes more of its cover than this is close to a breach.
+_THIN_COVER = 0.8
+
+
+def _measures(t: Language, results: Results) -> dict[str, Caption]:
+    captions = {}
+    if banks := adequacy(results):
+        var = var_name(t, banks[0])
+        captions["loan_var_share"] = Caption(
+            t("Loan-loss VaR to exposure"),
+            t("{var}, summed over banks, as a share of exposure", var=var),
+        )
+        captions["loan_shortfall"] = Caption(
+            t("Shortfall of provisions and capital"),
+            t("what banks lack to cover their {var}, in {unit}", var=var, unit=unit(t, results)),
+        )
+        captions["cover_used"] = Caption(t("Loan-loss VaR to provisions and capital"), var)
+    if row := results.row("rating_pds"):
+        captions["rating_pd"] = Caption(
+            t("PD by rating"),
+            t.horizon(row.horizon_months),
+            lambda name: t("rating {name}", name=name),
+        )
+    return captions
+
+
+def _summary(results: Results) -> Iterator[str]:
+    if not (banks := adequacy(results)):
+        return
+    first, lacking = banks[0], [-bank.surplus for bank in banks if bank.surplus < 0]
+    yield (
+        f"VaR {ENGLISH.level(first.level)}, {first.horizon_months:g} months, {first.model} model: "
+        f"{ENGLISH.number(sum(bank.var for bank in banks))} summed over banks, on exposure of "
+        f"{ENGLISH.number(sum(bank.exposure for bank in banks))}"
+    )
+    lack = f"; the rest lack {ENGLISH.number(sum(lacking))}" if lacking else ""
+    covered = len(banks) - len(lacking)
+    yield f"{covered} of {len(banks)} banks cover it with provisions and capital{lack}"
+
+
+def _lenders(results: Results) -> list[str]:
+    return [row.bank for row in results.rows("credit_exposures")]
+
+
+def _concerns(t: Language, results: Results) -> Iterator[Sign]:
+    for row in adequacy(results):
+        if _THIN_COVER * row.cover < row.var <= row.cover:
+            used = t.percent(row.var / row.cover)
+            yield Sign(
+                row.bank,
+                GRAVE,
+                t("loan-loss VaR takes {used} of provisions and capital", used=used),
+            )
+
+
+def _tested(t: Language, results: Results) -> Iterator[str]:
+    if banks := adequacy(results):
+        yield t("loan losses ({banks})", banks=t.banks(len(banks)))
+
+
+def _assumptions(t: Language, results: Results) -> Iterator[str]:
+    settings = results.section(CreditSettings)
+    mortgages = t.level(settings.mortgage_share)
+    yield t(
+        "Losses follow CreditRisk+ (Fernández, 2010). Exposure is the balance less {mortgages} of "
+        "mortgage collateral and all other collateral, times the loan's LGD if it has one.",
+        mortgages=mortgages,
+    )
+    ratio = f"{t.level(settings.capital_ratio)} × {t.level(settings.risk_weight)}"
+    level = t.level(settings.adequacy_level)
+    yield t(
+        "Required capital is {ratio} of the balance net of provisions. With the provisions, it "
+        "must cover VaR at {level}.",
+        ratio=ratio,
+        level=level,
+    )
+    if ratings := t.listing(settings.left_out, 8):
+        yield t("Loans rated {ratings} are left out.", ratings=ratings)
+
+
+VIEW = View(
+    measures=_measures,
+    summary=_summary,
+    section=section,
+    page=page,
+    assumptions=_assumptions,
+    banks=_lenders,
+    concerns=_concerns,
+    tested=_tested,
+)

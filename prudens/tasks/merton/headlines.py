@@ -1,0 +1,36 @@
+"""The headline figures of the counterparties."""
+
+from collections.abc import Iterator
+from statistics import median
+
+from prudens.report.headlines import Headline
+from prudens.report.rows import Row, Tables
+from prudens.tasks.merton.settings import MertonSettings
+from prudens.tasks.shared.entity_pds import pd_headlines
+
+
+def headlines(results: Tables) -> Iterator[Headline]:
+    if pds := [row.pd for row in results.rows("merton")]:
+        yield Headline("median_pd", "fraction", median(pds))
+    holders, basis = limit_vars(results), f"level {var_level(results)}"
+    if worst := max(holders, key=lambda row: row.var, default=None):
+        yield Headline("largest_var", "amount", worst.var, worst.var_se, basis=basis)
+    if pds or holders:
+        warned = {row.entity for row in results.rows("early_warnings")}
+        yield Headline("warned", "count", len(warned))
+    # A lone holder's is the largest, told already.
+    for row in holders if len(holders) > 1 else []:
+        yield Headline("holder_var", "amount", row.var, row.var_se, row.holder, basis)
+    yield from pd_headlines(results, "merton")
+
+
+def var_level(results: Tables) -> float:
+    return results.nearest_level(
+        "counterparty_var", results.section(MertonSettings).loss_limit_level
+    )
+
+
+def limit_vars(results: Tables) -> list[Row]:
+    """Return each holder's counterparty VaR at the level nearest the limit's, the largest first."""
+    rows = results.rows("counterparty_var", level=var_level(results))
+    return sorted(rows, key=lambda row: (-(row.var_share or 0), -row.var))

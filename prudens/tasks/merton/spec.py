@@ -1,0 +1,43 @@
+"""The declaration of the merton model."""
+
+from typing import TYPE_CHECKING
+
+from prudens.schemas.spec import ModelSpec, Product
+from prudens.schemas.translations import translatable
+from prudens.tasks.merton.settings import MertonSettings
+from prudens.tasks.merton.tables import TABLES
+from prudens.tasks.shared.products import QUOTED_PDS
+from prudens.tasks.shared.tables import PDS
+
+if TYPE_CHECKING:
+    from prudens.tasks.merton.correlations import Correlations
+    from prudens.tasks.merton.sources import Sources
+
+CURRENT_PDS: "Product[Sources]" = Product(
+    "current PDs", "prudens.tasks.merton.sources:current_pds", uses=[QUOTED_PDS], reads=["merton"]
+)
+COUNTERPARTY_CORRELATIONS: "Product[Correlations]" = Product(
+    "counterparty correlations",
+    "prudens.tasks.merton.correlations:counterparty_correlations",
+    uses=[CURRENT_PDS],
+    reads=["merton"],
+)
+
+SPEC = ModelSpec(
+    name="merton",
+    title=translatable("Counterparties"),
+    question="What do share prices say of each counterparty, and what could placements lose?",
+    settings=MertonSettings,
+    tables=(PDS, *TABLES),
+    notes=["prudens.tasks.merton.notes"],
+    needs=[
+        ["equity_prices", "balance_sheets"],
+        ["placements", "cds_spreads"],
+        ["placements", "entity_pds"],
+    ],
+    optional_datasets=["rates", "entities"],
+    uses=[CURRENT_PDS, COUNTERPARTY_CORRELATIONS],
+    steps="prudens.tasks.merton.compute:STEPS",
+    headlines="prudens.tasks.merton.headlines:headlines",
+    view="prudens.tasks.merton.view:VIEW",
+)

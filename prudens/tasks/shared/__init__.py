@@ -1,0 +1,1 @@
+"""What several models use: the roster of banks, the quoted PDs and the split register."""

@@ -1,0 +1,35 @@
+"""The declaration of the stability model."""
+
+from typing import TYPE_CHECKING
+
+from prudens.schemas.spec import ModelSpec, Product
+from prudens.schemas.translations import translatable
+from prudens.tasks.shared.products import QUOTED_PDS
+from prudens.tasks.shared.tables import PDS
+from prudens.tasks.stability.settings import StabilitySettings
+from prudens.tasks.stability.tables import TABLES
+
+if TYPE_CHECKING:
+    from prudens.tasks.stability.methods import Weekly
+
+WEEKLY_CORRELATIONS: "Product[Weekly]" = Product(
+    "weekly correlations",
+    "prudens.tasks.stability.methods:weekly_correlations",
+    uses=[QUOTED_PDS],
+    reads=["stability"],
+)
+
+SPEC = ModelSpec(
+    name="stability",
+    title=translatable("Joint default"),
+    question="How likely are the foreign depositaries to default together?",
+    settings=StabilitySettings,
+    tables=(PDS, *TABLES),
+    notes=["prudens.tasks.stability.notes"],
+    needs=[["cds_spreads"], ["entity_pds"], ["placements", "entities"]],
+    optional_datasets=["placements", "entities", "balance_sheets"],
+    uses=[QUOTED_PDS, WEEKLY_CORRELATIONS],
+    steps="prudens.tasks.stability.compute:STEPS",
+    headlines="prudens.tasks.stability.headlines:headlines",
+    view="prudens.tasks.stability.view:VIEW",
+)

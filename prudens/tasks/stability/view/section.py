@@ -1,0 +1,258 @@
+"""Joint default of the depositaries (Rodríguez Bruné; Segoviano and Goodhart, 2009)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from prudens.report.blocks import Block, Figure, Prose, Table, Text
+from prudens.report.charts.bars import Bar, bars
+from prudens.report.charts.canvas import BLUE, FULL, LIGHT, Key
+from prudens.report.charts.heat import heat_map
+from prudens.report.charts.lines import error_note, highlight_note, highlighted, log_note
+from prudens.report.charts.plot import Series, plot
+from prudens.report.charts.scales import Axis, exponents
+from prudens.report.context import ReportContext
+from prudens.report.rows import Row
+from prudens.report.tables import Field, cut, table
+from prudens.report.words import sentence_case
+from prudens.schemas.language import Kind, Language
+from prudens.schemas.translations import translatable
+from prudens.tasks.stability.headlines import lead_portfolio
+
+_MOST_IN_MATRIX = 28
+_MOST_BARS = 12
+_MEASURES = {
+    "jpod": translatable("JPoD"),
+    "bsi": translatable("BSI"),
+    "pao": translatable("PAO"),
+    "exposure_indicator": translatable("Exposure indicator"),
+}
+VERDICTS = {
+    "breach": translatable("▲ in breach"),
+    "not_assessed": translatable("not assessed"),
+}
+PORTFOLIOS = {"system": translatable("largest depositaries"), "all": translatable("all entities")}
+
+
+def section(report: ReportContext) -> Iterator[Block]:
+    lead = lead_portfolio(report.results)
+    if lead:
+        yield from _introduction(report, lead)
+    yield from report.tiles("stability")
+    yield from _pds(report)
+    if lead:
+        yield from _joint_history(report, lead)
+        yield from _dominoes(report, lead)
+        yield from _dependence(report, lead)
+    yield from _portfolios(report)
+    yield from _limits(report)
+    yield from _bands(report)
+
+
+def portfolio_name(t: Language, name: str) -> str:
+    return t(PORTFOLIOS[name]) if name in PORTFOLIOS else name
+
+
+def _introduction(report: ReportContext, lead: Row) -> Iterator[Prose]:
+    t = report.t
+    members = report.results.rows("domino", portfolio=lead.portfolio, watchlist=False)
+    names = t.listing([row.entity for row in members], 6)
+    jpod = t.figure(lead, "log10_jpod", "exponent") if lead.log10_jpod is not None else t.percent(0)
+    text = t(
+        "The probability that {names} all default within a year is {jpod}.", names=names, jpod=jpod
+    )
+    if worst := max((r for r in members if r.pao is not None), key=lambda r: r.pao, default=None):
+        pao = t.percent(worst.pao)
+        text += t(
+            " If {entity} defaults, another of them does too with probability {pao}.",
+            entity=worst.entity,
+            pao=pao,
+        )
+    if members:
+        yield Prose(text)
+
+
+def _pds(report: ReportContext) -> Iterator[Figure]:
+    t, results = report.t, report.results
+    names = results.table("weekly_pds")["entity"].unique().to_pylist()
+    histories = {name: results.arrays("weekly_pds", entity=name) for name in names}
+    names.sort(key=lambda name: -histories[name]["pd"][-1])
+    series = [Series(n, histories[n]["date"], exponents(histories[n]["pd"])) for n in names]
+    if series:
+        note = t("One-year PD, from CDS quotes or as supplied; weekly.")
+        yield Figure(
+            t("Probability of default (PD)"),
+            note
+            + highlight_note(t, len(series))
+            + log_note(t, min(h["pd"].min() for h in histories.values())),
+            plot(t, highlighted(series), Axis("exponent"), width=FULL, height=250, name_ends=True),
+        )
+
+
+def _joint_history(report: ReportContext, lead: Row) -> Iterator[Figure]:
+    t, who = report.t, portfolio_name(report.t, lead.portfolio)
+    history = report.results.arrays("stability_history", portfolio=lead.portfolio)
+    jpod = t("Probability that all default within a year; weekly, logarithmic scale.")
+    bsi = t("Defaults expected within a year, given at least one; weekly.")
+    charts: tuple[tuple[str, str, str, Kind], ...] = (
+        ("JPoD", jpod, "log10_jpod", "exponent"),
+        ("BSI", bsi, "bsi", "number"),
+    )
+    for name, note, column, kind in charts:
+        if np.isfinite(history[column]).sum() > 1:
+            line = Series("", history["date"], history[column], errors=history[f"{column}_se"])
+            chart = plot(t, [line], Axis(kind, from_zero=False))
+            yield Figure(f"{name}: {who}", note + error_note(t), chart)
+
+
+def _dominoes(report: ReportContext, lead: Row) -> Iterator[Figure]:
+    t, results, who = report.t, report.results, portfolio_name(report.t, lead.portfolio)
+    rows = results.rows("domino", portfolio=lead.portfolio)
+    series = []
+    for row in sorted(rows, key=lambda row: -(row.pao or 0)):
+        past = results.arrays("domino_history", portfolio=lead.portfolio, entity=row.entity)
+        if np.isfinite(past["pao"]).sum() > 1:
+            series.append(Series(row.entity, past["date"], past["pao"], errors=past["pao_se"]))
+    if series:
+        note = t(
+            "Probability that at least one other defaults within the year, given that this one "
+            "does; weekly."
+        )
+        chart = plot(t, highlighted(series), Axis("fraction"), width=FULL, name_ends=True)
+        yield Figure(f"PAO: {who}", note + highlight_note(t, len(series)) + error_note(t), chart)
+    yield from _exposure_indicator(report, lead.portfolio)
+
+
+def _exposure_indicator(report: ReportContext, portfolio: str) -> Iterator[Figure]:
+    t = report.t
+    rows = report.results.rows("domino", portfolio=portfolio)
+    rows = [row for row in rows if row.exposure_indicator is not None]
+    rows.sort(key=lambda row: -row.exposure_indicator)
+    own = Key(t("Placed with it"), BLUE)
+    dragged = Key(t("Expected to follow"), LIGHT)
+    drawn = [
+        Bar(
+            row.entity + (" *" if row.watchlist else ""),
+            {own: row.share or 0, dragged: row.exposure_indicator - (row.share or 0)},
+            t.figure(row, "exposure_indicator", "fraction"),
+        )
+        for row in rows[:_MOST_BARS]
+    ]
+    if drawn:
+        note = t(
+            "Share of the placements expected in default within the year, if this entity defaults."
+        )
+        if any(row.watchlist for row in rows[:_MOST_BARS]):
+            note += t(" * On the watchlist.")
+        title = f"{t(_MEASURES['exposure_indicator'])}: {portfolio_name(t, portfolio)}"
+        chart = bars(t, drawn, Axis("fraction"))
+        yield Figure(title, note + cut(t, _MOST_BARS, len(rows)), chart)
+
+
+def _dependence(report: ReportContext, lead: Row) -> Iterator[Figure]:
+    t, results = report.t, report.results
+    portfolio = "all" if results.row("stability", portfolio="all") else lead.portfolio
+    members = results.rows("domino", portfolio=portfolio, watchlist=False)
+    members.sort(key=lambda row: -(row.systemic_importance or 0))
+    names = [row.entity for row in members[:_MOST_IN_MATRIX]]
+    rows = [
+        row
+        for name in names
+        for row in results.rows("dependence", portfolio=portfolio, entity=name)
+        if row.given in names and row.given != name
+    ]
+    if not rows:
+        return
+    note = t(
+        "Probability, in percent, that the row defaults within the year if the column does. Those "
+        "whose default tells most come first."
+    )
+    if error := max(row.probability_se for row in rows):
+        shown = t.percent(error)
+        note += t(" Largest standard error: {shown}.", shown=shown)
+    values = {(row.entity, row.given): row.probability for row in rows}
+    chart = heat_map(t, names, names, values, 1)
+    title = f"{t('Dependence')}: {portfolio_name(t, portfolio)}"
+    yield Figure(title, note + cut(t, _MOST_IN_MATRIX, len(members)), chart)
+
+
+def _portfolios(report: ReportContext) -> list[Table]:
+    t, results = report.t, report.results
+    spread = {row.portfolio: row for row in results.rows("placement_concentration")}
+    rows = results.rows("stability")
+    rows.sort(key=lambda row: (row.portfolio not in ("system", "all"), -row.jpod))
+
+    def name(row: Row) -> Text:
+        if row.portfolio in ("system", "all"):
+            return Text(sentence_case(portfolio_name(t, row.portfolio)))
+        return report.link(row.portfolio)
+
+    def of_spread(header: str, column: str, kind: Kind) -> Field:
+        return Field(header, lambda row: getattr(spread.get(row.portfolio), column, None), kind)
+
+    return table(
+        t,
+        t("Every portfolio"),
+        t(
+            "One-year horizon. Where a row is not one holder's, the amount and concentration are "
+            "those of all placements. "
+        )
+        + report.in_unit,
+        rows,
+        [
+            Field(t("Portfolio"), name),
+            Field(t("Entities"), "entities", "count"),
+            Field("JPoD", "log10_jpod", "exponent"),
+            Field("BSI", "bsi", "number"),
+            of_spread(t("Placed"), "placements", "amount"),
+            of_spread("Herfindahl", "herfindahl", "number"),
+            of_spread(t("Top five"), "top_five_share", "fraction"),
+            of_spread(t("With no PD"), "no_pd_share", "fraction"),
+        ],
+    )
+
+
+def _limits(report: ReportContext) -> list[Table]:
+    t = report.t
+
+    def verdict(row: Row) -> Text:
+        return Text(t(VERDICTS[row.status]), "bad" if row.status == "breach" else "warn")
+
+    fields = [
+        Field(t("Holder"), lambda row: report.link(row.holder)),
+        Field(t("Economic group"), "economic_group"),
+        Field(t("Rating"), "rating"),
+        Field(t("Placed"), "amount", "amount"),
+        Field(t("Share of capital"), "share_of_capital", "fraction"),
+        Field(t("Limit"), "limit_share", "fraction"),
+        Field(t("Verdict"), verdict),
+    ]
+    rows = [row for row in report.results.rows("placement_limits") if row.status != "pass"]
+    title = t("Placements in breach or not assessed")
+    return table(t, title, report.in_unit, sorted(rows, key=nearest_limit), fields, most=30)
+
+
+def nearest_limit(row: Row) -> tuple[bool, float, float]:
+    return row.status != "breach", -(row.share_of_capital or 0), -row.amount
+
+
+def _bands(report: ReportContext) -> list[Table]:
+    t = report.t
+
+    def value(row: Row) -> str:
+        return t.figure(row, "value", "number" if row.measure == "bsi" else "fraction")
+
+    return table(
+        t,
+        t("Risk bands that ask for more capital"),
+        t("One-year horizon. ") + report.in_unit,
+        [row for row in report.results.rows("risk_bands") if row.add_on],
+        [
+            Field(t("Holder"), lambda row: report.link(row.portfolio)),
+            Field(t("Measure"), lambda row: t(_MEASURES[row.measure])),
+            Field(t("Band"), "band"),
+            Field(t("Value"), value, "number"),
+            Field(t("Share of placements"), "add_on_share", "fraction"),
+            Field(t("Extra capital"), "add_on", "amount"),
+        ],
+    )

@@ -1,0 +1,109 @@
+"""How the stress test is shown."""
+
+from collections.abc import Iterator
+
+from prudens.report.results import Results
+from prudens.report.view import Caption, View
+from prudens.report.words import unit
+from prudens.schemas.language import ENGLISH, Language
+from prudens.tasks.contagion.settings import ContagionSettings
+from prudens.tasks.stress.headlines import stress_tail
+from prudens.tasks.stress.settings import StressSettings
+from prudens.tasks.stress.view.page import page
+from prudens.tasks.stress.view.section import scenario_terms, section
+
+
+def _measures(t: Language, results: Results) -> dict[str, Caption]:
+    if (row := stress_tail(results)) is None:
+        return {}
+    horizon = t.horizon(row.horizon_months)
+    var = f"VaR {t.level(row.level)} {horizon}"
+    return {
+        "any_failure": Caption(
+            t("Probability that a bank fails"),
+            t("that at least one bank fails {horizon}, all channels together", horizon=horizon),
+        ),
+        "system_var": Caption(
+            t("System VaR, all channels"), t("{var}, in {unit}", var=var, unit=unit(t, results))
+        ),
+        "failure": Caption(t("Probability of failing"), horizon),
+    }
+
+
+def _summary(results: Results) -> Iterator[str]:
+    if _idle(ENGLISH, results):
+        yield "nothing was stressed: no draw causes a loss, and the settings name no scenario"
+        return
+    if row := results.row("stress_system", level=results.nearest_level("stress_system", 0.99)):
+        yield (
+            f"joint VaR {ENGLISH.level(row.level)}, {row.horizon_months} months: "
+            f"{ENGLISH.figure(row, 'var', 'amount')}, on capital of {ENGLISH.number(row.capital)}"
+        )
+        weakest = max(results.rows("stress_banks"), key=lambda bank: bank.failure_probability)
+        if weakest.failure_probability:
+            chance = ENGLISH.figure(weakest, "failure_probability", "fraction")
+            yield f"likeliest to fail: {weakest.bank}, {chance}"
+        else:
+            yield f"no bank fails in {ENGLISH.plain(weakest.draws)} draws"
+    worst = max(
+        results.rows("stress_scenarios"),
+        key=lambda row: (row.kind == "named", row.failed_assets_share, row.total_loss),
+    )
+    ends = results.rows("stress_waterfall", scenario=worst.scenario)
+    line = f"scenario {worst.scenario}: {worst.failures} of {len(ends)} banks fail"
+    together = sum(end.only_together for end in ends)
+    yield f"{line}, {together} only with the channels together" if together else line
+
+
+def _banks(results: Results) -> list[str]:
+    return [row.bank for row in results.rows("stress_banks")]
+
+
+def _tested(t: Language, results: Results) -> Iterator[str]:
+    if stress_tail(results):
+        yield t("failure target ({banks})", banks=t.banks(len(results.rows("stress_banks"))))
+
+
+def _idle(t: Language, results: Results) -> str | None:
+    tried = any(row.total_loss or row.kind == "named" for row in results.rows("stress_scenarios"))
+    if tried or stress_tail(results):
+        return None
+    return t(
+        "Nothing was stressed, since no draw causes a loss and [stress.scenarios] names no "
+        "scenario. That is not a pass."
+    )
+
+
+def _assumptions(t: Language, results: Results) -> Iterator[str]:
+    settings = results.section(StressSettings)
+    share, horizon = (
+        t.level(results.section(ContagionSettings).capital_share),
+        t.horizon(settings.horizon_months),
+    )
+    yield t(
+        "A bank fails when its loss over all channels, {horizon}, is more than {share} of its "
+        "capital. This test is Prudens's own extension of the four papers.",
+        horizon=horizon,
+        share=share,
+    )
+    dependence, target = t.plain(settings.dependence), t.level(settings.target_probability)
+    yield t(
+        "The correlation between a bad year at home and one abroad is {dependence}. A bank should "
+        "fail with a probability of at most {target}.",
+        dependence=dependence,
+        target=target,
+    )
+    for name in settings.scenarios:
+        yield t("“{name}”: {terms}.", name=name, terms=scenario_terms(t, results, name))
+
+
+VIEW = View(
+    measures=_measures,
+    summary=_summary,
+    section=section,
+    page=page,
+    assumptions=_assumptions,
+    banks=_banks,
+    tested=_tested,
+    idle=_idle,
+)

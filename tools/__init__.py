@@ -1,0 +1,1 @@
+"""Commands for those who change Prudens. They are not part of the package."""

@@ -5,7 +5,9 @@ over members of PD x (1 - this), with the members before it as the set. Its two 
 a bounded relative error, and neither inverts the correlation matrix.
 """
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,14 +22,47 @@ from prudens.models.stability._lattice import (
 )
 
 # Where fewer further defaults than this are expected, the estimator for rare ones is the better.
-_RARE = 0.5
+# It is just short of a half, on which round PDs can land.
+_RARE = 0.5 - 1e-9
+# Eigenvalues nearer than this, for each entity, leave their eigenvectors to rounding.
+_CLOSE = 2.0**-18
+# A row may lead a column from this share of the longest row; no symmetric matrix lands on it.
+_LEADING = 1 / math.e
 
 
 def principal_factor(correlation: Floats) -> Floats:
-    """F with F Fᵀ = correlation: one column for each positive eigenvalue, the largest first."""
+    """F with F Fᵀ = correlation: one column for each positive eigenvalue, the largest first.
+
+    An eigenvector's sign, and the basis where eigenvalues are equal, differ between processors.
+    Both are chosen again here from the matrix alone, so that a seed gives one sample everywhere.
+    """
     values, vectors = np.linalg.eigh(correlation)
     kept = np.flatnonzero(values > 1e-12 * len(values))[::-1]
-    return np.ascontiguousarray(vectors[:, kept] * np.sqrt(values[kept]))
+    factor = np.ascontiguousarray(vectors[:, kept] * np.sqrt(values[kept]))
+    ends = np.flatnonzero(-np.diff(values[kept], append=-np.inf) > _CLOSE * len(values)) + 1
+    # Most eigenvalues stand alone, and need only a sign.
+    factor *= np.sign(factor[_leader(np.abs(factor)), np.arange(len(kept))])
+    for start, end in pairwise([0, *ends]):
+        if end - start > 1:
+            factor[:, start:end] = _turned(factor[:, start:end])
+    return factor
+
+
+def _leader(lengths: Floats) -> Ints:
+    """The first long row. The longest would not do, since rounding would break its ties."""
+    return np.asarray(np.argmax(lengths >= _LEADING * lengths.max(axis=0), axis=0))
+
+
+def _turned(block: Floats) -> Floats:
+    """A rotation of the columns that depends only on block blockᵀ: each follows a leading row."""
+    columns = []
+    for _ in range(block.shape[1]):
+        lengths = np.linalg.norm(block, axis=1)
+        leader = _leader(lengths)
+        direction = block[leader] / lengths[leader]
+        columns.append(block @ direction)
+        block = block - np.outer(columns[-1], direction)
+    return np.column_stack(columns)
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,21 @@ from prudens.models._normal import log_normal_cdf
 from prudens.models.stability._tails import log_mills_ratio, tail_moments
 
 # A conditional variance below this is rounding: the variable is fixed by the earlier ones.
-_NO_VARIANCE = 1e-12
+# Small pivots magnify that rounding, and the limit grows with it, up to the second figure.
+_NO_VARIANCE, _MOST_ROUNDING = 1e-12, 1e-8
 # Small pivots make the search for the tilt stiff, so they are lowered to their size in stages.
 # Any tilt is unbiased, so it does no harm that the last stage leaves a zero pivot above zero.
 _PIVOT_FLOORS = (0.1, 0.03, 0.01, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5)
 # A log-weight so low that the region is empty, or as good as empty.
 _HOPELESS = -1e6
+# Figures this near each other are tied: which is the larger may depend on the processor.
+_TIE = 1e-9
+
+
+@kernel
+def exceeds(value: float, other: float) -> bool:
+    """Whether the value is the larger by more than rounding."""
+    return value > other and not value - other < _TIE * (1 + min(abs(value), abs(other)))
 
 
 @kernel
@@ -30,19 +39,21 @@ def ordered_cholesky(
     """Fill `order` with the variables by pivot, and the zeroed `loadings` with each one's row.
 
     Variables of positive `urgency` go first; then the one least likely to pass its threshold,
-    given the means of those before it (Genz, 1992; Gibson, Glasbey and Elston, 1994).
+    given the means of those before it (Genz, 1992; Gibson, Glasbey and Elston, 1994). A tie goes
+    to the first.
     """
     size = len(thresholds)
-    explained, mean, taken = state[0], state[1], state[2]
+    explained, mean, taken, growth = state[0], state[1], state[2], state[3]
     for step in range(size):
         best, best_cut, best_urgency = -1, 0.0, 0.0
         for i in range(size):
             if taken[i]:
                 continue
-            free = 1 - explained[i] > _NO_VARIANCE
+            free = 1 - explained[i] > min(_NO_VARIANCE * (1 + growth[i]), _MOST_ROUNDING)
             cut = (thresholds[i] - mean[i]) / math.sqrt(1 - explained[i]) if free else -math.inf
             rank = urgency[i] if free else 0.0
-            if best < 0 or rank > best_urgency or (rank == best_urgency and cut > best_cut):
+            as_urgent = not exceeds(best_urgency, rank)
+            if best < 0 or exceeds(rank, best_urgency) or (as_urgent and exceeds(cut, best_cut)):
                 best, best_cut, best_urgency = i, cut, rank
         taken[best], order[step] = 1.0, best
         if best_cut > -math.inf:
@@ -56,6 +67,7 @@ def ordered_cholesky(
                         covariance -= loadings[i, j] * loadings[best, j]
                     loadings[i, step] = covariance / pivot
                     explained[i] += loadings[i, step] ** 2
+                    growth[i] += (loadings[i, step] / pivot) ** 2 * (1 + growth[best])
                     mean[i] += loadings[i, step] * expected
 
 

@@ -17,7 +17,7 @@ from prudens.models.stability._lattice import (
     standard_error,
 )
 from prudens.models.stability._sequential import log_estimates
-from prudens.models.stability._tilting import minimax_tilt, ordered_cholesky
+from prudens.models.stability._tilting import exceeds, minimax_tilt, ordered_cholesky
 from prudens.models.stability.pairs import pair_probabilities
 from prudens.models.stability.results import JointDefault
 
@@ -153,7 +153,7 @@ def prepare(thresholds: Floats, correlation: Floats, degrees: float | None) -> O
         # A binding threshold drawn late, with little variance left, would reject most points.
         binding = np.where(orthant.pull > 0.1, orthant.pull, 0.0)
         other = _tilted(thresholds, correlation, binding, degrees, radius)
-        if other.log_bound < orthant.log_bound:
+        if exceeds(orthant.log_bound, other.log_bound):
             return other
     return orthant
 
@@ -164,7 +164,7 @@ def _tilted(
     size = len(thresholds)
     loadings, order = np.zeros((size, size)), np.empty(size, np.int64)
     scaled = thresholds * radius
-    ordered_cholesky(scaled, correlation, urgency, loadings, np.zeros((3, size)), order)
+    ordered_cholesky(scaled, correlation, urgency, loadings, np.zeros((4, size)), order)
     factor = loadings[order]
     tilt, bound, pull = minimax_tilt(scaled[order], factor)
     pull = pull[order.argsort()]

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy import special
 
-from prudens.models._arrays import Floats, Ints
+from prudens.models._arrays import Flags, Floats, Ints
 from prudens.models.stability._domino_kernels import PAIR_DIMENSIONS, WORK_ROWS, add_answers
 from prudens.models.stability._lattice import (
     SHIFTS,
@@ -28,6 +29,10 @@ _RARE = 0.5 - 1e-9
 _CLOSE = 2.0**-18
 # A row may lead a column from this share of the longest row; no symmetric matrix lands on it.
 _LEADING = 1 / math.e
+# A survivor is forced where no more than this share of the points would let it survive.
+_SELDOM = 0.3
+# A correlation this near 1 is that of two names on the same quotes.
+_TWINS = 1e-14
 
 
 def principal_factor(correlation: Floats) -> Floats:
@@ -89,41 +94,51 @@ class Domino:
         asked = np.concatenate([givens, np.arange(self.members)])
         sets = np.concatenate([np.full(count, self.members), np.arange(self.members)])
         figure = np.minimum(np.arange(len(asked)), count)
-        answers, floors = np.zeros((len(asked), SHIFTS)), np.zeros(len(asked))
+        # An answer is a known part plus a sampled one. Added up, a tiny spread would be rounding.
+        known, floors = np.zeros((2, len(asked)))
+        parts = np.zeros((len(asked), SHIFTS))
         due = (figure < count) | with_union
         rule: Rule | None = first_rule(factor.shape[1] + PAIR_DIMENSIONS, random)
         while rule:
-            answers[due], floors[due] = self._answer(asked[due], sets[due], factor, rule)
-            union = (pd[:, None] * (1 - answers[count:])).sum(axis=0)
-            figures = np.vstack([answers[:count], union])
-            values, errors = figures.mean(axis=1), standard_error(figures)
+            known[due], parts[due], floors[due] = self._answer(asked[due], sets[due], factor, rule)
+            figures = np.vstack([parts[:count], -(pd[:, None] * parts[count:]).sum(axis=0)])
+            values = np.append(known[:count], (pd * (1 - known[count:])).sum())
+            values, errors = values + figures.mean(axis=1), standard_error(figures)
             unseen = np.append(floors[:count], (pd * floors[count:]).sum())
             errors = np.hypot(errors, unseen)
             shortfall = errors / np.maximum(relative_error * values, 1e-300)
             due &= shortfall[figure] > 1
             rule = next_rule(rule, float(shortfall.max()), max_points, random)
-        return np.clip(values, 0, 1), errors
+        # A spread that is only rounding would differ between processors.
+        return np.clip(values, 0, 1), np.where(errors > 1e-15 * values, errors, 0)
 
     def _answer(
         self, givens: Ints, sets: Ints, factor: Floats, rule: Rule
-    ) -> tuple[Floats, Floats]:
+    ) -> tuple[Floats, Floats, Floats]:
+        """Each answer's known part, its sampled part by shift, and what the sample may miss."""
         others = np.arange(self.members)
         inside = (others < sets[:, None]) & (others != givens[:, None])
         conditional = self.pairs[givens, : self.members] / self.pairs[givens, givens][:, None]
         running = np.cumsum(conditional * inside, axis=1)
-        expected = running[:, -1]
-        answers = np.repeat(expected[:, None], SHIFTS, axis=1)
-        sampled = ((conditional > 0) & inside).sum(axis=1) > 1
-        unseen = np.zeros(len(givens))
+        # A twin that is no safer defaults too, and sampling that would find only rounding.
+        no_safer = self.thresholds[: self.members] <= self.thresholds[givens, None]
+        twins = self.correlation[givens, : self.members] > 1 - _TWINS
+        sure = (inside & twins & no_safer).any(axis=1)
+        sampled = (((conditional > 0) & inside).sum(axis=1) > 1) & ~sure
+        known = np.where(sure, 1, running[:, -1])
+        parts, unseen = np.zeros((len(givens), SHIFTS)), np.zeros(len(givens))
         if sampled.any():
             givens, sets, running = givens[sampled], sets[sampled], running[sampled]
             rare = running[:, -1] < _RARE
+            survivors, shares = self._survivors(givens, (inside & ~twins)[sampled])
             sums = np.zeros((len(givens), SHIFTS))
             add_answers(
                 givens,
                 sets,
                 rare,
                 running,
+                survivors,
+                shares,
                 self.thresholds,
                 self.correlation,
                 self.pairs,
@@ -137,11 +152,29 @@ class Domino:
                 np.empty((2, SHIFTS), np.int64),
                 sums,
             )
-            means, pd = sums / rule.size, self.pairs[givens, givens][:, None]
-            answers[sampled] = np.where(
-                rare[:, None], running[:, -1:] * (1 - means), 1 - means / pd
-            )
-            # Where most shifts met no event, their spread says little: allow for one point.
-            scarce = 2 * np.count_nonzero(sums, axis=1) < SHIFTS
-            unseen[sampled] = scarce * np.minimum(running[:, -1], 1) / rule.points
-        return answers, unseen
+            known[sampled] = np.where(rare, running[:, -1], 1)
+            heaviest = np.where(rare, running[:, -1], shares)
+            sums /= np.where(rare, 1, self.pairs[givens, givens])[:, None]
+            parts[sampled] = -heaviest[:, None] * sums / rule.size
+            unseen[sampled] = _scarce(sums) * heaviest / rule.points
+        return known, parts, unseen
+
+    def _survivors(self, givens: Ints, candidates: Flags) -> tuple[Ints, Floats]:
+        """The member to force to survive each given's default, and the share of points it leaves.
+
+        A member that moves with the given one can survive it only if its residual on it is low.
+        Where none is worth forcing, the member is -1 and the share is 1.
+        """
+        rho = self.correlation[givens, : self.members]
+        room = self.thresholds[: self.members] - rho * self.thresholds[givens, None]
+        spreads = np.sqrt(np.maximum(1 - rho * rho, _TWINS))
+        shares = np.where(candidates & (rho > 1e-9), special.ndtr(room / spreads), 1)
+        # The first of any near-ties, so that rounding does not choose.
+        survivors = np.argmax(shares <= (1 + 1e-6) * shares.min(axis=1, keepdims=True), axis=1)
+        least = shares[np.arange(len(givens)), survivors]
+        return np.where(least < _SELDOM, survivors, -1), np.where(least < _SELDOM, least, 1)
+
+
+def _scarce(sums: Floats) -> Flags:
+    """Whether under half of the shifts, in effect, met an event. Their spread then says little."""
+    return np.asarray(sums.sum(axis=1) ** 2 <= (SHIFTS - 1) / 2 * (sums * sums).sum(axis=1))

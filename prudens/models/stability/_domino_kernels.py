@@ -16,29 +16,44 @@ WORK_ROWS = 4
 def _add_alone(
     given: int,
     count: int,
+    survivor: int,
+    share: float,
     thresholds: Floats,
     correlation: Floats,
     normals: Floats,
+    uniforms: Floats,
     work: Floats,
     sums: Floats,
 ) -> None:
     """Add P(the given defaults, and none of the set), integrated exactly over the given's variable.
 
     Moving that variable moves the others along their regressions, so the event is an interval.
+    It is empty unless the residual of the `survivor`, if there is one, is in its lowest `share`.
+    That residual is drawn there, and the sums are still to be multiplied by the share.
     """
-    lows, highs, lanes = work[0], work[1], len(sums)
+    lows, highs, moves, lanes = work[0], work[1], work[2], len(sums)
     for s in range(lanes):
-        lows[s], highs[s] = thresholds[given] - normals[given, s], 1e200
+        lows[s], highs[s], moves[s] = thresholds[given] - normals[given, s], 1e200, 0.0
+    tie = correlation[given, survivor]
+    if survivor >= 0:
+        spread = math.sqrt(1 - tie * tie)
+        for s in range(lanes):
+            moves[s] = uniforms[0, s] * share
+        to_upper_quantiles(moves)
+        for s in range(lanes):
+            residual = (normals[survivor, s] - tie * normals[given, s]) / spread
+            moves[s] = (-moves[s] - residual) / spread
     for j in range(count):
         rho, threshold = correlation[given, j], thresholds[j]
         slope = 1 / rho if abs(rho) > 1e-100 else 1e100
+        loading = correlation[survivor, j] - tie * rho
         if slope < 0:
             for s in range(lanes):
-                reach = (threshold - normals[j, s]) * slope
+                reach = (threshold - normals[j, s] - loading * moves[s]) * slope
                 lows[s] = reach if reach > lows[s] else lows[s]
         elif j != given:
             for s in range(lanes):
-                reach = (threshold - normals[j, s]) * slope
+                reach = (threshold - normals[j, s] - loading * moves[s]) * slope
                 highs[s] = reach if reach < highs[s] else highs[s]
     for s in range(lanes):
         lows[s] += normals[given, s]
@@ -105,6 +120,8 @@ def add_answers(
     sets: Ints,
     rare: Flags,
     running: Floats,
+    survivors: Ints,
+    shares: Floats,
     thresholds: Floats,
     correlation: Floats,
     pairs: Floats,
@@ -147,4 +164,15 @@ def add_answers(
                     sums[q],
                 )
             else:
-                _add_alone(givens[q], sets[q], thresholds, correlation, normals, work, sums[q])
+                _add_alone(
+                    givens[q],
+                    sets[q],
+                    survivors[q],
+                    shares[q],
+                    thresholds,
+                    correlation,
+                    normals,
+                    draws,
+                    work,
+                    sums[q],
+                )

@@ -66,6 +66,48 @@ def test_intervals_err_on_the_wide_side_where_events_are_too_rare_to_sample():
     assert np.all(coverage("rare", "mixed", "likely", trials=100) > 0.91)
 
 
+def misses_and_errors(name, trials):
+    """Seeds by figures (JPoD, BSI, each PAO): the gap from the truth, and the stated error."""
+    pds, loadings = PORTFOLIOS[name]
+    bsi, pao = one_factor.bsi_and_pao(pds, loadings)
+    truth = [one_factor.log10_jpod(pds, loadings), bsi, *pao]
+    runs = [
+        gaussian_measures(pds, one_factor.matrix(loadings), relative_error=0.01, seed=seed)
+        for seed in range(trials)
+    ]
+    return (
+        np.abs(np.array([[run.jpod.log10, run.bsi, *run.pao] for run in runs]) - truth),
+        np.array([[run.jpod.log10_se, run.bsi_se, *run.pao_se] for run in runs]),
+    )
+
+
+@pytest.mark.parametrize("name", ["equal", "tight", "loose"])
+def test_each_figure_of_each_portfolio_has_a_truthful_error(name):
+    misses, errors = misses_and_errors(name, 600)
+    # 600 trials pin a rate of 95% to within 0.89%; with 33 figures, this allows 3.4 times that.
+    assert np.mean(misses <= 2 * errors, axis=0) == pytest.approx(0.95, abs=0.03)
+    # They pin a spread to within 2.9%, and Student's t widens each error by 4%.
+    ratios = np.linalg.norm(errors, axis=0) / np.linalg.norm(misses, axis=0)
+    assert ratios == pytest.approx(1.04, abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["rare", "mixed", "likely"])
+def test_no_figure_of_an_extreme_portfolio_has_too_small_an_error(name):
+    misses, errors = misses_and_errors(name, 300)
+    # The quadrature has its own rounding, and one PAO is 1 to every digit.
+    assert np.mean(misses <= 2 * errors + 1e-13, axis=0).min() > 0.9
+
+
+def test_a_twin_that_is_no_safer_is_sure_to_default_too():
+    matrix = one_factor.matrix([0.8, 0.6, 0.7])[np.ix_([0, 1, 2, 0], [0, 1, 2, 0])]
+    found = gaussian_measures([0.02, 0.03, 0.01, 0.02], matrix)
+    assert found.pao[[0, 3]].tolist() == [1, 1]
+    assert found.pao_se[[0, 3]].tolist() == [0, 0]
+    # The twin adds its PD to the defaults expected, and nothing to their union.
+    bsi = one_factor.bsi_and_pao([0.02, 0.03, 0.01], [0.8, 0.6, 0.7])[0] * 0.08 / 0.06
+    assert abs(found.bsi - bsi) < SIGMAS * found.bsi_se
+
+
 def test_independent_entities_have_closed_forms():
     pds = np.array([1e-8, 1e-6, 0.01, 0.02])
     found = gaussian_measures(pds, 0, subgroup_size=3)

@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from prudens.models.stability import cimdo_measures, gaussian_measures, joint_default
+from prudens.models.stability import cimdo_measures, gaussian_measures
 from prudens.models.stability._domino import principal_factor
+from prudens.models.stability._tilting import ordered_cholesky
 from tests.models.stability import one_factor
 
 # Another sample would move a figure by about one standard error.
@@ -82,14 +83,12 @@ def test_rounding_leaves_cimdos_sample_alone(name):
 
 
 def test_a_small_pivot_does_not_make_a_variable_out_of_rounding():
-    # In the plane, two names almost alike leave a small pivot, and fix all the others.
-    angles = np.array([0, 0.003, 0.9, -0.8, 0.5])
-    matrix, pds = np.cos(angles - angles[:, None]), [0.01, 0.0101, 0.9, 0.8, 0.7]
-    first, *others = (
-        joint_default(pds, each, relative_error=0.01) for each in rounded_otherwise(matrix, 16)
-    )
-    for other in others:
-        assert abs(other.log10 - first.log10) <= SHARE_OF_ERROR * first.log10_se
+    # Directions in a plane have rank two. The first two are almost alike, and are taken first.
+    angles, urgency = np.array([0, 0.003, 0.9, -0.8, 0.5]), np.array([2.0, 1, 0, 0, 0])
+    for matrix in rounded_otherwise(np.cos(angles - angles[:, None]), 16):
+        loadings, order = np.zeros((5, 5)), np.empty(5, np.int64)
+        ordered_cholesky(np.ones(5), matrix, urgency, loadings, np.zeros((4, 5)), order)
+        assert loadings.any(axis=0).tolist() == [True, True, False, False, False]
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -7,9 +7,11 @@ import dataclasses
 import inspect
 import pkgutil
 import re
+import tempfile
 from collections.abc import Iterator
 from enum import Enum
 from importlib import import_module
+from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 import typer
@@ -22,6 +24,10 @@ from prudens.engine.discovery import load_models
 from prudens.flows.announce import BREACHED, FAILED
 from prudens.schemas.datasets import DATASETS, REJECTS
 from prudens.schemas.table import Table
+from prudens.schemas.translations import languages
+from prudens.warehouse.relations import lineage_tables
+from prudens.warehouse.store import Warehouse
+from prudens.warehouse.versions import Versions
 
 _EMPTY = inspect.Parameter.empty
 
@@ -34,6 +40,8 @@ def surface() -> list[str]:
         *_settings(models.settings_type, ""),
         *(line for each in DATASETS.values() for line in _dataset(each)),
         *(line for each in (*models.tables.values(), REJECTS) for line in _table(each)),
+        *(f"setting report.language takes {code}" for code in languages()),
+        *_lineage(),
         *(f"note {each.code}" for each in models.reasons),
         *(f"event {name}" for name in (FAILED, BREACHED)),
     ]
@@ -130,6 +138,12 @@ def _table(table: Table) -> Iterator[str]:
     yield f"table {table.name} has the key {list(table.key)}"
     for place, column in enumerate(table.columns, 1):
         yield f"table {table.name}.{column.name}: {column.unit or column.kind} at {place}"
+
+
+def _lineage() -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as empty:
+        for name, rows in lineage_tables(Versions(Warehouse(Path(empty)))).items():
+            yield from (f"table {name}.{each.name}: {each.type}" for each in rows.schema)
 
 
 if __name__ == "__main__":

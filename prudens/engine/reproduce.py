@@ -1,6 +1,6 @@
 """Computing a stored run again from its own batches and settings, and comparing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -29,7 +29,7 @@ class Reproduction:
     """How a run's recomputed figures differ from the stored ones. Wording is not compared."""
 
     changes: dict[str, list[Change]]
-    # The corrections made since the run, to tables that differ by more than rounding.
+    # The corrections made since the run, each with its tables that differ by more than rounding.
     corrections: list[Correction]
     # The run's models that are not installed, and so were not recomputed.
     absent: list[AbsentModel]
@@ -74,10 +74,10 @@ def reproduce(warehouse: Warehouse, run: Run) -> Reproduction:
             changes[table.name] = table_changes(table, stored, again, ignoring=WORDING)
     moved = {name for name in changes if any(c.relative_size > ROUNDING for c in changes[name])}
     corrections = [
-        each
+        replace(each, tables=affected)
         for spec in specs
         for each in spec.corrections
-        if run.predates(each.release) and moved.intersection(table.name for table in each.tables)
+        if run.predates(each.release) and (affected := [t for t in each.tables if t.name in moved])
     ]
     return Reproduction({n: found for n, found in changes.items() if found}, corrections, absent)
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def loading() -> Iterator[None]:
-    """Around the imports of a process of our own.
+    """Pause the garbage collector during the imports of a process of our own.
 
     They make objects that live for good, which the garbage collector need not keep going through.
     """

@@ -9,7 +9,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def write_csv(rows: pa.RecordBatchReader, stream: TextIO, *, decimal_comma: bool = False) -> None:
-    """Numbers keep every digit. Text that would be taken for a formula gets a leading `'`.
+    """Write rows with every digit. Text that would be taken for a formula gets a leading `'`.
 
     With `decimal_comma`, cells are parted by semicolons, as a Spanish Excel expects.
     """

@@ -37,7 +37,7 @@ def table(
     most: int = MOST_ROWS,
     half: bool = False,
 ) -> list[Table]:
-    """Nothing if there are no rows. Empty columns are left out, and rows left out are counted."""
+    """Return one table, or none if there are no rows. Empty columns are left out."""
     if not rows:
         return []
     columns = [(field, _cells(t, rows[:most], field)) for field in fields]
@@ -50,7 +50,7 @@ def table(
 
 
 def cut(t: Language, shown: int, total: int) -> str:
-    """For the end of a note."""
+    """Say how many rows are shown, for the end of a note, if some are not."""
     if total <= shown:
         return ""
     return t(" Shows {shown} of {total}.", shown=t.plain(shown), total=t.plain(total))

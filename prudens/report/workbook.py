@@ -178,7 +178,7 @@ class _Book:
 
 
 def _width(column: Column, cells: pa.ChunkedArray) -> int:
-    """In characters: wide enough that Excel shows no ####, with room for the filter's arrow."""
+    """Return a width in characters at which Excel shows no ####, beside the filter's arrow."""
     longest = 0
     if column.kind in ("number", "integer"):
         largest = pc.max(pc.abs(cells)).as_py() or 0

@@ -134,6 +134,11 @@ class Registry:
             yield f"it needs '{dataset}', which is no dataset"
         for other in set(spec.after) - set(self.specs):
             yield f"it runs after '{other}', which is not among the models before it"
+        sections = {each.name: each.settings for each in (*self.specs.values(), spec)}
+        for key in declared_settings(spec):
+            heading, _, name = key.partition(".")
+            if heading not in sections or (name and name not in sections[heading].model_fields):
+                yield f"it reads '{key}', which is no setting of a model before it"
         products = {*self.products(self.specs), *products_behind(spec)}
         if len({product.name for product in products}) < len(products):
             yield "one of its products has the name of another"

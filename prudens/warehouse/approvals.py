@@ -18,7 +18,7 @@ def approval_folders(warehouse: Warehouse) -> list[Path]:
 
 
 def list_approvals(warehouse: Warehouse) -> list[Approval]:
-    """Oldest first: of two for one date, the later stands."""
+    """List the approvals, oldest first. Of two for one date, the later stands."""
     return [read_record(folder / RECORD, Approval) for folder in approval_folders(warehouse)]
 
 

@@ -52,7 +52,7 @@ def move_into_place(staged: Path, destination: Path) -> None:
 
 
 def file_mode(folder: Path) -> int:
-    """As open as its folder: private by default, shared if the owner has shared the warehouse."""
+    """Return a mode as open as the folder's: private, unless the owner has shared it."""
     return folder.stat().st_mode & 0o666
 
 

@@ -26,7 +26,9 @@ from prudens.warehouse.spellings import Spellings, resolve_spellings
 
 
 class Inputs:
-    """No row dated or published after `as_of` is visible; aliases and overrides are applied.
+    """The datasets as of one day, with aliases and overrides applied.
+
+    No row dated or published after `as_of` is visible.
 
     Frames hold all of a dataset's columns, sorted, with `datetime64` dates and NaN or NA where a
     cell is empty. Safe to share between threads.

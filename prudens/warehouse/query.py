@@ -24,7 +24,7 @@ _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
 
 @contextmanager
 def query(warehouse: Warehouse, settings: Settings, sql: str) -> Iterator[pa.RecordBatchReader]:
-    """Rows reach DuckDB through Arrow, so that its own access to files can be turned off."""
+    """Run a SELECT. Rows reach DuckDB through Arrow, so its access to files can be turned off."""
     with (
         _scratch(warehouse) as scratch,
         connect(Path(scratch), settings.database_memory_gb) as database,
@@ -44,7 +44,7 @@ def query(warehouse: Warehouse, settings: Settings, sql: str) -> Iterator[pa.Rec
 
 
 def _scratch(warehouse: Warehouse) -> AbstractContextManager[Path | str]:
-    """Rows that spill are confidential, so they stay in the warehouse if this user may write it."""
+    """Make a folder for rows that spill, within the warehouse if this user may write it."""
     if os.access(warehouse.staging, os.W_OK):
         return warehouse.stage()
     return tempfile.TemporaryDirectory(prefix="prudens-")

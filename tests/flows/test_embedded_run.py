@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing
+from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
@@ -69,6 +70,25 @@ def test_every_task_is_on_record_after_the_server_has_stopped(embedded):
         *("credit: North", "credit: South", "store", "report 2010-06-30-v1"),
         *("summary and alerts", "refresh prudens.duckdb"),
     }
+
+
+def test_the_graph_runs_from_ingest_through_the_products_to_the_store(embedded):
+    names = {task["id"]: task["name"] for task in embedded.records["task_runs"]}
+    assert len(set(names.values())) == len(names), "each product is computed once"
+    edges = {
+        (names[source["id"]], task["name"])
+        for task in embedded.records["task_runs"]
+        for sources in task["task_inputs"].values()
+        for source in sources
+    }
+    ingest = "check and store data/"
+    for path in (
+        [ingest, "quoted PDs", "weekly correlations", "stability", "stability: all", "store"],
+        ["quoted PDs", "current PDs", "counterparty correlations", "merton", "merton: North"],
+        [ingest, "register by bank", "credit", "credit: North", "credit: totals", "store"],
+        ["register by bank", "stress", "stress: simulation", "store", "report 2010-06-30-v1"],
+    ):
+        assert set(pairwise(path)) <= edges
 
 
 def test_the_ui_gets_a_summary_tables_and_an_event_for_the_breach(embedded):

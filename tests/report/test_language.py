@@ -1,11 +1,16 @@
+import json
 import math
+import string
 from datetime import date
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from prudens.schemas.language import Language
+from prudens.schemas.language import Language, checked_locale
+from prudens.schemas.reasons.data import SNAPSHOT_LATE
+from prudens.tasks.credit.notes import CREDIT_SHORTFALL
+from tools import catalogues
 
 EN, ES = Language("en"), Language("es")
 
@@ -61,3 +66,60 @@ def test_words():
     assert EN.listing(list("ABC"), 2) == "A, B and C"
     assert ES.listing(list("ABCDE"), 2) == "A, B y 3 más"
     assert ES.level(0.999) == "99,9%"
+
+
+@pytest.mark.parametrize(
+    ("given", "shown"),
+    [("es", "1.234,5"), ("es_UY", "1.234,5"), ("es-mx", "1,234.5"), ("en_GB", "1,234.5")],
+)
+def test_a_locale_has_its_own_marks(given, shown):
+    assert Language(checked_locale(given)).fixed(1234.5, 1) == shown
+
+
+@pytest.mark.parametrize("given", ["pt_BR", "es_ZZZ", "../es", "", "español"])
+def test_a_locale_with_no_catalogue_is_refused(given):
+    with pytest.raises(ValueError, match="es_MX"):
+        checked_locale(given)
+
+
+def test_a_note_is_written_again_in_any_locale_from_its_values():
+    note = SNAPSHOT_LATE.note("{1,5.0}", dataset="loans", day=date(2010, 6, 3), days=27, spare=1)
+    assert json.loads(note.message_values) == {
+        "subject": "{1,5.0}",
+        "dataset": "loans",
+        "day": "2010-06-03",
+        "days": 27,
+    }
+    assert (EN.message(note), ES.message(note)) == (note.message, note.message_es)
+    assert "{1,5.0} está atrasado en loans: se usa su informe del 03/06/2010" in note.message_es
+    breach = CREDIT_SHORTFALL.breach("A", 1234.5, 1000, level=99.9, months=3)
+    assert "cartera, 1.234,50 (99,9%" in breach.message_es
+    assert "cartera, 1,234.50 (99.9%" in Language("es_MX").message(breach)
+
+
+def test_a_share_below_one_is_nowhere_written_as_all():
+    assert EN.percent(0.9996) == ">99.9%"
+    assert EN("{share:.0%}, {share:.1%}, {share:.2%}", share=0.9996) == ">99.9%, >99.9%, 99.96%"
+    assert EN("{share:.2%}", share=0.999999) == ">99.99%"
+    assert EN("{share:.0%}", share=0.997) == "99.7%"
+    assert EN("{share:.0%}", share=1.0) == "100%"
+
+
+def test_the_catalogues_are_current():
+    for path, text in catalogues.updated_catalogues().items():
+        assert path.read_text(encoding="utf-8") == text, "run `python -m tools.catalogues`"
+
+
+def test_every_text_is_translated_with_the_same_values():
+    def fields(text):
+        return {name for _, name, _, _ in string.Formatter().parse(text) if name}
+
+    entries = [each for c in catalogues.read_catalogues("es").values() for each in c if each.id]
+    assert len(entries) > 700
+    for entry in entries:
+        source, forms = (
+            (entry.id[1], entry.string) if entry.pluralizable else (entry.id, [entry.string])
+        )
+        for form in forms:
+            assert form, f"translate: {source}"
+            assert fields(form) == fields(source), source

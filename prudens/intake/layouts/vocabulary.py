@@ -108,7 +108,7 @@ def split_unit(label: str) -> tuple[str, str]:
 def _ranks(dataset: str) -> dict[str, list[tuple[int, str]]]:
     found: dict[str, list[tuple[int, str]]] = {}
     for column in DATASETS[dataset].names:
-        for rank, names in enumerate([column, *_NAMES[column].split(">")]):
+        for rank, names in enumerate([column, *_NAMES.get(column, column).split(">")]):
             for name in names.split(","):
                 found.setdefault(header_key(name), []).append((rank, column))
     return found

@@ -43,7 +43,7 @@ def write_banks(
 
 
 def write_cascades(context: Context, banks: Banks, network: Network, alone: SingleFailures) -> None:
-    """Whole cascades, the costliest first, while they fit; the first is kept in any case."""
+    """Write whole cascades, the costliest first, while they fit. The first is always kept."""
     order = np.argsort(-alone.assets_lost, kind="stable")[: np.count_nonzero(alone.failures)]
     fitting = np.cumsum(alone.failures[order]) <= context.section(ContagionSettings).max_stored_rows
     triggers = order[: max(1, fitting.sum())]

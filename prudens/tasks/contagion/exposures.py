@@ -33,7 +33,7 @@ def interbank_network(context: Context, banks: Banks) -> Network:
 
 
 def network_of(context: Context, banks: Banks, gross: Any) -> Network:
-    """These banks with any matrix of claims, dense or sparse, under the settings' failure rule."""
+    """Join these banks by a matrix of claims, dense or sparse, under the settings' rule."""
     settings = context.section(ContagionSettings)
     return build_network(
         gross,

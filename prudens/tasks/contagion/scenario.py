@@ -34,7 +34,7 @@ class Scenario:
         return cls(cascade(network, shocked), cleared, debtrank(network, shocked))
 
     def comparison(self) -> dict[str, float | None]:
-        """Totals over the banks not shocked; None where a method did not settle."""
+        """Return totals over the banks not shocked, with None where a method did not settle."""
         others, cleared = self.cascade.rounds != 0, self.clearing.converged
         return {
             "cascade_failures": int(self.cascade.by_contagion.sum()),

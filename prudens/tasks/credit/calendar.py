@@ -38,7 +38,7 @@ class Calendar:
         return (self._count(day) - self.phase) % self.step == 0
 
     def windows(self, snapshots: Iterable[Snapshot]) -> dict[int, list[Window]]:
-        """By period, the banks that report at its start, at its end and a period later."""
+        """Find, by period, the banks that report at its start, at its end and a period later."""
         closing = {
             (bank, self.period(day)): day
             for bank, day in sorted(snapshots)
@@ -83,7 +83,7 @@ def history_calendar(days: Collection[date], months: int | None) -> Calendar:
 
 
 def register_calendar(snapshots: Collection[Snapshot], months: int | None) -> Calendar:
-    """Calendar quarters, or else the first other spacing at which the register has a cohort."""
+    """Choose quarters, or else the first other spacing at which the register has a cohort."""
     options = (
         Calendar(step, phase)
         for step in ([months] if months else [3, 6, 12])

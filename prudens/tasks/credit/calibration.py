@@ -82,14 +82,14 @@ class Calibration:
         return np.array([value(name) if name in raw else 1.0 for name in self.factors])
 
     def portfolio(self, borrowers: Borrowers) -> Portfolio:
-        """These borrowers under the factors."""
+        """Return these borrowers as a portfolio under the factors."""
         return Portfolio(
             borrowers.exposure, borrowers.pd, self.weights, self.variances, borrowers.classes
         )
 
 
 def calibrate(context: Context) -> Calibration:
-    """Cohorts, PDs, factors and weights as of the run's date. Any of them may be absent."""
+    """Estimate cohorts, PDs, factors and weights as of the run's date. Any may be absent."""
     settings = context.section(CreditSettings)
     calendar, ratings, cohorts = load_cohorts(context)
     candidates = load_factors(context, calendar, cohorts)

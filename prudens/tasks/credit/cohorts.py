@@ -72,7 +72,7 @@ def _history(context: Context) -> pd.DataFrame:
 
 
 def _worst(held: list[frozenset[str]], register: pd.DataFrame, history: pd.DataFrame) -> list[str]:
-    """Of each set of ratings, the one with the highest PD where a borrower has only one."""
+    """Pick from each set the rating with the highest PD among borrowers who have only one."""
     alone = register.assign(name=[min(names) for names in held])[[len(n) == 1 for n in held]]
     totals = pd.concat([history, alone]).groupby("name")[_COUNTS].sum()
     pds = (totals["defaults"] / totals["loans"]).to_dict()

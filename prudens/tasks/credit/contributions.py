@@ -93,7 +93,7 @@ def _by_loans(
 
 
 def _by_borrower(found: Contributions, borrowers: Borrowers, most: int) -> list[Row]:
-    """Those who add most to ES, each under its key, and then the rest."""
+    """Return the borrowers who add most to ES, each under its key, and then the rest."""
     es, measures = found.borrowers.es, {"exposure": borrowers.exposure, **vars(found.borrowers)}
     count = min(most, len(es))
     contenders = np.flatnonzero(es >= np.partition(es, -count)[-count])

@@ -15,7 +15,7 @@ Window = tuple[str, date, date, date]
 
 
 def status_snapshots(data: Inputs) -> set[Snapshot]:
-    """The snapshots that give a status. In any other, a default cannot be told from a cure."""
+    """Find the snapshots that give a status. In any other, a default cannot be told from a cure."""
     if not any("status" in layer.file.batch.reading.columns for layer in data.layers["loans"]):
         return set()
     found = f"SELECT DISTINCT bank, date FROM {data.view('loans')} WHERE status IS NOT NULL"
@@ -23,7 +23,7 @@ def status_snapshots(data: Inputs) -> set[Snapshot]:
 
 
 def count_cohort(data: Inputs, windows: Sequence[Window], settings: CreditSettings) -> pd.DataFrame:
-    """One period's `loans` and `defaults`, by the borrowers' `ratings` and main `sector`.
+    """Count one period's `loans` and `defaults`, by the borrowers' `ratings` and main `sector`.
 
     A bank's borrower is in the cohort if all its loans are current at the start, and some count.
     It defaults if a loan is overdue or written off at the end, unless a period later it is cured

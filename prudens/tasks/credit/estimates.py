@@ -21,7 +21,7 @@ def write_estimates(context: Context, calibration: Calibration) -> None:
 
 
 def long_form(axes: dict[str, list[str] | list[int]], **matrices: Floats) -> pd.DataFrame:
-    """Matrices over two named axes, with a row for each cell."""
+    """Lay out matrices over two named axes, with a row for each cell."""
     cells = pd.MultiIndex.from_product(list(axes.values()), names=list(axes)).to_frame(index=False)
     return cells.assign(**{name: matrix.ravel() for name, matrix in matrices.items()})
 

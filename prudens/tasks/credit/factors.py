@@ -29,7 +29,7 @@ class Factor:
     history: "pd.Series[float]"
 
     def at(self, periods: list[int]) -> Floats:
-        """Its values in these periods; NaN where it has none."""
+        """Return its values in these periods, with NaN where it has none."""
         return np.asarray(self.history.reindex(periods), float)
 
 

@@ -30,7 +30,7 @@ def write_losses(
     cover: Cover,
     months: float,
 ) -> None:
-    """Figures, verdict and distribution; a `bank` of None is the pooled system."""
+    """Write the figures, verdict and distribution. A `bank` of None is the pooled system."""
     settings = context.section(CreditSettings)
     table = tables.CREDIT_SYSTEM if bank is None else tables.CREDIT_LOSS
     owner = {"basis": "pooled"} if bank is None else {"bank": bank}

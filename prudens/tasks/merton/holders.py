@@ -96,7 +96,7 @@ class _Holder:
     assets: float
 
     def simulate(self, claims: pd.DataFrame, contributions: bool = False) -> CreditVar:
-        """Counterparties come in name order. Those with no PD are in default."""
+        """Simulate claims, with counterparties in name order and those with no PD in default."""
         names = claims.groupby("entity")[["counterparty", "pd"]].first()
         place = names["counterparty"].to_numpy()
         known = np.flatnonzero(place >= 0)
@@ -148,7 +148,7 @@ class _Holder:
         self.write(tables.COUNTERPARTY_CONTRIBUTIONS, columns | simulated)
 
     def write_what_if(self, claims: pd.DataFrame) -> None:
-        """Losses are in proportion to the amount, so one simulation serves every scenario."""
+        """Write the loss at equal weights. It scales with the amount, so one simulation serves."""
         within = claims["exposure"] / claims.groupby("entity")["exposure"].transform("sum")
         per_unit = self.simulate(claims.assign(exposure=within / claims["entity"].nunique()))
         amounts = {"equal_weights": claims["exposure"].sum()}

@@ -165,7 +165,7 @@ class _Estimator:
                 )
 
     def _oddities(self, entity: str, quotes: Quotes, debt: Floats) -> Iterator[Note]:
-        """Splits and mixed units, on the days that bear on the history."""
+        """Note splits and mixed units, on the days that bear on the history."""
         since = int(np.searchsorted(quotes.days, self._start)) - self._rules.window
         splits = [split for split in quotes.splits if split.position >= since]
         for split in splits[-_MOST_SPLITS_NOTED:]:

@@ -32,7 +32,7 @@ class Portfolio:
 
 
 def read_placements(context: Context) -> dict[str, Placed]:
-    """By holder, with the contracts added up."""
+    """Return each holder's placements, with the contracts added up."""
     rows = context.data.snapshot("placements")
     contracts: dict[str, list[tuple[str, float]]] = defaultdict(list)
     for holder, entity, amount in zip(rows["holder"], rows["entity"], rows["amount"], strict=True):
@@ -88,7 +88,7 @@ def write_concentration(context: Context, portfolios: list[Portfolio], week: Wee
 def portfolios_to_measure(
     context: Context, portfolios: list[Portfolio], week: Week
 ) -> list[Portfolio]:
-    """Those that the settings keep and that have a member, with a note on whatever is missing."""
+    """Return the portfolios that the settings keep and that have a member, and note the rest."""
     spellings, settings = context.data.spellings, context.section(StabilitySettings)
     names = [portfolio.name for portfolio in portfolios]
     skipped = {fold(spellings.entity(name)): name for name in settings.skip_portfolios}

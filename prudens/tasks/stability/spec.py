@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from prudens.schemas.spec import ModelSpec, Product
+from prudens.schemas.spec import Correction, ModelSpec, Product
 from prudens.schemas.translations import translatable
 from prudens.tasks.shared.products import QUOTED_PDS
 from prudens.tasks.shared.tables import PDS
+from prudens.tasks.stability import tables
 from prudens.tasks.stability.settings import StabilitySettings
-from prudens.tasks.stability.tables import TABLES
 
 if TYPE_CHECKING:
     from prudens.tasks.stability.methods import Weekly
@@ -24,7 +24,7 @@ SPEC = ModelSpec(
     title=translatable("Joint default"),
     question="How likely are the foreign depositaries to default together?",
     settings=StabilitySettings,
-    tables=(PDS, *TABLES),
+    tables=(PDS, *tables.TABLES),
     notes=["prudens.tasks.stability.notes"],
     needs=[["cds_spreads"], ["entity_pds"], ["placements", "entities"]],
     optional_datasets=["placements", "entities", "balance_sheets"],
@@ -32,4 +32,20 @@ SPEC = ModelSpec(
     steps="prudens.tasks.stability.compute:STEPS",
     headlines="prudens.tasks.stability.headlines:headlines",
     view="prudens.tasks.stability.view:VIEW",
+    corrections=[
+        Correction(
+            "0.2.0",
+            "Samples that are the same on every processor",
+            [
+                tables.STABILITY,
+                tables.STABILITY_HISTORY,
+                tables.DOMINO,
+                tables.DOMINO_HISTORY,
+                tables.SUBGROUP_JPODS,
+                tables.DEPENDENCE,
+                tables.RISK_BANDS,
+            ],
+            resamples=True,
+        )
+    ],
 )

@@ -30,7 +30,7 @@ _NO_BORROWERS = Borrowers(np.zeros(0, np.uint64), np.zeros(0), np.zeros(0), np.z
 
 @dataclass(frozen=True)
 class Counterparties:
-    """Those of every holder, in the order of the placements' PDs."""
+    """The counterparties of every holder, in the order of the placements' PDs."""
 
     names: list[str]
     yearly_pds: Floats

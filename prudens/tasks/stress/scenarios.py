@@ -93,7 +93,7 @@ def _named(
 def _factors(
     context: Context, calibration: Calibration, name: str, given: StressScenario
 ) -> Floats | None:
-    """Those set, over the past period's or the means; None if there is no such period."""
+    """Lay the factors that are set over a past period's or the means. None is no such period."""
     factors = named_scenario(context, calibration, name, given.factors).factors
     if given.period is None:
         return factors

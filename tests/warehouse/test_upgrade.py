@@ -1,0 +1,140 @@
+"""A warehouse that release 0.1.0 wrote with all five models, under this release."""
+
+import json
+import shutil
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+import pytest
+
+from prudens import tasks
+from prudens.engine.ingest import ingest
+from prudens.engine.plans import stale_plans
+from prudens.engine.project import Project
+from prudens.engine.schedule import missed_months, schedule_start
+from prudens.schemas.datasets import DATASETS
+from prudens.schemas.spec import Correction, ModelSpec
+from prudens.schemas.table import text
+from prudens.tasks.contagion import tables
+from prudens.warehouse.files import sha256
+from tests.commands import prudens, rows
+from tests.pages import report, sections, words
+from tests.support import ROOT, run_models
+
+# Synthetic. Written by commit 187b1ab, and never to be written again.
+RELEASED = Path(__file__).parent / "release_0_1_0"
+MARCH, JUNE = "2010-03-31-v1", "2010-06-30-v1"
+FIVE = ["stability", "credit", "contagion", "merton", "stress"]
+
+
+@pytest.fixture
+def old(tmp_path):
+    """The sample, with its data/ put back from the originals."""
+    folder = shutil.copytree(RELEASED, tmp_path / "old")
+    (folder / "data").mkdir()
+    for each in json.loads((folder / "warehouse" / "current.json").read_bytes()):
+        batch = json.loads(
+            (folder / "warehouse/batches" / each["batch_id"] / "batch.json").read_bytes()
+        )
+        original = folder / "warehouse" / "originals" / batch["content_sha256"]
+        shutil.copyfile(original, folder / "data" / each["name"])
+    return folder
+
+
+def stale(folder, only=None):
+    project = Project.load(folder)
+    found, days = ingest(project), [date(2010, 3, 31), date(2010, 6, 30)]
+    plans = [found.plan(day, project.settings, only) for day in days]
+    return [str(plan.as_of) for plan in stale_plans(project, plans, named=bool(only))]
+
+
+def test_it_verifies_shows_reports_exports_and_diffs_unchanged(old):
+    stored = {path: sha256(path) for path in (old / "warehouse").rglob("*") if path.is_file()}
+    prudens(old, "verify").ok()
+    # Of the four single failures, East's takes 500 + 300 of assets and South's 300; 2,100 in all.
+    by_size = rows(old, "show", "contagion_by_size")
+    assert by_size[0]["loss_share"] == pytest.approx((1100 / 4) / (2100 - 2100 / 4))
+    for table in Project.load(old).models.tables:
+        if table != "headlines":
+            prudens(old, "show", table).ok()
+    prudens(old, "show", "headlines").refused("older than the table", "0.2.0")
+    page = report(old)
+    assert set(FIVE) <= set(sections(page))
+    assert f"Compared with 31 March 2010 ({MARCH})" in words(page, "summary")
+    assert page.count("data-figure=") > 10
+    assert set(FIVE) <= set(sections(report(old, "--from", "2010Q1")))
+    for form in ("xlsx", "csv", "parquet"):
+        prudens(old, "export", "--format", form).ok()
+    assert "merton:" in prudens(old, "diff", MARCH, JUNE).ok().out
+    assert {path: sha256(path) for path in stored} == stored
+
+
+def test_its_notes_never_bring_other_number_marks_onto_a_page(old):
+    # South owes 60 + 61 + 62, and its required capital is a tenth of that.
+    assert "18,30" in words(report(old, "--language", "es_UY"), "findings")
+    mexican = words(report(old, "--language", "es_MX"), "findings")
+    assert "18.30" in mexican
+    assert "18,30" not in mexican
+
+
+def test_it_reproduces_and_names_the_correction(old):
+    said = prudens(old, "reproduce", JUNE).ok().out
+    assert "Samples that are the same on every processor" in said
+    assert "within 5 standard errors" in said
+
+
+def test_a_new_run_differs_only_in_what_was_corrected(old):
+    new = run_models(old, "2010Q2").run.run_id
+    changed = {row["kind"] for row in rows(old, "diff", JUNE, new)}
+    corrected = {t.name for spec in tasks.MODELS for each in spec.corrections for t in each.tables}
+    assert changed - corrected == {"software"}
+
+
+def test_a_correction_that_moves_figures_is_named_and_does_not_reproduce(old, monkeypatch):
+    correction = Correction("0.2.0", "Another index", [tables.CONTAGION])
+    specs = [replace(s, corrections=[*s.corrections, correction]) for s in tasks.MODELS[2:3]]
+    monkeypatch.setattr(tasks, "MODELS", (*tasks.MODELS[:2], *specs, *tasks.MODELS[3:]))
+    monkeypatch.setattr("prudens.tasks.contagion.index.Shocks", _likelier_shocks)
+    ran = prudens(old, "reproduce", JUNE).refused("does not reproduce")
+    assert 'corrected contagion: see "Another index"' in ran.out
+
+
+def _likelier_shocks(stress, pd_stress, pd_normal):
+    from prudens.models.contagion import Shocks
+
+    return Shocks(2 * stress, pd_stress, pd_normal)
+
+
+def test_every_correction_is_in_the_manual():
+    manual = (ROOT / "docs" / "upgrading.md").read_text(encoding="utf-8")
+    titles = [each.title for spec in tasks.MODELS for each in spec.corrections]
+    assert titles
+    assert [title for title in titles if f"### {title}\n" not in manual] == []
+
+
+def test_its_months_and_periods_are_not_redone_because_a_model_was_added(old, monkeypatch):
+    sixth = ModelSpec(name="sixth", title="Sixth", steps="nowhere:STEPS")
+    monkeypatch.setattr(tasks, "MODELS", (*tasks.MODELS, sixth))
+    assert stale(old) == []
+    assert stale(old, only=["sixth"]) == ["2010-03-31", "2010-06-30"]
+    project = Project.load(old)
+    schedule_start(project, datetime(2010, 7, 1, tzinfo=UTC))
+    assert missed_months(project, datetime(2010, 8, 11, tzinfo=UTC)) == [date(2010, 7, 31)]
+    assert "sixth" not in words(report(old)).lower()
+
+
+def test_it_works_on_after_every_dataset_gains_a_column(old, monkeypatch):
+    for dataset in DATASETS.values():
+        gained = (*dataset.columns, text("gained", "A later release's.", optional=True))
+        monkeypatch.setitem(vars(dataset), "columns", gained)
+        for cached in ("arrow_schema", "pandera_schema"):
+            monkeypatch.setitem(vars(dataset), cached, getattr(replace(dataset), cached))
+    prudens(old, "reproduce", JUNE).ok()
+    counted = "SELECT count(*) AS rows, count(gained) AS filled FROM loans"
+    assert rows(old, "sql", counted) == [{"rows": 3 * 43, "filled": 0}]
+    prudens(old, "check").ok()
+    # The files are read again, in case they hold the new column. They give the same rows.
+    assert len(ingest(Project.load(old)).parsed) == 7
+    assert not ingest(Project.load(old)).parsed
+    assert stale(old) == []

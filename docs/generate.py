@@ -1,6 +1,7 @@
 """Write `docs/reference/` and the tutorial's table of models: `python -m docs.generate`."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -135,17 +136,20 @@ def _notes() -> Iterator[str]:
         "or assumed; a `warning`, that a figure is absent or less sure than it looks; an `alert`, "
         "that someone should act; an `error`, that a model failed."
     )
-    of_models = [module for spec in MODELS.specs.values() for module in spec.notes]
+    of_models = [module for spec in (MODELS.data, *MODELS.specs.values()) for module in spec.notes]
+    by_source = defaultdict(list)
     for module in dict.fromkeys([*GENERAL_NOTES, *of_models]):
+        by_source[module.removesuffix(".notes").rpartition(".")[2]] += defined_in(module)
+    for source, reasons in by_source.items():
         rows = (
             [
                 f"`{each.code}`",
                 getattr(each, "severity", "breach"),
                 re.sub(r"\{(\w+)[^}]*\}", r"*\1*", each.template),
             ]
-            for each in defined_in(module)
+            for each in reasons
         )
-        yield f"## {module.removesuffix('.notes').rpartition('.')[2]}"
+        yield f"## {source}"
         yield _grid(["code", "severity", "message"], rows)
 
 

@@ -12,6 +12,7 @@ from prudens.schemas.errors import PrudensError
 from prudens.schemas.language import Language
 from prudens.schemas.notes import Reason, Rule
 from prudens.schemas.results import ResultTable
+from prudens.schemas.results.common import ROSTER_TABLE
 from prudens.schemas.settings.section import Section
 from prudens.schemas.spec import ModelSpec, Product
 from prudens.schemas.table import (
@@ -34,6 +35,7 @@ __all__ = [
     "MINOR",
     "QUOTED_PDS",
     "ROSTER",
+    "ROSTER_TABLE",
     "Block",
     "Caption",
     "Column",

@@ -63,6 +63,15 @@ class Results:
 
         return load_results(Project.load(self.warehouse.root.parent), self.run)
 
+    @property
+    def breaches(self):
+        """The value of each breach, by its subject and rule."""
+        return {(row.subject, row.rule): row.value for row in self["breaches"].itertuples()}
+
+    def message(self, reason):
+        notes = self["notes"]
+        return " ".join(notes["message"][notes["reason"] == reason])
+
     def reasons(self, subject=None):
         notes = self["notes"]
         return set(

@@ -1,4 +1,4 @@
-"""The step of every run that says what is late, replaced or odd in its inputs."""
+"""The notes on what is late, replaced or odd in a run's inputs."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,15 +6,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from prudens.engine.context import Context, Steps
+from prudens.engine.context import Context
 from prudens.engine.plausibility import implausible_data
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.names import fold
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.periods import months_before
 from prudens.schemas.reasons import data as reasons
-from prudens.schemas.results import DATA
-from prudens.schemas.spec import ModelSpec
 from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.overlaps import override_notes
 
@@ -34,7 +32,7 @@ def file_notes(data: Inputs) -> Iterator[Note]:
     yield from implausible_data(data)
 
 
-def _note_inputs(context: Context) -> None:
+def note_inputs(context: Context) -> None:
     context.note(*file_notes(context.data))
     for name, dataset in DATASETS.items():
         if dataset.reporter and context.data.layers[name]:
@@ -80,7 +78,3 @@ def _published_this_quarter(context: Context) -> set[str]:
     sheets = context.data.snapshot("balance_sheets")
     recent = sheets["available_from"] > pd.Timestamp(months_before(context.as_of, 3))
     return set(sheets["entity"][recent])
-
-
-STEPS = Steps(_note_inputs)
-SPEC = ModelSpec(name=DATA, title="Data", steps=f"{__name__}:STEPS")

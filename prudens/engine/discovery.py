@@ -17,14 +17,14 @@ from prudens.warehouse.runs import library_versions
 
 ENTRY_POINT_GROUP = "prudens.models"
 # Looked up by name, as a plug-in is, so that the engine imports no model.
-_BUILT_IN = "prudens.tasks:MODELS"
+_BUILT_IN, _EVERY_RUN = "prudens.tasks:MODELS", "prudens.tasks:EVERY_RUN"
 
 
 def load_models(plugins: Sequence[str] = ()) -> Registry:
     """Return the built-in models and the named plug-ins. No other plug-in is imported."""
     installed = _installed_plugins() if plugins else {}
     specs = [_load_plugin(name, installed.get(name)) for name in dict.fromkeys(plugins)]
-    return registry_of(*pkgutil.resolve_name(_BUILT_IN), *specs)
+    return registry_of(*pkgutil.resolve_name(_BUILT_IN), *specs, pkgutil.resolve_name(_EVERY_RUN))
 
 
 def read_settings(given: Mapping[str, Any], origin: str) -> tuple[Registry, Settings]:

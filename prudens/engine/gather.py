@@ -85,9 +85,7 @@ def model_result(stage: Stage, model: str) -> ModelResult:
 
 
 def _validated_tables(stage: Stage, model: str, outcomes: list[Outcome]) -> dict[str, pa.Table]:
-    if model == DATA:
-        return {}
-    spec, outputs = stage.models.specs[model], [outcome.output for outcome in outcomes]
+    spec, outputs = stage.models.spec(model), [outcome.output for outcome in outcomes]
     tables: dict[str, pa.Table] = {}
 
     def add(table: ResultTable, pieces: list[pa.Table]) -> None:

@@ -1,5 +1,6 @@
 """From `data/` to batches: every file is stored, or none is."""
 
+import pkgutil
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -100,7 +101,18 @@ def check(project: Project, progress: Progress = lambda *_: None) -> Ingested:
 def notes_on_files(project: Project, files: list[StoredFile], scratch: Path) -> list[Note]:
     """Return the notes on all the files, with no reporting date to hide any row."""
     with closing(Inputs(files, date.max, project.settings, scratch / "spill")) as data:
-        return list(file_notes(data))
+        notes = list(file_notes(data))
+        days = [
+            day for n, d in DATASETS.items() if d.reporter for day in data.latest_dates(n).values()
+        ]
+    # Datasets are held against each other as a run of the latest date reported would see them.
+    with closing(
+        Inputs(files, max(days, default=date.today()), project.settings, scratch / "spill")
+    ) as data:
+        for spec in (*project.models.specs.values(), project.models.data):
+            if spec.checks:
+                notes += pkgutil.resolve_name(spec.checks)(data, project.settings)
+    return notes
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from prudens.report.series_report import series_report
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.language import Language
 from prudens.schemas.records import Batch, Run
+from prudens.schemas.results import DATA
 from prudens.warehouse.batches import stored_files
 from prudens.warehouse.versions import Versions
 
@@ -71,7 +72,7 @@ def batches_of(project: Project, run: Run) -> dict[str, Batch]:
 
 def _period(project: Project, versions: Versions, day: date) -> Period:
     official = versions.find(str(day))
-    models = dict.fromkeys(model for run in versions.by_date[day] for model in run.models)
+    models = dict.fromkeys(model for run in versions.by_date[day] for model in (*run.models, DATA))
     chosen = {model: run for model in models if (run := versions.official(day, model))}
     runs = {run.run_id: run for run in (official, *chosen.values())}
     loaded = {name: load_results(project, run, versions) for name, run in runs.items()}

@@ -11,7 +11,7 @@ from prudens.engine.stage import staged
 from prudens.engine.steps import compute_in_order
 from prudens.schemas.records import Run
 from prudens.schemas.registry import AbsentModel
-from prudens.schemas.results import ResultTable
+from prudens.schemas.results import DATA, ResultTable
 from prudens.schemas.results.common import HEADLINES, NOTES, WORDING
 from prudens.schemas.spec import Correction
 from prudens.warehouse.batches import stored_files, verified
@@ -57,7 +57,7 @@ def reproduce(warehouse: Warehouse, run: Run) -> Reproduction:
     with staged(warehouse, run.plan, afresh=True) as stage:
         compute_in_order(stage)
         statuses, tables = gather(stage)
-        specs, warehouse = [stage.models.specs[name] for name in run.models], stage.warehouse
+        specs, warehouse = list(map(stage.models.spec, (*run.models, DATA))), stage.warehouse
     absent = [s for s in specs if isinstance(s, AbsentModel) and run.statuses[s.name] != "failed"]
     left_out = [spec.name for spec in absent]
     changes = {
@@ -72,12 +72,19 @@ def reproduce(warehouse: Warehouse, run: Run) -> Reproduction:
             stored = _without(left_out, table, read_as_stored(warehouse, run, table.name))
             again = tables.get(table.name, table.arrow_schema.empty_table())
             changes[table.name] = table_changes(table, stored, again, ignoring=WORDING)
-    moved = {name for name in changes if any(c.relative_size > ROUNDING for c in changes[name])}
+
+    def moved(table: ResultTable, model: str) -> bool:
+        # Where a table's rows are marked with their model, its name begins each change's item.
+        owner = f"{model} / " if table.owner_column == "model" else ""
+        found = changes.get(table.name, [])
+        return any(c.relative_size > ROUNDING and c.item.startswith(owner) for c in found)
+
     corrections = [
         replace(each, tables=affected)
         for spec in specs
         for each in spec.corrections
-        if run.predates(each.release) and (affected := [t for t in each.tables if t.name in moved])
+        if run.predates(each.release)
+        and (affected := [t for t in each.tables if moved(t, spec.name)])
     ]
     return Reproduction({n: found for n, found in changes.items() if found}, corrections, absent)
 

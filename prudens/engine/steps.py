@@ -10,7 +10,6 @@ from typing import Any
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
-from prudens.engine import data_notes
 from prudens.engine.context import Context, Skipped, Steps
 from prudens.engine.faults import TransientFault, guarded
 from prudens.engine.stage import Outcome, Output, Stage, Step
@@ -29,17 +28,17 @@ def step_graph(stage: Stage, with_products: bool = True) -> dict[Step, list[Step
     models, present = stage.models, {each.dataset for each in stage.plan.inputs}
 
     def may_run(name: str) -> bool:
-        needs = models.specs[name].needs
+        needs = models.spec(name).needs
         return with_products and (not needs or any(present.issuperset(names) for names in needs))
 
-    products = models.products(filter(may_run, stage.plan.models))
+    products = models.products(filter(may_run, [*stage.plan.models, DATA]))
 
     def inputs_of(user: ModelSpec | Product[Any]) -> list[Step]:
         return [Step(each.name, "product") for each in user.uses if each in products]
 
     graph = {Step(product.name, "product"): inputs_of(product) for product in products}
     for first in stage.first_steps():
-        spec = _spec(stage, first.owner)
+        spec = stage.models.spec(first.owner)
         graph[first] = inputs_of(spec) + [Step(other) for other in spec.after]
     return graph
 
@@ -47,7 +46,9 @@ def step_graph(stage: Stage, with_products: bool = True) -> dict[Step, list[Step
 def run_step(stage: Stage, step: Step) -> None:
     """Run a step and record its outcome. A failure is recorded, then raised."""
     if step.phase == "product":
-        [product] = [p for p in stage.models.products(stage.plan.models) if p.name == step.owner]
+        [product] = [
+            p for p in stage.models.products([*stage.plan.models, DATA]) if p.name == step.owner
+        ]
         outcome = guarded(stage.warehouse, lambda: _product_outcome(stage, product))
         if outcome.failure:
             raise PrudensError(outcome.failure)
@@ -78,11 +79,9 @@ def compute_model(stage: Stage, first: Step) -> None:
 
 def open_context(stage: Stage, step: Step, output: Output) -> Context:
     """Return the context of one step of a model."""
-    return Context(stage, step, _spec(stage, step.owner), output, partial(_product_outcome, stage))
-
-
-def _spec(stage: Stage, model: str) -> ModelSpec:
-    return data_notes.SPEC if model == DATA else stage.models.specs[model]
+    return Context(
+        stage, step, stage.models.spec(step.owner), output, partial(_product_outcome, stage)
+    )
 
 
 def _attempt(stage: Stage, output: Output, work: Callable[[], Outcome]) -> Outcome:
@@ -118,11 +117,13 @@ def _product_outcome(stage: Stage, product: Product[Any]) -> Outcome:
 
 
 def _compute_phase(stage: Stage, step: Step, output: Output) -> Outcome:
-    spec, context = _spec(stage, step.owner), open_context(stage, step, output)
+    spec, context = stage.models.spec(step.owner), open_context(stage, step, output)
     if isinstance(spec, AbsentModel):
         raise PrudensError(spec.problem)
     if step.phase == "start":
         context.require(*spec.needs)
+        if spec.checks:
+            context.note(*pkgutil.resolve_name(spec.checks)(context.data, context.settings))
     steps: Steps = pkgutil.resolve_name(spec.steps)
     rounds = []
     if step.phase == "start":

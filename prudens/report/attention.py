@@ -36,7 +36,8 @@ def bank_concerns(t: Language, results: Results) -> list[Concern]:
     }
     signs = []
     for row in results.rows("breaches"):
-        signs.append(Sign(row.subject, BREACH, titles.get(row.rule, row.rule.replace("_", " "))))
+        weight = BREACH**2 if row.rule in results.registry.leading_rules else BREACH
+        signs.append(Sign(row.subject, weight, titles.get(row.rule, row.rule.replace("_", " "))))
     return _gather([*signs, *(s for view in results.views() for s in view.concerns(t, results))])
 
 

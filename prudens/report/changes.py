@@ -7,6 +7,7 @@ from prudens.report.measures import Measure, measures
 from prudens.report.results import Period, Results
 from prudens.report.rows import Row
 from prudens.schemas.language import Language
+from prudens.schemas.results import DATA
 
 # An entity's probability or share that moves by less than this is no news, whatever its ratio.
 _LEAST_POINTS = 0.001
@@ -30,6 +31,8 @@ class Comparison:
     changes: list[Change] = field(default_factory=list)
     new_breaches: list[Row] = field(default_factory=list)
     ended_breaches: list[Row] = field(default_factory=list)
+    # Found at the previous date, where the bank or the model now has no figures.
+    untested_breaches: list[Row] = field(default_factory=list)
     compared_models: list[str] = field(default_factory=list)
     # Done now, and not at the previous date.
     new_models: list[str] = field(default_factory=list)
@@ -44,7 +47,9 @@ class Comparison:
 
     @property
     def better(self) -> list[Change]:
-        return [change for change in self.changes if change.material and change.rise < 0]
+        """The figures that fell. One whose members changed may have lost its worst, so is not."""
+        fell = [change for change in self.changes if change.material and change.rise < 0]
+        return [change for change in fell if change.before.members == change.now.members]
 
 
 def compare(t: Language, results: Results, previous: Period, min_change: float) -> Comparison:
@@ -64,10 +69,21 @@ def compare(t: Language, results: Results, previous: Period, min_change: float) 
                 found.changes.append(Change(before, now, _is_material(before, now, min_change)))
             elif now.label not in found.unlike:
                 found.unlike.append(now.label)
-        old, new = (each.rows("breaches", model=model) for each in (earlier, results))
-        found.new_breaches += _only_in(new, old)
-        found.ended_breaches += _only_in(old, new)
+    _compare_breaches(results, found)
     return found
+
+
+def _compare_breaches(results: Results, found: Comparison) -> None:
+    before = found.previous.by_model
+    old = [row for model, run in before.items() for row in run.rows("breaches", model=model)]
+    new = results.rows("breaches")
+    found.new_breaches = [row for row in _only_in(new, old) if row.model in before]
+    for row in _only_in(old, new):
+        left_out = results.row("roster", model=row.model, bank=row.subject, included=False)
+        if results.done(row.model) and not left_out:
+            found.ended_breaches.append(row)
+        elif row.model in (*results.run.models, DATA):
+            found.untested_breaches.append(row)
 
 
 def differing_settings(model: str, first: Results, *others: Results) -> list[str]:

@@ -14,7 +14,7 @@ from prudens.report.rows import Row, Tables
 from prudens.report.view import View
 from prudens.schemas.records import Approval, Run
 from prudens.schemas.registry import Registry
-from prudens.schemas.results import ResultTable
+from prudens.schemas.results import DATA, ResultTable
 from prudens.schemas.results.common import HEADLINES
 
 SEVERITIES = ("error", "alert", "warning", "info")
@@ -42,17 +42,17 @@ class Results(Tables):
         return [name for name in self.registry.specs if name in known]
 
     def done(self, model: str) -> bool:
-        return self.run.statuses.get(model) == "done"
+        return self.run.done(model)
 
     def view(self, model: str) -> View:
         """Return how a model is shown. One that has no view, or is not here, gets the defaults."""
-        spec = self.registry.specs.get(model)
+        spec = self.registry.data if model == DATA else self.registry.specs.get(model)
         view: View = pkgutil.resolve_name(spec.view) if spec and spec.view else View()
         return view
 
     def views(self) -> Iterator[View]:
-        """Yield the view of each model that is done."""
-        return map(self.view, filter(self.done, self.models))
+        """Yield the view of each model that is done, and of the step that every run has."""
+        return map(self.view, filter(self.done, (DATA, *self.models)))
 
     def headlines(self, model: str) -> list[Row]:
         """Return a model's rows of `headlines`, the leading one first."""
@@ -63,6 +63,11 @@ class Results(Tables):
         else:
             rows = []
         return sorted(rows, key=lambda row: (row.place, row.subject or ""))
+
+    def breaches(self) -> list[Row]:
+        """Return the run's breaches, with those of the gravest rules first."""
+        leading = self.registry.leading_rules
+        return sorted(self.rows("breaches"), key=lambda row: row.rule not in leading)
 
     def deciding_settings(self, model: str) -> dict[str, object]:
         """Return every setting that a model's figures depend on, by its dotted name."""

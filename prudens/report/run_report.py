@@ -11,6 +11,7 @@ from prudens.report.sections.findings import findings
 from prudens.report.sections.front import front_page
 from prudens.report.sections.lineage import lineage, notes
 from prudens.report.sections.plain import plain_section
+from prudens.report.sections.roster import roster
 from prudens.report.words import model_title, project_title
 
 
@@ -57,5 +58,5 @@ def _sections(report: ReportContext) -> Iterator[Section]:
     title = t("Each listed entity")
     yield from entity_pages(report, "listed", title, report.listed)
     yield Section("assumptions", t("Assumptions"), list(assumptions(report)))
-    yield Section("notes", t("Notes"), list(notes(report)))
+    yield Section("notes", t("Notes"), [*roster(report), *notes(report)])
     yield Section("lineage", t("Lineage"), list(lineage(report)))

@@ -8,6 +8,7 @@ from prudens.report.measures import limits_tested, measures
 from prudens.report.results import SEVERITIES, Results
 from prudens.report.words import model_title
 from prudens.schemas.language import ENGLISH
+from prudens.schemas.notes import DECISIVE
 
 Tone = Literal["plain", "good", "bad", "quiet"]
 _MOST_LINES = 6
@@ -30,7 +31,7 @@ class Summary:
 def summarise(results: Results) -> Summary:
     run, settings = results.run, results.settings
     parts = [_model_part(results, model) for model in run.models]
-    if "done" in run.statuses.values():
+    if "done" in run.statuses.values() or results.breaches():
         parts.append(_breaches(results))
     parts += _notes(results)
     unit = f"amounts in {settings.currency}" if settings.currency else "amounts in the data's unit"
@@ -61,7 +62,7 @@ def _system_figures(results: Results, model: str) -> Iterator[str]:
 
 
 def _breaches(results: Results) -> Part:
-    messages = list(results["breaches"]["message"])
+    messages = [row.message for row in results.breaches()]
     if not messages:
         if not (tested := limits_tested(ENGLISH, results)):
             return Part("Breaches", ["no limit could be tested on this data"], "quiet")
@@ -73,7 +74,8 @@ def _breaches(results: Results) -> Part:
 def _notes(results: Results) -> Iterator[Part]:
     notes = results.notes_by_severity()
     told = (notes["subject"] == notes["model"]) & notes["model"].isin(results.run.models)
-    urgent = list(notes["message"][notes["severity"].isin(SEVERITIES[:2]) & ~told])
+    decisive = notes["reason"].map(results.registry.gap_ranks) <= DECISIVE
+    urgent = list(notes["message"][(notes["severity"].isin(SEVERITIES[:2]) | decisive) & ~told])
     if urgent:
         yield Part(f"Alerts ({len(urgent)})", _capped(urgent, 3, "notes"), "bad")
     if len(notes):

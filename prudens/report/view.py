@@ -73,5 +73,7 @@ class View:
     untested: Callable[[Language, Results], Iterable[str]] = _nothing
     # If it ran and had nothing to work on, a sentence that says so in place of its section.
     idle: Callable[[Language, Results], str | None] = lambda *_: None
+    # English words for its codes in the roster's column `reason`.
+    roster_reasons: Mapping[str, str] = field(default_factory=dict)
     # English words for the subjects of its notes that are codes.
     subjects: Mapping[str, str] = field(default_factory=dict)

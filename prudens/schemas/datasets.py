@@ -1,6 +1,6 @@
 """The datasets that a user supplies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from prudens.schemas.table import (
     Column,
@@ -31,6 +31,11 @@ class Dataset(Table):
 
 def _entity(name: str, doc: str) -> Column:
     return Column(name, "text", doc, names_entity=True)
+
+
+def _gained(column: Column) -> Column:
+    """Mark a column that an earlier release ignored, so that it refuses no file that was valid."""
+    return replace(column, optional=True, lenient=True)
 
 
 _QUOTED = day("date", "Day of the observation.")
@@ -85,6 +90,9 @@ BALANCE_SHEETS = Dataset(
         amount("interbank_assets", "Claims on other banks.", optional=True, minimum=0),
         amount("interbank_liabilities", "Debts to other banks.", optional=True, minimum=0),
         day("available_from", "Day of publication; earlier runs do not see it.", optional=True),
+        _gained(
+            amount("loans_total", "Gross loans, against which the register is checked.", minimum=0)
+        ),
     ),
     key=("date", "entity"),
     reporter="entity",
@@ -156,6 +164,9 @@ LOANS = Dataset(
         amount("provisions", "Provisions made.", optional=True, minimum=0),
         probability("pd", "The loan's own PD, in place of its rating's.", optional=True),
         probability("lgd", "Share of the unsecured part lost on default.", optional=True),
+        _gained(
+            number("days_past_due", "Days since the oldest unpaid instalment fell due.", minimum=0)
+        ),
     ),
     key=("date", "bank", "loan_id"),
     reporter="bank",

@@ -16,6 +16,10 @@ from prudens.schemas.table import Unit
 Severity = Literal["info", "warning", "alert", "error"]
 
 
+# The highest `gap_rank` of a note that puts a verdict in doubt.
+DECISIVE = 9
+
+
 @dataclass(frozen=True)
 class Note:
     severity: Severity
@@ -48,7 +52,8 @@ class Reason:
     code: str
     severity: Severity
     template: str
-    # Set for a note that says data is missing or old. The first page lists these, lowest first.
+    # Set for a note that says data is missing, old or wrong. The first page lists these, lowest
+    # first, and always has room for those up to `DECISIVE`.
     gap_rank: int | None = None
 
     def note(self, subject: str, /, **values: object) -> Note:
@@ -65,6 +70,8 @@ class Rule:
     # The breach in a few words, for lists of who needs attention.
     title: str
     template: str
+    # Whether a breach of it heads the first page, before any other.
+    leads: bool = False
 
     def breach(self, subject: str, value: float, limit: float, /, **values: object) -> Breach:
         given = {"subject": subject, "value": value, "limit": limit, **values}

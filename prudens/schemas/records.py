@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from prudens.schemas.notes import Note
+from prudens.schemas.results import DATA
 from prudens.schemas.settings import Settings
 
 # The files of a batch.
@@ -93,6 +94,12 @@ class Run(Plan):
     @property
     def plan(self) -> Plan:
         return Plan(**{name: getattr(self, name) for name in Plan.model_fields})
+
+    def done(self, model: str) -> bool:
+        """Tell whether the run has a model's results. In 0.1.0, `data` had only notes."""
+        if model == DATA:
+            return DATA not in self.statuses and not self.predates("0.2.0")
+        return self.statuses.get(model) == "done"
 
     def predates(self, release: str) -> bool:
         """Tell whether a release of Prudens came after the one that made this run."""

@@ -55,12 +55,16 @@ def absent_model(name: str, cause: str = "it is not installed") -> AbsentModel:
 
 
 class Registry:
-    """Models in the order in which they are shown. Each comes after those whose tables it reads."""
+    """Models in the order in which they are shown. Each comes after those whose tables it reads.
+
+    The last spec is not a model's, but that of the step that every run has.
+    """
 
     def __init__(self, specs: Sequence[ModelSpec]) -> None:
         self.specs: dict[str, ModelSpec] = {}
-        tables = {table.name: table for table in COMMON_TABLES}
-        for spec in specs:
+        tables = {table.name: table for table in (*COMMON_TABLES, *specs[-1].tables)}
+        *models, self.data = specs
+        for spec in models:
             if fault := next(self._faults(spec, tables), None):
                 raise PrudensError(
                     f"The model '{spec.name}' cannot be used: {fault}. Tell its author, and "
@@ -82,14 +86,27 @@ class Registry:
         """Every kind of note and of breach, the project's own first."""
         modules = [
             *GENERAL_NOTES,
+            *self.data.notes,
             *(module for spec in self.specs.values() for module in spec.notes),
         ]
         return [each for module in dict.fromkeys(modules) for each in defined_in(module)]
 
+    def spec(self, name: str) -> ModelSpec:
+        return self.data if name == DATA else self.specs[name]
+
     def including(self, models: Iterable[str]) -> "Registry":
         """Return these models, with a stand-in for each of the given ones that is not here."""
         absent = [absent_model(name) for name in models if name not in self.specs]
-        return registry_of(*self.specs.values(), *absent)
+        return registry_of(*self.specs.values(), *absent, self.data)
+
+    @cached_property
+    def leading_rules(self) -> set[str]:
+        return {each.code for each in self.reasons if isinstance(each, Rule) and each.leads}
+
+    @cached_property
+    def gap_ranks(self) -> dict[str, int]:
+        """The rank of each kind of note that says data is missing, old or wrong."""
+        return {r.code: r.gap_rank for r in self.reasons if isinstance(r, Reason) and r.gap_rank}
 
     def settings_of(self, plan: Plan) -> Settings:
         """Read a run's settings. One that a later release added is at its default."""
@@ -108,7 +125,7 @@ class Registry:
 
     def products(self, models: Iterable[str]) -> list[Product[Any]]:
         """Return the products that these models need, each after those that it uses."""
-        return list(dict.fromkeys(p for name in models for p in products_behind(self.specs[name])))
+        return list(dict.fromkeys(p for name in models for p in products_behind(self.spec(name))))
 
     def deciding_settings(self, settings: Settings, model: str) -> dict[str, object]:
         """Return every setting that a model's figures depend on, by its dotted name."""

@@ -70,4 +70,6 @@ class ModelSpec:
     steps: str
     headlines: str = ""
     view: str = ""
+    # A function of `Inputs` and the settings that yields notes. A run and `check` call it.
+    checks: str = ""
     corrections: Sequence[Correction] = ()

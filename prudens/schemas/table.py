@@ -39,6 +39,8 @@ class Column:
     confidential: bool = False
     # Names a bank or counterparty, and so goes through the aliases in `entities`.
     names_entity: bool = False
+    # In a dataset: a bad cell is missing, with a warning, rather than a fault of its file.
+    lenient: bool = False
 
     @property
     def sql_type(self) -> str:

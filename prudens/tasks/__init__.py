@@ -2,9 +2,12 @@
 
 from prudens.tasks.contagion.spec import SPEC as CONTAGION
 from prudens.tasks.credit.spec import SPEC as CREDIT
+from prudens.tasks.data.spec import SPEC as EVERY_RUN
 from prudens.tasks.merton.spec import SPEC as MERTON
 from prudens.tasks.stability.spec import SPEC as STABILITY
 from prudens.tasks.stress.spec import SPEC as STRESS
+
+__all__ = ["EVERY_RUN", "MODELS"]
 
 # In the order of the report.
 MODELS = (STABILITY, CREDIT, CONTAGION, MERTON, STRESS)

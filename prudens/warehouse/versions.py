@@ -58,7 +58,7 @@ class Versions:
     def official(self, as_of: date, model: str | None = None) -> Run | None:
         """A date's approved run, or else its newest; with `model`, among those where it is done."""
         runs = self.by_date.get(as_of, [])
-        return self._best(run for run in runs if model is None or run.statuses.get(model) == "done")
+        return self._best(run for run in runs if model is None or run.done(model))
 
     def _last_attempt(self, as_of: date, model: str) -> Run | None:
         return self._best(

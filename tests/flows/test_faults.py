@@ -16,6 +16,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="need
 
 BACKFILL = ("backfill", "--from", "2010Q1", "--to", "2010Q2", "--only", "contagion")
 # Runs the command line, counting its changes to the warehouse, and dies just before the nth.
+# Periods are stored in no fixed order, so the count varies a little: with fewer, it dies at its end.
 _DYING = """
 import atexit, itertools, os, signal, sys
 fatal, changes = int(sys.argv.pop(1)), itertools.count(1)
@@ -26,7 +27,7 @@ def watch(event, arguments):
         if "/warehouse/" in path and not path.endswith(".lock") and next(changes) == fatal:
             os.kill(os.getpid(), signal.SIGKILL)
 sys.addaudithook(watch)
-atexit.register(lambda: print(next(changes) - 1))
+atexit.register(lambda: os.kill(os.getpid(), signal.SIGKILL) if fatal else print(next(changes) - 1))
 from prudens.cli import main
 main()
 """

@@ -35,6 +35,10 @@ _NAMES = {
     "loan_id": "id prestamo, id credito, operacion, id operacion, numero de operacion, contrato",
     "sector": "sector economico, industry, actividad",
     "status": "estado",
+    "days_past_due": "days overdue, days in arrears, dpd, dias de atraso, dias atraso, "
+    "dias de mora, dias mora, dias em atraso",
+    "loans_total": "total loans, gross loans, cartera total, cartera bruta, total de prestamos, "
+    "creditos totales, carteira de credito, carteira total",
     "mortgage_collateral": "garantia hipotecaria, garantias hipotecarias, hipoteca, hipotecas",
     "other_collateral": "otras garantias, otra garantia",
     "provisions": "previsiones, provisiones, prevision, provision",

@@ -4,12 +4,46 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prudens.models._arrays import Floats
+from prudens.models._arrays import Flags, Floats
 
 
 def required_capital(balance: float, provisions: float, ratio: float, risk_weight: float) -> float:
     """Ratio x risk weight x (balance - provisions), and never below 0 (Fernández, 2010, note 6)."""
     return ratio * risk_weight * max(0.0, balance - provisions)
+
+
+@dataclass(frozen=True)
+class NonPerforming:
+    """The totals of a bank's overdue and lost loans."""
+
+    balance: float
+    exposure: float
+    provisions: float
+    # What is expected to be lost on them, and the part of it that provisions do not cover.
+    loss: float
+    gap: float
+
+
+def non_performing(
+    balance: Floats,
+    exposure: Floats,
+    provisions: Floats,
+    overdue: Flags,
+    lost: Flags,
+    not_cured: float,
+) -> NonPerforming:
+    """Total the loans that have gone bad. A lost one loses its exposure, an overdue one a share.
+
+    The gap is taken loan by loan. Otherwise a well-provisioned loan that went bad would close the
+    gap of another.
+    """
+    bad = overdue | lost
+    loss, provided = exposure[bad] * np.where(lost[bad], 1.0, not_cured), provisions[bad]
+    # Provisions that equal the loss must not leave a gap of rounding.
+    gap = np.where(loss > provided * (1 + 1e-12), loss - provided, 0)
+    return NonPerforming(
+        *(float(x.sum()) for x in (balance[bad], exposure[bad], provided, loss, gap))
+    )
 
 
 @dataclass(frozen=True)

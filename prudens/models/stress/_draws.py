@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from prudens.models._arrays import Flags, Floats
 from prudens.models._checks import checked
-from prudens.models.contagion import Network, Shocks, cascades
+from prudens.models.contagion import Shocks, cascades
 from prudens.models.stress._loan_draws import draw_factors, draw_loan_losses, severity
 from prudens.models.stress.placements import draw_placement_losses
 from prudens.models.stress.system import System
@@ -23,19 +23,20 @@ class Block:
     shocked: Flags
     rounds: NDArray[np.int32]
 
-    def tested_losses(self, network: Network, floor: Floats) -> Floats:
+    def tested_losses(self, system: System, floor: Floats) -> Floats:
         """Draws by banks: what the bank would lose if it never failed, and so must bear.
 
         That is its actual loss, less what comes back to it from banks that it took down. An
         actual loss within the bank's `floor` is too small to matter, and is left as it is.
         """
+        network = system.network
         direct = np.where(self.shocked, np.inf, self.losses[0] + self.losses[1])
         tested, failed = direct + self.losses[2], self.rounds >= 0
         rebounds = failed & (self.losses[2] > 0) & (self.rounds > 0).any(axis=1, keepdims=True)
         rebounds &= tested > floor
         for bank in np.flatnonzero(rebounds.any(axis=0)):
             draws = np.flatnonzero(rebounds[:, bank])
-            capital, prior = network.capital.copy(), direct[draws]
+            capital, prior = network.capital.copy(), system.seeds(direct[draws])
             capital[bank], prior[:, bank] = np.finfo(float).max / 2, 0
             # With a capital share of 0, no capital protects it; nor is any then reported.
             standing = cascades(replace(network, capital=capital), prior)
@@ -74,8 +75,11 @@ class Sampler:
             home = severity(loans, factors) if self.dependence else None
         if placements:
             losses[1] = draw_placement_losses(placements, abroad, size, home, self.dependence)
+        losses[0] += self.system.already_lost
         shocked = self._shocked(alone, size)
-        ends = cascades(network, np.where(shocked, np.inf, losses[0] + losses[1]))
+        ends = cascades(
+            network, self.system.seeds(np.where(shocked, np.inf, losses[0] + losses[1]))
+        )
         losses[2] = ends.losses
         return Block(losses, shocked, ends.rounds)
 

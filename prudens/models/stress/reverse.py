@@ -103,14 +103,15 @@ class _Path:
     def failures(self, pds: Floats, multiples: Floats) -> tuple[NDArray[np.int32], Floats]:
         """Multiples by banks: the rounds of failure. By multiple: the share of assets failed."""
         loans, placements, times = self._system.loans, self._system.placements, multiples[:, None]
-        prior = times.clip(max=1) * self._named_losses
+        prior = times.clip(max=1) * self._named_losses + self._system.already_lost
         if loans:
             factors = (1 + times * (self._factors - 1)).clip(0)
             prior += loans.beyond_provisions(loans.expected_losses(factors))
         if placements:
             scaled = (placements.pd + times * (pds - placements.pd)).clip(0, 1)
             prior += np.einsum("tc,bc->tb", scaled, placements.at_stake)
-        rounds, assets = cascades(self._network, prior).rounds, self._network.total_assets
+        rounds = cascades(self._network, self._system.seeds(prior)).rounds
+        assets = self._network.total_assets
         rounds[:, self._named] = -1
         return rounds, ((rounds >= 0) * assets).sum(axis=1) / assets.sum()
 

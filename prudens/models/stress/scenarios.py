@@ -74,8 +74,9 @@ class Waterfall:
 
     @property
     def prior_losses(self) -> Floats:
-        """What seeds the cascade, as `instability` takes it: infinite for a named bank."""
-        return np.where(self.named, np.inf, self.losses[0] + self.losses[1])
+        """What seeds the cascade, as `instability` takes it: infinite for a failed bank."""
+        direct = self.losses[0] + self.losses[1]
+        return np.where(self.named | ((self.rounds == 0) & (direct == 0)), np.inf, direct)
 
 
 def run_scenario(system: System, scenario: Scenario | None = None, *, seed: int = 0) -> Waterfall:
@@ -102,9 +103,10 @@ def run_scenario(system: System, scenario: Scenario | None = None, *, seed: int 
     if loans:
         gross = loans.expected_losses(factors)[0]
         losses[0] = loans.beyond_provisions(gross)
+    losses[0] += system.already_lost
     at_stake = system.placements.at_stake if system.placements else np.zeros((network.banks, 0))
     losses[1], deviations = at_stake @ abroad.pds, abroad.deviations @ at_stake.T
-    end = cascade(network, named, losses[0] + losses[1])
+    end = cascade(network, named, system.seeds(losses[0] + losses[1]))
     losses[2] = end.losses
     return Waterfall(
         losses=losses,
@@ -113,7 +115,7 @@ def run_scenario(system: System, scenario: Scenario | None = None, *, seed: int 
         system_se=float(np.linalg.norm(deviations.sum(axis=1))),
         rounds=end.rounds,
         named=named,
-        only_together=only_together(network, losses, end.failed & ~named),
+        only_together=only_together(system, losses, end.failed & ~named),
         pd=abroad.pds,
         pd_se=np.linalg.norm(abroad.deviations, axis=0),
         converged=abroad.converged,

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from prudens.models._arrays import Floats
 from prudens.models._checks import checked_levels, require
 from prudens.models._estimate import Estimate
-from prudens.models.contagion import Network, Shocks
+from prudens.models.contagion import Shocks
 from prudens.models.stress._draws import Block, Sampler
 from prudens.models.stress._loan_draws import severity_weights
 from prudens.models.stress._tallies import (
@@ -114,13 +114,13 @@ def simulate(
     require("draws", draws, draws >= 100, "use at least 100")
     require("target_probability", target, 0 < target < 1, "give a fraction, such as 0.01")
     require("dependence", dependence, abs(dependence) <= 1, "give a correlation from -1 to 1")
-    loans, placements, network = system.loans, system.placements, system.network
+    loans, placements = system.loans, system.placements
     at_home = loans is not None and severity_weights(loans).any()
     if not (at_home and placements and placements.common_direction.any()):
         dependence = 0.0
     sampler = Sampler(system, int(draws), seed, dependence, poisson, shocks)
 
-    failures, totals = _Failures(network, target, sampler.draws), []
+    failures, totals = _Failures(system, target, sampler.draws), []
     kept: dict[int, Floats] = {}
     for start in sampler.starts:
         block = sampler.block(start)
@@ -148,7 +148,8 @@ def simulate(
 
 
 class _Failures:
-    def __init__(self, network: Network, target: float, draws: int) -> None:
+    def __init__(self, system: System, target: float, draws: int) -> None:
+        self._system, network = system, system.network
         self._network, self._tested = network, UpperQuantile(target, draws, network.banks)
         # Direct, by contagion, and only with the channels together.
         self.by_bank = np.zeros((3, network.banks), np.int64)
@@ -156,10 +157,10 @@ class _Failures:
 
     def add(self, block: Block) -> None:
         failed = block.rounds >= 0
-        together = only_together(self._network, block.losses, failed & ~block.shocked)
+        together = only_together(self._system, block.losses, failed & ~block.shocked)
         self.by_bank += np.sum([block.rounds == 0, block.rounds > 0, together], axis=1)
         self.by_number += np.bincount(failed.sum(axis=1), minlength=len(self.by_number))
-        self._tested.add(block.tested_losses(self._network, self._tested.floor))
+        self._tested.add(block.tested_losses(self._system, self._tested.floor))
 
     def capital_needed(self) -> Estimate:
         loss, share = self._tested.estimate(), self._network.capital_share

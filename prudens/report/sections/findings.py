@@ -17,20 +17,20 @@ def findings(report: ReportContext) -> Iterator[Block]:
     t, results, comparison = report.t, report.results, report.comparison
 
     def standing(row: Row) -> Text | None:
-        if comparison is None or row.model not in comparison.compared_models:
+        if comparison is None or row.model not in comparison.previous.by_model:
             return None
         is_new = row in comparison.new_breaches
         return Text(t("new"), "bad") if is_new else Text(t("continues"))
 
     who = Field(t("Who"), lambda row: report.link(row.subject))
     fields = [who, Field(t("Breach"), t.message), Field(t("State"), standing)]
-    title, breaches = t("Breaches"), results.rows("breaches")
+    title, breaches = t("Breaches"), results.breaches()
     yield from table(t, title, report.in_unit, breaches, fields, most=_MOST_FINDINGS)
     yield from table(
         t,
         t("Breaches that are no longer found"),
         t("As they stood at the previous date. The limit is now met, or can no longer be tested."),
-        comparison.ended_breaches if comparison else [],
+        [*comparison.untested_breaches, *comparison.ended_breaches] if comparison else [],
         fields[:2],
     )
     yield from table(

@@ -33,7 +33,9 @@ def front_page(report: ReportContext) -> Section:
 
 def _verdict(report: ReportContext) -> Iterator[str]:
     t, results, comparison = report.t, report.results, report.comparison
-    if breaches := results.rows("breaches"):
+    if breaches := results.breaches():
+        if gravest := [row for row in breaches if row.rule in results.registry.leading_rules]:
+            yield _of_one_rule(t, gravest, []).text
         subjects = Counter(row.subject for row in breaches)
         who = t.listing([bank_name(t, name) for name, _ in subjects.most_common()], 3)
         if len(breaches) == 1:
@@ -48,7 +50,7 @@ def _verdict(report: ReportContext) -> Iterator[str]:
     if comparison and (whole := [each for each in comparison.changes if not each.now.subject]):
         since, total = t.long_day(comparison.previous.as_of), len(whole)
         worse = sum(each.material and each.rise > 0 for each in whole)
-        better = sum(each.material and each.rise < 0 for each in whole)
+        better = sum(not each.now.subject for each in comparison.better)
         yield t(
             "Since {since}, {worse} of {total} system-wide figures got worse, and {better} got "
             "better.",
@@ -81,7 +83,11 @@ def _breached(report: ReportContext) -> Points:
     tested = limits_tested(t, results)
     new = report.comparison.new_breaches if report.comparison else []
     by_rule: dict[str, list[Row]] = defaultdict(list)
-    for row in sorted(results.rows("breaches"), key=lambda row: (row not in new, -_excess(row))):
+    leading = results.registry.leading_rules
+    for row in sorted(
+        results.rows("breaches"),
+        key=lambda row: (row.rule not in leading, row not in new, -_excess(row)),
+    ):
         by_rule[row.rule].append(row)
     points = [_of_one_rule(t, breaches, new) for breaches in by_rule.values()]
     if not points:
@@ -90,6 +96,10 @@ def _breached(report: ReportContext) -> Points:
             "Not known: the data and models of this run test no limit. That is not a pass."
         )
         points = [Point(none if tested else untested)]
+    if lost := report.comparison.untested_breaches if report.comparison else []:
+        who = t.listing(list(dict.fromkeys(bank_name(t, row.subject) for row in lost)), 3)
+        text = t("in breach at the previous date, and now without figures: {who}.", who=who)
+        points.append(Point(text, Text(t("No longer tested:"), "bad")))
     remarks = [f"{t('Tested')}: {t.listing(tested, 5)}."] if tested else []
     remarks += [each for view in results.views() for each in view.untested(t, results)]
     every = Text(t("All breaches."), link="findings")
@@ -173,14 +183,26 @@ def _terms(t: Language, results: Results, comparison: Comparison) -> Iterator[st
         if change.before.members != change.now.members:
             figures[change.before.members, change.now.members].append(change.now.short)
     for (before, now), shorts in figures.items():
-        yield t.plural(
-            "{names} now covers {joined} in place of {left}.",
-            "{names} now cover {joined} in place of {left}.",
-            len(shorts),
-            names=t.listing(shorts),
-            joined=t.listing(sorted(now - before)) or t("none"),
-            left=t.listing(sorted(before - now)) or t("none"),
+        names, joined, left = (
+            t.listing(shorts),
+            t.listing(sorted(now - before)),
+            t.listing(sorted(before - now)),
         )
+        if joined and left:
+            yield t.plural(
+                "{names} now covers {joined} in place of {left}.",
+                "{names} now cover {joined} in place of {left}.",
+                len(shorts),
+                names=names,
+                joined=joined,
+                left=left,
+            )
+        elif left:
+            yield t(
+                "Without {left}, and so not counted as better: {names}.", left=left, names=names
+            )
+        else:
+            yield t("Now with {joined}: {names}.", joined=joined, names=names)
     if labels := t.listing(comparison.unlike, 3):
         yield t(
             "Not compared, as the level, horizon, method or membership differs: {labels}.",

@@ -10,7 +10,7 @@ from prudens.report.results import Results
 from prudens.report.rows import Row
 from prudens.report.words import STATUSES, model_title, models_in_words, status_of
 from prudens.schemas.language import Language
-from prudens.schemas.notes import Reason
+from prudens.schemas.notes import DECISIVE
 
 _MOST_LINES = 4
 _LONGEST = 260
@@ -19,9 +19,7 @@ _LONGEST = 260
 def gaps(report: ReportContext) -> Points:
     t, results = report.t, report.results
     points = list(_absent_models(t, results))
-    # The notes that say data is missing or old come first, the gravest leading.
-    reasons = [each for each in results.registry.reasons if isinstance(each, Reason)]
-    ranks = {reason.code: reason.gap_rank for reason in reasons if reason.gap_rank}
+    ranks = results.registry.gap_ranks
     kinds: dict[str, list[Row]] = defaultdict(list)
     for note in results.rows("notes"):
         counts = note.severity == "warning" or note.reason in ranks
@@ -32,7 +30,8 @@ def gaps(report: ReportContext) -> Points:
     for notes in ranked:
         subjects = {note.subject for note in notes}
         # One line on an entity is enough here, however many models miss it.
-        if len(points) < room and not (subjects <= told and notes[0].reason in ranks):
+        fits = len(points) < room and not (subjects <= told and notes[0].reason in ranks)
+        if fits or ranks.get(notes[0].reason, math.inf) <= DECISIVE:
             points.append(_alike(t, results, notes))
             told |= {notes[0].subject}
         else:

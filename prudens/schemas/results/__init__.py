@@ -5,7 +5,7 @@ from prudens.schemas.results.table import ResultTable
 
 __all__ = ["COMMON_TABLES", "DATA", "LINEAGE_TABLES", "ResultTable"]
 
-# Runs beside the models in every run, and writes only notes.
+# The step of every run, whatever its models. It has a status only if it fails.
 DATA = "data"
 # What SQL offers beside datasets and results.
 LINEAGE_TABLES = ("runs", "run_inputs", "batches", "approvals")

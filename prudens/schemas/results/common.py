@@ -1,7 +1,7 @@
 """The result tables that every run has."""
 
 from prudens.schemas.results.table import ResultTable
-from prudens.schemas.table import Column, count, number, text
+from prudens.schemas.table import Column, count, flag, number, text
 
 
 def wording(what: str) -> tuple[Column, ...]:
@@ -75,4 +75,20 @@ HEADLINES = ResultTable(
     since="0.2.0",
 )
 
-COMMON_TABLES = (HEADLINES, NOTES, BREACHES)
+ROSTER_TABLE = ResultTable(
+    "roster",
+    "Who is in each model that is done, who is out, and why.",
+    (
+        text("bank", "An entity with a balance sheet, loans, placements or interbank claims."),
+        text("model", "The model, or `data` for the banking system itself."),
+        flag("included", "Whether the model gives figures for it."),
+        text(
+            "reason", "A code for why it is out, or for why it is taken as a bank.", optional=True
+        ),
+    ),
+    key=("model", "bank"),
+    owner_column="model",
+    since="0.2.0",
+)
+
+COMMON_TABLES = (HEADLINES, ROSTER_TABLE, NOTES, BREACHES)

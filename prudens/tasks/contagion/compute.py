@@ -12,7 +12,7 @@ from prudens.tasks.contagion.notes import ASSUMED_PROBABILITIES
 from prudens.tasks.contagion.settings import ContagionSettings, Estimator
 from prudens.tasks.contagion.tables import CONTAGION, CONTAGION_BY_SIZE, CONTAGION_ESTIMATES
 from prudens.tasks.shared.products import ROSTER
-from prudens.tasks.shared.roster import Banks
+from prudens.tasks.shared.roster import Banks, write_roster
 
 _ALWAYS_COMPARED: tuple[Estimator, ...] = ("max_entropy", "min_density")
 
@@ -30,6 +30,7 @@ def _start(context: Context) -> None:
             pd_normal=settings.pd_normal,
         )
     )
+    write_roster(context, banks.names, banks.left_out, "no_balance_sheet")
     chosen = _write_chosen(context, banks, claims, shocks)
     if chosen is None or claims.remainder is None:
         return

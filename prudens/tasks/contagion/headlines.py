@@ -7,8 +7,11 @@ from prudens.report.rows import Tables
 
 
 def headlines(results: Tables) -> Iterator[Headline]:
+    banks = [row.bank for row in results.rows("contagion_banks")]
     for row in results.rows("contagion"):
-        yield Headline("instability", "fraction", row.instability, row.instability_se)
-        yield Headline("contagious_banks", "count", row.contagious_banks)
+        yield Headline(
+            "instability", "fraction", row.instability, row.instability_se, members=banks
+        )
+        yield Headline("contagious_banks", "count", row.contagious_banks, members=banks)
     for row in results.rows("contagion_banks"):
         yield Headline("assets_lost", "fraction", row.assets_lost_share, subject=row.bank)

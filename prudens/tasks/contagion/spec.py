@@ -1,7 +1,9 @@
 """The declaration of the contagion model."""
 
-from prudens.schemas.spec import ModelSpec
+from prudens.schemas.results.common import ROSTER_TABLE
+from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
+from prudens.tasks.contagion import tables
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.contagion.tables import TABLES
 from prudens.tasks.shared.products import ROSTER
@@ -11,12 +13,13 @@ SPEC = ModelSpec(
     title=translatable("Contagion"),
     question="Whom does a failing bank take down?",
     settings=ContagionSettings,
-    tables=TABLES,
-    notes=["prudens.tasks.shared.notes", "prudens.tasks.contagion.notes"],
+    tables=(ROSTER_TABLE, *TABLES),
+    notes=["prudens.tasks.contagion.notes"],
     needs=[["balance_sheets"]],
     optional_datasets=["interbank_exposures", "entities"],
     uses=[ROSTER],
     steps="prudens.tasks.contagion.compute:STEPS",
     headlines="prudens.tasks.contagion.headlines:headlines",
     view="prudens.tasks.contagion.view:VIEW",
+    corrections=[Correction("0.2.0", "Who is a bank", [tables.CONTAGION_BANKS])],
 )

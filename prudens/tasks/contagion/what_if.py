@@ -17,6 +17,7 @@ from prudens.schemas.records import Run
 from prudens.tasks.contagion.exposures import interbank_network
 from prudens.tasks.contagion.scenario import Scenario
 from prudens.tasks.contagion.settings import ContagionSettings
+from prudens.tasks.data.compute import note_roster
 from prudens.tasks.shared.products import ROSTER
 from prudens.warehouse.batches import stored_files, verified
 from prudens.warehouse.store import Warehouse
@@ -64,6 +65,7 @@ def fail_banks(
     with staged(warehouse, run.plan) as stage:
         context = open_context(stage, Step("contagion"), Output())
         banks, settings = context.use(ROSTER), context.section(ContagionSettings)
+        note_roster(context, banks)
         shocked = [context.data.spellings.entity(spelling) for spelling in spellings]
         for name in shocked:
             if name not in banks.names:

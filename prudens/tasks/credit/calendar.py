@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import month_end
-from prudens.tasks.credit.counting import Window
+from prudens.tasks.credit.counting import Pair, Window
 from prudens.warehouse.layers import Snapshot
 
 
@@ -39,17 +39,41 @@ class Calendar:
 
     def windows(self, snapshots: Iterable[Snapshot]) -> dict[int, list[Window]]:
         """Find, by period, the banks that report at its start, at its end and a period later."""
-        closing = {
-            (bank, self.period(day)): day
-            for bank, day in sorted(snapshots)
-            if self.closes_period(day)
-        }
+        closing = self._closing(snapshots)
         found: dict[int, list[Window]] = {}
         for (bank, period), end in closing.items():
             start, later = closing.get((bank, period - 1)), closing.get((bank, period + 1))
             if start and later:
                 found.setdefault(period, []).append((bank, start, end, later))
         return dict(sorted(found.items()))
+
+    def pairs(self, snapshots: Iterable[Snapshot]) -> list[list[Pair]]:
+        """Find, period by period, the banks that report at its start and at its end."""
+        closing = self._closing(snapshots)
+        found: dict[int, list[Pair]] = {}
+        for (bank, period), end in closing.items():
+            if start := closing.get((bank, period - 1)):
+                found.setdefault(period, []).append((bank, start, end))
+        return list(found.values())
+
+    def gaps(self, snapshots: Iterable[Snapshot]) -> dict[int, dict[str, list[int]]]:
+        """Find, by period, the banks that skip its end, each with the cohorts that it loses."""
+        reported: dict[str, set[int]] = {}
+        for bank, period in self._closing(snapshots):
+            reported.setdefault(bank, set()).add(period)
+        found: dict[int, dict[str, list[int]]] = {}
+        for bank, periods in reported.items():
+            resolved = range(min(periods) + 1, max(periods))
+            for gap in set(resolved) - periods:
+                found.setdefault(gap, {})[bank] = [
+                    p for p in (gap - 1, gap, gap + 1) if p in resolved
+                ]
+        return dict(sorted(found.items()))
+
+    def _closing(self, snapshots: Iterable[Snapshot]) -> dict[tuple[str, int], date]:
+        return {
+            (b, self.period(day)): day for b, day in sorted(snapshots) if self.closes_period(day)
+        }
 
     def _count(self, day: date) -> int:
         return day.toordinal() if self.in_days else _month(day)

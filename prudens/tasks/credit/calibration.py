@@ -22,7 +22,7 @@ from prudens.models.creditrisk.cohorts import LEAST_PERIODS, pearson
 from prudens.schemas.notes import listing
 from prudens.tasks.credit import notes as reasons
 from prudens.tasks.credit.calendar import Calendar
-from prudens.tasks.credit.cohorts import Cohorts, load_cohorts
+from prudens.tasks.credit.cohorts import Cohorts, Cures, load_cohorts
 from prudens.tasks.credit.factors import Factor, load_factors
 from prudens.tasks.credit.settings import CreditSettings
 
@@ -46,6 +46,12 @@ class Calibration:
     # Classes by factors, and then a row of zeros for every other borrower.
     weights: Floats
     fit: WeightFit | None
+    cures: Cures
+
+    @property
+    def not_cured(self) -> float:
+        """The share of an overdue loan's exposure that is taken as lost."""
+        return self.cures.rate_not_cured
 
     @property
     def variances(self) -> Floats:
@@ -91,7 +97,7 @@ class Calibration:
 def calibrate(context: Context) -> Calibration:
     """Estimate cohorts, PDs, factors and weights as of the run's date. Any may be absent."""
     settings = context.section(CreditSettings)
-    calendar, ratings, cohorts = load_cohorts(context)
+    calendar, ratings, cohorts, cures = load_cohorts(context)
     candidates = load_factors(context, calendar, cohorts)
     fit = _fit(settings, cohorts, candidates) if cohorts and candidates else None
     classes, weights = [], np.zeros((0, len(candidates)))
@@ -113,6 +119,7 @@ def calibrate(context: Context) -> Calibration:
         classes,
         np.vstack([weights[:, used], np.zeros(len(used))]),
         fit,
+        cures,
     )
     _note_factors(context, calibration)
     return calibration

@@ -7,15 +7,27 @@ import pandas as pd
 from prudens.engine.context import Context
 from prudens.models.creditrisk import CohortEstimates, estimate_cohorts
 from prudens.schemas.errors import PrudensError
-from prudens.schemas.notes import listing
+from prudens.schemas.notes import Note, listing
 from prudens.tasks.credit.calendar import Calendar, history_calendar, register_calendar
-from prudens.tasks.credit.counting import count_cohort, status_snapshots
-from prudens.tasks.credit.notes import FEW_COHORTS, NO_DEFAULTS, PERIOD_ASSUMED
+from prudens.tasks.credit.counting import count_cohort, count_cures, status_snapshots
+from prudens.tasks.credit.notes import (
+    CURES_UNKNOWN,
+    FEW_COHORTS,
+    HISTORY_GAP,
+    NO_DEFAULTS,
+    NOT_CURED,
+    NOT_CURED_UNSURE,
+    PERIOD_ASSUMED,
+    SNAPSHOT_MISSING,
+)
 from prudens.tasks.credit.settings import CreditSettings
+from prudens.warehouse.layers import Snapshot
 
 _COUNTS = ["loans", "defaults"]
 # Fewer than this hardly show how default rates vary.
 _ENOUGH_COHORTS = 8
+# With fewer, the share that cures may be off by a fifth or more.
+_ENOUGH_OVERDUE = 30
 
 
 @dataclass(frozen=True)
@@ -29,8 +41,27 @@ class Cohorts:
     estimates: CohortEstimates
 
 
-def load_cohorts(context: Context) -> tuple[Calendar, Cohorts | None, Cohorts | None]:
-    """The calendar, the cohorts by rating, and those by which factor weights go."""
+@dataclass(frozen=True)
+class Cures:
+    """The register's overdue borrowers at the ends of periods, and those not cured by the next."""
+
+    overdue: int
+    not_cured: int
+
+    @property
+    def rate_not_cured(self) -> float:
+        return self.not_cured / self.overdue if self.overdue else 1.0
+
+    def note(self) -> Note:
+        if not self.overdue:
+            return CURES_UNKNOWN.note("credit")
+        sure = self.overdue >= _ENOUGH_OVERDUE or self.not_cured == self.overdue
+        reason = NOT_CURED if sure else NOT_CURED_UNSURE
+        return reason.note("credit", rate=self.rate_not_cured, borrowers=self.overdue)
+
+
+def load_cohorts(context: Context) -> tuple[Calendar, Cohorts | None, Cohorts | None, Cures]:
+    """Return the calendar, the cohorts by rating, those by which weights go, and the cures."""
     settings, history = context.section(CreditSettings), _history(context)
     snapshots = status_snapshots(context.data)
     if history.empty:
@@ -42,7 +73,9 @@ def load_cohorts(context: Context) -> tuple[Calendar, Cohorts | None, Cohorts | 
     history = history.assign(period=history["date"].map(calendar.period), source="default_history")
     covered, by_sector = set(history["period"]), settings.weights_by == "sector"
     counted = [
-        count_cohort(context.data, windows, settings).assign(period=period, source="loans")
+        count_cohort(context.data, windows, snapshots, settings).assign(
+            period=period, source="loans"
+        )
         for period, windows in calendar.windows(snapshots).items()
         if by_sector or period not in covered
     ]
@@ -57,7 +90,37 @@ def load_cohorts(context: Context) -> tuple[Calendar, Cohorts | None, Cohorts | 
     ratings = _estimated(rated, settings.pd_confidence)
     if ratings:
         _note_thin(context, ratings)
-    return calendar, ratings, sectors if by_sector else ratings
+    _note_missing(context, calendar, snapshots, covered, ratings)
+    cures = [
+        count_cures(context.data, pairs, snapshots, settings) for pairs in calendar.pairs(snapshots)
+    ]
+    totals = Cures(sum(overdue for overdue, _ in cures), sum(still for _, still in cures))
+    return calendar, ratings, sectors if by_sector else ratings, totals
+
+
+def _note_missing(
+    context: Context,
+    calendar: Calendar,
+    snapshots: set[Snapshot],
+    covered: set[int],
+    ratings: Cohorts | None,
+) -> None:
+    """Name the snapshots that the register skips, and the periods that have no cohort."""
+
+    def days(periods: set[int]) -> str:
+        return listing([str(calendar.end(period)) for period in sorted(periods)])
+
+    told = set[int]()
+    for gap, banks in calendar.gaps(snapshots).items():
+        if lost := set().union(*banks.values()) - covered:
+            names, day = listing(sorted(banks)), calendar.end(gap)
+            context.note(SNAPSHOT_MISSING.note("loans", day=day, names=names, cohorts=days(lost)))
+            told |= lost
+    periods = ratings.periods if ratings else []
+    if periods and (skipped := set(range(periods[0], periods[-1])) - set(periods) - told):
+        context.note(
+            HISTORY_GAP.note("default_history" if covered else "loans", cohorts=days(skipped))
+        )
 
 
 def _history(context: Context) -> pd.DataFrame:

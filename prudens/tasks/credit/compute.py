@@ -2,21 +2,22 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from prudens.engine.context import Context, Steps
 from prudens.models.creditrisk.borrowers import pool
-from prudens.schemas.notes import listing
 from prudens.tasks.credit import notes as reasons
 from prudens.tasks.credit import tables
-from prudens.tasks.credit.books import Book, Register, load_book, open_register
+from prudens.tasks.credit.asset_quality import actual_capital, note_classes, write_asset_quality
+from prudens.tasks.credit.books import Book, load_book
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.contributions import write_contributions
 from prudens.tasks.credit.estimates import write_estimates
 from prudens.tasks.credit.figures import Cover, summed_rows
-from prudens.tasks.credit.losses import note_limits, versions, write_losses
+from prudens.tasks.credit.losses import hold_against_cover, note_limits, versions, write_losses
+from prudens.tasks.credit.register import Register, open_register
 from prudens.tasks.credit.scenarios import (
     Scenario,
     named_scenario,
@@ -27,6 +28,7 @@ from prudens.tasks.credit.scenarios import (
 )
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.spec import CALIBRATION
+from prudens.tasks.shared.roster import too_old, write_roster
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,10 @@ def _start(context: Context) -> list[str]:
     write_conditions(context, calibration, scenarios)
     register = open_register(context, calibration)
     context.keep("plan", register and _Plan(calibration, register, scenarios))
+    out = too_old(context.data, "loans") | dict.fromkeys(
+        register.without_pd if register else [], "loans_without_pd"
+    )
+    write_roster(context, register.banks if register else [], out, "no_loans")
     if register is None:
         context.note(reasons.NO_LOANS.note("credit", day=context.as_of))
     return register.files.banks if register else []
@@ -57,12 +63,19 @@ def _bank(context: Context, bank: str) -> None:
     calibration, months = plan.calibration, plan.calibration.horizon_months
     book = load_book(context, plan.register, calibration, bank, months)
     context.write(tables.CREDIT_EXPOSURES, book.totals.assign(bank=bank))
+    capital = actual_capital(context).get(bank)
+    write_asset_quality(context, calibration, bank, book, capital)
+    cover = Cover(book.provisions, book.required_capital, book.non_performing.gap)
     if bank not in plan.register.banks:
+        hold_against_cover(context, calibration, bank, book, cover, None)
         return
-    context.keep(f"book/{bank}", book)
-    cover, borrowers = Cover(book.provisions, book.required_capital), book.borrowers
+    context.keep(f"book/{bank}", replace(book, at_risk=book.borrowers))
+    borrowers = book.borrowers
     found = versions(context, calibration, borrowers)
-    write_losses(context, bank, found, cover, months)
+    write_losses(context, bank, found, cover, months, capital)
+    decisive = list(found.values())[-1]
+    var = decisive.var[list(decisive.levels).index(context.section(CreditSettings).adequacy_level)]
+    hold_against_cover(context, calibration, bank, book, cover, var)
     write_contributions(
         context, calibration, plan.register, bank, found, borrowers, lambda: [(bank, book)]
     )
@@ -74,8 +87,8 @@ def _system(context: Context) -> None:
     plan: _Plan | None = context.kept("plan")
     if plan is None:
         return
-    _note_left_out(context)
     calibration, register = plan.calibration, plan.register
+    note_classes(context, calibration)
     if not register.banks:
         return
 
@@ -84,10 +97,15 @@ def _system(context: Context) -> None:
 
     figures = context.read(tables.CREDIT_LOSS)
     banks = figures.drop_duplicates("bank")
-    cover = Cover(math.fsum(banks["provisions"]), math.fsum(banks["required_capital"]))
+    cover = Cover(
+        *(math.fsum(banks[c]) for c in ("provisions", "required_capital", "provision_gap"))
+    )
     borrowers = pool(lambda: (book.borrowers for _, book in books()))
     found, months = versions(context, calibration, borrowers), calibration.horizon_months
-    write_losses(context, None, found, cover, months)
+    capitals = actual_capital(context)
+    known = capitals.keys() >= set(register.banks)
+    capital = math.fsum(capitals[bank] for bank in register.banks) if known else None
+    write_losses(context, None, found, cover, months, capital)
     write_contributions(context, calibration, register, None, found, borrowers, books)
     note_limits(context, tables.CREDIT_SYSTEM.name, context.read(tables.CREDIT_SYSTEM))
     for bank, rows in pd.concat([figures, context.read(tables.CREDIT_SCENARIOS)]).groupby("bank"):
@@ -95,17 +113,6 @@ def _system(context: Context) -> None:
     means = summed_rows(figures, months, ["model", "level"], "deviation")
     context.write(tables.CREDIT_SYSTEM, [row | {"basis": "mean"} for row in means])
     write_cycle(context, months)
-
-
-def _note_left_out(context: Context) -> None:
-    for treatment, rows in context.read(tables.CREDIT_EXPOSURES).groupby("treatment"):
-        totals = {"loans": int(rows["loans"].sum()), "balance": math.fsum(rows["balance"])}
-        if treatment == "excluded_rating":
-            names = listing(sorted(set(rows["rating"])))
-            context.note(reasons.LOANS_LEFT_OUT.note("credit", names=names, **totals))
-        elif treatment == "other_sector":
-            names = listing(context.section(CreditSettings).sectors)
-            context.note(reasons.SECTORS_ONLY.note("credit", names=names, **totals))
 
 
 STEPS = Steps(_start, _bank, _system)

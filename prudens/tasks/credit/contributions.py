@@ -9,9 +9,10 @@ from prudens.models._arrays import Floats
 from prudens.models.creditrisk import Contributions, LossDistribution, contributions
 from prudens.models.creditrisk.borrowers import Borrowers
 from prudens.tasks.credit import tables
-from prudens.tasks.credit.books import Book, Register
+from prudens.tasks.credit.books import Book
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.figures import Row
+from prudens.tasks.credit.register import Register
 from prudens.tasks.credit.settings import IDIOSYNCRATIC, CreditSettings
 
 

@@ -19,6 +19,7 @@ _SUMMED = [
     "es",
     "provisions",
     "required_capital",
+    "provision_gap",
     "error_bound",
 ]
 
@@ -29,10 +30,11 @@ class Cover:
 
     provisions: float
     required_capital: float
+    provision_gap: float
 
     @property
     def total(self) -> float:
-        return self.provisions + self.required_capital
+        return self.provisions + self.required_capital - self.provision_gap
 
 
 def distribution(
@@ -72,7 +74,8 @@ def summed_rows(rows: pd.DataFrame, months: float, by: list[str], *more: str) ->
 
 
 def _with_surplus(row: dict[Any, Any], months: float) -> Row:
-    surplus, exposure = row["provisions"] + row["required_capital"] - row["var"], row["exposure"]
+    cover = Cover(row["provisions"], row["required_capital"], row["provision_gap"])
+    surplus, exposure = cover.total - row["var"], row["exposure"]
     shares = (
         {"var_share": row["var"] / exposure, "surplus_share": surplus / exposure}
         if exposure

@@ -7,9 +7,16 @@ from prudens.engine.context import Context
 from prudens.models.creditrisk import LossDistribution
 from prudens.models.creditrisk.borrowers import Borrowers
 from prudens.tasks.credit import tables
+from prudens.tasks.credit.books import Book
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.figures import Cover, Row, distribution, loss_rows
-from prudens.tasks.credit.notes import COARSE_BANDS, CREDIT_SHORTFALL, VAR_ABOVE_EXPOSURE
+from prudens.tasks.credit.notes import (
+    COARSE_BANDS,
+    CREDIT_SHORTFALL,
+    KNOWN_SHORTFALL,
+    SHORTFALL_AFTER_GAP,
+    VAR_ABOVE_EXPOSURE,
+)
 from prudens.tasks.credit.settings import CreditSettings
 
 
@@ -29,6 +36,7 @@ def write_losses(
     found: dict[str, LossDistribution],
     cover: Cover,
     months: float,
+    capital: float | None,
 ) -> None:
     """Write the figures, verdict and distribution. A `bank` of None is the pooled system."""
     settings = context.section(CreditSettings)
@@ -47,7 +55,8 @@ def write_losses(
                 "decisive": model == list(found)[-1],
                 "borrowers": len(losses.book.exposure),
                 "cover": cover.total,
-                "level_covered": losses.level_covered(cover.total),
+                "level_covered": losses.level_covered(cover.total) if cover.total >= 0 else 0.0,
+                "capital": capital,
                 "loss_unit": losses.unit,
             }
         )
@@ -56,9 +65,32 @@ def write_losses(
     context.write(table, figures)
     context.write(tables.CREDIT_ADEQUACY, verdicts)
     context.write(tables.CREDIT_DISTRIBUTION, pd.concat(histograms))
-    if bank is not None and (var := verdicts[-1]["var"]) > cover.total:
-        level = 100 * settings.adequacy_level
-        context.breach(CREDIT_SHORTFALL.breach(bank, var, cover.total, level=level, months=months))
+
+
+def hold_against_cover(
+    context: Context,
+    calibration: Calibration,
+    bank: str,
+    book: Book,
+    cover: Cover,
+    var: float | None,
+) -> None:
+    """Find whether a bank's VaR passes its cover. `var` is None if the bank has no figures.
+
+    A bank must not escape a breach because a loan has gone overdue, or has lost its PD. So where
+    the stored figures pass or are absent, all that is known to be at risk is tried too.
+    """
+    settings, rule = context.section(CreditSettings), CREDIT_SHORTFALL
+    if var is None or (var <= cover.total and book.at_risk is not book.borrowers):
+        at_risk, level = calibration.portfolio(book.at_risk), [settings.adequacy_level]
+        at_risk = at_risk if calibration.classes else at_risk.independent()
+        var = distribution(at_risk, level, settings).var[0] if book.at_risk.exposure.any() else 0.0
+        rule = KNOWN_SHORTFALL
+    if var > cover.total:
+        terms = {"level": 100 * settings.adequacy_level, "months": calibration.horizon_months}
+        if rule is CREDIT_SHORTFALL and cover.provision_gap:
+            rule = SHORTFALL_AFTER_GAP
+        context.breach(rule.breach(bank, var, cover.total, gap=cover.provision_gap, **terms))
 
 
 def note_limits(context: Context, subject: str, rows: pd.DataFrame) -> None:

@@ -5,9 +5,40 @@ from prudens.schemas.notes import Reason, Rule
 CREDIT_SHORTFALL = Rule(
     "credit_shortfall",
     "amount",
-    "loan-loss VaR above provisions and capital",
+    "loan-loss VaR above provisions and required capital",
     "{subject}: loan-loss VaR of {value:,.2f} ({level:g}%, {months:g}-month horizon) exceeds its "
     "provisions plus required capital of {limit:,.2f}.",
+)
+
+SHORTFALL_AFTER_GAP = Rule(
+    CREDIT_SHORTFALL.code,
+    "amount",
+    CREDIT_SHORTFALL.title,
+    "{subject}: loan-loss VaR of {value:,.2f} ({level:g}%, {months:g}-month horizon) exceeds "
+    "{limit:,.2f}, its provisions plus required capital less a provisioning gap of {gap:,.2f}.",
+)
+KNOWN_SHORTFALL = Rule(
+    CREDIT_SHORTFALL.code,
+    "amount",
+    CREDIT_SHORTFALL.title,
+    "{subject}: the VaR of its loans that have a PD and of the overdue ones that may cure, "
+    "{value:,.2f} ({level:g}%, {months:g}-month horizon), exceeds {limit:,.2f}, its provisions "
+    "plus required capital less any provisioning gap.",
+)
+PROVISION_GAP = Rule(
+    "provision_gap",
+    "amount",
+    "non-performing loans not covered by provisions",
+    "{subject} lacks {value:,.2f} of provisions for the loss on its {balance:,.2f} of "
+    "non-performing loans.",
+)
+NO_CAPITAL_AFTER_GAP = Rule(
+    "no_capital",
+    "amount",
+    "no capital left",
+    "{subject} has no capital left: it reports {capital:,.2f}, and {value:,.2f} remains after a "
+    "provisioning gap of {gap:,.2f}.",
+    leads=True,
 )
 
 CREDIT_HORIZON = Reason(
@@ -41,7 +72,8 @@ NO_LOANS = Reason(
 LOANS_LEFT_OUT = Reason(
     "loans_left_out",
     "info",
-    "Loans rated {names} are left out: {loans:,} of them, with a balance of {balance:,.2f}.",
+    "Loans rated {names} are left out of the distribution of losses: {loans:,} of them, with a "
+    "balance of {balance:,.2f}.",
 )
 SECTORS_ONLY = Reason(
     "sectors_only",
@@ -147,4 +179,94 @@ COARSE_BANDS = Reason(
     "warning",
     "Banding may move the VaR of {subject} by up to {bound:,.2f}, more than credit.tolerance "
     "allows; see error_bound.",
+)
+
+
+LOANS_WITHOUT_PD = Reason(
+    "loans_without_pd",
+    "alert",
+    "{subject} has no loan-loss figures and no failure probability: {loans:,} of its loans, rated "
+    "{names}, have no PD. Fill their pd, add the rating to default_history, or map it in "
+    "credit.ratings.",
+    gap_rank=4,
+)
+EMPTY_LOANS_WITHOUT_PD = Reason(
+    "empty_loans_without_pd",
+    "warning",
+    "{loans:,} loan(s) of {subject}, rated {names}, have no PD. Nothing is owed on them, so no "
+    "figure changes; check the spelling of the rating.",
+)
+OTHER_SCALE = Reason(
+    "other_rating_scale",
+    "warning",
+    "The ratings {names} are not on the scale assumed ({scale}), so loans may be wrongly taken as "
+    "lost, riskless or performing. Name the register's scale in credit.scale.",
+    gap_rank=5,
+)
+LOST_BUT_ALIVE = Reason(
+    "lost_rating_performs",
+    "warning",
+    "Loans rated {names} are taken as lost, as on Uruguay's scale, but {loans:,} of them are "
+    "current or have a PD below 1. Set credit.scale or credit.lost_ratings.",
+    gap_rank=5,
+)
+MUCH_LOST = Reason(
+    "much_rated_lost",
+    "warning",
+    "Loans rated {names} are taken as lost, as on Uruguay's scale, and are {share:.0%} of the "
+    "balance. Confirm it or change it with credit.scale or credit.lost_ratings.",
+    gap_rank=5,
+)
+TAKEN_AS_RISKLESS = Reason(
+    "excluded_as_riskless",
+    "warning",
+    "Loans rated {names} are in credit.excluded_ratings, and are taken as riskless. List each "
+    "rating in credit.riskless_ratings, credit.non_performing_ratings or credit.lost_ratings.",
+    gap_rank=5,
+)
+WRITTEN_OFF_COUNTED = Reason(
+    "written_off_counted",
+    "warning",
+    "{loans:,} written-off loans count as lost. If the register keeps them as memoranda, already "
+    "charged to capital, set credit.written_off to memoranda; if not, to on_balance.",
+    gap_rank=9,
+)
+MEMORANDA = Reason(
+    "memoranda",
+    "info",
+    "{loans:,} written-off loans, with a balance of {balance:,.2f}, are memoranda and are left "
+    "out.",
+)
+SECURED = Reason(
+    "fully_secured",
+    "info",
+    "Collateral reduces performing loans of {balance:,.2f}, {share:.1%} of the balance, to no "
+    "exposure. The model gives them no loss in any scenario.",
+)
+MUCH_SECURED = Reason(SECURED.code, "warning", SECURED.template)
+NOT_CURED = Reason(
+    "not_cured",
+    "info",
+    "Overdue loans lose {rate:.1%} of their exposure: the share of {borrowers:,} overdue "
+    "borrowers in the register who had not cured or repaid a period later.",
+)
+NOT_CURED_UNSURE = Reason(NOT_CURED.code, "warning", NOT_CURED.template)
+CURES_UNKNOWN = Reason(
+    "cures_unknown",
+    "info",
+    "Overdue loans lose their whole exposure, since the register's snapshots do not show how many "
+    "cure.",
+)
+SNAPSHOT_MISSING = Reason(
+    "cohort_snapshot_missing",
+    "warning",
+    "The register has no snapshot of {day} with statuses for {names}, so their cohorts of "
+    "{cohorts} are lost, and the PDs leave those periods out.",
+    gap_rank=8,
+)
+HISTORY_GAP = Reason(
+    "cohorts_missing",
+    "warning",
+    "{subject} has no cohorts of {cohorts}, so the PDs leave those periods out.",
+    gap_rank=134,
 )

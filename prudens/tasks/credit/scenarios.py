@@ -125,7 +125,8 @@ def write_cycle(context: Context, months: float) -> None:
                 "periods": len(at),
                 "deficits": cycle.deficits,
                 "mean_var": np.mean(var[at]),
-                "cover": (first["provisions"] + first["required_capital"]) / first["exposure"],
+                "cover": (first["provisions"] + first["required_capital"] - first["provision_gap"])
+                / first["exposure"],
                 "mean_surplus": cycle.mean,
                 "surplus_deviation": cycle.deviation,
                 "variation": cycle.variation,

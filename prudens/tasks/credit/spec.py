@@ -2,11 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from prudens.schemas.spec import ModelSpec, Product
+from prudens.schemas.results.common import BREACHES, ROSTER_TABLE
+from prudens.schemas.spec import Correction, ModelSpec, Product
 from prudens.schemas.translations import translatable
+from prudens.tasks.credit import tables
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.tables import TABLES
-from prudens.tasks.shared.products import REGISTER
+from prudens.tasks.shared.products import REGISTER, ROSTER
 
 if TYPE_CHECKING:
     from prudens.tasks.credit.calibration import Calibration
@@ -20,12 +22,20 @@ SPEC = ModelSpec(
     title=translatable("Loan losses"),
     question="Do provisions and capital cover each bank's loan losses?",
     settings=CreditSettings,
-    tables=TABLES,
+    tables=(ROSTER_TABLE, *TABLES),
     notes=["prudens.tasks.credit.notes"],
     needs=[["loans"], ["default_history"]],
     optional_datasets=["macro_factors"],
-    uses=[CALIBRATION, REGISTER],
+    uses=[ROSTER, CALIBRATION, REGISTER],
     steps="prudens.tasks.credit.compute:STEPS",
     headlines="prudens.tasks.credit.headlines:headlines",
     view="prudens.tasks.credit.view:VIEW",
+    corrections=[
+        Correction(
+            "0.2.0",
+            "Non-performing loans",
+            [tables.CREDIT_EXPOSURES, tables.CREDIT_ADEQUACY, BREACHES],
+        ),
+        Correction("0.2.0", "Cohorts from the register", [tables.DEFAULT_COHORTS]),
+    ],
 )

@@ -13,6 +13,8 @@ from prudens.schemas.table import (
     text,
 )
 
+TREATMENTS = ("counted", "excluded_rating", "other_sector", "overdue", "lost", "memorandum")
+
 _BANK = text("bank", "The lender.")
 _BANK_OR_POOL = text("bank", "The lender; empty for all banks' loans pooled.", optional=True)
 _BANK_OR_MEAN = text("bank", "The lender; empty for the system, the banks' sum.", optional=True)
@@ -34,9 +36,15 @@ _VAR = amount(
     "var", "Smallest loss over the horizon whose cumulative probability reaches the level."
 )
 _ES = amount("es", "Expected shortfall: mean of the loss quantiles above the level.")
-_SURPLUS = amount("surplus", "Provisions plus required capital, less VaR.")
+_SURPLUS = amount("surplus", "Provisions plus required capital, less the provisioning gap and VaR.")
 _PROVISIONS = amount("provisions", "Provisions on the loans counted.")
 _CAPITAL = amount("required_capital", "Capital required on the loans counted.")
+_GAP = amount(
+    "provision_gap",
+    "The loss on non-performing loans that their provisions do not cover.",
+    optional=True,
+)
+_ACTUAL = amount("capital", "Actual capital, from the balance sheet.", optional=True)
 _SHARES = (
     fraction("var_share", "VaR as a share of exposure; empty with no exposure.", optional=True),
     fraction("surplus_share", "Surplus as a share of exposure.", optional=True),
@@ -189,10 +197,9 @@ CREDIT_EXPOSURES = ResultTable(
         _BANK,
         text(
             "treatment",
-            "Whether the loans count, or why not.",
-            "counted",
-            "excluded_rating",
-            "other_sector",
+            "The loans' class. `counted` ones make the distribution of losses, and an "
+            "`excluded_rating` is riskless.",
+            *TREATMENTS,
         ),
         text("rating", "The borrower's worst rating; the loan's own where it is left out."),
         text("sector", "The loan's sector.", optional=True),
@@ -203,6 +210,34 @@ CREDIT_EXPOSURES = ResultTable(
     ),
     key=("bank", "treatment", "rating", "sector"),
     model="credit",
+)
+
+ASSET_QUALITY = ResultTable(
+    "asset_quality",
+    "Each bank's non-performing loans, and what its provisions leave uncovered.",
+    (
+        _BANK,
+        amount("balance", "Balance of its loans, without memoranda or other sectors."),
+        amount("non_performing", "Balance of those that are overdue or lost."),
+        probability("npl_ratio", "That as a share of the balance.", optional=True),
+        amount("provisions", "Provisions on the non-performing loans."),
+        amount(
+            "provision_gap", "The loss on them that their provisions do not cover, loan by loan."
+        ),
+        amount(
+            "exposure", "What they would lose if none were cured: net of collateral, times LGD."
+        ),
+        amount("loss", "The exposure of the lost loans, and `not_cured` of that of the overdue."),
+        probability(
+            "not_cured", "The register's share of overdue borrowers that do not cure; 1 if unknown."
+        ),
+        _ACTUAL,
+        amount("capital_after_gap", "Actual capital less the gap.", optional=True),
+        amount("fully_secured", "The performing balance that collateral reduces to no exposure."),
+    ),
+    key=("bank",),
+    model="credit",
+    since="0.2.0",
 )
 
 CREDIT_LOSS = ResultTable(
@@ -216,6 +251,7 @@ CREDIT_LOSS = ResultTable(
         *_SHARES,
         _ERROR,
         _HORIZON,
+        _GAP,
     ),
     key=("bank", "model", "level"),
     model="credit",
@@ -238,6 +274,7 @@ CREDIT_SYSTEM = ResultTable(
         *_SHARES,
         _ERROR,
         _HORIZON,
+        _GAP,
     ),
     key=("basis", "model", "level"),
     model="credit",
@@ -254,11 +291,13 @@ CREDIT_ADEQUACY = ResultTable(
         count("borrowers", "Borrowers counted."),
         _EXPOSURE,
         _VAR,
-        amount("cover", "Provisions plus required capital."),
+        amount("cover", "Provisions plus required capital, less the provisioning gap."),
         _SURPLUS,
         probability("level_covered", "Probability that the loss does not exceed the cover."),
         amount("loss_unit", "Width of a band in the whole distribution."),
         _HORIZON,
+        _GAP,
+        _ACTUAL,
     ),
     key=("bank", "model"),
     model="credit",
@@ -348,7 +387,7 @@ CONDITIONAL_PDS = ResultTable(
 CREDIT_SCENARIOS = ResultTable(
     "credit_scenarios",
     "Losses on today's loans if a past period recurred, or in a named scenario.",
-    (_SCENARIO, _SCENARIO_DATE, _BANK_OR_MEAN, *_FIGURES, *_SHARES, _ERROR, _HORIZON),
+    (_SCENARIO, _SCENARIO_DATE, _BANK_OR_MEAN, *_FIGURES, *_SHARES, _ERROR, _HORIZON, _GAP),
     key=("scenario", "bank", "level"),
     model="credit",
 )
@@ -362,7 +401,7 @@ CREDIT_CYCLE = ResultTable(
         count("periods", "Past periods replayed."),
         count("deficits", "Periods in which VaR exceeds the cover."),
         fraction("mean_var", "Mean VaR."),
-        fraction("cover", "Provisions plus required capital."),
+        fraction("cover", "Provisions plus required capital, less the provisioning gap."),
         fraction("mean_surplus", "Mean surplus."),
         fraction("surplus_deviation", "Sample standard deviation of the surplus.", optional=True),
         number("variation", "That deviation over the absolute mean surplus.", optional=True),
@@ -387,6 +426,7 @@ TABLES: tuple[ResultTable, ...] = (
     FACTOR_EQUATIONS,
     FACTOR_TRACKING,
     CREDIT_EXPOSURES,
+    ASSET_QUALITY,
     CREDIT_LOSS,
     CREDIT_SYSTEM,
     CREDIT_ADEQUACY,

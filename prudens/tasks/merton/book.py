@@ -86,6 +86,7 @@ def _choose_pds(
             chosen[entity] = series
             if series.source == "cds" and (context.as_of - series.moved_on).days > _FROZEN_DAYS:
                 context.note(reasons.FROZEN_CDS.note(entity, day=series.moved_on))
+            _note_worse_pd(context, sources, entity, series)
             if series.source != first:
                 fallen_back[DATASET_OF[series.source]].append(entity)
         else:
@@ -93,3 +94,14 @@ def _choose_pds(
     for dataset, names in fallen_back.items():
         context.note(reasons.FALLBACK_PD.note("placements", names=listing(names), dataset=dataset))
     return chosen
+
+
+def _note_worse_pd(context: Context, sources: Sources, entity: str, used: PdSeries) -> None:
+    """Warn where another source puts a counterparty under early warning, at over twice the PD."""
+    current = [each for each in sources.of(entity, used.source) if sources.is_current(entity, each)]
+    worst = max(current, key=lambda each: each.pds[-1])
+    if worst.pds[-1] >= max(context.section(MertonSettings).alert_pd, 2 * used.pds[-1]):
+        names = {"dataset": DATASET_OF[used.source], "other": DATASET_OF[worst.source]}
+        context.note(
+            reasons.WORSE_PD_UNUSED.note(entity, used=used.pds[-1], worse=worst.pds[-1], **names)
+        )

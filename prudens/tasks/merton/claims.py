@@ -8,14 +8,10 @@ from prudens.schemas.notes import listing
 from prudens.schemas.ratings import SCALE, notch
 from prudens.tasks.merton import notes as reasons
 from prudens.tasks.merton.settings import PAPER_LGD_MEAN, MertonSettings
+from prudens.tasks.shared.ratings import agency_ratings
 from prudens.tasks.stability.settings import StabilitySettings
 
 _UNSPECIFIED = "unspecified"
-
-
-def agency_ratings(context: Context) -> dict[str, str]:
-    given = context.data.entities()["rating"].dropna()
-    return {str(entity): rating for entity, rating in given.items()}
 
 
 def claims_with_lgd(context: Context) -> pd.DataFrame:
@@ -28,7 +24,7 @@ def claims_with_lgd(context: Context) -> pd.DataFrame:
     claims = rows.groupby(["holder", "entity", "seniority"], as_index=False).agg(
         exposure=("amount", "sum")
     )
-    ratings = agency_ratings(context)
+    ratings = agency_ratings(context.data).current
     claims["rating"] = [ratings.get(entity) for entity in claims["entity"]]
     lgds = [
         _lgd(settings, *pair) for pair in zip(claims["seniority"], claims["rating"], strict=True)
@@ -46,11 +42,20 @@ def claims_with_lgd(context: Context) -> pd.DataFrame:
 
 
 def _lgd(settings: MertonSettings, seniority: str, rating: object) -> tuple[float, float]:
+    """Return a claim's LGD. A rating with no rule of its own loses no less than a better one."""
     rules = {rule.scope: rule for rule in settings.lgd}
+    ranks = fold(seniority), None
+
+    def of_rating(place: int | None) -> tuple[float, float, bool]:
+        grade = None if place is None else notch(SCALE[place].rstrip("+-"))
+        for rank in ranks:
+            for rated in (place, grade, None):
+                if rule := rules.get((rank, rated)):
+                    return rule.mean, rule.sd, rated is not None
+        return settings.lgd_mean, settings.lgd_sd, False
+
     place = notch(rating)
-    grade = None if place is None else notch(SCALE[place].rstrip("+-"))
-    for rank in (fold(seniority), None):
-        for rated in (place, grade, None):
-            if rule := rules.get((rank, rated)):
-                return rule.mean, rule.sd
-    return settings.lgd_mean, settings.lgd_sd
+    own = of_rating(place)
+    better = [] if own[2] else map(of_rating, range(len(SCALE) if place is None else place))
+    mean, sd, _ = max([own, *better], key=lambda lgd: lgd[0])
+    return mean, sd

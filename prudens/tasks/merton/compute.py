@@ -8,6 +8,7 @@ from prudens.tasks.merton.estimates import write_estimates
 from prudens.tasks.merton.holders import holder_var, write_book
 from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.merton.spec import CURRENT_PDS
+from prudens.tasks.shared.roster import too_old, write_roster
 
 
 def _start(context: Context) -> list[str]:
@@ -22,6 +23,7 @@ def _start(context: Context) -> list[str]:
     write_estimates(context, sources)
     write_alerts(context, sources, book)
     write_book(context, book)
+    write_roster(context, book.holders, too_old(data, "placements"), "no_placements")
     context.keep("book", book)
     return book.holders
 

@@ -92,8 +92,17 @@ class _Estimator:
 
     def estimate(self, entity: str, rows: pd.DataFrame) -> Listed:
         price, given = as_floats(rows["price"]), as_floats(rows["market_cap"])
-        value = np.where(given > 0, given, price * as_floats(rows["shares"]))
-        quotes = clean_quotes(as_days(rows["date"]), value, price, self._rules.max_age_days)
+        quoted, shares = as_days(rows["date"]), as_floats(rows["shares"])
+        # A count of shares stands until the next report, for as long as a balance sheet does.
+        counted = shares > 0
+        reported = latest(quoted[counted], quoted)
+        reported[
+            pick_days(quoted[counted], reported) < self._oldest[latest(self._calendar, quoted)]
+        ] = -1
+        value = np.where(
+            given > 0, given, price * np.where(shares == 0, 0, pick(shares[counted], reported))
+        )
+        quotes = clean_quotes(quoted, value, price, self._rules.max_age_days)
         days = np.union1d(quotes.days, self._today)
 
         sheets = np.asarray(self._sheets_of.get(entity, []), np.int64)

@@ -192,3 +192,13 @@ LOSS_LIMIT_WITH_DEFAULT = Rule(
     "With its placements that have no PD in default, the counterparty VaR of {subject} at "
     "{percent:g}% is {value:.2%} ± {error:.2%} of its assets; the limit is {limit:.2%}.",
 )
+
+
+RATING_WITHDRAWN = Reason("rating_withdrawn", "alert", "{subject} is no longer rated.")
+WORSE_PD_UNUSED = Reason(
+    "worse_pd_unused",
+    "warning",
+    "Losses on {subject} take its PD from {dataset}, {used:.2%}, although {other} gives "
+    "{worse:.2%}. merton.pd_source chooses between them.",
+    gap_rank=8,
+)

@@ -2,11 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from prudens.schemas.spec import ModelSpec, Product
+from prudens.schemas.results.common import ROSTER_TABLE
+from prudens.schemas.spec import Correction, ModelSpec, Product
 from prudens.schemas.translations import translatable
+from prudens.tasks.merton import tables
 from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.merton.tables import TABLES
-from prudens.tasks.shared.products import QUOTED_PDS
+from prudens.tasks.shared.products import QUOTED_PDS, ROSTER
 from prudens.tasks.shared.tables import PDS
 
 if TYPE_CHECKING:
@@ -28,7 +30,7 @@ SPEC = ModelSpec(
     title=translatable("Counterparties"),
     question="What do share prices say of each counterparty, and what could placements lose?",
     settings=MertonSettings,
-    tables=(PDS, *TABLES),
+    tables=(PDS, ROSTER_TABLE, *TABLES),
     notes=["prudens.tasks.merton.notes"],
     needs=[
         ["equity_prices", "balance_sheets"],
@@ -36,8 +38,17 @@ SPEC = ModelSpec(
         ["placements", "entity_pds"],
     ],
     optional_datasets=["rates", "entities"],
-    uses=[CURRENT_PDS, COUNTERPARTY_CORRELATIONS],
+    uses=[ROSTER, CURRENT_PDS, COUNTERPARTY_CORRELATIONS],
     steps="prudens.tasks.merton.compute:STEPS",
     headlines="prudens.tasks.merton.headlines:headlines",
     view="prudens.tasks.merton.view:VIEW",
+    corrections=[
+        Correction(
+            "0.2.0",
+            "Early warning on the worse PD",
+            [tables.EARLY_WARNINGS, tables.EARLY_WARNING_HISTORY],
+        ),
+        Correction("0.2.0", "Share counts between reports", [tables.MERTON, tables.MERTON_HISTORY]),
+        Correction("0.2.0", "Downgrades and withdrawn ratings", [tables.COUNTERPARTY_EXPOSURES]),
+    ],
 )

@@ -18,5 +18,5 @@ QUOTED_PDS: "Product[QuotedPds]" = Product(
 REGISTER: "Product[SplitRegister | None]" = Product(
     "register by bank",
     "prudens.tasks.shared.register:split_register",
-    reads=["credit.mortgage_share", "credit.shared_borrowers"],
+    reads=["credit.mortgage_share", "credit.shared_borrowers", "credit.past_due_days"],
 )

@@ -18,10 +18,22 @@ from prudens.warehouse.inputs import Inputs
 Columns = dict[str, NDArray[Any]]
 
 
-def _count_cells(data: Inputs) -> pd.DataFrame:
-    """Count the loans of each bank, rating and sector, and those that lack a PD or provisions."""
+def status_sql(past_due_days: int) -> str:
+    """Return SQL for a loan's status: the worse of what its two columns say, or null."""
+    return (
+        f"CASE WHEN status = 'written_off' THEN status WHEN days_past_due >= {past_due_days} "
+        "THEN 'overdue' WHEN status IS NULL AND days_past_due IS NOT NULL THEN 'current' "
+        "ELSE status END"
+    )
+
+
+def _count_cells(data: Inputs, status: str) -> pd.DataFrame:
+    """Count the loans of each bank, rating, sector and status, and what they lack."""
     return data.query(
-        "SELECT bank, rating, sector, count(*) AS loans, count(*) - count(pd) AS without_pd, "
+        f"SELECT bank, rating, sector, {status} AS standing, count(*) AS loans, "
+        "count(*) - count(pd) AS without_pd, "
+        "count(*) FILTER (pd IS NULL AND balance > 0) AS owing_without_pd, "
+        "count(*) FILTER (pd < 1) AS with_pd_below_one, "
         "count(*) - count(provisions) AS without_provisions "
         f"FROM {data.snapshot_view('loans')} GROUP BY ALL ORDER BY ALL"
     ).df()
@@ -33,7 +45,7 @@ class SplitRegister:
 
     folder: Path
     banks: list[str]
-    # A row for each bank, rating and sector, with counts of its loans.
+    # A row for each bank, rating, sector and `standing` (its status), with counts of its loans.
     cells: pd.DataFrame
 
     def loans(self, data: Inputs, bank: str) -> Columns:
@@ -66,7 +78,8 @@ class SplitRegister:
 def split_register(context: Context) -> SplitRegister | None:
     """Write each bank's loans apart, in one pass over the register. Return None if it has none."""
     data, settings = context.data, context.section(CreditSettings)
-    if (cells := _count_cells(data)).empty:
+    status = status_sql(settings.past_due_days)
+    if (cells := _count_cells(data, status)).empty:
         return None
     folder = context.scratch / "register"
     part, banks = pd.factorize(cells["bank"])
@@ -85,6 +98,7 @@ def split_register(context: Context) -> SplitRegister | None:
             FROM {data.snapshot_view("loans")} AS loans JOIN cells
                 ON loans.bank = cells.bank AND loans.rating = cells.rating
                 AND loans.sector IS NOT DISTINCT FROM cells.sector::VARCHAR
+                AND ({status}) IS NOT DISTINCT FROM cells.standing::VARCHAR
         ) TO {literal(folder)}
         (FORMAT parquet, PARTITION_BY (part), OVERWRITE, ROW_GROUP_SIZE 16384,
             COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 0)

@@ -1,16 +1,25 @@
-"""Which entities make up the banking system."""
+"""Which entities make up the banking system, and why the others do not."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from prudens.engine.context import Context
 from prudens.models._arrays import Flags, Floats
+from prudens.schemas.names import fold
 from prudens.schemas.notes import Note, listing
+from prudens.schemas.results.common import ROSTER_TABLE
 from prudens.tasks.shared import notes as reasons
+from prudens.tasks.shared.products import ROSTER
+from prudens.warehouse.inputs import Inputs
 
 _MOST_NOTES_ALIKE = 50
+# Matched against a name without its case, accents or spaces.
+_CENTRAL_BANK = re.compile("bancocentral|centralbank|banquecentrale|reservebank|monetaryauthority")
+# Banks that the models of the whole system cannot take.
+UNUSABLE = ("no_balance_sheet", "no_capital_figure", "no_total_assets")
 
 
 @dataclass(frozen=True)
@@ -22,38 +31,78 @@ class Banks:
     capital: Floats
     interbank_assets: Floats
     interbank_liabilities: Floats
+    # Whether no entity is marked as supervised, so that the banks were picked by rule.
+    assumed: bool
+    # Every other entity that reports or is named as a bank, with the code for why it is out.
+    left_out: dict[str, str]
+    # The capital of each bank that has none left, even if it gives no total assets.
+    insolvent: dict[str, float]
 
     def named(self, flags: Flags) -> list[str]:
         return [self.names[bank] for bank in np.flatnonzero(flags)]
 
 
 def system_banks(context: Context) -> Banks:
-    """Return the supervised banks that have total assets and capital; there may be none.
-
-    Where no entity is marked, they are all that are neither marked as unsupervised nor a
-    placement's counterparty.
-    """
-    sheets = context.data.snapshot("balance_sheets").set_index("entity")
-    sheets = sheets[sheets["total_assets"].notna() & sheets["capital"].notna()]
-    marks = context.data.entities()["supervised"].dropna().astype(bool)
-    wanted = set(marks.index[marks])
-    if not wanted:
-        counterparties = set(context.data.frame("placements")["entity"])
-        wanted = set(sheets.index) - set(marks.index) - counterparties
-    names = sorted(wanted.intersection(sheets.index[sheets["total_assets"] > 0]))
-    left_out = sorted(wanted.difference(names))
-    note_each(context, [reasons.BANK_WITHOUT_BALANCE_SHEET.note(name) for name in left_out])
+    """Return the supervised banks that have total assets and capital. There may be none."""
+    data = context.data
+    sheets = data.snapshot("balance_sheets").set_index("entity")
+    marks = {str(n): bool(mark) for n, mark in data.entities()["supervised"].dropna().items()}
+    left_out = _not_banks(data, marks)
+    banks = sorted(_candidates(data, marks) - left_out.keys())
+    own = sheets.reindex(banks)
+    lacks = [own["date"].isna(), own["capital"].isna(), ~(own["total_assets"] > 0)]
+    whys = np.select(lacks, UNUSABLE, "").tolist()
+    left_out |= {bank: why for bank, why in zip(banks, whys, strict=True) if why}
+    names = [bank for bank in banks if bank not in left_out]
     columns = ["total_assets", "capital", "interbank_assets", "interbank_liabilities"]
-    banks = Banks(names, *sheets.loc[names, columns].to_numpy(float, na_value=np.nan).T)
-    note_each(
-        context,
-        [
-            reasons.NO_POSITIVE_CAPITAL.note(name, capital=capital)
-            for name, capital in zip(names, banks.capital, strict=True)
-            if capital <= 0
-        ],
+    assets, capital, lent, owed = own.loc[names, columns].to_numpy(float, na_value=np.nan).T
+    insolvent = {str(n): value for n, value in own["capital"].items() if value <= 0}
+    assumed = not any(marks.values())
+    return Banks(
+        names, assets, capital, lent, owed, assumed, dict(sorted(left_out.items())), insolvent
     )
-    return banks
+
+
+def write_roster(
+    context: Context, included: Collection[str], out: Mapping[str, str], otherwise: str
+) -> None:
+    """Write a model's rows of `roster`. An entity in neither list is out `otherwise`."""
+    banks, inside = context.use(ROSTER), set(included)
+    rows = [
+        {"bank": name, "model": context.model, "included": name in inside}
+        | {"reason": None if name in inside else out.get(name, otherwise)}
+        for name in sorted({*banks.names, *banks.left_out, *inside})
+    ]
+    context.write(ROSTER_TABLE, rows)
+
+
+def too_old(data: Inputs, dataset: str) -> dict[str, str]:
+    """Return the roster's reason for each reporter whose last snapshot is too old to use."""
+    latest = data.latest_dates(dataset).items()
+    return {name: "snapshot_too_old" for name, day in latest if day < data.oldest_usable}
+
+
+def _candidates(data: Inputs, marks: Mapping[str, bool]) -> set[str]:
+    reporters = (
+        data.latest_dates(n)
+        for n in ("balance_sheets", "loans", "placements", "interbank_exposures")
+    )
+    borrowers = data.snapshot("interbank_exposures")["borrower"]
+    return {name for name, mark in marks.items() if mark}.union(borrowers, *reporters)
+
+
+def _not_banks(data: Inputs, marks: Mapping[str, bool]) -> dict[str, str]:
+    """Say why each candidate is no bank of the system. With no marks, the data must tell."""
+    candidates = _candidates(data, marks)
+    placements = data.snapshot("placements")
+    lenders = {*data.latest_dates("loans"), *data.latest_dates("interbank_exposures")}
+    counterparties = set(placements["entity"][placements["amount"] > 0]) - lenders
+    reserves = {name for name in placements["holder"] if _CENTRAL_BANK.search(fold(name))}
+    found = dict.fromkeys(candidates, "not_marked") if any(marks.values()) else {}
+    found |= dict.fromkeys(counterparties & candidates, "counterparty")
+    found |= dict.fromkeys(reserves.difference(data.latest_dates("loans")), "central_bank")
+    found |= {name: "not_supervised" for name in candidates if marks.get(name) is False}
+    return {name: why for name, why in found.items() if not marks.get(name)}
 
 
 def note_each(context: Context, notes: Sequence[Note]) -> None:

@@ -8,6 +8,7 @@ from scipy import special
 
 from prudens.engine.context import Context, Steps
 from prudens.schemas.notes import listing
+from prudens.tasks.shared.roster import too_old, write_roster
 from prudens.tasks.stability import notes as reasons
 from prudens.tasks.stability.limits import assess_limits
 from prudens.tasks.stability.methods import (
@@ -45,6 +46,7 @@ def _start(context: Context) -> list[str]:
     weekly, holdings = context.use(WEEKLY_CORRELATIONS), read_placements(context)
     weeks, markets, today = weekly.weeks, weekly.markets, weekly.weeks[-1]
     write_pds(context, weeks)
+    write_roster(context, holdings, too_old(data, "placements"), "no_placements")
     portfolios = form_portfolios(context, holdings, today)
     write_concentration(context, portfolios, today)
     assess_limits(context, holdings)

@@ -11,6 +11,7 @@ from prudens.models.stability import Estimate
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
 from prudens.schemas.ratings import SCALE, notch
+from prudens.tasks.shared.ratings import agency_ratings, is_withdrawn
 from prudens.tasks.stability import notes as reasons
 from prudens.tasks.stability.portfolios import Placed, Portfolio, added_up
 from prudens.tasks.stability.settings import Measure, StabilitySettings
@@ -34,12 +35,12 @@ class _Groups:
         self.rated: set[str] = set()
         self.worst: dict[str, int] = {}
         placed_with = {self.of(entity) for entity in depositaries}
-        for entity, rating in entities["rating"].dropna().items():
-            name, place = str(entity), notch(rating)
+        for name, rating in agency_ratings(context.data).current.items():
+            place = notch(rating)
             if place is not None:
                 self.rated.add(name)
                 self.worst[self.of(name)] = max(place, self.worst.get(self.of(name), 0))
-            elif self.of(name) in placed_with:
+            elif self.of(name) in placed_with and not is_withdrawn(rating):
                 context.note(reasons.UNKNOWN_AGENCY_RATING.note(name, rating=rating))
 
     def of(self, entity: str) -> str:
@@ -84,8 +85,8 @@ def _assess(
 ) -> dict[str, Any]:
     """Hold a group's placements against their limit.
 
-    A missing rating could only lower the limit. So with one the group may be in breach, but it
-    cannot pass.
+    A group with a missing rating, or one below every limit's, cannot pass. It is in breach above
+    the lowest limit, and otherwise not assessed.
     """
     limits = context.section(StabilitySettings).limits
     earned = [(notch(rating) or 0, limit) for rating, limit in limits.items()]
@@ -105,10 +106,23 @@ def _assess(
             )
         elif not partly_unrated:
             status = "pass"
-    if status == "not_assessed" and share and share > (lowest := min(limits.values())):
-        context.note(
-            reasons.LARGE_UNASSESSED_PLACEMENT.note(holder, share=share, group=group, limit=lowest)
+    # No rating at all, or one below them all, cannot earn more than the lowest limit.
+    lowest = min(limits.values())
+    if (
+        status == "not_assessed"
+        and capital is not None
+        and amount > (allowed := lowest * max(capital, 0)) * (1 + _ROUNDING)
+    ):
+        status, limit = "breach", lowest
+        context.breach(
+            reasons.LOWEST_GROUP_LIMIT.breach(holder, amount, allowed, group=group, share=lowest)
         )
+        if share:
+            context.note(
+                reasons.LARGE_UNASSESSED_PLACEMENT.note(
+                    holder, share=share, group=group, limit=lowest
+                )
+            )
     return {
         "holder": holder,
         "economic_group": group,

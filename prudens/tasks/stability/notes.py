@@ -158,3 +158,12 @@ RISK_BAND = Rule(
     "in a risk band that counts as a breach",
     "The {measure} of {subject} is {value:.4g}, in the band '{band}', which starts at {limit:.4g}.",
 )
+
+
+LOWEST_GROUP_LIMIT = Rule(
+    GROUP_LIMIT.code,
+    GROUP_LIMIT.unit,
+    GROUP_LIMIT.title,
+    "{subject} has {value:,.1f} with {group}, which is unrated or rated too low to earn a limit. "
+    "That is above even the lowest limit, {limit:,.1f} ({share:.0%} of capital).",
+)

@@ -2,9 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+from prudens.schemas.results.common import BREACHES, ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec, Product
 from prudens.schemas.translations import translatable
-from prudens.tasks.shared.products import QUOTED_PDS
+from prudens.tasks.shared.products import QUOTED_PDS, ROSTER
 from prudens.tasks.shared.tables import PDS
 from prudens.tasks.stability import tables
 from prudens.tasks.stability.settings import StabilitySettings
@@ -24,11 +25,11 @@ SPEC = ModelSpec(
     title=translatable("Joint default"),
     question="How likely are the foreign depositaries to default together?",
     settings=StabilitySettings,
-    tables=(PDS, *tables.TABLES),
+    tables=(PDS, ROSTER_TABLE, *tables.TABLES),
     notes=["prudens.tasks.stability.notes"],
     needs=[["cds_spreads"], ["entity_pds"], ["placements", "entities"]],
     optional_datasets=["placements", "entities", "balance_sheets"],
-    uses=[QUOTED_PDS, WEEKLY_CORRELATIONS],
+    uses=[ROSTER, QUOTED_PDS, WEEKLY_CORRELATIONS],
     steps="prudens.tasks.stability.compute:STEPS",
     headlines="prudens.tasks.stability.headlines:headlines",
     view="prudens.tasks.stability.view:VIEW",
@@ -46,6 +47,9 @@ SPEC = ModelSpec(
                 tables.RISK_BANDS,
             ],
             resamples=True,
-        )
+        ),
+        Correction(
+            "0.2.0", "Downgrades and withdrawn ratings", [tables.PLACEMENT_LIMITS, BREACHES]
+        ),
     ],
 )

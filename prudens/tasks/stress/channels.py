@@ -16,8 +16,9 @@ from prudens.models.stress import CHANNELS, Loans, Placements, System, build_pla
 from prudens.schemas.notes import listing
 from prudens.tasks.contagion.claims import require_interbank_data
 from prudens.tasks.contagion.exposures import interbank_network, network_of
-from prudens.tasks.credit.books import load_book, open_register
+from prudens.tasks.credit.books import load_book
 from prudens.tasks.credit.calibration import Calibration
+from prudens.tasks.credit.register import open_register
 from prudens.tasks.credit.spec import CALIBRATION
 from prudens.tasks.merton.book import counterparty_book
 from prudens.tasks.shared.products import ROSTER
@@ -44,6 +45,8 @@ class Stressed:
     channels: list[str]
     calibration: Calibration | None
     counterparties: Counterparties
+    # The banks that have loans with no PD. What is found for them is only a floor.
+    unpriced: list[str]
 
 
 def load_system(context: Context) -> Stressed:
@@ -52,7 +55,8 @@ def load_system(context: Context) -> Stressed:
     if not _anything_held(context):
         raise nothing
     wanted, banks = context.section(StressSettings).channels, context.use(ROSTER)
-    loans, calibration = ("loans" in wanted and _loans(context, banks)) or (None, None)
+    at_home = "loans" in wanted and _loans(context, banks)
+    loans, calibration, gaps, unpriced = at_home or (None, None, np.zeros(len(banks.names)), [])
     abroad = "placements" in wanted and _placements(context, banks)
     placements, counterparties = abroad or (None, Counterparties([], np.zeros(0)))
     network = _interbank(context, banks) if "interbank" in wanted else None
@@ -65,7 +69,12 @@ def load_system(context: Context) -> Stressed:
             context.note(reason.note(name, day=context.as_of))
     network = network or network_of(context, banks, sparse.csc_array((len(banks.names),) * 2))
     return Stressed(
-        System(network, loans, placements), banks, channels, calibration, counterparties
+        System(network, loans, placements, gaps),
+        banks,
+        channels,
+        calibration,
+        counterparties,
+        unpriced,
     )
 
 
@@ -103,25 +112,28 @@ def _covers(context: Context, banks: Banks, dataset: str, reporters: Iterable[st
     return True
 
 
-def _loans(context: Context, banks: Banks) -> tuple[Loans, Calibration] | None:
+def _loans(context: Context, banks: Banks) -> tuple[Loans, Calibration, Floats, list[str]] | None:
+    """Return the loan channel, its calibration, the provisioning gaps, and the unpriced banks."""
     if not _reports(context, banks.names, "loans"):
         return None
     settings, calibration = context.section(StressSettings), context.use(CALIBRATION)
     register = open_register(context, calibration)
-    if register is None or not _covers(context, banks, "loans", register.banks):
+    if register is None or not _covers(context, banks, "loans", register.files.banks):
         return None
     held, provisions = dict.fromkeys(banks.names, _NO_BORROWERS), np.zeros(len(banks.names))
+    gaps = np.zeros(len(banks.names))
     for place, bank in enumerate(banks.names):
-        if bank in register.banks:
+        if bank in register.files.banks:
             book = load_book(context, register, calibration, bank, settings.horizon_months)
-            held[bank], provisions[place] = book.borrowers, book.provisions
+            held[bank], provisions[place] = book.at_risk, book.provisions
+            gaps[place] = book.non_performing.gap
     loans = pool_loans(
         [calibration.portfolio(borrowers) for borrowers in held.values()],
         provisions,
         [borrowers.key for borrowers in held.values()],
         single_borrowers=settings.single_borrowers,
     )
-    return loans, calibration
+    return loans, calibration, gaps, [bank for bank in register.without_pd if bank in held]
 
 
 def _placements(context: Context, banks: Banks) -> tuple[Placements, Counterparties] | None:

@@ -9,19 +9,21 @@ from prudens.report.rows import Row, Tables
 def headlines(results: Tables) -> Iterator[Headline]:
     if (row := stress_tail(results)) is None:
         return
-    months = f"{row.horizon_months} months"
+    months, banks = f"{row.horizon_months} months", results.rows("stress_banks")
+    names = [bank.bank for bank in banks]
     if any_bank := results.row("stress_failures", failures=1):
         figure = any_bank.probability, any_bank.probability_se
-        yield Headline("any_failure", "fraction", *figure, basis=months)
+        yield Headline("any_failure", "fraction", *figure, "", months, names)
     yield Headline(
-        "system_var", "amount", row.var, row.var_se, basis=f"level {row.level}, {months}"
+        "system_var", "amount", row.var, row.var_se, "", f"level {row.level}, {months}", names
     )
-    for bank in results.rows("stress_banks"):
+    for bank in banks:
         figure = bank.failure_probability, bank.failure_probability_se
         yield Headline("failure", "fraction", *figure, bank.bank, months)
 
 
 def stress_tail(results: Tables) -> Row | None:
-    """Return the system's simulated loss at the level nearest 99%; None if no draw has a loss."""
+    """Return the system's loss at the level nearest 99%, or None if no draw loses or fails."""
     row = results.row("stress_system", level=results.nearest_level("stress_system", 0.99))
-    return row if row and row.es > 0 else None
+    fails = any(bank.failure_probability for bank in results.rows("stress_banks"))
+    return row if row and (row.es > 0 or fails) else None

@@ -112,6 +112,21 @@ FAILURE_PROBABILITY = Rule(
     "failure_probability",
     "fraction",
     "more likely to fail than the target allows",
-    "{subject} fails within {months} months with probability {value:.2%} ± {error:.2%}, over "
-    "all channels; the target is {limit:.2%}.",
+    "{subject} fails within {months} months with probability {value:.2%} ± {error:.2%}, over all "
+    "channels; the target is {limit:.2%}. To fail is to lose over {share:.0%} of capital, or to "
+    "have none.",
+)
+SCENARIO_WITHOUT_EFFECT = Reason(
+    "scenario_without_effect",
+    "warning",
+    "The scenario '{subject}' moves nothing: its losses are the baseline's. That banks survive it "
+    "says nothing.",
+    gap_rank=8,
+)
+PD_SCALE_WITHOUT_EFFECT = Reason(
+    "pd_scale_without_effect",
+    "warning",
+    "In the scenario '{subject}', pd_scale has no effect: it multiplies the PDs of foreign "
+    "counterparties, and there are none. Loans move with `factors` or `period`.",
+    gap_rank=8,
 )

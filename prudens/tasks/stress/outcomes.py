@@ -10,7 +10,7 @@ from prudens.tasks.stress import notes as reasons
 from prudens.tasks.stress import tables
 from prudens.tasks.stress.channels import Stressed
 from prudens.tasks.stress.scenarios import Case
-from prudens.tasks.stress.settings import StressSettings
+from prudens.tasks.stress.settings import BASELINE, StressSettings
 
 # Where the index is sampled, the many scenarios take it more coarsely than the contagion model.
 _INDEX_ERROR = 4
@@ -30,7 +30,10 @@ def write_scenarios(context: Context, stressed: Stressed, cases: list[Case]) -> 
             context.note(reasons.CONDITIONING_UNSURE.note(case.name))
         described = labels | {"kind": case.kind, "date": case.day}
         rows.append(described | _system(stressed, end) | indices.get(case.name, {}))
-        waterfalls.append(pd.DataFrame(labels | _banks(stressed, end)))
+        banks = pd.DataFrame(labels | _banks(stressed, end))
+        waterfalls.append(banks[end.failed | ~banks["bank"].isin(stressed.unpriced)])
+        if case.kind == "named" and not _differs(end, ends[BASELINE]):
+            context.note(reasons.SCENARIO_WITHOUT_EFFECT.note(case.name))
         if case.kind != "past" and (placements := stressed.system.placements):
             names = stressed.counterparties.names
             placed = np.bincount(placements.counterparty, placements.exposure.sum(0), len(names))
@@ -40,6 +43,11 @@ def write_scenarios(context: Context, stressed: Stressed, cases: list[Case]) -> 
     context.write(tables.STRESS_WATERFALL, pd.concat(waterfalls))
     for case in _to_reverse(context, cases, ends):
         _write_reverse(context, stressed, case)
+
+
+def _differs(end: Waterfall, baseline: Waterfall) -> bool:
+    own, base = (np.vstack([each.losses, each.gross_loan_losses]) for each in (end, baseline))
+    return bool(end.named.any() or not np.allclose(own, base, rtol=1e-9, atol=0))
 
 
 def _seed(context: Context) -> int:
@@ -98,6 +106,7 @@ def _banks(stressed: Stressed, end: Waterfall) -> dict[str, object]:
         "outcome": np.select(list(ways.values()), list(ways), "survives"),
         "round": np.where(end.failed, end.rounds, np.nan),
         "only_together": end.only_together,
+        "provision_gap": loans and stressed.system.already_lost,
     }
 
 

@@ -68,6 +68,8 @@ def _named(
     if idle := sorted(failed.difference(banks).union(scales, fixed).difference(abroad)):
         context.note(reasons.NAME_WITHOUT_EFFECT.note(name, names=listing(idle)))
 
+    if given.pd_scale != 1 and not abroad:
+        context.note(reasons.PD_SCALE_WITHOUT_EFFECT.note(name))
     factors = None
     if stressed.calibration:
         factors = _factors(context, stressed.calibration, name, given)

@@ -21,7 +21,9 @@ _POINTS, _LAST_DRAWS = 101, 20
 
 def write_simulation(context: Context, stressed: Stressed) -> None:
     settings = context.section(StressSettings)
-    if stressed.channels == ["interbank"] and not settings.random_failures:
+    if stressed.channels == ["interbank"] and not (
+        settings.random_failures or stressed.system.insolvent.any()
+    ):
         context.note(reasons.NOT_SIMULATED.note("simulation"))
         return
     found = simulate(
@@ -76,11 +78,20 @@ def _write_banks(context: Context, stressed: Stressed, found: JointLosses) -> No
     )
     given = {"bank": banks.names, "capital": network.capital, "threshold": network.thresholds}
     common = {"target_probability": target, "draws": settings.draws, "horizon_months": months}
-    context.write(tables.STRESS_BANKS, given | figures | common)
+    rows = pd.DataFrame(given | figures | common)
+    if stressed.system.loans:
+        rows["provision_gap"] = stressed.system.already_lost
+    # A floor that is above the target is a verdict all the same. Any other would pass by accident.
+    known = ~rows["bank"].isin(stressed.unpriced) | (found.failure.value > target)
+    context.write(tables.STRESS_BANKS, rows[known])
     for bank, chance, error in zip(banks.names, found.failure.value, found.failure.se, strict=True):
         if chance > target:
             rule = reasons.FAILURE_PROBABILITY
-            context.breach(rule.breach(bank, chance, target, months=months, error=error))
+            context.breach(
+                rule.breach(
+                    bank, chance, target, months=months, error=error, share=network.capital_share
+                )
+            )
 
 
 def _write_losses(context: Context, stressed: Stressed, found: JointLosses) -> None:

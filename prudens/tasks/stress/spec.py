@@ -1,10 +1,12 @@
 """The declaration of the stress model."""
 
-from prudens.schemas.spec import ModelSpec
+from prudens.schemas.results.common import ROSTER_TABLE
+from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
 from prudens.tasks.credit.spec import CALIBRATION
 from prudens.tasks.merton.spec import COUNTERPARTY_CORRELATIONS
 from prudens.tasks.shared.products import REGISTER, ROSTER
+from prudens.tasks.stress import tables
 from prudens.tasks.stress.settings import StressSettings
 from prudens.tasks.stress.tables import TABLES
 
@@ -13,8 +15,8 @@ SPEC = ModelSpec(
     title=translatable("Stress test"),
     question="Which banks fall when all of these strike together?",
     settings=StressSettings,
-    tables=TABLES,
-    notes=["prudens.tasks.shared.notes", "prudens.tasks.stress.notes"],
+    tables=(ROSTER_TABLE, *TABLES),
+    notes=["prudens.tasks.stress.notes"],
     needs=[["balance_sheets"]],
     optional_datasets=["loans", "placements", "interbank_exposures"],
     uses=[ROSTER, CALIBRATION, REGISTER, COUNTERPARTY_CORRELATIONS],
@@ -22,4 +24,8 @@ SPEC = ModelSpec(
     steps="prudens.tasks.stress.compute:STEPS",
     headlines="prudens.tasks.stress.headlines:headlines",
     view="prudens.tasks.stress.view:VIEW",
+    corrections=[
+        Correction("0.2.0", "Non-performing loans", [tables.STRESS_WATERFALL]),
+        Correction("0.2.0", "Banks with no capital left", [tables.STRESS_WATERFALL]),
+    ],
 )

@@ -28,6 +28,10 @@ _SHARES = (
     _HORIZON,
 )
 
+_GAP = amount(
+    "provision_gap", "The prior loss on non-performing loans, within the loan loss.", optional=True
+)
+
 STRESS_SCENARIOS = ResultTable(
     "stress_scenarios",
     "The system's losses and failures in each scenario.",
@@ -70,6 +74,7 @@ STRESS_WATERFALL = ResultTable(
         count("round", "Round of the cascade in which it fails; 0 at the start.", optional=True),
         flag("only_together", "It fails, though it would bear each channel's loss alone."),
         _HORIZON,
+        _GAP,
     ),
     key=("scenario", "bank"),
     model="stress",
@@ -136,6 +141,7 @@ STRESS_BANKS = ResultTable(
         *with_error(amount("shortfall", "Capital needed less capital, or 0.", optional=True)),
         _DRAWS,
         _HORIZON,
+        _GAP,
     ),
     key=("bank",),
     model="stress",

@@ -9,16 +9,18 @@ from prudens.schemas.language import ENGLISH, Language
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.contagion.view.page import page
 from prudens.tasks.contagion.view.section import section
+from prudens.tasks.shared.wording import failing_means
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:
+    means = f" ({failing_means(t, results)})"
     return {
         "instability": Caption(
             t("Instability index"),
-            t("share of bank assets expected to fail by contagion (instability)"),
+            t("share of bank assets expected to fail by contagion (instability)") + means,
         ),
         "contagious_banks": Caption(
-            t("Contagious banks"), t("banks whose failure alone takes another down")
+            t("Contagious banks"), t("banks whose failure alone takes another down") + means
         ),
         "assets_lost": Caption(t("Others' assets lost if it fails")),
     }
@@ -28,6 +30,7 @@ def _summary(results: Results) -> Iterator[str]:
     for row in results.rows("contagion"):
         how = "exact" if row.method == "exact" else f"± {ENGLISH.percent(row.instability_se)}"
         yield f"instability {ENGLISH.percent(row.instability)} of assets ({how}), {row.banks} banks"
+    yield failing_means(ENGLISH, results)
     worst = max(results.rows("contagion_banks"), key=lambda row: row.assets_lost)
     if worst.failures_caused:
         yield (
@@ -42,7 +45,8 @@ def _banks(results: Results) -> list[str]:
 
 def _concerns(t: Language, results: Results) -> Iterator[Sign]:
     for row in results.rows("contagion_banks"):
-        if row.capital <= 0:
+        # A run of release 0.1.0 has no breach for this.
+        if row.capital <= 0 and not results.row("breaches", subject=row.bank, rule="no_capital"):
             yield Sign(row.bank, 5 * GRAVE, t("no positive capital"))
         if row.failures_caused:
             banks, share = t.banks(row.failures_caused), t.percent(row.assets_lost_share)

@@ -10,8 +10,9 @@ from prudens.report.context import ReportContext
 from prudens.report.rows import Row
 from prudens.report.tables import MOST_ON_A_PAGE, cut
 from prudens.report.view import PageItem
-from prudens.report.words import bank_name
+from prudens.report.words import bank_name, sentence_case
 from prudens.tasks.contagion.settings import ContagionSettings
+from prudens.tasks.shared.wording import failing_means
 
 
 def page(report: ReportContext, name: str) -> Iterator[PageItem]:
@@ -22,7 +23,10 @@ def page(report: ReportContext, name: str) -> Iterator[PageItem]:
     yield PageItem(
         t("Assets of {assets} and capital of {capital}.", assets=assets, capital=capital), 5
     )
-    yield PageItem(" ".join(_sentences(report, bank)), 40)
+    sentences = list(_sentences(report, bank))
+    if bank.claims or bank.debts:
+        sentences.append(f"{sentence_case(failing_means(t, report.results))}.")
+    yield PageItem(" ".join(sentences), 40)
     yield from (PageItem(figure, 40) for figure in _links(report, bank))
 
 

@@ -17,6 +17,7 @@ from prudens.report.tables import Field, table
 from prudens.report.words import bank_name, sentence_case
 from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
+from prudens.tasks.shared.wording import failing_means
 
 _MOST_LINKS = 150
 _MOST_BANKS = 20
@@ -30,7 +31,8 @@ _ESTIMATES = {
 
 def section(report: ReportContext) -> Iterator[Block]:
     for system in report.results.rows("contagion"):
-        yield Prose(_introduction(report, system))
+        means = sentence_case(failing_means(report.t, report.results))
+        yield Prose(f"{_introduction(report, system)} {means}.")
     yield from report.tiles("contagion")
     yield from _network(report)
     yield from _by_size(report)

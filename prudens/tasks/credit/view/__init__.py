@@ -16,18 +16,34 @@ _THIN_COVER = 0.8
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:
-    captions = {}
+    ratio = Caption(
+        t("Non-performing loans"), t("overdue and lost loans, as a share of the balance")
+    )
+    gap = t(
+        "loss on non-performing loans that provisions do not cover, in {unit}",
+        unit=unit(t, results),
+    )
+    captions = {
+        "npl_ratio": ratio,
+        "bank_npl_ratio": ratio,
+        "provision_gap": Caption(t("Provisioning gap"), gap),
+    }
     if banks := adequacy(results):
         var = var_name(t, banks[0])
+        whole = var
+        if any(row.loss for row in results.rows("asset_quality")):
+            whole = t("{var} plus the loss on non-performing loans", var=var)
         captions["loan_var_share"] = Caption(
             t("Loan-loss VaR to exposure"),
-            t("{var}, summed over banks, as a share of exposure", var=var),
+            t("{var}, summed over banks, as a share of exposure", var=whole),
         )
         captions["loan_shortfall"] = Caption(
-            t("Shortfall of provisions and capital"),
+            t("Shortfall of provisions and required capital"),
             t("what banks lack to cover their {var}, in {unit}", var=var, unit=unit(t, results)),
         )
-        captions["cover_used"] = Caption(t("Loan-loss VaR to provisions and capital"), var)
+        captions["cover_used"] = Caption(
+            t("Loan-loss VaR to provisions and required capital"), whole
+        )
     if row := results.row("rating_pds"):
         captions["rating_pd"] = Caption(
             t("PD by rating"),
@@ -38,6 +54,15 @@ def _measures(t: Language, results: Results) -> dict[str, Caption]:
 
 
 def _summary(results: Results) -> Iterator[str]:
+    yield from _adequacy_lines(results)
+    rows = results.rows("asset_quality")
+    if bad := sum(row.non_performing for row in rows):
+        share = ENGLISH.percent(bad / sum(row.balance for row in rows))
+        gap = ENGLISH.number(sum(row.provision_gap for row in rows))
+        yield f"{share} of the balance is non-performing; provisioning gap {gap}"
+
+
+def _adequacy_lines(results: Results) -> Iterator[str]:
     if not (banks := adequacy(results)):
         return
     first, lacking = banks[0], [-bank.surplus for bank in banks if bank.surplus < 0]
@@ -48,7 +73,9 @@ def _summary(results: Results) -> Iterator[str]:
     )
     lack = f"; the rest lack {ENGLISH.number(sum(lacking))}" if lacking else ""
     covered = len(banks) - len(lacking)
-    yield f"{covered} of {len(banks)} banks cover it with provisions and capital{lack}"
+    yield f"{covered} of {len(banks)} banks cover it with provisions and required capital{lack}"
+    if None not in (capitals := [bank.capital for bank in banks]):
+        yield f"their actual capital is {ENGLISH.number(sum(capitals))}"
 
 
 def _lenders(results: Results) -> list[str]:
@@ -62,13 +89,21 @@ def _concerns(t: Language, results: Results) -> Iterator[Sign]:
             yield Sign(
                 row.bank,
                 GRAVE,
-                t("loan-loss VaR takes {used} of provisions and capital", used=used),
+                t("loan-loss VaR takes {used} of provisions and required capital", used=used),
             )
 
 
 def _tested(t: Language, results: Results) -> Iterator[str]:
     if banks := adequacy(results):
         yield t("loan losses ({banks})", banks=t.banks(len(banks)))
+
+
+def _untested(t: Language, results: Results) -> Iterator[str]:
+    if stopped := results.rows("roster", model="credit", reason="loans_without_pd"):
+        yield t(
+            "Not assessed, for loans with no PD: {who}.",
+            who=t.listing([row.bank for row in stopped]),
+        )
 
 
 def _assumptions(t: Language, results: Results) -> Iterator[str]:
@@ -88,7 +123,15 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
         level=level,
     )
     if ratings := t.listing(settings.left_out, 8):
-        yield t("Loans rated {ratings} are left out.", ratings=ratings)
+        yield t(
+            "Loans rated {ratings} are left out of the distribution of losses.", ratings=ratings
+        )
+    if row := results.row("asset_quality"):
+        yield t(
+            "A lost loan loses its whole exposure, and an overdue one {rate} of it. What their "
+            "provisions do not cover is taken off the cover.",
+            rate=t.percent(row.not_cured),
+        )
 
 
 VIEW = View(
@@ -100,4 +143,5 @@ VIEW = View(
     banks=_lenders,
     concerns=_concerns,
     tested=_tested,
+    untested=_untested,
 )

@@ -11,9 +11,19 @@ from prudens.tasks.credit.view.section import distribution, historical_simulatio
 
 
 def page(report: ReportContext, bank: str) -> Iterator[PageItem]:
+    t = report.t
+    if (quality := report.results.row("asset_quality", bank=bank)) and quality.non_performing:
+        share, gap = t.percent(quality.npl_ratio), t.number(quality.provision_gap)
+        yield PageItem(
+            t(
+                "Of its loans, {share} are non-performing, with a provisioning gap of {gap}.",
+                share=share,
+                gap=gap,
+            ),
+            11,
+        )
     if (row := report.results.row("credit_adequacy", bank=bank, decisive=True)) is None:
         return
-    t = report.t
     sentence = t(
         "On a loan exposure of {exposure}, {var} is {amount}, against {cover} of provisions and "
         "required capital.",
@@ -22,6 +32,8 @@ def page(report: ReportContext, bank: str) -> Iterator[PageItem]:
         amount=t.number(row.var),
         cover=t.number(row.cover),
     )
+    if row.capital is not None:
+        sentence += t(" Its actual capital is {capital}.", capital=t.number(row.capital))
     yield PageItem(sentence, 10)
     for blocks in (
         distribution(report, row),

@@ -33,6 +33,7 @@ def section(report: ReportContext) -> Iterator[Block]:
     if banks:
         yield Prose(_introduction(t, banks))
         yield from report.tiles("credit")
+        yield from _asset_quality(report)
         yield from _against_cover(report, banks)
         yield from _verdicts(report, banks)
         if pooled := report.results.row("credit_adequacy", bank=None, decisive=True):
@@ -42,7 +43,10 @@ def section(report: ReportContext) -> Iterator[Block]:
         yield from _named_scenarios(report, banks[0].level)
     else:
         text = t("There are no loans to assess, so no bank's losses are computed or tested.")
+        if quality := _asset_quality(report):
+            text = t("No bank has performing loans that all have a PD, so no VaR is computed.")
         yield Prose(text, "warn")
+        yield from quality
     yield from calibration(report)
 
 
@@ -68,6 +72,9 @@ def _introduction(t: Language, banks: list[Row]) -> str:
     if short:
         who = t.listing(short, 5)
         text += t(" They fall short at {who}.", who=who)
+    if any(row.provision_gap for row in banks):
+        text += t(" Here and below, the cover is net of each bank's provisioning gap.")
+    text += t(" Required capital is what the rule asks for; a bank's actual capital may be less.")
     return text
 
 
@@ -92,10 +99,40 @@ def _against_cover(report: ReportContext, banks: list[Row]) -> Iterator[Figure]:
             "{var} and its cover, as shares of each bank's exposure.", var=var_name(t, banks[0])
         )
         yield Figure(
-            t("VaR against provisions plus capital"),
+            t("VaR against provisions plus required capital"),
             note + cut(t, MOST_BARS, len(exposed)),
             bars(t, drawn, Axis("fraction")),
         )
+
+
+def _asset_quality(report: ReportContext) -> list[Table]:
+    t, rows = report.t, report.results.rows("asset_quality")
+    rows = sorted(
+        (r for r in rows if r.non_performing), key=lambda r: (-r.provision_gap, -r.npl_ratio)
+    )
+    return table(
+        t,
+        t("Non-performing loans"),
+        t("The gap is the loss on them that their own provisions do not cover. ") + report.in_unit,
+        rows,
+        [
+            Field(t("Bank"), lambda row: report.link(row.bank)),
+            Field(t("Balance"), "non_performing", "amount"),
+            Field(t("Share"), "npl_ratio", "fraction"),
+            Field(t("Expected loss"), "loss", "amount"),
+            Field(t("Provisions"), "provisions", "amount"),
+            Field(
+                t("Provisioning gap"), "provision_gap", "amount", lambda row: row.provision_gap > 0
+            ),
+            Field(t("Actual capital"), "capital", "amount"),
+            Field(
+                t("After the gap"),
+                "capital_after_gap",
+                "amount",
+                lambda r: r.capital_after_gap <= 0,
+            ),
+        ],
+    )
 
 
 def _surplus(t: Language) -> Field:
@@ -125,7 +162,9 @@ def _verdicts(report: ReportContext, banks: list[Row]) -> list[Table]:
             loss("ES", "es"),
             loss(t("Provisions"), "provisions"),
             loss(t("Required capital"), "required_capital"),
+            Field(t("Provisioning gap"), lambda row: row.provision_gap or None, "amount"),
             _surplus(t),
+            Field(t("Actual capital"), "capital", "amount"),
             Field(t("Level covered"), lambda row: _covered(t, row), "fraction"),
         ],
     )

@@ -7,6 +7,7 @@ from prudens.report.view import Caption, View
 from prudens.report.words import unit
 from prudens.schemas.language import ENGLISH, Language
 from prudens.tasks.contagion.settings import ContagionSettings
+from prudens.tasks.shared.wording import failing_means
 from prudens.tasks.stress.headlines import stress_tail
 from prudens.tasks.stress.settings import StressSettings
 from prudens.tasks.stress.view.page import page
@@ -17,16 +18,17 @@ def _measures(t: Language, results: Results) -> dict[str, Caption]:
     if (row := stress_tail(results)) is None:
         return {}
     horizon = t.horizon(row.horizon_months)
-    var = f"VaR {t.level(row.level)} {horizon}"
+    var, means = f"VaR {t.level(row.level)} {horizon}", failing_means(t, results)
     return {
         "any_failure": Caption(
             t("Probability that a bank fails"),
-            t("that at least one bank fails {horizon}, all channels together", horizon=horizon),
+            t("that at least one bank fails {horizon}, all channels together", horizon=horizon)
+            + f" ({means})",
         ),
         "system_var": Caption(
             t("System VaR, all channels"), t("{var}, in {unit}", var=var, unit=unit(t, results))
         ),
-        "failure": Caption(t("Probability of failing"), horizon),
+        "failure": Caption(t("Probability of failing"), f"{horizon} ({means})"),
     }
 
 
@@ -39,12 +41,15 @@ def _summary(results: Results) -> Iterator[str]:
             f"joint VaR {ENGLISH.level(row.level)}, {row.horizon_months} months: "
             f"{ENGLISH.figure(row, 'var', 'amount')}, on capital of {ENGLISH.number(row.capital)}"
         )
-        weakest = max(results.rows("stress_banks"), key=lambda bank: bank.failure_probability)
-        if weakest.failure_probability:
+        banks, means = results.rows("stress_banks"), failing_means(ENGLISH, results)
+        weakest = max(banks, key=lambda bank: bank.failure_probability, default=None)
+        if weakest is None:
+            yield "no bank has a failure probability; see the notes"
+        elif weakest.failure_probability:
             chance = ENGLISH.figure(weakest, "failure_probability", "fraction")
-            yield f"likeliest to fail: {weakest.bank}, {chance}"
+            yield f"likeliest to fail: {weakest.bank}, {chance} ({means})"
         else:
-            yield f"no bank fails in {ENGLISH.plain(weakest.draws)} draws"
+            yield f"no bank fails in {ENGLISH.plain(weakest.draws)} draws ({means})"
     worst = max(
         results.rows("stress_scenarios"),
         key=lambda row: (row.kind == "named", row.failed_assets_share, row.total_loss),

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from prudens.report.context import ReportContext
 from prudens.report.view import PageItem
+from prudens.report.words import sentence_case
+from prudens.tasks.shared.wording import failing_means
 from prudens.tasks.stress.headlines import stress_tail
 from prudens.tasks.stress.view.section import featured_scenarios, waterfall
 
@@ -18,7 +20,7 @@ def page(report: ReportContext, bank: str) -> Iterator[PageItem]:
                 horizon=t.horizon(row.horizon_months),
                 chance=t.figure(row, "failure_probability", "fraction"),
             )
-        yield PageItem(sentence, 50)
+        yield PageItem(f"{sentence} {sentence_case(failing_means(t, results))}.", 50)
     for scenario in featured_scenarios(results)[:1]:
         for row in results.rows("stress_waterfall", scenario=scenario.scenario, bank=bank):
             if row.total_loss:

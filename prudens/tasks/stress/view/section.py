@@ -15,6 +15,7 @@ from prudens.report.words import bank_name
 from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
 from prudens.tasks.credit.settings import CreditSettings
+from prudens.tasks.shared.wording import failing_means
 from prudens.tasks.stress.settings import StressScenario, StressSettings
 from prudens.tasks.stress.view.draws import CHANNEL_NAMES, CHANNELS, horizon_note, simulation
 
@@ -32,6 +33,7 @@ def section(report: ReportContext) -> Iterator[Block]:
     featured = featured_scenarios(results)
     if featured:
         yield Prose(_introduction(report, featured[0]))
+    yield Prose(t("Throughout, {means}, or to have none left.", means=failing_means(t, results)))
     yield from report.tiles("stress")
     for scenario in featured[:1]:
         banks = results.rows("stress_waterfall", scenario=scenario.scenario)

@@ -1,0 +1,123 @@
+"""Notes on the roster, and on datasets and settings that do not fit together."""
+
+from prudens.schemas.notes import Reason
+
+BANK_WITHOUT_BALANCE_SHEET = Reason(
+    "bank_without_balance_sheet",
+    "warning",
+    "{subject} is left out of the banking system: it has no usable balance sheet with capital and "
+    "positive total_assets.",
+    gap_rank=6,
+)
+
+
+NO_POSITIVE_CAPITAL = Reason(
+    "no_positive_capital",
+    "alert",
+    "{subject} has no positive capital ({capital:,.2f}), so it counts as failed in the stress "
+    "test, and fails at its first loss in contagion.",
+)
+
+
+BANKS_ASSUMED = Reason(
+    "banks_assumed",
+    "info",
+    "No entity is marked as supervised, so these {count:,} are taken as the banks: {names}. To "
+    "choose them, fill the column supervised in entities.",
+)
+CENTRAL_BANK = Reason(
+    "central_bank_assumed",
+    "warning",
+    "{subject} is taken to be the central bank, by its name, and is left out of the banking "
+    "system. Mark it in the column supervised in entities.",
+    gap_rank=60,
+)
+COUNTERPARTY = Reason(
+    "counterparties_left_out",
+    "info",
+    "These hold placements of others and report no lending here, so they are not taken as banks "
+    "of the system: {names}.",
+)
+NOT_MARKED = Reason(
+    "bank_not_marked",
+    "warning",
+    "These are left out of the banking system, since entities does not say whether they are "
+    "supervised: {names}.",
+    gap_rank=7,
+)
+ABOVE_ASSETS = Reason(
+    "above_total_assets",
+    "warning",
+    "In {subject}, {names} hold more than their total assets, up to {ratio:,.1f} times. Check the "
+    "units, and `scale` in [[sources]].",
+    gap_rank=1,
+)
+FAR_BELOW_ASSETS = Reason(
+    "far_below_total_assets",
+    "warning",
+    "In {subject}, {names} hold as little as {ratio:.3%} of their total assets, so their losses "
+    "may be far too small. Check the units, and `scale` in [[sources]].",
+    gap_rank=1,
+)
+OFF_BALANCE_SHEET = Reason(
+    "differs_from_balance_sheet",
+    "warning",
+    "In {subject}, the totals of {names} differ from {column} in their balance sheets; the "
+    "furthest is {ratio:.3g} times it. Check the units, and that the files are complete.",
+    gap_rank=2,
+)
+PROVISIONS_ABOVE_BALANCE = Reason(
+    "provisions_above_balance",
+    "warning",
+    "The provisions of {names} are more than the balance of their loans, up to {ratio:,.1f} "
+    "times. Check the unit of provisions.",
+    gap_rank=2,
+)
+CAPITAL_ABOVE_ASSETS = Reason(
+    "capital_above_assets",
+    "warning",
+    "The capital of {names} is more than their total assets, up to {ratio:,.1f} times. Check the "
+    "units, and that the columns are not swapped.",
+    gap_rank=2,
+)
+CAPITAL_FAR_BELOW_ASSETS = Reason(
+    "capital_far_below_assets",
+    "warning",
+    "The capital of {names} is as little as {ratio:.3%} of their total assets. Check that it is "
+    "an amount, in the same unit.",
+    gap_rank=50,
+)
+LOOKS_LIKE_PERCENT = Reason(
+    "setting_looks_like_percent",
+    "warning",
+    "The setting {subject} is {value:g}, which means {value:,.0%}. If {value:g}% was meant, write "
+    "{meant:g}.",
+    gap_rank=3,
+)
+OLD_HISTORY = Reason(
+    "old_history",
+    "warning",
+    "{subject} ends on {day}, {months} months before the reporting date, so the PDs know nothing "
+    "of the years since.",
+    gap_rank=135,
+)
+OLD_FACTORS = Reason(
+    "old_factors",
+    "warning",
+    "In {subject}, {names} end on or before {day}, {months} months before the reporting date.",
+    gap_rank=136,
+)
+FROZEN_QUOTE = Reason(
+    "frozen_quote",
+    "warning",
+    "The CDS quote of {subject} has not moved since {day}. If it is no longer live, its PD is "
+    "stale and its correlations are too low.",
+    gap_rank=65,
+)
+RATING_BLANK = Reason(
+    "rating_left_blank",
+    "warning",
+    "{subject} has no rating in its row of {day} in entities, so its earlier {rating} stands. If "
+    "that was withdrawn, write NR.",
+    gap_rank=66,
+)

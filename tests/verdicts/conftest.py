@@ -1,0 +1,20 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+# Small synthetic projects, each of which release 0.1.0 got wrong.
+CASES = Path(__file__).parent / "cases"
+
+
+@pytest.fixture
+def case(tmp_path):
+    """Copy a case, with any further settings above its own."""
+
+    def copy(name, settings=""):
+        folder = shutil.copytree(CASES / name, tmp_path / name, dirs_exist_ok=True)
+        own = (folder / "prudens.toml").read_text(encoding="utf-8")
+        (folder / "prudens.toml").write_text(f"{settings}\n{own}", encoding="utf-8")
+        return folder
+
+    return copy

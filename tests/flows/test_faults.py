@@ -16,7 +16,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="need
 
 BACKFILL = ("backfill", "--from", "2010Q1", "--to", "2010Q2", "--only", "contagion")
 # Runs the command line, counting its changes to the warehouse, and dies just before the nth.
-# Periods are stored in no fixed order, so the count varies a little: with fewer, it dies at its end.
+# Periods run in no fixed order, so the count varies a little: with fewer, it dies at its end.
 _DYING = """
 import atexit, itertools, os, signal, sys
 fatal, changes = int(sys.argv.pop(1)), itertools.count(1)

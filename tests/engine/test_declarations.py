@@ -173,4 +173,5 @@ def test_the_headline_figures_are_stored(tmp_path):
     figures = dict(zip(found["headlines"].measure, found["headlines"].value, strict=True))
     # Poisson(2) passes 11 with probability 1.4e-6 and 12 with 2.1e-7. Required capital is 100.
     expected = {"loan_var_share": 0.12, "loan_shortfall": 20, "cover_used": 1.2}
+    expected |= {"npl_ratio": 0, "provision_gap": 0}
     assert figures == pytest.approx(expected, rel=0.005)

@@ -41,7 +41,7 @@ _PICTURES = [
     "PAO:",
     "Dependence:",
     "Loss distribution:",
-    "VaR against provisions plus capital",
+    "VaR against provisions plus required capital",
     "Historical simulation:",
     "Observed default rates against fitted",
     "The interbank network",

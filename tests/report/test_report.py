@@ -110,7 +110,8 @@ def test_a_new_breach_is_marked_and_another_level_is_not_compared(tmp_path):
     summary = words(report(folder), "summary")
     assert "One limit is breached, by South." in summary
     assert "New: South: loan-loss VaR" in summary
-    assert "No figure can be compared." in summary
+    assert "Not compared, as the level, horizon, method or membership differs" in summary
+    assert "up from" not in summary
 
 
 def test_figures_are_shown_where_the_limit_s_level_is_not_stored(tmp_path):

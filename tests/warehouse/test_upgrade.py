@@ -55,10 +55,13 @@ def test_it_verifies_shows_reports_exports_and_diffs_unchanged(old):
     # Of the four single failures, East's takes 500 + 300 of assets and South's 300; 2,100 in all.
     by_size = rows(old, "show", "contagion_by_size")
     assert by_size[0]["loss_share"] == pytest.approx((1100 / 4) / (2100 - 2100 / 4))
+    released = (ROOT / "tests" / "surface" / "0.1.0.txt").read_text(encoding="utf-8")
     for table in Project.load(old).models.tables:
-        if table != "headlines":
-            prudens(old, "show", table).ok()
-    prudens(old, "show", "headlines").refused("older than the table", "0.2.0")
+        shown = prudens(old, "show", table)
+        if f"table {table}." in released:
+            shown.ok()
+        else:
+            shown.refused("older than the table", "0.2.0")
     page = report(old)
     assert set(FIVE) <= set(sections(page))
     assert f"Compared with 31 March 2010 ({MARCH})" in words(page, "summary")
@@ -88,7 +91,8 @@ def test_a_new_run_differs_only_in_what_was_corrected(old):
     new = run_models(old, "2010Q2").run.run_id
     changed = {row["kind"] for row in rows(old, "diff", JUNE, new)}
     corrected = {t.name for spec in tasks.MODELS for each in spec.corrections for t in each.tables}
-    assert changed - corrected == {"software"}
+    # Files are read again for the new columns, which makes new batches.
+    assert changed - corrected == {"software", "input", "notes"}
 
 
 def test_a_correction_that_moves_figures_is_named_and_does_not_reproduce(old, monkeypatch):

@@ -48,7 +48,7 @@ def note_roster(context: Context, banks: Banks) -> None:
     current = set(context.data.snapshot("balance_sheets")["entity"])
     if unmarked := [name for name in out["not_marked"] if name in current]:
         context.note(reasons.NOT_MARKED.note("entities", names=listing(unmarked)))
-    if banks.assumed and banks.names:
+    if banks.assumed and banks.names and (out["central_bank"] or out["counterparty"]):
         names = listing(banks.names, 30)
         context.note(reasons.BANKS_ASSUMED.note("entities", count=len(banks.names), names=names))
     if banks.assumed and out["counterparty"]:

@@ -1,5 +1,8 @@
 """Placements added up by holder, counterparty and seniority, each with its LGD."""
 
+from itertools import product
+from typing import NamedTuple
+
 import pandas as pd
 
 from prudens.engine.context import Context
@@ -12,6 +15,13 @@ from prudens.tasks.shared.ratings import agency_ratings
 from prudens.tasks.stability.settings import StabilitySettings
 
 _UNSPECIFIED = "unspecified"
+
+
+class _Lgd(NamedTuple):
+    mean: float
+    sd: float
+    # Whether the same claim would lose more with a better rating.
+    flatters: bool = False
 
 
 def claims_with_lgd(context: Context) -> pd.DataFrame:
@@ -29,7 +39,9 @@ def claims_with_lgd(context: Context) -> pd.DataFrame:
     lgds = [
         _lgd(settings, *pair) for pair in zip(claims["seniority"], claims["rating"], strict=True)
     ]
-    claims["lgd_mean"], claims["lgd_sd"] = [mean for mean, _ in lgds], [sd for _, sd in lgds]
+    claims["lgd_mean"], claims["lgd_sd"] = [lgd.mean for lgd in lgds], [lgd.sd for lgd in lgds]
+    if names := sorted({n for n, lgd in zip(claims["entity"], lgds, strict=True) if lgd.flatters}):
+        context.note(reasons.LGD_BELOW_BETTER_RATING.note("merton.lgd", names=listing(names)))
 
     if (claims["lgd_mean"] == PAPER_LGD_MEAN).any():
         quoted = 1 - context.section(StabilitySettings).recovery
@@ -41,21 +53,20 @@ def claims_with_lgd(context: Context) -> pd.DataFrame:
     return claims
 
 
-def _lgd(settings: MertonSettings, seniority: str, rating: object) -> tuple[float, float]:
-    """Return a claim's LGD. A rating with no rule of its own loses no less than a better one."""
-    rules = {rule.scope: rule for rule in settings.lgd}
-    ranks = fold(seniority), None
+def _lgd(settings: MertonSettings, seniority: str, rating: object) -> _Lgd:
+    """Return a claim's LGD. A rating that no rule covers loses no less than a better one."""
+    rules = {rule.scope: _Lgd(rule.mean, rule.sd) for rule in settings.lgd}
+    general = _Lgd(settings.lgd_mean, settings.lgd_sd)
 
-    def of_rating(place: int | None) -> tuple[float, float, bool]:
+    def ruled(place: int | None) -> _Lgd | None:
         grade = None if place is None else notch(SCALE[place].rstrip("+-"))
-        for rank in ranks:
-            for rated in (place, grade, None):
-                if rule := rules.get((rank, rated)):
-                    return rule.mean, rule.sd, rated is not None
-        return settings.lgd_mean, settings.lgd_sd, False
+        scopes = product((fold(seniority), None), (place, grade, None))
+        return next((rules[scope] for scope in scopes if scope in rules), None)
 
     place = notch(rating)
-    own = of_rating(place)
-    better = [] if own[2] else map(of_rating, range(len(SCALE) if place is None else place))
-    mean, sd, _ = max([own, *better], key=lambda lgd: lgd[0])
-    return mean, sd
+    better = list(filter(None, map(ruled, range(len(SCALE) if place is None else place))))
+    own = ruled(place)
+    if own is None and isinstance(rating, str):
+        return max([general, *better], key=lambda lgd: lgd.mean)
+    mean, sd, _ = own or general
+    return _Lgd(mean, sd, flatters=any(mean < lgd.mean for lgd in better))

@@ -139,6 +139,12 @@ PAPER_LGD = Reason(
     "Placements lose {mean:.1%} on average in a default, as in Martínez and Ballón, while CDS "
     "quotes assume {quoted:.0%}. Set merton.lgd_mean and merton.lgd_sd to change it.",
 )
+LGD_BELOW_BETTER_RATING = Reason(
+    "lgd_below_better_rating",
+    "warning",
+    "Under merton.lgd, claims on {names} lose less than they would with a better rating. Check the "
+    "rules, and give each counterparty a rating.",
+)
 SENIORITY_WITHOUT_RULE = Reason(
     "seniority_without_lgd",
     "info",

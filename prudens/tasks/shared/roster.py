@@ -95,12 +95,12 @@ def _not_banks(data: Inputs, marks: Mapping[str, bool]) -> dict[str, str]:
     """Say why each candidate is no bank of the system. With no marks, the data must tell."""
     candidates = _candidates(data, marks)
     placements = data.snapshot("placements")
-    lenders = {*data.latest_dates("loans"), *data.latest_dates("interbank_exposures")}
+    lenders = set(data.latest_dates("loans"))
     counterparties = set(placements["entity"][placements["amount"] > 0]) - lenders
     reserves = {name for name in placements["holder"] if _CENTRAL_BANK.search(fold(name))}
     found = dict.fromkeys(candidates, "not_marked") if any(marks.values()) else {}
     found |= dict.fromkeys(counterparties & candidates, "counterparty")
-    found |= dict.fromkeys(reserves.difference(data.latest_dates("loans")), "central_bank")
+    found |= dict.fromkeys(reserves - lenders, "central_bank")
     found |= {name: "not_supervised" for name in candidates if marks.get(name) is False}
     return {name: why for name, why in found.items() if not marks.get(name)}
 

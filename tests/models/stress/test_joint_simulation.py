@@ -248,7 +248,7 @@ def test_certain_and_impossible_defaults_and_no_loss_at_all():
     assert set(simulate(System(apart([1]), None, abroad), draws=1000).totals) == {7}
     nothing = simulate(System(apart([1, -1])), draws=1000)
     assert not nothing.total.es.value.any()
-    assert not nothing.failure.value.any()
+    assert nothing.failure.value.tolist() == [0, 1], "a bank with no capital has failed already"
 
 
 @pytest.mark.parametrize(

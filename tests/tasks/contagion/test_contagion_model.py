@@ -159,7 +159,7 @@ def test_an_empty_network_has_an_index_of_zero(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "balance_sheets", "reason"),
     [
-        ("", sheets([5, -5]), "no_interbank_data"),
+        ("", sheets([5, 5]), "no_interbank_data"),
         ("", sheets([5], interbank_assets=1, interbank_liabilities=1), "too_few_banks"),
         ("", sheets([5, 5], interbank_assets=1), "one_sided_totals"),
         ("estimate = 'none'", sheets([5, 5], interbank_assets=1), "estimate_off"),

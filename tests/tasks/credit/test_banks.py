@@ -80,7 +80,7 @@ def test_exposures_by_rating_and_sector_list_what_is_left_out(mixed):
         ["counted", "2", "trade", 40, 0],
         ["counted", "other", "", 30, 30],
         ["excluded_rating", "1A", "industry", 500, 500],
-        ["excluded_rating", "5", "trade", 70, 70],
+        ["lost", "5", "trade", 70, 70],
     ]
     assert {"loans_left_out", "no_provisions", "no_weights"} <= mixed.reasons("credit")
     assert mixed.reasons("Riskless") == {"no_loans_counted"}
@@ -213,10 +213,17 @@ def test_a_coarse_unit_is_used_as_given_and_noted(tmp_path):
     assert results["borrower_contributions"].borrower.isna().all()
 
 
+def test_loans_with_no_pd_stop_their_banks_and_the_model_if_no_bank_is_left(tmp_path):
+    settings = "[credit]\nexcluded_ratings = []"
+    roster = run(tmp_path / "some", MIXED, settings)["roster"]
+    assert roster.bank[roster.reason == "loans_without_pd"].tolist() == ["A", "Riskless"]
+    alone = run(tmp_path / "all", [loan("A", "a", "1A", 60)], settings, may_fail=True)
+    assert "rated 1A (at A) have no PD" in error_of(alone)
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ("excluded_ratings = []", "2 loans rated 1A (at A, Riskless) have no PD"),
         ('sectors = ["industri"]', "Did you mean 'industry'?"),
         ('weights = { "1" = { gdp = 1 } }', "'gdp', which has no variance"),
         ("loss_unit = 1e-9", "credit.loss_unit is too fine"),

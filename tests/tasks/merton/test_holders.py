@@ -113,6 +113,7 @@ def test_lgd_rules_from_the_most_specific(tmp_path):
     assert used.lgd_mean.tolist() == [0.8, 0.3, 0.7, 0.4, 1 / 11]
     assert found["counterparty_var"].expected_loss[0] == pytest.approx(0.02 * 19 + 0.003 * 11)
     assert {"seniority_without_lgd", "low_default_lgd"} <= found.reasons()
+    assert "claims on Y, Z lose less" in found.message("lgd_below_better_rating")
 
 
 @pytest.mark.parametrize("form", [pytest.param("kendall", marks=pytest.mark.slow), "sine"])

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from tests.support import copy_public, run_models
@@ -22,20 +23,27 @@ def test_independent_values(eve):
     assert not eve.reasons() & {"possible_split", "split_adjusted", "units_may_differ"}
 
 
-def test_the_alerts_that_the_manual_reports(eve):
-    """The spells are found again here from the stored PDs, by pandas."""
-    pds = eve["merton_history"].pivot(index="date", columns="entity", values="pd")
-    earlier = pds.asfreq("D").ffill().shift(30).loc[pds.index]
-    alerted = {"level": pds >= 0.05, "change": (pds >= 2 * earlier) & (pds - earlier >= 0.005)}
+def test_the_alerts_that_the_manual_reports(project, eve):
+    """The spells are found again here, by pandas, from the stored PDs and the spreads' file."""
+    merton = eve["merton_history"].pivot(index="date", columns="entity", values="pd")
+    spreads = pd.read_csv(project / "data" / "cds_spreads.csv", index_col="date", parse_dates=True)
+
+    def alerts(pds):
+        earlier = pds.asfreq("D").ffill().shift(30).loc[pds.index]
+        flags = {"level": pds >= 0.05, "change": (pds >= 2 * earlier) & (pds - earlier >= 0.005)}
+        return pd.concat(flags, axis=1)
+
+    both = pd.concat([alerts(merton), alerts(spreads[:"2008-09-12"] / 1e4 / 0.6)])
+    alerted = both.groupby(level=0).any()["2004":]
     spells = eve["early_warning_history"].query("first_day >= '2004'")
-    first = spells.groupby(["entity", "kind"]).first_day.min()
-    for (entity, kind), day in first.items():
-        assert alerted[kind][entity]["2004":].idxmax() == day
-    assert not any(flags["2004":"2006"].any(axis=None) for flags in alerted.values())
-    assert first[["FNMA", "LEH", "AIG"]].astype(str).tolist() == [
-        *("2007-11-20", "2008-01-23"),
-        *("2008-03-17", "2008-03-18"),
-        *("2008-07-16", "2008-08-20"),
+    first = spells.groupby(["kind", "entity"]).first_day.min()
+    assert first.to_dict() == alerted.idxmax()[alerted.any()].to_dict()
+    assert not alerted[:"2006"].any(axis=None)
+    assert [len(first[kind]) for kind in ("change", "level")] == [20, 7]
+    assert first.unstack()[["FNMA", "LEH", "AIG"]].T.astype(str).values.tolist() == [
+        ["2007-08-06", "2008-01-23"],
+        ["2007-07-26", "2008-03-07"],
+        ["2007-07-31", "2008-08-15"],
     ]
 
 

@@ -42,7 +42,7 @@ def test_limits_by_economic_group(tmp_path):
         ("sound", "Alpha"): "breach",
         ("sound", "C"): "pass",
         ("sound", "D"): "pass",
-        ("sound", "E"): "not_assessed",
+        ("sound", "E"): "breach",
         ("sound", "F"): "not_assessed",
         ("sound", "Gamma"): "not_assessed",
         ("sound", "Iota"): "not_assessed",
@@ -59,6 +59,7 @@ def test_limits_by_economic_group(tmp_path):
         ["bold", 201, 200],
         ["broke", 1, 0],
         ["sound", 151, 150],
+        ["sound", 160, 150],
     ]
     assert results.reasons("sound") == {"limits_without_rating", "large_unassessed_placement"}
     assert results.reasons("unknown") == {"limits_without_capital"}

@@ -16,7 +16,7 @@ _LEAST_POINTS = 0.001
 class Change:
     before: Measure
     now: Measure
-    # Whether it is large enough to tell, and more than the simulation's own noise.
+    # Whether it is large enough to tell, and more than the noise of simulation and estimation.
     material: bool
 
     @property
@@ -35,7 +35,8 @@ class Comparison:
     new_models: list[str] = field(default_factory=list)
     # By model that was compared all the same, the settings behind its figures that differ.
     changed_settings: dict[str, list[str]] = field(default_factory=dict)
-    # Labels of the figures whose level, horizon, method or membership differs.
+    # Labels of the figures whose level, horizon, method or membership differs, and of those for
+    # the system that the previous date lacks.
     unlike: list[str] = field(default_factory=list)
 
     @property
@@ -58,9 +59,9 @@ def compare(t: Language, results: Results, previous: Period, min_change: float) 
             found.changed_settings[model] = changed
         past = {(each.name, each.subject): each for each in measures(t, earlier, model)}
         for now in measures(t, results, model):
-            if (before := past.get((now.name, now.subject))) is None:
+            if (before := past.get((now.name, now.subject))) is None and now.subject:
                 continue
-            if before.basis == now.basis:
+            if before and before.basis == now.basis:
                 found.changes.append(Change(before, now, _is_material(before, now, min_change)))
             elif now.label not in found.unlike:
                 found.unlike.append(now.label)
@@ -81,11 +82,17 @@ def _is_material(before: Measure, now: Measure, min_change: float) -> bool:
     moved = abs(now.value - before.value)
     if moved <= 2 * math.hypot(before.error or 0, now.error or 0):
         return False
+    if _holds(before, now.value) or _holds(now, before.value):
+        return False
     if now.kind == "exponent":
         return abs(10 ** min(now.value - before.value, 9) - 1) >= min_change
     if now.kind == "fraction" and now.subject and moved < _LEAST_POINTS:
         return False
     return moved >= min_change * abs(before.value)
+
+
+def _holds(measure: Measure, value: float) -> bool:
+    return measure.range is not None and measure.range[0] <= value <= measure.range[1]
 
 
 def _only_in(breaches: list[Row], others: list[Row]) -> list[Row]:

@@ -7,6 +7,7 @@ from prudens.report.attention import Concern, bank_concerns, bank_names, counter
 from prudens.report.blocks import Text, Tile, Tiles, Tone
 from prudens.report.changes import Comparison, compare
 from prudens.report.measures import Measure, measures
+from prudens.report.ranges import span
 from prudens.report.results import Period, Results
 from prudens.report.words import bank_name, unit
 from prudens.schemas.language import Language
@@ -85,6 +86,11 @@ class ReportContext:
         return [Tiles([self.tile(each, Text(each.label)) for each in found])] if found else []
 
     def tile(self, measure: Measure, label: Text) -> Tile:
+        if measure.range:
+            # The error of the simulation is nothing beside the range.
+            ends = self.t("90% range: {span}", span=span(self.t, *measure.range, measure.kind))
+            value, meaning = self.t.show(measure.value, measure.kind), f"{measure.meaning}; {ends}"
+            return Tile(label, value, meaning, change=self._change(measure), name=measure.name)
         shown = self.t.show(measure.value, measure.kind, measure.error)
         value, error = (shown, "") if shown.startswith("(") else shown.partition(" ")[::2]
         return Tile(label, value, measure.meaning, error, self._change(measure), name=measure.name)

@@ -28,6 +28,8 @@ class Headline:
     basis: str = ""
     # The entities that a joint measure covers.
     members: Collection[str] = ()
+    # The ends of its 90% estimation range. A move within it is not told as better or worse.
+    range: tuple[float, float] | None = None
 
 
 def headline_rows(spec: ModelSpec, tables: Tables) -> list[dict[str, Any]]:
@@ -49,6 +51,8 @@ def headline_rows(spec: ModelSpec, tables: Tables) -> list[dict[str, Any]]:
             if each.members
             else None,
             "place": places.setdefault(each.measure, len(places) + 1),
+            "value_low": each.range[0] if each.range else None,
+            "value_high": each.range[1] if each.range else None,
         }
         for each in found
     ]

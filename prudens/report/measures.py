@@ -26,6 +26,8 @@ class Measure:
     # Two values can be compared only if this is the same.
     basis: object
     members: frozenset[str]
+    # The ends of its 90% estimation range.
+    range: tuple[float, float] | None = None
 
 
 def measures(t: Language, results: Results, model: str) -> list[Measure]:
@@ -48,6 +50,7 @@ def measures(t: Language, results: Results, model: str) -> list[Measure]:
                 subject=caption.subject(row.subject) if row.subject else "",
                 basis=(row.basis, results.settings.currency if row.kind == "amount" else None),
                 members=frozenset(json.loads(row.members or "[]")),
+                range=None if row.value_low is None else (row.value_low, row.value_high),
             )
         )
     return found

@@ -15,10 +15,12 @@ from prudens.models.creditrisk.cohorts import CohortEstimates, convert_pd, estim
 from prudens.models.creditrisk.factors import FactorScale, scale_factor
 from prudens.models.creditrisk.losses import Histogram, LossDistribution, loss_distribution
 from prudens.models.creditrisk.portfolio import Portfolio, pd_multipliers
+from prudens.models.creditrisk.ranges import CohortLimits, cohort_limits, var_range
 
 __all__ = [
     "Banding",
     "CohortEstimates",
+    "CohortLimits",
     "Contributions",
     "FactorScale",
     "Histogram",
@@ -28,11 +30,13 @@ __all__ = [
     "WeightFit",
     "assess_weights",
     "calibrate_weights",
+    "cohort_limits",
     "contributions",
     "convert_pd",
     "estimate_cohorts",
     "loss_distribution",
     "pd_multipliers",
     "scale_factor",
+    "var_range",
     "workbook_contributions",
 ]

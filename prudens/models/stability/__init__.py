@@ -22,7 +22,10 @@ from prudens.models.stability.indicators import (
     vulnerability,
 )
 from prudens.models.stability.orthant import joint_default
+from prudens.models.stability.ranges import bsi_range, log10_jpod_range, pao_range
 from prudens.models.stability.results import JointDefault, Measures
+from prudens.models.stability.steady import steady_correlation
+from prudens.models.stability.uncertainty import UncertainCorrelation, level_uncertainty
 
 __all__ = [
     "CimdoPrior",
@@ -34,13 +37,19 @@ __all__ = [
     "NoPosterior",
     "Posterior",
     "ShrunkCorrelation",
+    "UncertainCorrelation",
+    "bsi_range",
     "cimdo_measures",
     "cimdo_prior",
     "concentration",
     "exposure_indicator",
     "gaussian_measures",
     "joint_default",
+    "level_uncertainty",
+    "log10_jpod_range",
+    "pao_range",
     "shrunk_correlation",
+    "steady_correlation",
     "systemic_importance",
     "threshold_correlation",
     "vulnerability",

@@ -69,6 +69,8 @@ HEADLINES = ResultTable(
         ),
         text("members", "The entities that a joint measure covers, as a JSON list.", optional=True),
         count("place", "The measure's place among the model's; the first leads."),
+        number("value_low", "Lower end of its 90% estimation range, if it has one.", optional=True),
+        number("value_high", "Upper end of that range.", optional=True),
     ),
     key=("model", "measure", "subject"),
     owner_column="model",

@@ -17,6 +17,7 @@ from prudens.tasks.credit.contributions import write_contributions
 from prudens.tasks.credit.estimates import write_estimates
 from prudens.tasks.credit.figures import Cover, summed_rows
 from prudens.tasks.credit.losses import note_limits, versions, write_losses
+from prudens.tasks.credit.ranges import write_var_range
 from prudens.tasks.credit.scenarios import (
     Scenario,
     named_scenario,
@@ -63,6 +64,7 @@ def _bank(context: Context, bank: str) -> None:
     cover, borrowers = Cover(book.provisions, book.required_capital), book.borrowers
     found = versions(context, calibration, borrowers)
     write_losses(context, bank, found, cover, months)
+    write_var_range(context, calibration, bank, found)
     write_contributions(
         context, calibration, plan.register, bank, found, borrowers, lambda: [(bank, book)]
     )

@@ -12,6 +12,7 @@ from prudens.schemas.table import (
     probability,
     text,
 )
+from prudens.tasks.shared.ranges import range_of
 
 _BANK = text("bank", "The lender.")
 _BANK_OR_POOL = text("bank", "The lender; empty for all banks' loans pooled.", optional=True)
@@ -264,6 +265,22 @@ CREDIT_ADEQUACY = ResultTable(
     model="credit",
 )
 
+CREDIT_VAR_RANGES = ResultTable(
+    "credit_var_ranges",
+    "The range of the VaR behind each bank's verdict. A bank has none if no cohort bears on it.",
+    (
+        _BANK,
+        _LEVEL,
+        _VAR,
+        *range_of(_VAR, "the cohorts' PDs and correlations"),
+        amount("own_pd_exposure", "Exposure at loans' own PDs, whose error the range leaves out."),
+        _HORIZON,
+    ),
+    key=("bank",),
+    model="credit",
+    since="0.2.0",
+)
+
 CREDIT_DISTRIBUTION = ResultTable(
     "credit_distribution",
     "Loss distributions over the horizon, gathered into intervals.",
@@ -390,6 +407,7 @@ TABLES: tuple[ResultTable, ...] = (
     CREDIT_LOSS,
     CREDIT_SYSTEM,
     CREDIT_ADEQUACY,
+    CREDIT_VAR_RANGES,
     CREDIT_DISTRIBUTION,
     CREDIT_CONTRIBUTIONS,
     BORROWER_CONTRIBUTIONS,

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from prudens.engine.context import Context
+from prudens.tasks.merton.ranges import with_ranges
 from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.merton.sources import Sources
 from prudens.tasks.merton.tables import MERTON, MERTON_HISTORY
@@ -21,7 +22,7 @@ def write_estimates(context: Context, sources: Sources) -> None:
     rows = pd.DataFrame({name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]})
     today = rows[rows["date"] == pd.Timestamp(context.as_of)]
     context.write(MERTON_HISTORY, rows[MERTON_HISTORY.names])
-    context.write(MERTON, today[MERTON.names])
+    context.write(MERTON, with_ranges(context, today)[MERTON.names])
     context.write(PDS, today[["entity", "pd"]].assign(source="merton"))
 
 

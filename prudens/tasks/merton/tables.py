@@ -14,12 +14,13 @@ from prudens.schemas.table import (
     text,
     with_error,
 )
+from prudens.tasks.shared.ranges import range_of
 
 _ENTITY = text("entity", "Bank or counterparty.")
 _HOLDER = text("holder", "Who owns the placements.")
 _LEVEL = probability("level", "Confidence level.")
 _SOURCES = ("merton", "cds", "supplied")
-
+_PD = probability("pd", "One-year risk-neutral probability of default.")
 
 _SOLVED = (
     amount("equity", "Market value of equity."),
@@ -28,7 +29,7 @@ _SOLVED = (
     amount("asset_value", "Implied market value of assets."),
     fraction("asset_vol", "Implied yearly volatility of assets."),
     number("distance_to_default", "d2, in standard deviations over one year."),
-    probability("pd", "One-year risk-neutral probability of default."),
+    _PD,
 )
 _BESIDE_CDS = (
     probability("cds_pd", "One-year PD implied by a current CDS quote.", optional=True),
@@ -56,6 +57,7 @@ MERTON = ResultTable(
         count("returns", "Daily returns behind the volatility."),
         day("price_date", "Day of the market value."),
         day("balance_date", "Date of the balance sheet."),
+        *range_of(_PD, "the volatility"),
     ),
     key=("entity",),
     model="merton",

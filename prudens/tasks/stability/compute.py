@@ -27,9 +27,11 @@ from prudens.tasks.stability.portfolios import (
     write_concentration,
 )
 from prudens.tasks.stability.quotes import write_pds
+from prudens.tasks.stability.ranges import paper_ranges
 from prudens.tasks.stability.rows import is_in_range, write_history, write_today
 from prudens.tasks.stability.settings import StabilitySettings
 from prudens.tasks.stability.spec import WEEKLY_CORRELATIONS
+from prudens.tasks.stability.steady import measure_steadily, steady_correlations
 from prudens.tasks.stability.tables import THRESHOLD_CORRELATIONS
 
 _QUOTES = ("cds_spreads", "entity_pds")
@@ -73,6 +75,7 @@ def _start(context: Context) -> list[str]:
         names = listing(thin)
         context.note(reasons.FEW_OBSERVATIONS.note("window", names=names, observations=count))
     context.keep("work", (markets, {portfolio.name: portfolio for portfolio in portfolios}))
+    context.keep("steady", steady_correlations(context, today))
     return [portfolio.name for portfolio in portfolios]
 
 
@@ -118,7 +121,11 @@ def _measure_today(
         answer = measure(market, replace(request, watched=watched), settings)
     if not answer:
         return None
-    write_today(context, portfolio, replace(request, watched=watched), answer)
+    ranges = paper_ranges(market.week, request.members, answer.measures, settings)
+    if not ranges.cells and settings.method == "cimdo":
+        context.note(reasons.NO_RANGES.note(portfolio.name))
+    steady = measure_steadily(market.week, context.kept("steady"), request)
+    write_today(context, portfolio, replace(request, watched=watched), answer, ranges, steady)
     if answer.singular:
         reason = reasons.PRIOR_SHRUNK if settings.method == "cimdo" else reasons.JPOD_SHRUNK
         sizes = {"entities": len(request.members), "observations": len(market.week.window)}

@@ -1,5 +1,7 @@
 """The headline figures of joint default."""
 
+import math
+import sys
 from collections.abc import Iterator
 
 from prudens.report.headlines import Headline
@@ -9,19 +11,45 @@ from prudens.tasks.shared.entity_pds import pd_headlines
 
 def headlines(results: Tables) -> Iterator[Headline]:
     if row := lead_portfolio(results):
-        basis = f"{row.portfolio}, {row.entities} entities, {row.method}"
         covered = results.rows("domino", portfolio=row.portfolio, watchlist=False)
         members = [each.entity for each in covered]
-        if row.log10_jpod is None:
-            # Zero has no logarithm, and so cannot be compared with a figure that is one.
-            yield Headline("jpod", "fraction", 0.0, None, "", f"{basis}, zero", members)
-        else:
-            yield Headline(
-                "jpod", "exponent", row.log10_jpod, row.log10_jpod_se, "", basis, members
-            )
-        if row.bsi is not None:
-            yield Headline("bsi", "number", row.bsi, row.bsi_se, "", basis, members)
+        # The two have other names, so that a steady figure is never compared with the paper's.
+        yield from (_steady if has_steady(row) else _papers)(row, members)
     yield from pd_headlines(results, "cds", "supplied")
+
+
+def has_steady(row: Row) -> bool:
+    return row.steady_jpod is not None
+
+
+def _steady(row: Row, members: list[str]) -> Iterator[Headline]:
+    basis = f"{row.portfolio}, {row.entities} entities"
+    # The range is given in place of the standard error, which would promise too much.
+    jpod, low, high = map(_exponent, (row.steady_jpod, row.steady_jpod_low, row.steady_jpod_high))
+    yield Headline("steady_jpod", "exponent", jpod, None, "", basis, members, (low, high))
+    ends = row.steady_bsi_low, row.steady_bsi_high
+    yield Headline("steady_bsi", "number", row.steady_bsi, None, "", basis, members, ends)
+
+
+def _papers(row: Row, members: list[str]) -> Iterator[Headline]:
+    basis = f"{row.portfolio}, {row.entities} entities, {row.method}"
+    if row.log10_jpod is None:
+        # Zero has no logarithm, and so cannot be compared with a figure that is one.
+        yield Headline("jpod", "fraction", 0.0, None, "", f"{basis}, zero", members)
+    else:
+        jpod, error = row.log10_jpod, row.log10_jpod_se
+        ends = None
+        if row.jpod_low is not None:
+            ends = min(_exponent(row.jpod_low), jpod), _exponent(row.jpod_high)
+        yield Headline("jpod", "exponent", jpod, error, "", basis, members, ends)
+    if row.bsi is not None:
+        ends = None if row.bsi_low is None else (row.bsi_low, row.bsi_high)
+        yield Headline("bsi", "number", row.bsi, row.bsi_se, "", basis, members, ends)
+
+
+def _exponent(probability: float) -> float:
+    """Return the decimal logarithm. A stored 0 stands for anything below the smallest float."""
+    return math.log10(max(probability, sys.float_info.min))
 
 
 def lead_portfolio(results: Tables) -> Row | None:

@@ -110,7 +110,7 @@ def measure(market: Market, request: Request, settings: StabilitySettings) -> An
         # Portfolios often coincide, and so do the weeks of a backfill's histories.
         found = memoised(gaussian_measures, pds, matrix, jpod_correlation=for_jpod, **sizes)
     else:
-        degrees = settings.prior_degrees_of_freedom if settings.prior == "student" else None
+        degrees = prior_degrees(settings)
         matrix = shrunk_with_watchlist(shrunk, matrix) if shrunk else matrix
         try:
             found = cimdo_measures(
@@ -144,6 +144,10 @@ def refuse_large_grid(
 
 def watched_in(week: Week, members: list[str], watchlist: list[str]) -> list[str]:
     return [name for name in watchlist if name in week.usable and name not in members]
+
+
+def prior_degrees(settings: StabilitySettings) -> float | None:
+    return settings.prior_degrees_of_freedom if settings.prior == "student" else None
 
 
 def _grid(settings: StabilitySettings) -> Grid:

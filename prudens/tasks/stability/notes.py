@@ -65,6 +65,24 @@ FEW_OBSERVATIONS = Reason(
     "The JPoD of {names} rests on barely more observations ({observations}) than entities, and "
     'may be far too low. Compare it with a longer window or shrink = "always".',
 )
+NO_STEADY_FIGURES = Reason(
+    "no_steady_figures",
+    "warning",
+    "There is no steady JPoD or BSI: no two entities' PDs both changed in {needed} of the weeks. "
+    "Give a longer history in cds_spreads or entity_pds.",
+)
+MEAN_CORRELATION_USED = Reason(
+    "mean_correlation_used",
+    "warning",
+    "The steady figures give {subject} the mean correlation, for lack of {needed} weekly changes "
+    "in common with any other entity.",
+)
+NO_RANGES = Reason(
+    "no_ranges",
+    "warning",
+    "The paper's figures for {subject} have no ranges: CIMDO found no posterior at the limits of "
+    'the correlations. Lengthen the window, or set prior = "student".',
+)
 PRECISION_SHORT = Reason(
     "precision_short",
     "info",

@@ -105,6 +105,16 @@ def read_weeks(context: Context) -> list[Week]:
     return weeks
 
 
+def past_pds(context: Context, week: Week, count: int) -> Floats:
+    """Return the usable entities' last weekly PDs, each from the source that it uses this week."""
+    quoted, days = context.use(QUOTED_PDS), _weekly(week.day, count)
+    max_age_days = context.section(StabilitySettings).max_quote_age_days
+    cds, supplied = (
+        _Source(each, week.names, max_age_days).on(days) for each in (quoted.cds, quoted.supplied)
+    )
+    return np.where(week.supplied, supplied, cds)[:, list(week.usable.values())]
+
+
 def write_pds(context: Context, weeks: list[Week]) -> None:
     """Write today's PD from each source, and each week's from the source that it uses."""
     quoted, names = context.use(QUOTED_PDS), weeks[-1].names

@@ -10,6 +10,7 @@ from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.stability import (
     Estimate,
+    JointDefault,
     Measures,
     exposure_indicator,
     systemic_importance,
@@ -20,7 +21,9 @@ from prudens.tasks.stability import tables
 from prudens.tasks.stability.limits import assign_bands
 from prudens.tasks.stability.methods import Answer, Request
 from prudens.tasks.stability.portfolios import Portfolio
+from prudens.tasks.stability.ranges import Ranges
 from prudens.tasks.stability.settings import Measure, StabilitySettings
+from prudens.tasks.stability.steady import Steady
 
 
 def is_in_range(measures: Measures) -> bool:
@@ -28,12 +31,20 @@ def is_in_range(measures: Measures) -> bool:
     return _has_bsi(measures) and not np.isnan(_possible(probabilities)).any()
 
 
-def write_today(context: Context, portfolio: Portfolio, request: Request, answer: Answer) -> None:
+def write_today(
+    context: Context,
+    portfolio: Portfolio,
+    request: Request,
+    answer: Answer,
+    ranges: Ranges,
+    steady: Steady,
+) -> None:
     found, members, givens = answer.measures, request.members, request.members + request.watched
     label = {"portfolio": portfolio.name}
     joint = _joint(found)
     how = {"method": context.section(StabilitySettings).method, "shrinkage": answer.shrinkage}
-    context.write(tables.STABILITY, [label | joint | how | {"converged": found.converged}])
+    how |= {"converged": found.converged}
+    context.write(tables.STABILITY, [label | joint | how | ranges.cells | steady.cells])
 
     possible = ~np.isnan(_possible(found.dependence))
     rows, columns = np.nonzero(possible)
@@ -63,6 +74,8 @@ def write_today(context: Context, portfolio: Portfolio, request: Request, answer
         blanks = np.full(len(givens) - len(figure.value), np.nan)
         domino[name] = np.append(figure.value, blanks)
         domino[f"{name}_se"] = np.append(figure.se, blanks)
+    for name, ends in ranges.domino.items():
+        domino[name] = np.append(ends, np.full(len(request.watched), np.nan))
     context.write(tables.DOMINO, label | domino)
 
     context.write(
@@ -75,6 +88,7 @@ def write_today(context: Context, portfolio: Portfolio, request: Request, answer
                 "jpod": jpod.probability,
                 "jpod_se": jpod.se,
             }
+            | _steady_jpod(steady.subgroups.get(group))
             for group, jpod in found.subgroups.items()
             if jpod.log10 <= 0
         ],
@@ -116,6 +130,10 @@ def _joint(found: Measures) -> dict[str, Any]:
         "bsi": found.bsi if has_bsi else math.nan,
         "bsi_se": found.bsi_se if has_bsi else math.nan,
     }
+
+
+def _steady_jpod(jpod: JointDefault | None) -> dict[str, float]:
+    return {"steady_jpod": jpod.probability, "steady_jpod_se": jpod.se} if jpod else {}
 
 
 def _has_bsi(found: Measures) -> bool:

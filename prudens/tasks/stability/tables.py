@@ -13,7 +13,9 @@ from prudens.schemas.table import (
     probability,
     text,
 )
+from prudens.tasks.shared.ranges import range_of
 
+_CORRELATIONS = "the correlations"
 _PORTFOLIO = text("portfolio", "`all`, `system`, or the holder's name.")
 _WEEK = day("date", "Day of the weekly observation; the last is the run's date.")
 _ENTITIES = count("entities", "How many entities the measures cover.")
@@ -26,6 +28,12 @@ _BSI = number(
     minimum=0,
 )
 _JOINT = (_JPOD, _LOG10_JPOD, _BSI, error_of(_JPOD), error_of(_LOG10_JPOD), error_of(_BSI))
+_STEADY_JPOD = probability(
+    "steady_jpod",
+    "JPoD under Prudens's steady correlations. All share one matrix, and so can be compared.",
+    optional=True,
+)
+_STEADY_BSI = number("steady_bsi", "BSI under the steady correlations.", optional=True, minimum=0)
 _GIVEN = text("entity", "The entity whose default is given.")
 _PAO = probability(
     "pao",
@@ -53,7 +61,8 @@ _BANDED = number("value", "The measure: a one-year probability or share, or for 
 
 STABILITY = ResultTable(
     "stability",
-    "Joint default of each portfolio of depositaries.",
+    "Joint default of each portfolio of depositaries. A `jpod` whose matrix was shrunk for that "
+    "portfolio cannot be compared with another; `steady_jpod` can.",
     (
         _PORTFOLIO,
         text("method", "How the measures were computed.", "gaussian", "cimdo", "grid"),
@@ -61,6 +70,14 @@ STABILITY = ResultTable(
         *_JOINT,
         probability("shrinkage", "Weight of the mean correlation in the matrix behind `jpod`."),
         flag("converged", "Whether JPoD, BSI and every PAO reached the precision sought."),
+        *range_of(_JPOD, _CORRELATIONS),
+        *range_of(_BSI, _CORRELATIONS),
+        _STEADY_JPOD,
+        error_of(_STEADY_JPOD),
+        *range_of(_STEADY_JPOD, _CORRELATIONS),
+        _STEADY_BSI,
+        error_of(_STEADY_BSI),
+        *range_of(_STEADY_BSI, _CORRELATIONS),
     ),
     key=("portfolio",),
     model="stability",
@@ -96,6 +113,7 @@ DOMINO = ResultTable(
         error_of(_IMPORTANCE),
         _VULNERABILITY,
         error_of(_VULNERABILITY),
+        *range_of(_PAO, _CORRELATIONS),
     ),
     key=("portfolio", "entity"),
     model="stability",
@@ -110,6 +128,8 @@ SUBGROUP_JPODS = ResultTable(
         text("members", "Their names, in order, parted by ` + `."),
         _JPOD,
         error_of(_JPOD),
+        _STEADY_JPOD,
+        error_of(_STEADY_JPOD),
     ),
     key=("portfolio", "size", "members"),
     model="stability",

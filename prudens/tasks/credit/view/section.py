@@ -18,6 +18,7 @@ from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
 from prudens.tasks.credit.headlines import adequacy
 from prudens.tasks.credit.view.calibration import calibration
+from prudens.tasks.credit.view.ranges import var_ranges
 
 _BINS = 60
 # Cover beyond this multiple of VaR is left off the chart, which it would flatten.
@@ -35,6 +36,7 @@ def section(report: ReportContext) -> Iterator[Block]:
         yield from report.tiles("credit")
         yield from _against_cover(report, banks)
         yield from _verdicts(report, banks)
+        yield from var_ranges(report)
         if pooled := report.results.row("credit_adequacy", bank=None, decisive=True):
             yield from distribution(report, pooled)
         yield from historical_simulation(report, None, banks[0].level)

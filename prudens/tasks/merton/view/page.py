@@ -8,6 +8,7 @@ from prudens.report.charts.canvas import BLUE, HALF, Key
 from prudens.report.charts.lines import log_note
 from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
+from prudens.report.ranges import with_range
 from prudens.report.tables import MOST_ON_A_PAGE
 from prudens.report.view import PageItem
 from prudens.tasks.merton.headlines import var_level
@@ -30,7 +31,7 @@ def page(report: ReportContext, name: str) -> Iterator[PageItem]:
         yield PageItem(sentence, 20)
     yield from (PageItem(figure, 20) for figure in _counterparties(report, name))
     if row := results.row("merton", entity=name):
-        pd, distance = t.percent(row.pd), t.fixed(row.distance_to_default, 2)
+        pd, distance = with_range(t, row, "pd", "fraction"), t.fixed(row.distance_to_default, 2)
         cds = "" if row.cds_pd is None else f" (CDS: {t.percent(row.cds_pd)})"
         sentence = t(
             "Its one-year Merton PD is {pd}{cds}, at {distance} standard deviations from default.",

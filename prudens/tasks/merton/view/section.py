@@ -11,6 +11,7 @@ from prudens.report.charts.lines import MOST_BARS, log_note
 from prudens.report.charts.plot import Reference, Series, plot
 from prudens.report.charts.scales import Axis, exponents
 from prudens.report.context import ReportContext
+from prudens.report.ranges import range_field
 from prudens.report.rows import Row
 from prudens.report.tables import Field, cut, table
 from prudens.report.words import bank_name
@@ -142,6 +143,7 @@ def _listed(report: ReportContext, listed: list[Row]) -> list[Table]:
             Field(t("Asset volatility"), "asset_vol", "fraction"),
             Field(t("Distance"), lambda r: t.fixed(r.distance_to_default, 2), "number"),
             Field("PD", "pd", "fraction"),
+            range_field(t, "pd", "fraction"),
             Field(t("Early warning"), warnings),
         ],
     )

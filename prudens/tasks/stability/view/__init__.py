@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
+from prudens.report.ranges import with_range
 from prudens.report.results import Results
 from prudens.report.view import GRAVE, Caption, Sign, View
 from prudens.schemas.language import ENGLISH, Language
-from prudens.tasks.stability.headlines import lead_portfolio
+from prudens.tasks.stability.headlines import has_steady, lead_portfolio
 from prudens.tasks.stability.settings import StabilitySettings
 from prudens.tasks.stability.view.page import page
-from prudens.tasks.stability.view.section import PORTFOLIOS, section
+from prudens.tasks.stability.view.portfolios import PORTFOLIOS, comparable_portfolios, papers_jpod
+from prudens.tasks.stability.view.section import section
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:
@@ -30,18 +32,28 @@ def _measures(t: Language, results: Results) -> dict[str, Caption]:
             t("defaults expected within a year among the {who}, given at least one", who=who),
             short="BSI",
         )
+        captions["steady_jpod"] = captions["jpod"]._replace(
+            label=t("Steady joint default probability (JPoD)"),
+            meaning=t("that the {who} all default within a year (steady JPoD)", who=who),
+        )
+        captions["steady_bsi"] = captions["bsi"]._replace(label=t("Steady stability index (BSI)"))
     return captions
 
 
 def _summary(results: Results) -> Iterator[str]:
     portfolios = {row.portfolio: row for row in results.rows("stability")}
+    comparable = comparable_portfolios(results)
     for name in [name for name in PORTFOLIOS if name in portfolios] or list(portfolios)[:2]:
         row = portfolios[name]
-        jpod = (
-            ENGLISH.percent(0) if row.log10_jpod is None else ENGLISH.tiny_percent(row.log10_jpod)
-        )
-        bsi = f"; BSI {ENGLISH.fixed(row.bsi, 2)} defaults, given one" if row.bsi else ""
-        yield f"{name} ({row.entities} names): all default in a year (JPoD) {jpod}{bsi}"
+        if has_steady(row):
+            jpod = with_range(ENGLISH, row, "steady_jpod", "fraction")
+            joint, bsi = f"all default in a year (steady JPoD) {jpod}", row.steady_bsi
+        elif name in comparable:
+            joint, bsi = f"all default in a year (JPoD) {papers_jpod(ENGLISH, row)}", row.bsi
+        else:
+            joint, bsi = "JPoD not comparable, as it has another matrix", row.bsi
+        index = f"; BSI {ENGLISH.fixed(bsi, 2)} defaults, given one" if bsi else ""
+        yield f"{name} ({row.entities} names): {joint}{index}"
 
 
 def _holders(results: Results) -> list[str]:
@@ -78,6 +90,13 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
         "own. Such PDs include the market's risk premium.",
         recovery=recovery,
     )
+    if any(map(has_steady, results.rows("stability"))):
+        yield t(
+            "The steady JPoD and BSI are Prudens's own. They take a multivariate normal model, "
+            "with the correlations of up to five years of weekly changes, the latest weighing "
+            "most. A range allows for the error of the correlations, and not for that of the PDs "
+            "or of the model. The paper's figures suppose what follows."
+        )
     if settings.fixed_period:
         first, last = map(t.long_day, settings.fixed_period)
         yield t(

@@ -12,12 +12,18 @@ from prudens.report.charts.lines import error_note, highlight_note, highlighted,
 from prudens.report.charts.plot import Series, plot
 from prudens.report.charts.scales import Axis, exponents
 from prudens.report.context import ReportContext
+from prudens.report.ranges import with_range
 from prudens.report.rows import Row
 from prudens.report.tables import Field, cut, table
-from prudens.report.words import sentence_case
-from prudens.schemas.language import Kind, Language
+from prudens.schemas.language import Kind
 from prudens.schemas.translations import translatable
-from prudens.tasks.stability.headlines import lead_portfolio
+from prudens.tasks.stability.headlines import has_steady, lead_portfolio
+from prudens.tasks.stability.view.portfolios import (
+    comparable_portfolios,
+    papers_jpod,
+    portfolio_name,
+    portfolio_tables,
+)
 
 _MOST_IN_MATRIX = 28
 _MOST_BARS = 12
@@ -31,7 +37,6 @@ VERDICTS = {
     "breach": translatable("▲ in breach"),
     "not_assessed": translatable("not assessed"),
 }
-PORTFOLIOS = {"system": translatable("largest depositaries"), "all": translatable("all entities")}
 
 
 def section(report: ReportContext) -> Iterator[Block]:
@@ -44,25 +49,27 @@ def section(report: ReportContext) -> Iterator[Block]:
         yield from _joint_history(report, lead)
         yield from _dominoes(report, lead)
         yield from _dependence(report, lead)
-    yield from _portfolios(report)
+    yield from portfolio_tables(report)
     yield from _limits(report)
     yield from _bands(report)
-
-
-def portfolio_name(t: Language, name: str) -> str:
-    return t(PORTFOLIOS[name]) if name in PORTFOLIOS else name
 
 
 def _introduction(report: ReportContext, lead: Row) -> Iterator[Prose]:
     t = report.t
     members = report.results.rows("domino", portfolio=lead.portfolio, watchlist=False)
     names = t.listing([row.entity for row in members], 6)
-    jpod = t.figure(lead, "log10_jpod", "exponent") if lead.log10_jpod is not None else t.percent(0)
+    steady = has_steady(lead)
+    jpod = with_range(t, lead, "steady_jpod", "fraction") if steady else papers_jpod(t, lead)
     text = t(
         "The probability that {names} all default within a year is {jpod}.", names=names, jpod=jpod
     )
+    if steady:
+        text += t(
+            " That is Prudens's steady estimate, from years of weekly changes. The figures "
+            "below follow the paper's method, unless they are called steady."
+        )
     if worst := max((r for r in members if r.pao is not None), key=lambda r: r.pao, default=None):
-        pao = t.percent(worst.pao)
+        pao = with_range(t, worst, "pao", "fraction")
         text += t(
             " If {entity} defaults, another of them does too with probability {pao}.",
             entity=worst.entity,
@@ -94,6 +101,7 @@ def _joint_history(report: ReportContext, lead: Row) -> Iterator[Figure]:
     history = report.results.arrays("stability_history", portfolio=lead.portfolio)
     jpod = t("Probability that all default within a year; weekly, logarithmic scale.")
     bsi = t("Defaults expected within a year, given at least one; weekly.")
+    noise = t(" By the paper's method, in which much of the movement is noise in the correlations.")
     charts: tuple[tuple[str, str, str, Kind], ...] = (
         ("JPoD", jpod, "log10_jpod", "exponent"),
         ("BSI", bsi, "bsi", "number"),
@@ -102,7 +110,7 @@ def _joint_history(report: ReportContext, lead: Row) -> Iterator[Figure]:
         if np.isfinite(history[column]).sum() > 1:
             line = Series("", history["date"], history[column], errors=history[f"{column}_se"])
             chart = plot(t, [line], Axis(kind, from_zero=False))
-            yield Figure(f"{name}: {who}", note + error_note(t), chart)
+            yield Figure(f"{name}: {who}", note + noise + error_note(t), chart)
 
 
 def _dominoes(report: ReportContext, lead: Row) -> Iterator[Figure]:
@@ -176,42 +184,6 @@ def _dependence(report: ReportContext, lead: Row) -> Iterator[Figure]:
     yield Figure(title, note + cut(t, _MOST_IN_MATRIX, len(members)), chart)
 
 
-def _portfolios(report: ReportContext) -> list[Table]:
-    t, results = report.t, report.results
-    spread = {row.portfolio: row for row in results.rows("placement_concentration")}
-    rows = results.rows("stability")
-    rows.sort(key=lambda row: (row.portfolio not in ("system", "all"), -row.jpod))
-
-    def name(row: Row) -> Text:
-        if row.portfolio in ("system", "all"):
-            return Text(sentence_case(portfolio_name(t, row.portfolio)))
-        return report.link(row.portfolio)
-
-    def of_spread(header: str, column: str, kind: Kind) -> Field:
-        return Field(header, lambda row: getattr(spread.get(row.portfolio), column, None), kind)
-
-    return table(
-        t,
-        t("Every portfolio"),
-        t(
-            "One-year horizon. Where a row is not one holder's, the amount and concentration are "
-            "those of all placements. "
-        )
-        + report.in_unit,
-        rows,
-        [
-            Field(t("Portfolio"), name),
-            Field(t("Entities"), "entities", "count"),
-            Field("JPoD", "log10_jpod", "exponent"),
-            Field("BSI", "bsi", "number"),
-            of_spread(t("Placed"), "placements", "amount"),
-            of_spread("Herfindahl", "herfindahl", "number"),
-            of_spread(t("Top five"), "top_five_share", "fraction"),
-            of_spread(t("With no PD"), "no_pd_share", "fraction"),
-        ],
-    )
-
-
 def _limits(report: ReportContext) -> list[Table]:
     t = report.t
 
@@ -237,9 +209,11 @@ def nearest_limit(row: Row) -> tuple[bool, float, float]:
 
 
 def _bands(report: ReportContext) -> list[Table]:
-    t = report.t
+    t, comparable = report.t, comparable_portfolios(report.results)
 
     def value(row: Row) -> str:
+        if row.measure == "jpod" and row.portfolio not in comparable:
+            return t("not comparable")
         return t.figure(row, "value", "number" if row.measure == "bsi" else "fraction")
 
     return table(

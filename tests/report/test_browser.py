@@ -86,7 +86,7 @@ def test_the_example_has_every_picture_and_the_warehouse_s_figures(browser, exam
         assert [name for name in _PICTURES if not any(name in title for title in titles)] == []
         loans = results["credit_system"].query("basis == 'mean' and model == 'factor'")
         stored = {
-            "jpod": results["stability"].set_index("portfolio").jpod["system"],
+            "steady_jpod": results["stability"].set_index("portfolio").steady_jpod["system"],
             "loan_var_share": loans.set_index("level").var_share[0.99],
             "instability": results["contagion"].instability.item(),
             "median_pd": results["merton"].pd.median(),

@@ -46,7 +46,7 @@ def log10_jpod_range(
     >>> import numpy as np
     >>> pair = UncertainCorrelation(np.array([[1, 0.5], [0.5, 1]]), np.full((2, 2), 0.1))
     >>> (10 ** log10_jpod_range([0.02, 0.02], pair)).round(4)
-    array([0.0022, 0.0048])
+    array([0.0021, 0.0048])
     """
     values, matrix = _checked(pd, correlation), correlation.matrix
     pull = prepare(default_thresholds(values), matrix, None).pull

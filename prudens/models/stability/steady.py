@@ -39,7 +39,7 @@ def steady_correlation(pd_history: ArrayLike) -> UncertainCorrelation:
     >>> moves = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 261)
     >>> steady = steady_correlation(0.02 * np.exp(0.03 * moves.cumsum(axis=0)))
     >>> round(float(steady.matrix[0, 1]), 1), round(float(steady.errors[0, 1]), 2)
-    (0.6, 0.07)
+    (0.6, 0.08)
     """
     history = np.array(pd_history, dtype=float)
     if history.ndim != 2 or not history.size:

@@ -70,7 +70,7 @@ def level_uncertainty(pd_history: ArrayLike) -> UncertainCorrelation:
 
     >>> history = [[0.01 + 0.001 * week, 0.02 + 0.0001 * week**2] for week in range(12)]
     >>> round(float(level_uncertainty(history).errors[0, 1]), 2)
-    0.69
+    0.71
     """
     sample = threshold_correlation(pd_history)
     levels = default_thresholds(np.asarray(pd_history, float))

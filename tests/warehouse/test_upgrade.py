@@ -55,9 +55,9 @@ def test_it_verifies_shows_reports_exports_and_diffs_unchanged(old):
     # Of the four single failures, East's takes 500 + 300 of assets and South's 300; 2,100 in all.
     by_size = rows(old, "show", "contagion_by_size")
     assert by_size[0]["loss_share"] == pytest.approx((1100 / 4) / (2100 - 2100 / 4))
-    for table in Project.load(old).models.tables:
-        if table != "headlines":
-            prudens(old, "show", table).ok()
+    for name, table in Project.load(old).models.tables.items():
+        if table.since != "0.2.0":
+            prudens(old, "show", name).ok()
     prudens(old, "show", "headlines").refused("older than the table", "0.2.0")
     page = report(old)
     assert set(FIVE) <= set(sections(page))

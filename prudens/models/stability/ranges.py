@@ -44,7 +44,8 @@ def log10_jpod_range(
     A correlation of 0.5 from 103 independent observations lies between 0.367 and 0.613:
 
     >>> import numpy as np
-    >>> pair = UncertainCorrelation(np.array([[1, 0.5], [0.5, 1]]), np.full((2, 2), 0.1))
+    >>> matrix = np.array([[1, 0.5], [0.5, 1]])
+    >>> pair = UncertainCorrelation(matrix, np.full((2, 2), 0.1), matrix)
     >>> (10 ** log10_jpod_range([0.02, 0.02], pair)).round(4)
     array([0.0021, 0.0048])
     """
@@ -67,7 +68,8 @@ def bsi_range(
     Examples
     --------
     >>> import numpy as np
-    >>> pair = UncertainCorrelation(np.array([[1, 0.5], [0.5, 1]]), np.full((2, 2), 0.1))
+    >>> matrix = np.array([[1, 0.5], [0.5, 1]])
+    >>> pair = UncertainCorrelation(matrix, np.full((2, 2), 0.1), matrix)
     >>> bsi_range([0.02, 0.02], pair).round(2)
     array([1.06, 1.14])
     """
@@ -84,14 +86,17 @@ def pao_range(
     Examples
     --------
     >>> import numpy as np
-    >>> pair = UncertainCorrelation(np.array([[1, 0.5], [0.5, 1]]), np.full((2, 2), 0.1))
+    >>> matrix = np.array([[1, 0.5], [0.5, 1]])
+    >>> pair = UncertainCorrelation(matrix, np.full((2, 2), 0.1), matrix)
     >>> pao_range([0.02, 0.02], pair)[:, 0].round(2)
     array([0.11, 0.24])
     """
     values = _checked(pd, correlation)
     # A PAO can rest on a single pair, so each correlation goes to its own limit.
-    limits = _limits(correlation, np.zeros_like(correlation.matrix))
-    return np.sort([(method or _GAUSSIAN)(values, each).pao for each in limits], axis=0)
+    ends = [(method or _GAUSSIAN)(values, each) for each in correlation.pair_limits(DEVIATIONS)]
+    # The range of a PAO near 1 can be as narrow as the error of its ends.
+    widened = [end.pao + sign * end.pao_se for end in ends for sign in (-DEVIATIONS, DEVIATIONS)]
+    return np.asarray(np.clip([np.min(widened, axis=0), np.max(widened, axis=0)], 0, 1))
 
 
 def _checked(pd: ArrayLike, correlation: UncertainCorrelation) -> Floats:

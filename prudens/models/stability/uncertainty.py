@@ -29,21 +29,24 @@ class UncertainCorrelation:
         The correlations.
     errors
         The standard error of each one's Fisher z, which is artanh(correlation).
+    sample
+        The correlations before their noise was taken out. They need not make a valid matrix.
     """
 
     matrix: Floats
     errors: Floats
+    sample: Floats
 
     def block(self, places: ArrayLike) -> "UncertainCorrelation":
         """Return the same for some of the entities."""
         block = np.ix_(np.asarray(places), np.asarray(places))
-        return UncertainCorrelation(self.matrix[block], self.errors[block])
+        return UncertainCorrelation(self.matrix[block], self.errors[block], self.sample[block])
 
     def moved(self, weights: Floats, deviations: float) -> Floats:
         """Return the matrix whose weighted mean z lies so many of its standard errors away.
 
         Every correlation moves together. The move is made in steps, because the error of a mean
-        grows as the correlations rise. With weights of zero, each moves by its own error.
+        grows as the correlations rise.
         """
         z, matrix = fisher_z(self.matrix), self.matrix
         for _ in range(_STEPS):
@@ -51,6 +54,15 @@ class UncertainCorrelation:
             z = z + deviations / _STEPS * share * self.errors
             matrix = _positive_definite(np.tanh(z))
         return matrix
+
+    def pair_limits(self, deviations: float) -> list[Floats]:
+        """Return the matrices with every correlation at its own lower limit, and at its upper.
+
+        The upper starts from the sample, since taking out noise also weakens the closest ties.
+        """
+        move = deviations * self.errors
+        ends = fisher_z(self.matrix) - move, fisher_z(self.sample) + move
+        return [_positive_definite(np.tanh(z)) for z in ends]
 
 
 def level_uncertainty(pd_history: ArrayLike) -> UncertainCorrelation:
@@ -84,18 +96,40 @@ def without_noise(sample: Floats, errors: Floats) -> UncertainCorrelation:
     Noise spreads a sample's correlations apart, which would make the JPoD of many entities far
     too low. A pair whose correlation is NaN takes the mean.
     """
-    z = fisher_z(sample)
+    z, size = fisher_z(sample), len(sample)
     apart = np.abs(sample) < LARGEST_CORRELATION
-    if apart.any():
-        mean = np.average(z[apart], weights=errors[apart] ** -2)
-        z = np.where(np.isnan(z), mean, z)
-        # An error that all pairs share moves their mean, and does not spread them.
-        noise = errors**2 * (1 - error_share(_positive_definite(np.tanh(z)), 1.0 * apart) ** 2)
-        excess = ((z - mean) ** 2 - noise)[apart]
-        spread = max(float(np.average(excess, weights=errors[apart] ** -4)), 0.0)
-        kept = np.sqrt(spread / np.maximum(spread + noise, 1e-12))
-        z = np.where(apart, mean + kept * (z - mean), z)
-    return UncertainCorrelation(_positive_definite(np.tanh(np.nan_to_num(z))), errors)
+    if size > 2 and apart.any():
+        weights = apart * errors**-2
+        mean = np.average(z[apart], weights=weights[apart])
+        gaps = np.where(apart, z - mean, 0)
+        # How closely an entity follows all the rest is known better than any one of its pairs.
+        own = (weights * gaps).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-12)
+        of_entities = (own[:, None] + own) * (size - 1) / (size - 2)
+        parts = zip((of_entities, gaps - of_entities), _noise_shares(mean, size), strict=True)
+        kept = sum(_drawn_in(part, share * errors**2, weights**2) for part, share in parts)
+        z = np.where(apart, mean + kept, np.nan_to_num(z, nan=mean))
+    matrix = _positive_definite(np.tanh(np.nan_to_num(z)))
+    return UncertainCorrelation(matrix, errors, np.where(np.isnan(sample), matrix, sample))
+
+
+def _noise_shares(mean_z: float, size: int) -> tuple[float, float]:
+    """Return the shares of the variance of z that fall on the entities, and on the pairs alone.
+
+    They are exact for equal correlations. The rest is common to all pairs, and spreads none.
+    """
+    rho, pairs = max(math.tanh(mean_z), 0), size * (size - 1) / 2
+    # The correlation of two pairs' errors, with an entity in common and without.
+    linked, disjoint = rho * (1 + 1.5 * rho) / (1 + rho) ** 2, 2 * rho**2 / (1 + rho) ** 2
+    return (
+        (1 + (size - 4) * linked - (size - 3) * disjoint) * (size - 1) / pairs,
+        (1 - 2 * linked + disjoint) * (pairs - size) / pairs,
+    )
+
+
+def _drawn_in(gaps: Floats, noise: Floats, weights: Floats) -> Floats:
+    """Scale gaps down, so that their variance loses that of the noise."""
+    spread = max(float(np.average(gaps**2 - noise, weights=weights)), 0.0)
+    return np.asarray(gaps * np.sqrt(spread / np.maximum(spread + noise, 1e-12)))
 
 
 def error_share(matrix: Floats, weights: Floats) -> float:
@@ -117,6 +151,7 @@ def fisher_z(correlation: Floats) -> Floats:
 
 def _positive_definite(matrix: Floats) -> Floats:
     """Raise the lowest eigenvalues. The result does not depend on the eigenvectors' signs."""
+    matrix = np.where(np.eye(len(matrix), dtype=bool), 1.0, matrix)
     values, vectors = np.linalg.eigh(matrix)
     raised = matrix + (vectors * np.maximum(_LEAST_EIGENVALUE - values, 0)) @ vectors.T
     scale = np.sqrt(raised.diagonal())

@@ -79,7 +79,8 @@ def test_the_steady_ranges(name, process):
 def test_a_pairs_range_is_fishers_interval():
     ends = np.tanh(np.arctanh(0.5) + stats.norm.ppf([0.05, 0.95]) * 0.1)
     expected = [one_factor.log10_jpod([0.02, 0.03], [np.sqrt(end)] * 2) for end in ends]
-    pair = UncertainCorrelation(np.array([[1, 0.5], [0.5, 1]]), np.full((2, 2), 0.1))
+    matrix = np.array([[1, 0.5], [0.5, 1]])
+    pair = UncertainCorrelation(matrix, np.full((2, 2), 0.1), matrix)
     assert log10_jpod_range([0.02, 0.03], pair) == pytest.approx(expected, abs=1e-6)
 
 
@@ -91,3 +92,19 @@ def test_the_error_of_a_mean_correlation_is_that_of_samples():
         sample = np.corrcoef(random.multivariate_normal(np.zeros(5), matrix, 203).T)
         means.append((weights * np.arctanh(np.triu(sample, 1))).sum() / weights.sum())
     assert error_share(matrix, weights) == pytest.approx(np.std(means) * np.sqrt(200), rel=0.05)
+
+
+@pytest.mark.parametrize("estimate", [level_uncertainty, steady_correlation])
+@pytest.mark.parametrize("columns", [[0, 1, 2], [0, 1, 2, 0], range(20)], ids=str)
+def test_rounding_in_the_quotes_leaves_the_ranges_alone(estimate, columns):
+    random = np.random.default_rng(3)
+    history = market(random, LOADINGS["twenty"], 13)[:, columns]
+
+    def ends(noise):
+        found = estimate(history * (1 + noise * random.normal(size=history.shape)))
+        ranges = (each(history[-1], found) for each in (log10_jpod_range, bsi_range, pao_range))
+        return np.column_stack(list(ranges))
+
+    expected = ends(0)
+    for _ in range(3):
+        assert ends(1e-15) == pytest.approx(expected, rel=1e-9)

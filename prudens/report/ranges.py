@@ -20,11 +20,11 @@ def with_range(t: Language, row: Row, column: str, kind: Kind) -> str:
     return t("{figure} (90% range: {span})", figure=figure, span=span(t, low, high, kind))
 
 
+def range_cell(t: Language, row: Row, column: str, kind: Kind) -> Text | None:
+    low, high = getattr(row, f"{column}_low"), getattr(row, f"{column}_high")
+    return None if low is None else Text(span(t, low, high, kind), "quiet")
+
+
 def range_field(t: Language, column: str, kind: Kind) -> Field:
     """Return a table's column for the estimation range of a stored figure."""
-
-    def cell(row: Row) -> Text | None:
-        low, high = getattr(row, f"{column}_low"), getattr(row, f"{column}_high")
-        return None if low is None else Text(span(t, low, high, kind), "quiet")
-
-    return Field(t("90% range"), cell, kind)
+    return Field(t("90% range"), lambda row: range_cell(t, row, column, kind), kind)

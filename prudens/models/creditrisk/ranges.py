@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from prudens.models._arrays import Floats
-from prudens.models._range import CONFIDENCE, DEVIATIONS, ENDS, persistence, variance_limits
+from prudens.models._range import CONFIDENCE, persistence, variance_limits
 from prudens.models.creditrisk.banding import Banding
 from prudens.models.creditrisk.cohorts import estimate_cohorts
 from prudens.models.creditrisk.losses import LossDistribution, loss_distribution
@@ -67,9 +66,8 @@ def cohort_limits(loans: ArrayLike, defaults: ArrayLike) -> CohortLimits:
     # Persistent rates vary less about their own mean than about the true one.
     hidden = (1 - 1 / count) / (1 - 1 / for_mean)
 
-    # The mean of a gamma cycle has chi-square limits. Student's t allows for its unknown variance.
-    widening = (special.stdtrit(for_variance - 1, ENDS[1]) / DEVIATIONS) ** 2
-    of_mean = np.fmax(found.covariances.diagonal(), 1e-9) * hidden * widening / for_mean
+    # The mean of a gamma cycle has chi-square limits.
+    of_mean = np.fmax(found.covariances.diagonal(), 1e-9) * hidden / for_mean
     of_cycle = np.log([variance_limits(2 / min(each, _MOST_OF_MEAN)) for each in of_mean]).T
     with np.errstate(divide="ignore", invalid="ignore"):
         moves = np.hypot(np.log(found.binomial_interval / found.pd), of_cycle) * [[-1], [1]]

@@ -35,7 +35,7 @@ def test_all_default_no_more_often_than_some_of_them(contrary):
 
 def test_the_papers_jpods_of_different_matrices_are_not_shown_together(contrary):
     folder, results = contrary
-    table = words(report(folder), "stability").split("by the paper's method A")[-1]
+    table = words(report(folder), "stability")
     assert "All entities 20 not comparable" in table
     assert "Large 15 not comparable" in table
     assert "Small 2 not comparable" not in table

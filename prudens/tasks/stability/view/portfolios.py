@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from prudens.report.blocks import Table, Text
 from prudens.report.context import ReportContext
-from prudens.report.ranges import range_field, with_range
+from prudens.report.ranges import range_cell, range_field, with_range
 from prudens.report.results import Results
 from prudens.report.rows import Row
 from prudens.report.tables import Field, table
@@ -25,6 +25,10 @@ def papers_jpod(t: Language, row: Row) -> str:
     """Write the paper's JPoD, from its logarithm where it has no range or is too small for one."""
     if row.jpod and row.jpod_low is not None:
         return with_range(t, row, "jpod", "fraction")
+    return _from_logarithm(t, row)
+
+
+def _from_logarithm(t: Language, row: Row) -> str:
     return t.percent(0) if row.log10_jpod is None else t.tiny_percent(row.log10_jpod)
 
 
@@ -61,9 +65,12 @@ def portfolio_tables(report: ReportContext) -> Iterator[Table]:
         return Field(header, lambda row: getattr(spread.get(row.portfolio), column, None), kind)
 
     def jpod(row: Row) -> Text:
-        if row.portfolio in comparable:
-            return Text(papers_jpod(t, row))
-        return Text(t("not comparable"), "quiet")
+        if row.portfolio not in comparable:
+            return Text(t("not comparable"), "quiet")
+        return Text(_from_logarithm(t, row))
+
+    def jpod_range(row: Row) -> Text | None:
+        return range_cell(t, row, "jpod", "fraction") if row.portfolio in comparable else None
 
     who = [Field(t("Portfolio"), name), Field(t("Entities"), "entities", "count")]
     steady = [
@@ -95,6 +102,11 @@ def portfolio_tables(report: ReportContext) -> Iterator[Table]:
             "A JPoD that comes from another matrix than the rest is not comparable, and is given "
             "only in the stored table."
         )
-    bsi = Field("BSI", lambda row: Text(with_range(t, row, "bsi", "number")), "number")
-    fields = [*who, Field("JPoD", jpod, "fraction"), bsi]
+    fields = [
+        *who,
+        Field("JPoD", jpod, "fraction"),
+        Field(t("90% range"), jpod_range, "fraction"),
+        Field("BSI", lambda row: row.bsi, "number"),
+        range_field(t, "bsi", "number"),
+    ]
     yield from table(t, t("Every portfolio, by the paper's method"), note, rows, fields)

@@ -108,3 +108,21 @@ def test_rounding_in_the_quotes_leaves_the_ranges_alone(estimate, columns):
     expected = ends(0)
     for _ in range(3):
         assert ends(1e-15) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_odd_markets_have_ordered_and_possible_ends(seed):
+    """Short or gapped histories with twins, mirrors, and PDs from 1e-9 to 0.999."""
+    random = np.random.default_rng(seed)
+    size, weeks = random.choice([1, 2, 3, 6, 14]), random.choice([3, 4, 12, 40])
+    walks = random.normal(size=(60, size)).cumsum(axis=0)[:, random.integers(size, size=size)]
+    levels = random.uniform(-6, 3, size) + 0.01 * random.choice([-1, 1], size) * walks
+    history = special.ndtr(levels)
+    gapped = np.where(np.arange(60)[:, None] < random.integers(50, size=size), np.nan, history)
+    for found in (level_uncertainty(history[-weeks:]), steady_correlation(gapped)):
+        low, high = log10_jpod_range(history[-1], found)
+        assert low <= high <= np.log10(history[-1].min()) + 0.05
+        low, high = bsi_range(history[-1], found)
+        assert 1 <= low <= high <= size
+        low, high = pao_range(history[-1], found)
+        assert np.all((low >= 0) & (low <= high) & (high <= 1))

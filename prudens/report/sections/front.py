@@ -137,7 +137,7 @@ def _worse(report: ReportContext) -> Points:
     points = [_rise(t, changes) for changes in groups.values()]
     if not points and comparison.changes:
         least = t.level(report.options.min_change)
-        text = t("No figure rose by {least} or more.", least=least)
+        text = t("No figure rose by {least} or more, and by more than its noise.", least=least)
         points = [Point(text)]
     elif not points:
         points = [Point(t("No figure can be compared."))]

@@ -17,6 +17,7 @@ from prudens.tasks.credit.contributions import write_contributions
 from prudens.tasks.credit.estimates import write_estimates
 from prudens.tasks.credit.figures import Cover, summed_rows
 from prudens.tasks.credit.losses import hold_against_cover, note_limits, versions, write_losses
+from prudens.tasks.credit.ranges import write_var_range
 from prudens.tasks.credit.register import Register, open_register
 from prudens.tasks.credit.scenarios import (
     Scenario,
@@ -73,6 +74,7 @@ def _bank(context: Context, bank: str) -> None:
     borrowers = book.borrowers
     found = versions(context, calibration, borrowers)
     write_losses(context, bank, found, cover, months, capital)
+    write_var_range(context, calibration, bank, found)
     decisive = list(found.values())[-1]
     var = decisive.var[list(decisive.levels).index(context.section(CreditSettings).adequacy_level)]
     hold_against_cover(context, calibration, bank, book, cover, var)

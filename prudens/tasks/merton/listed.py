@@ -33,6 +33,8 @@ class Listed:
     balance_day: np.datetime64
     debt_is_split: bool
     price_moved_on: date | None
+    # Every daily return up to the run's date.
+    returns: Floats
 
     @property
     def solved(self) -> Flags:
@@ -119,6 +121,7 @@ class _Estimator:
             balance_day=pick_days(self._dated, sheet)[-1],
             debt_is_split=bool(sheet[-1] >= 0 and self._split[sheet[-1]]),
             price_moved_on=pick_days(quotes.moved_on, latest(quotes.days, self._today))[0].item(),
+            returns=(quotes.returns / np.sqrt(quotes.steps))[~np.isnan(quotes.returns)],
         )
         self._context.note(*self._obstacles(entity, listed))
         if listed.solved.any():

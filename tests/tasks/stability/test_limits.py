@@ -55,6 +55,7 @@ def test_limits_by_economic_group(tmp_path):
     assert (alpha.rating, alpha.share_of_capital, alpha.limit_share) == ("AA", 1.51, 1.5)
     breaches = results["breaches"][["subject", "value", "limit"]].to_numpy().tolist()
     assert breaches == [
+        ["broke", -5, 0],
         ["bold", 201, 200],
         ["bold", 201, 200],
         ["broke", 1, 0],

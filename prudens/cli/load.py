@@ -57,7 +57,8 @@ def _describe(found: Ingested) -> None:
             )
         known = "" if file.name in found.parsed else ", unchanged"
         say(f"{file.name} -> {file.batch.dataset}: {counts}{known}", "bold")
-        say(f"  {reading.description}")
+        for line in (reading.description, *found.overviews.get(file.name, [])):
+            say(f"  {line}")
     for note in found.notes:
         about = "" if note.subject in note.message else f"{note.subject}: "
         say(f"{note.severity}: {about}{note.message}", SEVERITY_STYLES[note.severity])

@@ -14,12 +14,17 @@ from prudens.engine.data_notes import file_notes
 from prudens.engine.discovery import load_models
 from prudens.engine.faults import TransientFault
 from prudens.engine.project import Project
+from prudens.engine.rereading import EarlierReadings
 from prudens.intake import Fault, Refused, Source, find_sources, read_source
+from prudens.intake.identity import headers_in_doubt
+from prudens.intake.overview import overview
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.errors import MOST_FAULTS, PrudensError
+from prudens.schemas.names import fold
 from prudens.schemas.notes import Note
 from prudens.schemas.records import Input, Plan, Trigger
 from prudens.schemas.settings import Settings
+from prudens.schemas.sql import connect
 from prudens.warehouse import batches
 from prudens.warehouse.files import sha256
 from prudens.warehouse.inputs import Inputs
@@ -50,6 +55,8 @@ class Ingested:
     # The names that were parsed now, rather than found in the warehouse.
     parsed: set[str] = field(default_factory=set)
     notes: list[Note] = field(default_factory=list)
+    # By name, a few lines on what each file's rows are about. Only `check` gives them.
+    overviews: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def inputs(self) -> list[Input]:
@@ -94,6 +101,13 @@ def check(project: Project, progress: Progress = lambda *_: None) -> Ingested:
     with _scratch(project) as staging:
         found = _read_all(project, staging, progress, keep_originals=False)
         found.notes += notes_on_files(project, found.files, staging)
+        with connect(staging / "spill", project.settings.database_memory_gb) as database:
+            for file in found.files:
+                dataset, reading = DATASETS[file.batch.dataset], file.batch.reading
+                if reading.rows_stored:
+                    found.overviews[file.name] = overview(
+                        database, file.rows, dataset, reading.columns
+                    )
     return found
 
 
@@ -121,15 +135,18 @@ def _read_all(
     refusals: dict[str, Refused] = {}
     sources: list[Source] = []
     try:
-        sources, found.notes = find_sources(project.folder, project.settings)
+        sources, found.notes, unfound = find_sources(project.folder, project.settings)
     except Refused as refusal:
-        refusals["data/"] = refusal
+        unfound = refusal.faults
+    if unfound:
+        refusals["data/"] = Refused(unfound)
+    earlier = EarlierReadings(project)
     # The sheets of a workbook, or the members of a zip file, share one hash.
     identify = cache(_identify)
     for source in sources:
         report = partial(progress, source.name)
         try:
-            file = _read(project, source, identify, staging, report, keep_originals)
+            file = _read(project, source, identify, earlier, staging, report, keep_originals)
         except Refused as refusal:
             refusals[source.name] = refusal
             continue
@@ -138,18 +155,30 @@ def _read_all(
             found.parsed.add(source.name)
     with closing(Inputs(found.files, date.max, project.settings, staging / "spill")) as data:
         clashes = list(conflicts(data))
+        refusals |= {fault.file: Refused([fault]) for fault in _doubtful_headers(found.files, data)}
     if refusals or clashes:
         share = max(3, MOST_FAULTS // max(1, len(refusals)))
         faults = [str(fault) for refusal in refusals.values() for fault in refusal.faults[:share]]
         total = len(clashes) + sum(refusal.total for refusal in refusals.values())
         raise FilesRefused(clashes + faults, total, list(refusals))
+    found.notes += earlier.notes(found.files, found.parsed)
     return found
+
+
+def _doubtful_headers(files: list[StoredFile], data: Inputs) -> Iterator[Fault]:
+    doubtful = [file for file in files if file.batch.reading.named_by_headers]
+    for dataset in sorted({file.batch.dataset for file in doubtful}):
+        own = {file.name: file.rows for file in doubtful if file.batch.dataset == dataset}
+        known = [name for file in files if file.name not in own for name in file.batch.first_seen]
+        known += data.spellings.aliases
+        yield from headers_in_doubt(DATASETS[dataset], own, set(map(fold, known)))
 
 
 def _read(
     project: Project,
     source: Source,
     identify: Callable[[Path], tuple[tuple[int, int], str]],
+    earlier: EarlierReadings,
     staging: Path,
     progress: Callable[[float], None],
     keep_original: bool,
@@ -181,6 +210,7 @@ def _read(
         raise TransientFault(
             f"{source.name} changed while it was read. Try again once it is whole."
         )
+    reading = reading.model_copy(update={"corrects": earlier.corrected_by(source, content, folder)})
     batches.seal_batch(folder, content, source.dataset, options, reading, memory_gb)
     return batches.load_file(folder, source.name)
 

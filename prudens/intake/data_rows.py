@@ -10,6 +10,8 @@ import pyarrow.compute as pc
 from prudens.intake.formats.grid import BLANKS, Block, Grid, Mask, Row, all_bytes, as_mask
 from prudens.intake.layouts.layout import Layout, figures, is_quoted
 from prudens.intake.layouts.vocabulary import TOTAL
+from prudens.intake.legend import legend_start
+from prudens.intake.selection import Selection
 from prudens.intake.source import Options
 from prudens.intake.values.dates import readings
 from prudens.intake.values.marks import is_missing
@@ -44,11 +46,14 @@ class DataRows:
             for place, name in self._used.items()
             if place not in self._figures and not dataset.column(name).optional
         }
+        self.selection = Selection(layout, options)
         self.rows_read = 0
         self.rows_skipped = 0
         # The first lines left out although they hold something.
         self.remarks: list[int] = []
         self.totals: list[Row] = []
+        # What the footer says, which may be the unit.
+        self.footer: list[str] = []
 
     def blocks(self) -> Generator[Block]:
         """The rows of data."""
@@ -60,11 +65,13 @@ class DataRows:
             block = self._without_remarks(self._without(block, self._blank(block)))
             if held:
                 block = block.after(held)
-            end = self._footer_start(block)
-            held = block[end:]
-            for start in range(0, end, step):
-                yield block[start : min(end, start + step)]
+            end = self._footer_start(block[: self._legend_start(block)])
+            block, held = block[:end], block[end:]
+            block = self._without(block, ~self.selection.keeps(block))
+            for start in range(0, len(block), step):
+                yield block[start : start + step]
         if held:
+            self.footer = [cell for row in range(len(held)) for cell in held.cells(row)]
             self._skip_remarks(held, np.ones(len(held), bool))
 
     def _without(self, block: Block, rows: Mask) -> Block:
@@ -120,6 +127,8 @@ class DataRows:
         keys = {name: row.cell(place) for place, name in self._keys.items()}
         if "date" in keys and re.match(_TOTAL_LABEL, keys["date"]):
             return True
+        if is_quoted(self._dataset) and not self._dates:
+            return any(map(TOTAL.fullmatch, keys.values()))
         if is_quoted(self._dataset) or not self._figures:
             return not self._dated(row) and bool(self._figures) and self._says_total(row)
         named = [*self._dataset.entity_columns, "rating"]
@@ -137,6 +146,12 @@ class DataRows:
 
     def _has_data(self, row: Row) -> bool:
         return self._dated(row) or any(is_number(row.cell(place)) for place in self._figures)
+
+    def _legend_start(self, block: Block) -> int:
+        if not self._dates or not self._figures:
+            return len(block)
+        keys = [place for place in self._keys if place not in self._dates]
+        return legend_start(block, self._dates, keys, self._options.date_format)
 
     def _footer_start(self, block: Block) -> int:
         """A footer is prose, so that a last row which is damaged or cut short is still refused."""

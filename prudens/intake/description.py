@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 from prudens.intake.faults import quoted
 from prudens.intake.formats.grid import Grid, Row
-from prudens.intake.layouts.layout import Layout
+from prudens.intake.layouts.layout import Layout, figures
 from prudens.intake.values.columns import ColumnReader, NumberReader, TextReader
 from prudens.intake.values.numbers import read_number
+from prudens.schemas.datasets import Dataset
 from prudens.schemas.names import fold
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.reasons import intake as reasons
@@ -19,6 +20,8 @@ _CONVENTIONS = {
     "dmy": "day-first dates",
     "mdy": "month-first dates",
     "ymd": "year-first dates",
+    "padded": "2010.1 is October",
+    "bare": "2010.1 is January",
 }
 
 
@@ -29,8 +32,11 @@ def describe(grid: Grid, layout: Layout, readers: dict[str, ColumnReader]) -> st
     if layout.header.line > 1:
         shape.append(f"rows from line {layout.header.line + 1}")
     for name, reader in readers.items():
-        place = layout.series[0].places.get(name) if len(layout.series) == 1 else None
-        label = name if place is None else layout.label(place)
+        label = name
+        if layout.accounts and name in layout.accounts.labels:
+            label = " or ".join(layout.accounts.labels[name])
+        elif len(places := {each.places.get(name) for each in layout.series}) == 1:
+            label = name if (place := places.pop()) is None else layout.label(place)
         times = reader.scaling.times if isinstance(reader, NumberReader) else 1
         if fold(label) != name or times != 1:
             shape.append(f"{name} = {label}" + (f" x {times:g}" if times != 1 else ""))
@@ -47,6 +53,36 @@ def ignored_columns(head: list[Row], layout: Layout) -> Iterator[Note]:
     ]
     if names:
         yield reasons.IGNORED_COLUMNS.note("", names=listing(names))
+
+
+def empty_columns(layout: Layout, dataset: Dataset, filled: set[tuple[int, str]]) -> Iterator[Note]:
+    """Warn of a table with no rows, or of a column of figures with none, as a failed download has.
+
+    The columns of a template from `prudens init` are there to be left empty.
+    """
+    labels = layout.header.cells
+    template = labels == dataset.names[: len(labels)] and (
+        labels == dataset.names
+        or (dataset.column(labels[-1]).optional and labels[-1] not in figures(dataset))
+    )
+    if template or layout.matrix:
+        return
+    if not filled:
+        yield reasons.NO_ROWS.note("")
+        return
+    columns = [
+        (number, name, place)
+        for number, series in enumerate(layout.series)
+        for name, place in series.places.items()
+        if dataset.column(name).kind == "number"
+    ]
+    live = {place for number, name, place in columns if (number, name) in filled}
+    # A year for which there is nothing yet is no failure.
+    if len({series.constants.get("date") for series in layout.series}) == 1:
+        dead = sorted({place for _, _, place in columns} - live)
+        dead += [place for place in layout.ignored if layout.label(place).upper() == "#ERROR"]
+        if dead:
+            yield reasons.EMPTY_COLUMNS.note("", names=listing(list(map(layout.label, dead))))
 
 
 def labels_alike(readers: dict[str, ColumnReader]) -> Iterator[Note]:

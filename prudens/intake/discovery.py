@@ -6,10 +6,9 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from prudens.intake.faults import Fault, Refused, naming, refusal
-from prudens.intake.formats import open_grid
 from prudens.intake.formats.containers import Content, members
 from prudens.intake.formats.workbook import sheets
-from prudens.intake.layouts import find_layout
+from prudens.intake.layouts import find_layout, open_table
 from prudens.intake.paths import captures, files_under, is_clutter, matching_files
 from prudens.intake.source import READER_VERSION, Options, Source
 from prudens.schemas.datasets import BALANCE_SHEETS, DATASETS, INTERBANK_EXPOSURES
@@ -24,7 +23,9 @@ from prudens.schemas.reasons.intake import (
 from prudens.schemas.settings import Settings
 from prudens.schemas.settings.intake import Conventions, SourceSettings
 
-_ENDING = re.compile(r"(?i)(\.(csv|tsv|tab|txt|dat|prn|psv|parquet|pq|gz|zip|xls[xmb]?|ods))+$")
+_ENDING = re.compile(
+    r"(?i)(\.(csv|tsv|tab|txt|dat|prn|psv|parquet|pq|gz|zip|xls[xmb]?|ods|dta|sas7bdat|xpt))+$"
+)
 # What may lie in a dataset's folder without being data.
 _DOCUMENT = re.compile(
     r"(?i)(readme|leeme|léeme|license).*"
@@ -34,8 +35,10 @@ _DOCUMENT = re.compile(
 _Claim = tuple[SourceSettings, dict[str, str]]
 
 
-def find_sources(project_folder: Path, settings: Settings) -> tuple[list[Source], list[Note]]:
-    """Every table to read, in name order, and notes on what is left unread."""
+def find_sources(
+    project_folder: Path, settings: Settings
+) -> tuple[list[Source], list[Note], list[Fault]]:
+    """Every table to read, in name order; notes on what is left unread; and what is not found."""
     search = _Search(project_folder / "data", settings)
     mapped: dict[str, list[_Claim]] = {}
     for entry in settings.sources:
@@ -54,19 +57,28 @@ def find_sources(project_folder: Path, settings: Settings) -> tuple[list[Source]
                 search.add_file(name, mapped.get(name, []))
         except Refused as refused:
             search.faults += refused.faults
-    if search.faults:
-        raise Refused(search.faults)
-    return _with_unique_names(search.sources), search.notes
+    return _with_unique_names(search.all_sources()), search.notes, search.faults
 
 
 class _Search:
     def __init__(self, data: Path, settings: Settings) -> None:
         self.data, self.settings = data, settings
-        self.sources: list[Source] = []
+        self.sources: list[tuple[SourceSettings, Source]] = []
+        self._file = ""
         self.notes: list[Note] = []
         self.faults: list[Fault] = []
 
+    def all_sources(self) -> list[Source]:
+        tables = Counter(id(entry) for entry, _ in self.sources)
+        return [
+            replace(source, options=source.options | {"shares_ignore": True})
+            if entry.ignore and tables[id(entry)] > 1
+            else source
+            for entry, source in self.sources
+        ]
+
     def add_file(self, name: str, claims: list[_Claim]) -> None:
+        self._file = name
         if re.search("[\ud800-\udfff]", name):
             raise refusal("the file's name is not valid text", "Rename it")
         dataset = _dataset_of(name)
@@ -139,9 +151,11 @@ class _Search:
             options = options.model_copy(update={"title": None})
         stated = options.model_dump(mode="json", exclude={"dataset"}, exclude_defaults=True)
         stated["reader"] = READER_VERSION
-        source = Source(name, content.path, entry.dataset, stated, content.max_unpacked_gb)
-        if source not in self.sources:
-            self.sources.append(source)
+        source = Source(
+            name, content.path, entry.dataset, stated, content.max_unpacked_gb, self._file
+        )
+        if all(source != other for _, other in self.sources):
+            self.sources.append((entry, source))
 
 
 def _share_out(
@@ -188,10 +202,10 @@ def _title_matters(content: Content, options: Options) -> bool:
         return True
     try:
         untitled = options.model_copy(update={"title": None})
-        layout = find_layout(open_grid(content, untitled).head, untitled)
+        layout = find_layout(open_table(content, untitled), untitled)
     except Refused:
         return True
-    if layout is None or layout.matrix:
+    if layout is None or layout.matrix or layout.accounts:
         return True
     return any(note.reason == ASSUMED_VALUE.code for note in layout.notes)
 

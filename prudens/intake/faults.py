@@ -19,6 +19,8 @@ class Fault:
     column: str | None
     problem: str
     remedy: str
+    # The lines of a [[sources]] entry to start from.
+    entry: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         place = [self.file]
@@ -26,7 +28,10 @@ class Fault:
             place.append(f"line {self.line}")
         if self.column:
             place.append(f"column {self.column}")
-        return _printable(f"{', '.join(place)}: {self.problem}. {self.remedy}.")
+        lines = [f"{', '.join(place)}: {self.problem}. {self.remedy}."]
+        if self.entry:
+            lines += ["An entry for prudens.toml to start from:", *self.entry]
+        return "\n    ".join(map(_printable, lines))
 
 
 class Refused(Exception):

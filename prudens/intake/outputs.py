@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,8 @@ class GoodRows:
         self.count = 0
         # Every spelling of an entity in the key.
         self.names: set[str] = set()
+        # The columns that hold anything, each after its series.
+        self.filled: set[tuple[int, str]] = set()
         self._writer = _Writer(path, dataset)
         # Where the rows came from, as runs of lines: the first row, its line and its series.
         self._runs: list[Indices] = []
@@ -72,6 +75,12 @@ class GoodRows:
         self._runs.append(np.array([self.count + starts, lines[starts], series[starts]]))
         self._run_starts.append(self.count)
         self.count += len(table)
+        for name in self._dataset.names:
+            if table[name].null_count < len(table):
+                some = series[starts]
+                if table[name].null_count and len(stack.layout.series) > 1:
+                    some = series[table[name].is_valid().to_numpy()]
+                self.filled.update((each, name) for each in np.unique(some).tolist())
         for name in set(self._dataset.entity_columns) & set(self._dataset.key):
             self.names.update(pc.unique(table[name]).to_pylist())
 
@@ -105,6 +114,11 @@ class GoodRows:
             writer.close()
         draft.replace(self.path)
         self.count -= len(numbers)
+
+    def replace(self, table: pa.Table) -> None:
+        with closing(_Writer(self.path, self._dataset)) as writer:
+            writer.write(table)
+        self.count = len(table)
 
     def _groups(self, from_row: int = 0) -> Iterator[tuple[int, pa.Table]]:
         start = 0

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pyarrow.compute as pc
@@ -10,15 +12,17 @@ import pyarrow.parquet as pq
 
 from prudens.intake import description
 from prudens.intake.conventions import settle
+from prudens.intake.currencies import currency_notes
 from prudens.intake.data_rows import DataRows
 from prudens.intake.duplicates import Repeats, find_repeats
-from prudens.intake.faults import Fault, Faults, Refused, naming, quoted
-from prudens.intake.formats import open_grid
+from prudens.intake.faults import Fault, Faults, Refused, naming, quoted, refusal
 from prudens.intake.formats.containers import Content
 from prudens.intake.formats.grid import Block, Grid
-from prudens.intake.formats.workbook import Sheet
-from prudens.intake.layouts import find_layout
+from prudens.intake.identity import sums_of_others
+from prudens.intake.layouts import find_layout, open_table
+from prudens.intake.layouts.entry import entry_to_start_from
 from prudens.intake.layouts.layout import Layout
+from prudens.intake.merging import clashing_rows, merged_rows
 from prudens.intake.outputs import GoodRows, RejectedRows, money_column
 from prudens.intake.rows import Stack, read_rows
 from prudens.intake.source import Options, Source
@@ -27,10 +31,12 @@ from prudens.intake.values.columns import (
     CodeReader,
     ColumnReader,
     DateReader,
+    DottedMonthReader,
     NumberReader,
     TextReader,
 )
-from prudens.schemas.datasets import DATASETS
+from prudens.intake.values.date_doubts import date_faults, date_notes
+from prudens.schemas.datasets import BALANCE_SHEETS, DATASETS
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.reasons import intake as reasons
 from prudens.schemas.records import REJECTS_FILE, ROWS_FILE, Reading
@@ -48,8 +54,8 @@ def read_source(
     content = Content(source.path, options.member, source.max_unpacked_gb)
     try:
         with naming(source.name):
-            grid = open_grid(content, options)
-            layout = find_layout(grid.head, options)
+            grid = open_table(content, options)
+            layout = _layout(source, grid, options)
             if layout is None:
                 return _no_table(grid, options, folder)
             reading = _Reader(grid, layout, options, folder).read(memory_gb, progress)
@@ -61,6 +67,17 @@ def read_source(
     progress(1.0)
     prefix = f"{wrapping}, " if wrapping else ""
     return reading.model_copy(update={"description": prefix + reading.description})
+
+
+def _layout(source: Source, grid: Grid, options: Options) -> Layout | None:
+    try:
+        return find_layout(grid, options)
+    except Refused as refused:
+        if not grid.head or not options.header or options.layout:
+            raise
+        *others, last = refused.faults
+        entry = entry_to_start_from(source.file, grid.head, options)
+        raise Refused([*others, replace(last, entry=entry)], refused.total) from None
 
 
 def _no_table(grid: Grid, options: Options, folder: Path) -> Reading:
@@ -96,8 +113,14 @@ class _Reader:
             except Refused as stop:
                 self.faults.add(None, stop.total, stop.faults, fatal=True)
         rows = self.good.count + self.bad
-        repeats = self._repeats(memory_gb)
+        for label, days in self._days():
+            doubts = list(date_faults(label, days, self.options))
+            self.faults.add("dates", len(doubts), doubts, fatal=True)
+        merged = self._merge_accounts() if self.layout.accounts else 0
+        repeats = None if self.layout.accounts else self._repeats(memory_gb)
         self._refuse_if_bad(rows)
+        if self.options.where and not rows:
+            raise refusal("`where` keeps no row of data", "Correct it in [[sources]]")
         if repeats:
             self.good.drop(repeats.rows)
         collapsed = len(repeats.rows) if repeats else 0
@@ -108,8 +131,9 @@ class _Reader:
             rows_read=self.data_rows.rows_read * series,
             rows_stored=self.good.count,
             rows_rejected=self.bad,
-            rows_skipped=self.data_rows.rows_skipped * series + self.vacant + collapsed,
+            rows_skipped=self.data_rows.rows_skipped * series + self.vacant + collapsed + merged,
             notes=list(self._notes(rows, collapsed)),
+            named_by_headers=self.layout.named_by_headers,
         )
 
     @property
@@ -120,19 +144,34 @@ class _Reader:
 
     def _column_readers(self) -> dict[str, ColumnReader]:
         options, readers = self.options, dict[str, ColumnReader]()
-        scaled = scalings(
-            self.layout, self.dataset, options, formatted=isinstance(self.grid, Sheet)
-        )
+        scaled = scalings(self.layout, self.dataset, options, formatted=self.grid.formatted)
         for column in map(self.dataset.column, self.layout.columns(self.dataset)):
             if column.kind == "number":
                 readers[column.name] = NumberReader(column, options, scaled[column.name])
             elif column.kind == "date":
-                readers[column.name] = DateReader(column, options)
+                dotted = options.date_format in ("%Y.%m", "%Y,%m")
+                readers[column.name] = (DottedMonthReader if dotted else DateReader)(
+                    column, options
+                )
             elif column.kind == "flag" or column.choices:
                 readers[column.name] = CodeReader(column, options)
             else:
                 readers[column.name] = TextReader(column, options)
         return readers
+
+    def _days(self) -> Iterator[tuple[str, dict[str, date]]]:
+        for name, reader in self.readers.items():
+            if isinstance(reader, DateReader):
+                yield name, reader.days
+
+    def _merge_accounts(self) -> int:
+        """Join the rows of each date and entity, and return how many fewer there are."""
+        table = pq.read_table(self.good.path, partitioning=None)
+        pairs = list(clashing_rows(table, self.dataset))
+        self.faults.add("conflict", len(pairs), (self._conflict(*p) for p in pairs), fatal=True)
+        if len(table) and not pairs:
+            self.good.replace(merged_rows(table, self.dataset))
+        return len(table) - self.good.count
 
     def _whole_file(self) -> Generator[Stack]:
         for block in DataRows(self.grid, self.layout, self.options).blocks():
@@ -182,7 +221,7 @@ class _Reader:
             name if place is None else self.layout.label(place),
             f"{ours} conflicts with {theirs} on line {self.good.origin(earlier)[0]}, a duplicate "
             f"with the same {', '.join(f'{k} {_shown(second[k])}' for k in key if second[k])}",
-            "Keep one of the two",
+            "Keep one of the two; `where` in [[sources]] chooses rows by another column",
         )
 
     def _refuse_if_bad(self, rows: int) -> None:
@@ -204,16 +243,27 @@ class _Reader:
     def _notes(self, rows: int, collapsed: int) -> Iterator[Note]:
         yield from self.grid.notes()
         yield from self.layout.notes
-        yield from unit_notes(self.grid.head, self.layout, self.dataset, self.options)
-        yield from description.ignored_columns(self.grid.head, self.layout)
+        head, layout, selection = self.grid.head, self.layout, self.data_rows.selection
+        yield from selection.notes()
+        for name, days in self._days():
+            yield from date_notes(name, days, self.options)
+        yield from unit_notes(head, self.data_rows.footer, layout, self.dataset, self.options)
+        headers = [row for row in head if row.line <= layout.header.line]
+        kept = list(filter(selection.keeps_row, head[len(headers) :]))
+        yield from currency_notes(headers, kept, layout, self.dataset)
+        yield from description.empty_columns(layout, self.dataset, self.good.filled)
+        yield from description.ignored_columns(head, layout)
         yield from description.labels_alike(self.readers)
         if self.data_rows.remarks:
             lines = [str(line) for line in sorted(self.data_rows.remarks)]
             yield reasons.SKIPPED_REMARKS.note("", lines=listing(lines))
-        if self.money and isinstance(reader := self.readers[self.money], NumberReader):
+        whole = not self.options.where and not self.options.except_
+        if whole and self.money and isinstance(reader := self.readers[self.money], NumberReader):
             yield from description.total_differs(
                 self.data_rows.totals, self.layout, reader, self.money_sum
             )
+        if self.dataset is BALANCE_SHEETS:
+            yield from sums_of_others(self.good.path)
         if collapsed:
             yield reasons.EQUAL_DUPLICATES.note("", count=collapsed)
         if self.bad:

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from prudens.intake.faults import Fault, Faults, quoted
-from prudens.intake.formats.grid import BLANKS, Block, Grid, Indices, Mask, as_mask
+from prudens.intake.formats.grid import BLANKS, Block, Grid, Indices, Mask, among, as_mask
 from prudens.intake.layouts.layout import Layout, figures
 from prudens.intake.values.columns import Cells, ColumnReader, Flaw, Parsed
 from prudens.schemas.datasets import DEFAULT_HISTORY, Dataset
@@ -37,6 +37,9 @@ class Stack:
                     texts.append(block.columns[place])
                 # A constant from the settings is written as TOML writes it, whatever the file does.
                 typed.append(~untyped if place is None else block.typed.get(place, untyped))
+            if (accounts := self.layout.accounts) and name in accounts.labels:
+                own = among(block.columns[accounts.place], accounts.labels[name])
+                texts = [pc.if_else(own, text, "") for text in texts]
             text = texts[0] if len(texts) == 1 else pa.concat_arrays(texts)
             self._cells[name] = Cells(text, np.concatenate(typed))
         return self._cells[name]

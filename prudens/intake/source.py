@@ -7,7 +7,7 @@ from typing import Any
 from prudens.schemas.settings.intake import SourceSettings
 
 # Raise it whenever the same bytes and settings would give other rows: files are then read again.
-READER_VERSION = 1
+READER_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Source:
     options: dict[str, Any]
     # A limit, and so no part of a batch's identity.
     max_unpacked_gb: float
+    # The file alone, as `path` in [[sources]] would name it.
+    file: str
 
 
 class Options(SourceSettings):
@@ -30,3 +32,5 @@ class Options(SourceSettings):
     title: str | None = None
     # One of several sheets that nobody chose, and so perhaps a cover or a page of notes.
     may_be_prose: bool = False
+    # Its `ignore` serves other tables too, and so may name headers that this one lacks.
+    shares_ignore: bool = False

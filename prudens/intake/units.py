@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Mapping
+from itertools import chain
 from typing import TypeVar
 
 from prudens.intake.faults import refusal
 from prudens.intake.formats.grid import Row
-from prudens.intake.layouts.layout import Layout
-from prudens.intake.layouts.vocabulary import split_unit
+from prudens.intake.layouts.layout import Layout, cells_in
+from prudens.intake.layouts.vocabulary import header_key, split_unit
 from prudens.intake.source import Options
 from prudens.intake.values.numbers import Scaling
 from prudens.schemas.datasets import Dataset
@@ -21,9 +22,15 @@ Value = TypeVar("Value")
 _POWERS = {"fraction": 0, "percent": -2, "bp": -4}
 _PERCENT = re.compile(r"%|\b(?:percent|per cent|porcentaje|por ciento|pct)\b", re.IGNORECASE)
 _BASIS_POINTS = re.compile(r"\b(?:bps?|pbs?|basis points|puntos b.sicos)\b", re.IGNORECASE)
+_MONEY = r"(?:USD|EUR|GBP|CHF|JPY|BRL|MXN|CLP|COP|PEN|UYU|ARS|[A-Z]{0,2}\$|[€£¥]|Bs\.?|S/\.?)"
 _MULTIPLE = re.compile(
-    r"(?<![^\W_])(?:miles|millones|thousands?|millions?|billions?|'?000s|mn|bn|mm)\b", re.IGNORECASE
+    r"(?<![^\W_])(?:miles|millones|milh[oõ]es|milhares|bilh[oõ]es|thousands?|[mb]illions?"
+    r"|mill?\.|mil(?= de)|'?000s|mn|bn|mm|mln|mio|mrd)(?![^\W_])"
+    rf"|(?<![^\W_])(?:{_MONEY} ?(?:['’]?000|[kmb]|mn|mm|bn|mill?)|(?:k|t|mm?|mill?) ?{_MONEY})"
+    r"(?![^\W_]|[.,]\d)|(?<![\w.,])['’]000\b|^(?:000|mil)$",
+    re.IGNORECASE,
 )
+_UNIT_LABELS = {"unit", "units", "unidad", "unidades", "unidade", "scale", "escala"}
 
 
 def scalings(
@@ -45,7 +52,9 @@ def scalings(
     return found
 
 
-def unit_notes(head: list[Row], layout: Layout, dataset: Dataset, options: Options) -> list[Note]:
+def unit_notes(
+    head: list[Row], footer: list[str], layout: Layout, dataset: Dataset, options: Options
+) -> list[Note]:
     """Warn of a unit that the file states and nothing applies."""
     if options.scale:
         return []
@@ -56,8 +65,15 @@ def unit_notes(head: list[Row], layout: Layout, dataset: Dataset, options: Optio
         texts += [cell for row in head if row.line == layout.header.line for cell in row.cells]
     if "amount" in units:
         used = {place for series in layout.series for place in series.places.values()}
-        texts += [split_unit(layout.header.cell(place))[1] for place in sorted(used)]
-        words = map(_MULTIPLE.search, texts)
+        labels = [layout.header.cell(place) for place in sorted(used)]
+        # A wide table's headers are names, and MM may be a ticker.
+        texts += labels if layout.name == "long" else [split_unit(label)[1] for label in labels]
+        if accounts := layout.accounts:
+            texts += [layout.header.cell(accounts.place), *chain(*accounts.labels.values())]
+        for place in layout.ignored:
+            if header_key(layout.label(place)) in _UNIT_LABELS:
+                texts += cells_in(head, place)
+        words = map(_MULTIPLE.search, texts + footer)
     elif "fraction" in units and "bp" not in units and not options.unit:
         words = map(_PERCENT.search, texts)
     else:

@@ -32,6 +32,10 @@ class Reading(Record):
     rows_rejected: int = 0
     rows_skipped: int = 0
     notes: list[Note] = []
+    # Whether only its headers say whom the figures are about, so that they might be fields.
+    named_by_headers: bool = False
+    # The batch in which an earlier release stored other rows from the same bytes.
+    corrects: str | None = None
 
 
 class Batch(Record):

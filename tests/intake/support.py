@@ -59,9 +59,11 @@ def read(files, settings=""):
     found = Read()
     with tempfile.TemporaryDirectory() as scratch:
         write_files(Path(scratch), files)
-        found.sources, found.notes = find_sources(
+        found.sources, found.notes, unfound = find_sources(
             Path(scratch), Settings(**tomllib.loads(settings))
         )
+        if unfound:
+            raise Refused(unfound)
         for number, source in enumerate(found.sources):
             folder = Path(scratch) / str(number)
             folder.mkdir()
@@ -98,10 +100,10 @@ def source(path, dataset, *lines):
     return "\n".join(["[[sources]]", f"path = '{path}'", f"dataset = '{dataset}'", *lines, ""])
 
 
-def xlsx(hidden=(), **sheets):
+def xlsx(hidden=(), dates="dd/mm/yyyy", **sheets):
     """A workbook. A cell given as (formula, value) is a formula with that result."""
     file = io.BytesIO()
-    options = {"default_date_format": "dd/mm/yyyy", "in_memory": True}
+    options = {"default_date_format": dates, "in_memory": True}
     with xlsxwriter.Workbook(file, options) as book:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
@@ -116,9 +118,9 @@ def xlsx(hidden=(), **sheets):
     return file.getvalue()
 
 
-def xls(rows):
+def xls(rows, dates="DD/MM/YYYY"):
     book, file = xlwt.Workbook(), io.BytesIO()
-    sheet, dated = book.add_sheet("Hoja1"), xlwt.easyxf(num_format_str="DD/MM/YYYY")
+    sheet, dated = book.add_sheet("Hoja1"), xlwt.easyxf(num_format_str=dates)
     for line, row in enumerate(rows):
         for place, cell in enumerate(row):
             if cell == "#REF!":

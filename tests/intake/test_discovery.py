@@ -37,7 +37,7 @@ def test_lock_files_are_skipped_and_strays_noted():
 
 
 def test_a_project_may_have_no_data_folder(tmp_path):
-    assert find_sources(tmp_path, Settings()) == ([], [])
+    assert find_sources(tmp_path, Settings()) == ([], [], [])
 
 
 def test_options_hold_a_name_only_where_it_says_something():

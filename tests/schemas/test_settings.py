@@ -77,3 +77,51 @@ def test_periods_within_a_range():
     assert [day.day for day in period_ends(first, last, "month")] == [30, 31, 31, 28]
     assert period_ends(first, last, "week")[-1] == date(2010, 3, 29)
     assert months_before(date(2010, 3, 30), 13) == date(2009, 2, 28)
+
+
+def test_settings_are_taken_as_they_are_meant(tmp_path):
+    settings = load(
+        tmp_path,
+        'intake = { date_order = "DMY", missing = [-999] }\n'
+        'credit = { excluded_ratings = [5, 6], ratings = { 2A = 2 }, factors = { gdp = "Down" } }\n'
+        'stress.scenarios.crisis.period = "2002Q3"\n'
+        'stability.fixed_period = [2001-01-05, "2002-02"]\n'
+        '[[sources]]\npath = "a"\ndataset = "rates"\nunit = "Percent"\ncolumns.rate = 2\nexcept.a = 1',
+    )
+    assert (settings.intake.date_order, settings.intake.missing) == ("dmy", ["-999"])
+    assert (settings.credit.excluded_ratings, settings.credit.ratings) == (["5", "6"], {"2A": "2"})
+    assert settings.credit.factors == {"gdp": "down"}
+    assert settings.stress.scenarios["crisis"].period == date(2002, 9, 30)
+    assert settings.stability.fixed_period == [date(2001, 1, 5), date(2002, 2, 28)]
+    [entry] = settings.sources
+    assert (entry.unit, entry.columns, entry.except_) == ("percent", {"rate": 2}, {"a": ["1"]})
+    assert type(settings)(**settings.recorded()) == settings
+
+
+ENTRY = '[[sources]]\npath = "a"\ndataset = "rates"\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("contagion.lgd = 40", "contagion.lgd = 40: it must be 1 or less."),
+        ('seed = "one"', "seed = 'one': it must be a whole number."),
+        ('credit.sectors = "a"', "credit.sectors = 'a': it must be a list in square brackets."),
+        ("credit = 5", "credit = 5: it must be a table of settings."),
+        ("stability.shrinkage = 2", "stability.shrinkage = 2: it must be 'auto', or 1 or less."),
+        ("intake.decimal = 'x'", "intake.decimal = 'x': it must be '.' or ','."),
+        (
+            "stress.scenarios.a.period = 'soon'",
+            "stress.scenarios.a.period = 'soon': it must be a day",
+        ),
+        ("intake.overlap.loan = 'parts'", "intake.overlap.loan = 'parts': its name must be"),
+        ("[[sources]]\npath = 'a'", "sources.1.dataset: this is missing. Add it."),
+        (ENTRY + "unit.rate = 'pct'", "sources.1.unit.rate = 'pct': it must be 'fraction', "),
+        (ENTRY + "exept.a = 1", "sources.1.exept: unknown setting. Did you mean 'except'?"),
+    ],
+)
+def test_a_bad_setting_gets_one_line_in_plain_words(tmp_path, text, line):
+    with pytest.raises(PrudensError) as refused:
+        load(tmp_path, text)
+    [said] = str(refused.value).splitlines()[1:]
+    assert said.startswith(f"  {line}")

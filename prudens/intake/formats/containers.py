@@ -1,6 +1,7 @@
 """The bytes of a file, out of its gzip or zip wrapping. Content, not the name, tells the kind."""
 
 import gzip
+import re
 import zipfile
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -36,7 +37,16 @@ _FOREIGN = {
     b"<html": "a web page",
     b"<table": "a web page",
     b"<?xml": "an XML document",
+    b"<stata_dta>": "a Stata file",
+    bytes(12) + b"\xc2\xea\x81\x60": "a SAS file",
+    b"HEADER RECORD*******": "a SAS transport file",
+    b"$FL2@(#)": "an SPSS file",
+    b"$FL3@(#)": "an SPSS file",
+    b"RDX2\n": "an R data file",
+    b"RDX3\n": "an R data file",
 }
+# Up to Stata 12: the format's number, the byte order, a 1 and a 0.
+_OLD_STATA = re.compile(rb"[\x66-\x73][\x01\x02]\x01\x00")
 
 
 @dataclass(frozen=True)
@@ -94,6 +104,8 @@ class Content:
         for signature, name in _FOREIGN.items():
             if start.removeprefix(b"\xef\xbb\xbf").lstrip().lower().startswith(signature.lower()):
                 raise refusal(f"the file is {name}", "Save its table as CSV or xlsx")
+        if _OLD_STATA.match(start):
+            raise refusal("the file is a Stata file", "Save its table as CSV or xlsx")
         return next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), "text")
 
     def whole(self) -> bytes:

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from prudens.intake.faults import refusal
@@ -75,6 +76,8 @@ class Block:
 class Grid(Protocol):
     # The first rows that hold anything, trimmed.
     head: list[Row]
+    # Whether a cell may show one number and hold another, as 2.5% and 0.025.
+    formatted: bool = False
 
     def blocks(self, header: Row) -> Generator[Block]:
         """The rows below `header`, at least as wide as its last label. May be called again."""
@@ -87,6 +90,25 @@ class Grid(Protocol):
 
     def notes(self) -> list[Note]:
         return []
+
+
+class GridView(Grid):
+    """Another grid, whose rows a subclass changes."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid, self.head, self.formatted = grid, grid.head, grid.formatted
+
+    def blocks(self, header: Row) -> Generator[Block]:
+        return self._grid.blocks(header)
+
+    def misfit(self, size: int) -> tuple[str, str]:
+        return self._grid.misfit(size)
+
+    def describe(self) -> str:
+        return self._grid.describe()
+
+    def notes(self) -> list[Note]:
+        return self._grid.notes()
 
 
 def head_row(line: int, cells: Sequence[str]) -> Row:
@@ -110,6 +132,14 @@ def all_bytes(text: pa.Array) -> bytes:
         return b""
     start, end = np.frombuffer(offsets, np.int32)[[text.offset, text.offset + len(text)]]
     return bytes(data[start:end].to_pybytes())
+
+
+def among(column: pa.Array, cells: Sequence[str]) -> Mask:
+    """Tell which cells of a column are one of these, whatever their case and margins."""
+    ours, theirs = (
+        pc.utf8_lower(pc.utf8_trim(text, BLANKS)) for text in (column, pa.array(cells, pa.string()))
+    )
+    return as_mask(pc.is_in(ours, theirs))
 
 
 def as_mask(flags: pa.Array) -> Mask:

@@ -27,6 +27,8 @@ def sheets(content: Content) -> dict[str, bool]:
 
 
 class Sheet(Grid):
+    formatted = True
+
     def __init__(self, content: Content, name: str, skip_rows: int) -> None:
         self.head = []
         self._blocks: list[Block] = []

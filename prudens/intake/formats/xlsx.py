@@ -5,21 +5,31 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from datetime import date
 from xml.etree import ElementTree
 
 import numpy as np
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook
 
 from prudens.intake.faults import refusal
 from prudens.intake.formats.containers import CHUNK_BYTES, check_entry, check_held
 from prudens.intake.formats.grid import Indices, check_width
+from prudens.intake.formats.shown_periods import Address, as_periods, shown_period
 
 MAX_SHEET_CELLS = 20_000_000
+
+_OTHER_KINDS = {
+    "xl/workbook.bin": "a binary Excel workbook (xlsb)",
+    "content.xml": "an OpenDocument file (ods)",
+}
+# The one format with no day that a workbook uses without spelling it out.
+_BUILT_IN_FORMATS = {"17": "mmm-yy"}
 
 _CELL = rb"<(?:\w+:)?c\b"
 _ADDRESS = rb"""\sr=["']([A-Za-z]+)([0-9]+)["']"""
 # A cell with content, by its address if it states one.
 _FILLED = re.compile(_CELL + rb"(?:[^<>]*?" + _ADDRESS + rb")?[^<>]*(?<!/)>")
+_STYLED = re.compile(_CELL + rb"""(?=[^<>]*\ss=["']([0-9]+))[^<>]*?""" + _ADDRESS)
 _ROW = re.compile(rb"""<(?:\w+:)?row\b(?:[^<>]*?\sr=["']([0-9]+))?""")
 _ERROR = re.compile(
     _CELL + rb"""(?=[^<>]*\st=["']e["'])[^<>]*?""" + _ADDRESS + rb"[^<>]*(?<!/)>"
@@ -37,7 +47,9 @@ class Xlsx:
     def __init__(self, data: bytes) -> None:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         if "xl/workbook.xml" not in self._archive.namelist():
-            raise refusal("the file is not an xlsx workbook", "Save its table as xlsx or CSV")
+            kinds = filter(None, map(_OTHER_KINDS.get, self._archive.namelist()))
+            kind = next(kinds, "not an xlsx workbook")
+            raise refusal(f"the file is {kind}", "Save its table as xlsx or CSV")
         entries = self._archive.infolist()
         check_held(sum(entry.file_size for entry in entries))
         for entry in entries:
@@ -55,6 +67,8 @@ class Xlsx:
     def rows(self, name: str) -> tuple[int, Iterator[Sequence[object]]]:
         marks = self._scan(self._parts()[name][1])
         sheet = CalamineWorkbook.from_filelike(io.BytesIO(self._data)).get_sheet_by_name(name)
+        for (row, place), period in self._periods(self._parts()[name][1], sheet).items():
+            marks.setdefault(row, {})[place] = period
         height = max([sheet.end[0] + 1 if sheet.end else 0, *(row + 1 for row in marks)])
         width = max([sheet.end[1] + 1 if sheet.end else 0, *(max(m) + 1 for m in marks.values())])
         # calamine starts at the first row, but at the first column that holds anything.
@@ -79,6 +93,40 @@ class Xlsx:
             for sheet in self._workbook.iterfind(".//{*}sheet")
             for key, link in sheet.items()
             if key.endswith("}id") and link in targets
+        }
+
+    def _periods(self, part: str, sheet: CalamineSheet) -> dict[Address, str]:
+        """Return the dates that are shown as months or years, which calamine does not tell."""
+        shown: dict[int, dict[int, str]] = {}
+        if forms := self._period_styles():
+            for text in self._whole_rows(part):
+                for style, column, row in _STYLED.findall(text):
+                    if form := forms.get(int(style)):
+                        shown.setdefault(int(row) - 1, {})[_column_number(column) - 1] = form
+        if not shown or not sheet.start:
+            return {}
+        return as_periods(
+            {
+                (row, place): (cell, shown[row][place])
+                for row, cells in enumerate(sheet.iter_rows())
+                if row in shown
+                for place, cell in enumerate(cells, sheet.start[1])
+                if place in shown[row] and isinstance(cell, date)
+            }
+        )
+
+    def _period_styles(self) -> dict[int, str]:
+        if "xl/styles.xml" not in self._archive.namelist():
+            return {}
+        styles = ElementTree.fromstring(self._archive.read("xl/styles.xml"))
+        formats = _BUILT_IN_FORMATS | {
+            each.get("numFmtId", ""): each.get("formatCode", "")
+            for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        }
+        return {
+            number: form
+            for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+            if (form := shown_period(formats.get(style.get("numFmtId", ""), "")))
         }
 
     def _shared_text_sizes(self) -> Indices:

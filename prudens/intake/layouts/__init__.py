@@ -1,18 +1,39 @@
 """Where in a grid the columns of a dataset are."""
 
 from prudens.intake.faults import refusal
-from prudens.intake.formats.grid import HEAD_ROWS, Row
-from prudens.intake.layouts.crossed import dates_across_layout, matrix_layout
+from prudens.intake.formats import open_grid
+from prudens.intake.formats.containers import Content
+from prudens.intake.formats.grid import HEAD_ROWS, Grid
+from prudens.intake.layouts.accounts import accounts_layout
+from prudens.intake.layouts.dates_across import dates_across_layout
+from prudens.intake.layouts.entry import held_to_entry
 from prudens.intake.layouts.layout import Layout, figures
 from prudens.intake.layouts.long import best_match, long_layout, match_header, numbered_header
+from prudens.intake.layouts.matrix import matrix_layout
+from prudens.intake.layouts.period_columns import with_joined_periods
+from prudens.intake.layouts.table_end import EndedGrid
 from prudens.intake.layouts.wide import wide_layout
 from prudens.intake.source import Options
+from prudens.intake.values.numbers import is_number
 from prudens.schemas.datasets import DATASETS, INTERBANK_EXPOSURES
 
 
-def find_layout(head: list[Row], options: Options) -> Layout | None:
+def open_table(content: Content, options: Options) -> Grid:
+    """Return a file's cells down to the table's end, with its dates in one column."""
+    grid = open_grid(content, options)
+    if options.end_before:
+        grid = EndedGrid(grid, options.end_before)
+    return with_joined_periods(grid, options)
+
+
+def find_layout(grid: Grid, options: Options) -> Layout | None:
     """None for a sheet that holds no table and need not."""
-    dataset = DATASETS[options.dataset]
+    layout = _likeliest_layout(grid, options)
+    return layout and held_to_entry(layout, grid.head, options)
+
+
+def _likeliest_layout(grid: Grid, options: Options) -> Layout | None:
+    head, dataset = grid.head, DATASETS[options.dataset]
     if not head:
         if options.may_be_prose:
             return None
@@ -21,14 +42,18 @@ def find_layout(head: list[Row], options: Options) -> Layout | None:
         head = [numbered_header(head, options)]
         return long_layout(match_header(head[0], dataset, options), head, dataset, options)
     match = best_match(head, dataset, options)
-    if not match.missing:
+    # With its date and bank given, an account's row would pass for a header.
+    if not match.missing and (dataset.additive or not any(map(is_number, match.row.cells))):
         return long_layout(match, head, dataset, options)
     found = None
     plainly_long = len(match.claims) > 1 and set(match.claims) & set(dataset.key) - {"date"}
     if dataset is INTERBANK_EXPOSURES and not {"lender", "borrower"} <= match.claims.keys():
         found = matrix_layout(head, options)
-    elif figures(dataset) and not dataset.additive and not plainly_long:
-        found = dates_across_layout(head, dataset, options) or wide_layout(head, dataset, options)
+    elif figures(dataset) and not dataset.additive:
+        found = dates_across_layout(grid, dataset, options)
+        found = found or accounts_layout(grid, dataset, options)
+        if not found and match.missing and not plainly_long:
+            found = wide_layout(head, dataset, options)
     if found:
         return found
     if options.may_be_prose and len(match.claims) < 2:

@@ -3,19 +3,22 @@
 import re
 from dataclasses import dataclass
 
+from prudens.intake.faults import refusal
 from prudens.intake.formats.grid import Row
-from prudens.intake.layouts.vocabulary import header_key, meanings, names_date, names_quote
+from prudens.intake.layouts.fields import are_fields, ranked_field, split_labels
+from prudens.intake.layouts.layout import cells_in, spanned
+from prudens.intake.layouts.vocabulary import header_key, meanings, names_date
 from prudens.intake.source import Options
 from prudens.intake.values.dates import readings
-from prudens.intake.values.marks import is_missing
 from prudens.intake.values.numbers import is_number
 from prudens.schemas.datasets import DATASETS
+from prudens.schemas.names import fold
 
 BLOOMBERG_TICKER = re.compile(r".* (equity|corp|index|curncy|govt|comdty)", re.IGNORECASE)
 # What the corner of a header row says when the row names the series, and when it describes them.
 _NAMING = {"", "ticker", "security", "name", "code", "symbol", "mnemonic", "nombre", "codigo"}
 _DESCRIBING = {"currency", "moneda", "unit", "units", "unidad", "frequency", "frecuencia"}
-_UNIT_CELL = re.compile(r"[(\[]?(bps?|pbs?|usd|eur|u?\$|%|-)[)\]]?", re.IGNORECASE)
+_UNIT_CELL = re.compile(r"[(\[]?(bps?|pbs?|usd|eur|gbp|chf|jpy|u?\$|%|-)[)\]]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -27,13 +30,13 @@ class DatedRows:
     date_place: int
 
     def column(self, place: int) -> list[str]:
-        return [cell for row in self.rows if not is_missing(cell := row.cell(place))]
+        return cells_in(self.rows, place)
 
     def holds_dates(self, place: int, label: str) -> bool:
         if place == self.date_place or names_date(label, plainly=True):
             return True
-        cells = [cell for row in self.rows[:20] if not is_missing(cell := row.cell(place))]
-        return bool(cells) and all(not is_number(cell) and readings(cell) for cell in cells)
+        cells = cells_in(self.rows[:20], place)
+        return bool(cells) and all(map(_is_day, cells))
 
     def labels(self, row: Row) -> list[str]:
         cells = row.cells[: self.date_place] + row.cells[self.date_place + 1 :]
@@ -43,6 +46,7 @@ class DatedRows:
 def find_dated_rows(head: list[Row], options: Options) -> DatedRows | None:
     labelled: dict[int, int] = {}
     wanted = options.columns.get("date")
+    wanted = fold(wanted) if isinstance(wanted, str) else wanted
     for index, row in enumerate(head):
         first = next((place for place, cell in enumerate(row.cells) if cell), 0)
         for place in [*labelled, first]:
@@ -52,7 +56,7 @@ def find_dated_rows(head: list[Row], options: Options) -> DatedRows | None:
                 while index > labelled.get(place, -1) + 1 and _is_data(head[index - 1], place):
                     index -= 1
                 return DatedRows(head[:index], head[index:], place)
-        found = [p for p, label in enumerate(row.cells) if label == wanted]
+        found = [p for p, label in enumerate(row.cells) if wanted in (p + 1, fold(label))]
         for plainly in (True, False):
             found = found or [p for p, c in enumerate(row.cells) if names_date(c, plainly=plainly)]
         if found:
@@ -74,37 +78,77 @@ def _is_data(row: Row, date_place: int) -> bool:
 
 def header_rows(table: DatedRows, options: Options) -> tuple[Row | None, Row | None]:
     """The row that names the entities, and the one that names their fields."""
-    fields = None
-    for upper, row in reversed(list(zip([None, *table.above], table.above, strict=False))):
-        labels, corner = table.labels(row), row.cell(table.date_place)
-        naming = header_key(corner) in _NAMING or names_date(corner, plainly=True)
-        if _are_fields(labels, options):
-            fields = fields or row
-        elif fields:
-            # A ticker may also stand over its dates, with nothing over its figures.
-            ticker = BLOOMBERG_TICKER.fullmatch(corner) or labels
-            if (naming and labels) or (ticker and not row.cell(table.date_place + 1)):
-                return row, fields
-        elif header_key(corner) in _DESCRIBING:
+    rows = [row for row in table.above if not _describes(table, row)]
+    for index, fields in reversed(list(enumerate(rows))):
+        labels = table.labels(fields)
+        if not are_fields(labels, options):
             continue
-        elif upper and header_key(corner) == "ticker" and _are_fields(table.labels(upper), options):
-            # yfinance puts the fields above the tickers.
-            return row, upper
-        elif not (upper and naming and all(map(_UNIT_CELL.fullmatch, labels))):
-            return row, None
-    return None, fields
+        below = [row for row in rows[index + 1 :] if table.labels(row) and _naming(table, row)]
+        # Over a row of names, a lone word that names no figure is a title.
+        if below and len(set(labels)) < 2 and not ranked_field(labels[0], options):
+            continue
+        if names := _names_above(table, rows[:index], options):
+            return names, fields
+        if below:
+            # yfinance puts the fields above the tickers, and merges each field's cells.
+            return below[0], Row(fields.line, spanned(fields, below[0]))
+        return None, fields
+    names = _names_row(table, rows)
+    return (names and split_labels(names, table.labels(names), options)) or (names, None)
 
 
-def _are_fields(labels: list[str], options: Options) -> bool:
-    known = {label: found for label in labels if (found := ranked_field(label, options))}
-    if any(rank <= 0 for rank, _ in known.values()):
+def _describes(table: DatedRows, row: Row) -> bool:
+    """Tell whether a row gives the series' currencies, units or the like."""
+    if header_key(row.cell(table.date_place)) in _DESCRIBING:
         return True
-    return bool(known) and 2 * len({*known, *filter(names_quote, labels)}) > len(set(labels))
+    units = all(map(_UNIT_CELL.fullmatch, table.labels(row)))
+    return row is not table.above[0] and bool(_naming(table, row)) and units
 
 
-def ranked_field(label: str, options: Options) -> tuple[int, str] | None:
-    """The column of numbers that a header names, after its rank."""
-    dataset = DATASETS[options.dataset]
-    offers = [(-1, name) for name, header in options.columns.items() if header == label]
-    offers += [offer for offer in meanings(label, dataset) if offer[1] not in options.columns]
-    return next((offer for offer in offers if dataset.column(offer[1]).kind == "number"), None)
+def _naming(table: DatedRows, row: Row) -> int:
+    """Return how surely a row's corner says that it names the series: 2, 1 if blank, or 0."""
+    corner = row.cell(table.date_place)
+    if not corner:
+        return 1
+    entity = any(name == "entity" for _, name in meanings(corner, DATASETS["entity_pds"]))
+    # Above the last row, `Period` is a vendor's word for the frequency.
+    dates = names_date(corner, plainly=row.line < table.above[-1].line)
+    return 2 if header_key(corner) in _NAMING or entity or dates else 0
+
+
+def _names_above(table: DatedRows, rows: list[Row], options: Options) -> Row | None:
+    for row in reversed(rows):
+        labels, corner = table.labels(row), row.cell(table.date_place)
+        if are_fields(labels, options) or (labels and all(map(_is_day, labels))):
+            continue
+        # A ticker may also stand over its dates, with nothing over its figures.
+        ticker = BLOOMBERG_TICKER.fullmatch(corner) or labels
+        if (_naming(table, row) and labels) or (ticker and not row.cell(table.date_place + 1)):
+            return row
+    return None
+
+
+def _is_day(cell: str) -> bool:
+    return not is_number(cell) and bool(readings(cell))
+
+
+def _names_row(table: DatedRows, rows: list[Row]) -> Row | None:
+    """Of the rows that head every column, return the one whose corner says that it names them."""
+    if not rows:
+        return None
+    width = len(table.labels(rows[-1]))
+    full = [
+        row
+        for row in rows[:-1]
+        if len(labels := table.labels(row)) >= max(1, width) and not all(map(_is_day, labels))
+    ]
+    surest = max(_naming(table, row) for row in [*full, rows[-1]])
+    best = [row for row in [*full, rows[-1]] if _naming(table, row) == surest]
+    if surest < 2 and width > 1:
+        best = [row for row in best if len(set(table.labels(row))) > 1] or best[-1:]
+        if len(best) > 1:
+            raise refusal(
+                f"the columns could be named on line {best[-2].line} or on line {best[-1].line}",
+                "Write `date` over the dates in the row that names them",
+            )
+    return best[-1]

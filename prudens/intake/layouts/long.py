@@ -1,17 +1,34 @@
 """Long tables: a header that names the dataset's columns."""
 
 import difflib
+import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from prudens.intake.faults import Fault, Refused, quoted, refusal
 from prudens.intake.formats.grid import Row
-from prudens.intake.layouts.layout import Layout, Series, figures, is_ignored, is_quoted
-from prudens.intake.layouts.vocabulary import DOUBTFUL_NAMES, header_key, meanings
+from prudens.intake.layouts.layout import (
+    Layout,
+    Series,
+    cells_in,
+    figures,
+    is_ignored,
+    is_quoted,
+    spanned,
+    spare_places,
+)
+from prudens.intake.layouts.vocabulary import (
+    DOUBTFUL_NAMES,
+    EQUITY,
+    TOTAL,
+    header_key,
+    meanings,
+    split_unit,
+)
 from prudens.intake.source import Options
 from prudens.intake.values.numbers import is_number
-from prudens.schemas.datasets import Dataset
+from prudens.schemas.datasets import DATASETS, Dataset
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
 from prudens.schemas.reasons.intake import MISSPELT_COLUMN
@@ -50,6 +67,7 @@ def match_header(row: Row, dataset: Dataset, options: Options) -> Match:
         if label and not label[0].isdigit() and not is_ignored(label, options):
             for offer in meanings(label, dataset):
                 offers.setdefault(offer, []).append(place)
+    _add_rivals(offers, row, dataset, options)
     settled = {*options.columns, *options.constants}
     # Required columns choose first: in `name,rating`, the name is the entity.
     for rank, name in sorted(offers, key=lambda o: (dataset.column(o[1]).optional, o)):
@@ -71,28 +89,46 @@ def match_header(row: Row, dataset: Dataset, options: Options) -> Match:
     return Match(row, claims, missing)
 
 
-def long_layout(match: Match, head: list[Row], dataset: Dataset, options: Options) -> Layout:
+def _add_rivals(
+    offers: dict[tuple[int, str], list[int]], row: Row, dataset: Dataset, options: Options
+) -> None:
+    """A figure's own name is no surer than its synonyms if it is a common word, like `capital`."""
+    for rank, name in list(offers):
+        if rank == 0 and name.isalpha() and dataset.column(name).kind == "number":
+            rivals = offers.get((1, name), []) + [
+                place
+                for place, label in enumerate(row.cells if name == "capital" else [])
+                if EQUITY.fullmatch(header_key(split_unit(label)[0]))
+                if not meanings(label, dataset) and not is_ignored(label, options)
+            ]
+            offers[rank, name] = sorted({*offers[rank, name], *rivals})
+
+
+def check_match(match: Match, options: Options) -> None:
+    """Refuse a header that lacks a column, or has two for one."""
     row = match.row
     faults = [_missing(name, match, options) for name in match.missing]
     for name, places in match.claims.items():
         if len(places) > 1:
             rivals = " and ".join(f"{quoted(row.cells[p])} (no. {p + 1})" for p in places[:4])
             remedy = (
-                f"Remove one, or choose in [[sources]]: `columns = {{ {name} = {places[0] + 1} }}`"
+                f"Remove one, or choose in [[sources]]: `columns = {{ {name} = {places[-1] + 1} }}`"
             )
             faults.append(Fault("", row.line, name, f"{rivals} could each be {name}", remedy))
     if faults:
         raise Refused(faults)
+
+
+def long_layout(match: Match, head: list[Row], dataset: Dataset, options: Options) -> Layout:
+    row, match = match.row, _within_spans(match, head, options)
+    check_match(match, options)
     used = {name: places[0] for name, places in match.claims.items()}
     numbered = [used[n] for n in figures(dataset) if isinstance(options.columns.get(n), int)]
     if any(is_number(row.cells[place]) for place in numbered):
         raise refusal("the first row holds figures, not a header", "Set `header = false`", row.line)
-    row = _with_units(row, head, used, dataset)
-    ignored = [
-        place
-        for place, label in enumerate(row.cells)
-        if place not in used.values() and not is_ignored(label, options)
-    ]
+    row = _with_units(row, head, used, dataset) if match.row is row else match.row
+    ignored = spare_places(row, set(used.values()), options)
+    _check_years(row, head, used, ignored)
     absent = [name for name in dataset.names if name not in {*used, *options.constants}]
     notes = [
         MISSPELT_COLUMN.note("", header=row.cells[place], column=name)
@@ -108,6 +144,46 @@ def long_layout(match: Match, head: list[Row], dataset: Dataset, options: Option
         notes,
         sparse=is_quoted(dataset),
     )
+
+
+def _within_spans(match: Match, head: list[Row], options: Options) -> Match:
+    """Where a header spans several lower ones, its column is their total, or else in doubt."""
+    upper = match.row
+    lower = next((row for row in head if row.line > upper.line), None)
+    if not lower or not options.header or any(map(is_number, lower.cells)):
+        return match
+    cells, claims = spanned(upper, lower), dict(match.claims)
+    for name in set(claims) & set(figures(DATASETS[options.dataset])):
+        first = claims[name][0]
+        span = [first, *takewhile(lambda p: not upper.cell(p), range(first + 1, len(cells)))]
+        span = [place for place in span if lower.cell(place)]
+        if len(span) > 1 and not isinstance(options.columns.get(name), int):
+            claims[name] = [place for place in span if TOTAL.fullmatch(lower.cell(place))] or span
+    if claims == match.claims and cells[: len(upper.cells)] == upper.cells:
+        return match
+    if any(lower.cell(found[0]) for name, found in claims.items() if name in ("date", "entity")):
+        return match
+    pairs = zip_longest(cells, lower.cells)
+    labels = [f"{label} ({part})" if part else label for label, part in pairs]
+    return Match(Row(lower.line, labels), claims, match.missing)
+
+
+def _check_years(header: Row, head: list[Row], used: dict[str, int], spare: list[int]) -> None:
+    """Refuse bare years beside a column that may hold their quarters or months."""
+    rows = [row for row in head if row.line > header.line and sum(map(bool, row.cells)) > 1]
+    years = cells_in(rows, used["date"]) if "date" in used else []
+    if not years or not all(re.fullmatch(r"\d{4}", year) for year in years):
+        return
+    for place in spare:
+        cells = cells_in(rows, place)
+        small = all(re.fullmatch(r"0?[1-9]|1[0-2]|I{1,3}|IV", cell) for cell in cells)
+        weekly = header_key(header.cells[place]) in ("week", "semana")
+        if cells and (weekly or (small and abs(place - used["date"]) == 1)):
+            raise refusal(
+                f"the dates are years, and {quoted(header.cells[place])} may say which part of one",
+                "Head it `quarter` or `month`, give whole dates, or list it in `ignore`",
+                header.line,
+            )
 
 
 def _with_units(header: Row, head: list[Row], used: dict[str, int], dataset: Dataset) -> Row:

@@ -9,7 +9,8 @@ from prudens.schemas.names import fold
 # For each column, its names in falling order of certainty, the ranks parted by `>`.
 _ENTITY = (
     "entidad, bank, banco, institution, institucion, counterparty, contraparte, issuer, emisor, "
-    "firm, company, empresa > ticker, symbol, simbolo, bank_id, codigo entidad, cod entidad "
+    "firm, company, empresa, instituicao "
+    "> ticker, symbol, simbolo, bank_id, codigo entidad, cod entidad "
     "> name, nombre, bank name, nombre entidad"
 )
 _LAST_PRICE = (
@@ -20,7 +21,7 @@ _VALUE = "value, valor, obs_value"
 _NAMES = {
     "date": "fecha, dates, fechas, observation_date, as_of, as of date, report date, "
     "reporting date, fecha de corte, fecha de informacion, fecha de reporte, time_period "
-    "> period, periodo > day, dia, month, mes, quarter, trimestre > year, ano, anio",
+    "> period, periodo, data > day, dia, month, mes, quarter, trimestre > year, ano, anio",
     "entity": _ENTITY,
     "bank": "entity, entidad, banco, institution, institucion, lender, acreedor, prestamista "
     "> bank_id, codigo entidad, cod entidad > bank name, nombre entidad",
@@ -51,8 +52,9 @@ _NAMES = {
     "shares": "acciones, shares outstanding, acciones en circulacion, eqy_sh_out, nosh, "
     "number of shares, current shares outstanding",
     "total_assets": "assets, activo, activos, activo total, activos totales, total activo, "
-    "total activos, total de activos, bs_tot_asset",
-    "capital": "patrimonio, patrimonio neto, total_equity, book equity",
+    "total activos, total de activos, total del activo, ativo total, bs_tot_asset",
+    "capital": "patrimonio, patrimonio neto, total patrimonio, patrimonio total, "
+    "patrimonio liquido, total_equity, book equity",
     "short_term_debt": "deuda de corto plazo, deuda a corto plazo, deuda corto plazo, bs_st_borrow",
     "long_term_debt": "deuda de largo plazo, deuda a largo plazo, deuda largo plazo, bs_lt_borrow",
     "interbank_assets": "activos interbancarios",
@@ -68,7 +70,7 @@ _NAMES = {
     "loans": "prestamos, creditos, obligors > deudores",
     "defaults": "incumplimientos, impagos",
     "factor": "variable, series, serie, indicator, indicador",
-    "value": f"{_VALUE} > {_LAST_PRICE}",
+    "value": f"{_VALUE} > price, precio, {_LAST_PRICE}",
 }
 # Too unsure to take: in banks' disclosures, `equity` is often a class of exposures.
 DOUBTFUL_NAMES = {
@@ -76,14 +78,24 @@ DOUBTFUL_NAMES = {
     "collateral": "other_collateral",
     "garantias": "other_collateral",
 }
-_OTHER_QUOTES = (
-    "open, high, low, volume, vol, change, apertura, maximo, minimo, volumen, var, abrir, max, "
-    "min, dividends, stock splits, adj close, bid price, ask price, high price, low price"
+# Where one of these stands beside `capital`, that may be only what shareholders paid in.
+EQUITY = re.compile(
+    r"(?:total(?:del?|do)?)?(?:patrimonio(?:neto|liquido|contable)?|equity|networth|ownfunds"
+    r"|(?:share|stock)holders(?:equity|funds)|(?:fondos|recursos)propios|capitalcontable"
+    r"|capital(?:y|and)reserv[ae]s)(?:total)?"
 )
-# A unit after a name, as in `Saldo (miles de $)`, `saldo en miles` or `tasa %`.
+# Headers that name no entity: remarks, ranks, pandas's index, and Datastream's failed series.
+NO_ENTITY = re.compile(
+    r"remarks?|comments?|notes?|notas?|comentarios?|observaci\w+|source|fuente"
+    r"|no\.|n\.?[º°]|nro\.?|#|rank(?:ing)?|puesto|posici[oó]n|row|obs\.?"
+    r"|unnamed: \d+|__index_level_\d+__|#error",
+    re.IGNORECASE,
+)
+# A unit after a name, as in `Saldo (miles de $)`, `saldo en miles`, `tasa %` or `Assets, EUR m`.
 _UNIT = re.compile(
     r"\s*(\([^()]*\)|\[[^\[\]]*\]|%"
-    r"|(?<=[ _])(?:en|in)[ _](?:%|miles|millones|thousands|millions))$",
+    r"|(?<=[ _])(?:en|in)[ _](?:%|miles|millones|thousands|millions)"
+    r"|(?<= )(?:USD|EUR|GBP|[A-Z]{0,2}\$|€|£) ?(?:k|mn?|bn|mil|millions?|'?000))$",
     re.IGNORECASE,
 )
 TOTAL = re.compile(
@@ -123,13 +135,3 @@ def names_date(label: str, *, plainly: bool = False) -> bool:
     """`plainly` leaves out words such as `period` and `year`."""
     found = meanings(label, DATASETS["rates"])
     return any(column == "date" and (rank < 2 or not plainly) for rank, column in found)
-
-
-def names_quote(label: str) -> bool:
-    """Whether a header is a vendor's field, such as `Open` or `PX_VOLUME`, and not an entity."""
-    return label.upper().startswith("PX_") or header_key(label) in _quote_keys()
-
-
-@cache
-def _quote_keys() -> set[str]:
-    return set(map(header_key, _OTHER_QUOTES.split(",")))

@@ -4,21 +4,29 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from prudens.intake.faults import Fault, Refused, quoted, refusal
+from prudens.intake.faults import Refused, quoted, refusal
 from prudens.intake.formats.grid import Row
+from prudens.intake.layouts.fields import LIKELY, is_field, likely_field, ranked_field
 from prudens.intake.layouts.headers import (
     BLOOMBERG_TICKER,
     DatedRows,
     find_dated_rows,
     header_rows,
-    ranked_field,
 )
-from prudens.intake.layouts.layout import Layout, Series, figures, is_ignored, is_quoted
-from prudens.intake.layouts.vocabulary import TOTAL, names_date
+from prudens.intake.layouts.layout import (
+    Layout,
+    Series,
+    figures,
+    is_ignored,
+    is_quoted,
+    is_row_count,
+    unheaded,
+)
+from prudens.intake.layouts.vocabulary import NO_ENTITY, TOTAL, names_date
 from prudens.intake.source import Options
 from prudens.intake.values.numbers import is_number
-from prudens.schemas.datasets import Dataset
-from prudens.schemas.notes import Note
+from prudens.schemas.datasets import MACRO_FACTORS, Dataset
+from prudens.schemas.notes import Note, listing
 from prudens.schemas.reasons.intake import ASSUMED_VALUE
 
 # Datastream's `U:BAC(MV)` and `BANK OF AMERICA - MARKET VALUE`.
@@ -27,10 +35,10 @@ _DATATYPE = re.compile(r"(.*\S)(?:\((\w+)\)(?:~\S+)?| - ([A-Z ]+))")
 _DOWNLOAD = re.compile(
     r"^datos hist\S+ (?:del? )?| (?:historical data|stock price history)| \(\d+\)$", re.IGNORECASE
 )
-# Headers that name no entity: remarks, pandas's index, and Datastream's failed series.
-_NO_ENTITY = re.compile(
-    r"remarks?|comments?|notes?|notas?|comentarios?|observaci\w+|source|fuente"
-    r"|unnamed: \d+|__index_level_\d+__|#error",
+# What a program calls a file or a sheet by itself.
+_UNNAMED = re.compile(
+    r"(?:historical ?(?:data|quotes|prices)|download|export|dat(?:a|os)|table|sheet|hoja"
+    r"|book|libro)[\W\d_]*",
     re.IGNORECASE,
 )
 
@@ -61,11 +69,14 @@ def wide_value(dataset: Dataset, options: Options) -> tuple[str | None, list[Not
 
 
 def wide_layout(head: list[Row], dataset: Dataset, options: Options) -> Layout | None:
-    table = find_dated_rows(head, options)
-    names, fields = header_rows(table, options) if table else (None, None)
+    if not (table := find_dated_rows(head, options)) or not table.above:
+        return None
+    options = _with_headers_for_places(table, options)
+    names, fields = header_rows(table, options)
     labelling = fields or names
     across = next((name for name in dataset.key if name != "date"), None)
-    if not table or not labelling or (across and not names and not options.title):
+    unnamed = across is not None and not names and across not in options.constants
+    if not labelling or (unnamed and not options.title):
         return None
     width = max(len(row.cells) for row in (table.above[-1], names, fields) if row)
     header = Row(table.above[-1].line, [labelling.cell(place) for place in range(width)])
@@ -75,47 +86,81 @@ def wide_layout(head: list[Row], dataset: Dataset, options: Options) -> Layout |
     ignored, notes = [], []
     for column in _columns(table, names, fields, width):
         header.cells[column.place] = f"{column.entity} {column.field}".strip()
-        if is_ignored(column.entity, options) or is_ignored(column.field, options):
+        labels = (column.entity, column.field, *(row.cell(column.place) for row in table.above))
+        if any(is_ignored(label, options) for label in labels):
             continue
         entity, ranked = _meaning(column, dataset, options)
         if not ranked and not fields and not _is_aside(column, table, dataset):
             if not value:
-                raise _unknown_value(dataset, header)
+                raise unknown_value(dataset, header, "the table has no column of entities, and ")
             ranked, notes = (0, value), assumed
         if not ranked or _is_aside(column, table, dataset):
             ignored.append(column.place)
         elif names and not entity:
-            problem, remedy = "the column has figures but no header", "Name it, or remove it"
-            raise Refused([Fault("", names.line, f"no. {column.place + 1}", problem, remedy)])
+            raise unheaded(names.line, column.place)
         else:
             claims = groups.setdefault((entity or title, column.date_place), {})
             claims.setdefault(ranked[1], []).append((ranked[0], column.place))
     series = [
         Series({**places, "date": dates}, ({across: entity} if across else {}) | options.constants)
         for (entity, dates), claims in groups.items()
-        for places in _surest_places(claims, ignored)
+        for places in _surest_places(claims, header, ignored)
     ]
     if not series or _is_misnamed_long(table, series):
         return None
     if len(series) > 1 and (across is None or across in options.constants):
+        raise _choose(f"there are {len(series)} columns that could be {value}", value, header)
+    by_headers = across is not None and across not in options.constants and not fields
+    if by_headers:
+        _check_names([entity for entity, _ in groups], header, options)
+    if unnamed and (_UNNAMED.fullmatch(title) or is_field(title, options)):
         raise refusal(
-            f"there are {len(series)} columns that could be {value}",
-            f'Choose one in [[sources]]: `columns = {{ {value} = "its header" }}`',
-            header.line,
+            f"the headers are fields, and the name {quoted(title)} does not say whose",
+            f"Name the file or sheet after its {across}, or set `constants` in [[sources]]",
         )
     name = "wide"
     if across and len(series) == 1:
         name = f"one series, of {quoted(series[0].constants[across])}"
-    return Layout(name, header, series, sorted(ignored), notes, sparse=True)
+    doubtful = by_headers and not options.value
+    return Layout(
+        name, header, series, sorted(ignored), notes, sparse=True, named_by_headers=doubtful
+    )
 
 
-def _unknown_value(dataset: Dataset, header: Row) -> Refused:
+def _with_headers_for_places(table: DatedRows, options: Options) -> Options:
+    columns = {
+        name: table.above[-1].cell(wanted - 1) or wanted if isinstance(wanted, int) else wanted
+        for name, wanted in options.columns.items()
+    }
+    return options.model_copy(update={"columns": columns})
+
+
+def unknown_value(dataset: Dataset, header: Row, also: str) -> Refused:
     return refusal(
-        f"the table has no column of entities, and nothing says which of "
-        f"{', '.join(figures(dataset))} its cells are",
-        "If its headers are entities, set `value`, and perhaps `sheet`, in [[sources]]",
+        f"{also}nothing says which of {listing(figures(dataset))} the cells are",
+        "Set `value`, and perhaps `sheet`, in [[sources]]; or name the accounts in `columns`",
         header.line,
     )
+
+
+def _choose(problem: str, column: str | None, header: Row) -> Refused:
+    remedy = f'Choose one in [[sources]]: `columns = {{ {column} = "its header" }}`'
+    return refusal(problem, remedy, header.line)
+
+
+def _check_names(names: list[str], header: Row, options: Options) -> None:
+    """Refuse a field among the names. LOW and BID are tickers too, which `value` confirms."""
+    fields = [name for name in names if is_field(name, options)]
+    tickers = all(re.fullmatch("[A-Z]{1,4}|3M", name) for name in fields)
+    if options.value and (tickers or options.dataset == MACRO_FACTORS.name):
+        return
+    if fields and not (tickers and len(fields) == 1 and len(names) > 2):
+        raise refusal(
+            f"{listing(list(map(quoted, fields)))} may say what a figure is, and not whose",
+            "In [[sources]], leave it out with `ignore`, choose it with `columns`, or confirm "
+            "with `value` that the headers are names",
+            header.line,
+        )
 
 
 def _columns(
@@ -140,7 +185,8 @@ def _meaning(
 ) -> tuple[str, tuple[int, str] | None]:
     """The entity that a column belongs to, and the ranked column that its header names, if any."""
     if column.field:
-        return column.entity, ranked_field(column.field, options)
+        ranked = ranked_field(column.field, options) or likely_field(column.field, options)
+        return column.entity, ranked
     typed = _DATATYPE.fullmatch(column.entity) if len(figures(dataset)) > 1 else None
     if typed and (ranked := ranked_field(typed[2] or typed[3], options)):
         return typed[1], ranked
@@ -150,13 +196,15 @@ def _meaning(
 def _is_aside(column: _Column, table: DatedRows, dataset: Dataset) -> bool:
     if not column.entity:
         return column.place < table.date_place and not column.field
+    if column.place < table.date_place and is_row_count(table.column(column.place)):
+        return True
     summed = not is_quoted(dataset) and TOTAL.fullmatch(column.entity)
     # `year` and `month` are calendar columns, but DIA is a ticker.
     calendar = len(column.entity) > 3 and names_date(column.entity)
-    return bool(summed or calendar or _NO_ENTITY.fullmatch(column.entity))
+    return bool(summed or calendar or NO_ENTITY.fullmatch(column.entity))
 
 
-def _surest_places(claims: _Claims, ignored: list[int]) -> list[dict[str, int]]:
+def _surest_places(claims: _Claims, header: Row, ignored: list[int]) -> list[dict[str, int]]:
     """Each column's best place; the worse join `ignored`.
 
     A column that comes twice is read twice, so that equal figures collapse and others are refused.
@@ -165,6 +213,9 @@ def _surest_places(claims: _Claims, ignored: list[int]) -> list[dict[str, int]]:
     found = [first]
     for name, offers in claims.items():
         (best, _), *others = sorted(offers)
+        rivals = sorted({quoted(header.cells[place]) for rank, place in offers if rank == best})
+        if best >= LIKELY and len(rivals) > 1:
+            raise _choose(f"{listing(rivals)} could each be {name}", name, header)
         found += [first | {name: place} for rank, place in others if rank == best]
         ignored += [place for rank, place in others if rank > best]
     return found

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from prudens.intake.formats.grid import BLANKS, Indices, Mask, all_bytes, as_mask
 from prudens.intake.source import Options
 from prudens.intake.values import marks
-from prudens.intake.values.dates import ANY_ORDER, readings
+from prudens.intake.values.dates import ANY_ORDER, local_day, readings
 from prudens.intake.values.numbers import (
     EITHER,
     OTHER_MARK,
@@ -28,6 +28,7 @@ from prudens.schemas.table import Column
 
 _VISIBLE_ASCII = bytes(range(33, 127))
 _MOST_LABELS = 10_000
+_MOST_DAYS = 100_000
 _WHERE = "in [intake] or [[sources]]"
 # Excel turns a long identifier into 1.23457E+11, and its last digits are lost.
 _ROUNDED_ID = r"^[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+$"
@@ -197,6 +198,8 @@ class DateReader(ColumnReader):
         super().__init__(column, options)
         self.convention = options.date_order
         self._readings = lru_cache(1 << 16)(partial(readings, date_format=options.date_format))
+        # The different cells seen, and the day that each was read as.
+        self.days: dict[str, date] = {}
 
     def evidence(self, cells: Cells) -> dict[str, Mask]:
         found = [self._readings(cell) for cell in cells.distinct[0]]
@@ -229,7 +232,46 @@ class DateReader(ColumnReader):
 
     def _day(self, cell: str) -> date | None:
         days = self._readings(cell)
-        return days.get(ANY_ORDER) or days.get(self.convention or "dmy")
+        day = days.get(ANY_ORDER) or days.get(self.convention or "dmy")
+        if day and self.options.timezone and ":" in cell:
+            day = local_day(cell, self.options.timezone)
+        if day and len(self.days) < _MOST_DAYS:
+            self.days[cell] = day
+        return day
+
+
+class DottedMonthReader(DateReader):
+    """Months written as 2010.09. Once held as a number, October is 2010.1, like a bare January."""
+
+    conventions = ("padded", "bare")
+
+    def __init__(self, column: Column, options: Options) -> None:
+        super().__init__(column, options)
+        self.convention = None
+
+    def evidence(self, cells: Cells) -> dict[str, Mask]:
+        months = [cell[5:] for cell in cells.distinct[0]]
+        padded = [month.startswith("0") for month in months]
+        # With November and no 2010.10, October has lost its zero whatever January has.
+        lost = "10" not in months and not {"11", "12"}.isdisjoint(months)
+        bare = [month == "10" or (month in list("23456789") and not lost) for month in months]
+        return {
+            "padded": cells.where(padded),
+            "bare": cells.where([each and not any(padded) for each in bare]),
+            EITHER: cells.where([month == "1" for month in months]),
+        }
+
+    def ambiguity(self) -> tuple[str, str]:
+        return "{} is ambiguous: it may be January or October", "Write the months as 2010-10"
+
+    def read(self, cells: Cells) -> Parsed:
+        parsed, unread = self._each_distinct(cells, pa.date32(), self._day)
+        parsed.flaws.append(Flaw(unread, "{} is not a month", "Write it as 2010.09"))
+        return parsed
+
+    def _day(self, cell: str) -> date | None:
+        october = self.convention == "padded" and cell[5:] == "1"
+        return super()._day(f"{cell}0" if october else cell)
 
 
 class NumberReader(ColumnReader):

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 from prudens.schemas.names import fold
 from prudens.schemas.periods import month_end
@@ -16,9 +17,10 @@ _EXCEL_SERIALS = range(21_000, 80_000)
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 _MONTH_NAMES = (
-    *("january enero", "february febrero", "march marzo", "april abril", "may mayo"),
-    *("june junio", "july julio", "august agosto", "september septiembre setiembre"),
-    *("october octubre", "november noviembre", "december diciembre"),
+    *("january enero janeiro", "february febrero fevereiro", "march marzo marco", "april abril"),
+    *("may mayo maio", "june junio junho", "july julio julho", "august agosto"),
+    *("september septiembre setiembre setembro", "october octubre outubro"),
+    *("november noviembre novembro", "december diciembre dezembro"),
 )
 _MONTHS = {
     name[:length]: month
@@ -46,6 +48,11 @@ def readings(cell: str, date_format: str | None = None) -> dict[str, date]:
     if len(cell) > 64:
         return {}
     if date_format:
+        origin = re.fullmatch(r"days since (\d{4}-\d\d-\d\d)", date_format)
+        if origin and (count := re.fullmatch(r"(-?[0-9]+)(?:[.,][0-9]+)?", cell)):
+            return _valid(
+                {ANY_ORDER: lambda: date.fromisoformat(origin[1]) + timedelta(int(count[1]))}
+            )
         with suppress(ValueError, re.error):
             day = datetime.strptime(cell, date_format).date()
             if not re.search("%[djxc]", date_format):
@@ -55,7 +62,8 @@ def readings(cell: str, date_format: str | None = None) -> dict[str, date]:
         return {order: day for order, day in readings(cell).items() if order == ANY_ORDER}
     if len(cell) == 10 and cell[4] == cell[7] == "-":
         return _valid({ANY_ORDER: lambda: date.fromisoformat(cell)})
-    text = _TIME.sub("", cell.lower())
+    # The World Bank's DataBank heads a year `2021 [YR2021]`.
+    text = re.sub(r" \[yr\w+\]$|^yr(?=\d{4}$)", "", _TIME.sub("", cell.lower()))
     if serial := re.fullmatch(r"([0-9]{5})(?:[.,][0-9]+)?", text):
         days = int(serial[1])
         return {ANY_ORDER: _EXCEL_EPOCH + timedelta(days)} if days in _EXCEL_SERIALS else {}
@@ -65,6 +73,15 @@ def readings(cell: str, date_format: str | None = None) -> dict[str, date]:
         return {}
     words = [fold(word) for word in re.findall(r"[0-9]+|[^\W0-9_]+", text)]
     return _valid(_from_words([word for word in words if word not in _FILLERS]))
+
+
+def local_day(cell: str, timezone: str) -> date | None:
+    """Return the day in a time zone of a moment, which is in UTC unless it says otherwise."""
+    with suppress(ValueError, OverflowError):
+        if ":" in cell:
+            moment = datetime.fromisoformat(re.sub(" ?(UTC|GMT)$", "", cell))
+            return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(ZoneInfo(timezone)).date()
+    return None
 
 
 _Candidates = dict[str, Callable[[], date]]

@@ -90,3 +90,48 @@ REJECTED_AMOUNT = Reason(
     "Bad rows left out: {count:,} of {rows:,} ({share:.2%}), with a total {column} of "
     "{amount:,.2f}, besides {unknown:,} whose {column} cannot be read. See the rejects table.",
 )
+NO_ROWS = Reason(
+    "no_rows",
+    "warning",
+    "The file has a header, but no rows of data.",
+)
+EMPTY_COLUMNS = Reason(
+    "empty_columns",
+    "warning",
+    "These columns hold no data: {names}. Export them again, or list them in `ignore` in "
+    "[[sources]].",
+)
+UNMATCHED_SETTING = Reason(
+    "unmatched_setting",
+    "warning",
+    "`{setting}` in [[sources]] names {names}, which this file does not have.",
+)
+SEVERAL_CURRENCIES = Reason(
+    "several_currencies",
+    "warning",
+    "The file states several currencies ({names}), and the figures were taken as written. Export "
+    "them all in the project's currency.",
+)
+TIMES_IN_UTC = Reason(
+    "times_in_utc",
+    "warning",
+    "'{cell}' was read as {day}, but may be the next day's midnight written in UTC. Set `timezone` "
+    'in [[sources]]; `timezone = "UTC"` confirms the days as written.',
+)
+DATES_IN_JANUARY = Reason(
+    "dates_in_january",
+    "warning",
+    "In {column}, every date falls from 1 to 12 January. Day and month may have been swapped.",
+)
+SUM_OF_OTHERS = Reason(
+    "sum_of_others",
+    "warning",
+    "The balance sheet of '{name}' is the sum of the other entities'. If it is the system's total, "
+    "leave it out with `except` or `ignore` in [[sources]].",
+)
+READ_DIFFERENTLY = Reason(
+    "read_differently",
+    "warning",
+    "The file is unchanged, but this release reads other rows from it than release {release} did. "
+    "Stored runs keep the old rows. See `prudens check`, and redo them with `prudens backfill`.",
+)

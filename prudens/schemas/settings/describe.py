@@ -44,7 +44,7 @@ def headings(section: type[Section], path: str = "", entry: bool = False) -> Ite
             default = None if field.is_required() else field.get_default(call_default_factory=True)
             shown = None if default is None else _toml(to_jsonable_python(default))
             doc = " ".join((field.description or "").split())
-            settings.append(Setting(name, doc, shown, field.is_required()))
+            settings.append(Setting(field.alias or name, doc, shown, field.is_required()))
     yield Heading(path, " ".join((section.__doc__ or "").split()), settings, entry)
     yield from below
 

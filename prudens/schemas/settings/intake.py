@@ -3,8 +3,9 @@
 import re
 from datetime import date
 from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.names import suggestion
@@ -22,6 +23,18 @@ def _known_encoding(name: str) -> str:
     return name
 
 
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError("not a time zone. Write a name like 'Europe/Madrid'.") from None
+    return name
+
+
+def _as_list(given: object) -> object:
+    return given if isinstance(given, list) else [given]
+
+
 def _as_text(given: object) -> object:
     return str(given) if isinstance(given, date | int | float) else given
 
@@ -31,6 +44,7 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 RateUnit = Literal["fraction", "percent", "bp"]
 _Encoding = Annotated[str, AfterValidator(_known_encoding)]
 _Text = Annotated[str, BeforeValidator(_as_text)]
+_Texts = Annotated[list[_Text], Field(min_length=1), BeforeValidator(_as_list)]
 _Place = Annotated[int, Field(ge=1, le=1_000_000)]
 _Scale = Annotated[float, Field(ge=1e-30, le=1e30)]
 
@@ -68,6 +82,9 @@ class IntakeSettings(Conventions):
 class SourceSettings(Conventions):
     """Maps a path or sheet to a dataset."""
 
+    # Python keeps the word `except` for itself, so a run's record has `except_`.
+    model_config = ConfigDict(populate_by_name=True)
+
     max_rejected_share: float | None = Field(None, ge=0, le=0.5)  # type: ignore[assignment]
     """The share of these files' rows that may be bad. Unset, it is as in `[intake]`."""
     path: str = Field(min_length=1)
@@ -80,13 +97,21 @@ class SourceSettings(Conventions):
     member: str | None = None
     """The file within a zip file; `*` and braces work as in `path`. Unset, every one."""
     columns: dict[str, str | _Place] = {}
-    """For a column of the dataset, its header in the file, or its place counting from 1."""
+    """For a column of the dataset, its header in the file, or its place counting from 1. Where
+    accounts go down the rows, the account's name or code."""
     constants: dict[str, _Text] = {}
     """For a column that the file lacks, the value of every row."""
     value: str | None = None
     """The column that the cells of a wide table fill, such as `price` or `total_assets`."""
     ignore: list[str] = []
     """Headers of columns to leave out."""
+    where: dict[str, _Texts] = {}
+    """For a header, what its cell must hold for a row to be read, as in `{ Tier = "SNRFOR" }`. A
+    list keeps several."""
+    except_: dict[str, _Texts] = Field({}, alias="except")
+    """For a header, the cells whose rows are left out, as in `{ Bank = "All banks" }`."""
+    value_column: str | None = None
+    """The header of the figures, where another column says which account each one is."""
     codes: dict[str, dict[str, _Text]] = {}
     """For a column of text, what each of the file's codes stands for."""
     unit: RateUnit | dict[str, RateUnit] | None = None
@@ -103,9 +128,13 @@ class SourceSettings(Conventions):
     """Whether the file has a header. Without one, `columns` gives places."""
     skip_rows: int = Field(0, ge=0)
     """Lines to pass over at the top. Titles above a header are passed over without it."""
+    end_before: str | None = Field(None, min_length=1)
+    """How the first row below the table starts. That row and all after it are passed over."""
     date_format: str | None = None
     """The form of dates that are not recognised, in `strptime` codes, such as `%d%m%y`. Without a
-    day, it means the month's end."""
+    day, it means the month's end. `days since 1960-01-01` reads the day counts of SAS and Stata."""
+    timezone: Annotated[str, AfterValidator(_known_zone)] | None = None
+    """The time zone whose days are meant by times written in UTC, such as `Europe/Madrid`."""
 
     @model_validator(mode="after")
     def _name_real_columns(self) -> Self:

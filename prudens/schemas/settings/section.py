@@ -1,7 +1,10 @@
 """The base of every table in `prudens.toml`."""
 
 import re
-from typing import Annotated, Any, Self, get_args
+from contextlib import suppress
+from datetime import date
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -14,7 +17,9 @@ from pydantic import (
     model_validator,
 )
 
+from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import suggestion
+from prudens.schemas.periods import parse_date
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Level = Annotated[float, Field(gt=0, lt=1)]
@@ -41,15 +46,40 @@ class Section(BaseModel):
             errors: list[Any] = invalid.errors()
         for error in errors:
             if error["type"] == "extra_forbidden":
-                hint = suggestion(str(error["loc"][-1]), cls.model_fields)
+                known = [field.alias or name for name, field in cls.model_fields.items()]
+                hint = suggestion(str(error["loc"][-1]), known)
                 error |= {"type": "value_error", "ctx": {"error": f"unknown setting. {hint}"}}
         raise ValidationError.from_exception_data(cls.__name__, errors)
 
     @field_validator("*", mode="before")
     @classmethod
-    def _refuse_flags_as_numbers(cls, given: Any, info: ValidationInfo) -> Any:
-        if isinstance(given, bool) and info.field_name:
-            kind = cls.model_fields[info.field_name].annotation
-            if bool not in (kind, *get_args(kind)):
-                raise ValueError("this setting is not true or false. Give it a value.")
+    def _take_as_meant(cls, given: Any, info: ValidationInfo) -> Any:
+        kind = cls.model_fields[info.field_name or ""].annotation
+        if isinstance(given, bool) and bool not in (kind, *get_args(kind)):
+            raise ValueError("this setting is not true or false. Give it a value.")
+        return _as_meant(given, kind)
+
+
+def _as_meant(given: Any, kind: Any) -> Any:
+    """Return a choice in its own case, a whole number as a name, or a period as its last day."""
+    origin, inner = get_origin(kind), get_args(kind)
+    if origin is Annotated:
+        return _as_meant(given, inner[0])
+    if origin in (Union, UnionType):
+        kinds = [each for each in inner if each is not NoneType]
+        # Where a setting takes either, a number stays a number.
+        for each in kinds if len(kinds) == 1 else [k for k in kinds if k is not str]:
+            given = _as_meant(given, each)
         return given
+    if origin is list and isinstance(given, list):
+        return [_as_meant(each, inner[0]) for each in given]
+    if origin is dict and isinstance(given, dict):
+        return {_as_meant(k, inner[0]): _as_meant(v, inner[1]) for k, v in given.items()}
+    if origin is Literal and isinstance(given, str) and given not in inner:
+        return next((each for each in inner if str(each).lower() == given.lower()), given)
+    if kind is str and type(given) is int:
+        return str(given)
+    if kind is date and isinstance(given, str):
+        with suppress(PrudensError):
+            return parse_date(given)
+    return given

@@ -2,7 +2,7 @@
 
 import re
 
-from prudens.intake.formats.grid import Block, Row
+from prudens.intake.formats.grid import Block, Row, misfit_cells
 from prudens.intake.values.dates import readings
 from prudens.intake.values.marks import is_missing
 from prudens.intake.values.numbers import is_number
@@ -24,7 +24,7 @@ def legend_start(block: Block, dates: list[int], keys: list[int], date_format: s
     for index in range(len(block) - 1, max(-1, len(block) - 1 - _MOST_ROWS), -1):
         row = Row(int(block.lines[index]), block.cells(index))
         if block.misfits[index]:
-            row = Row(row.line, [cell.strip('" ') for cell in re.split("[,;|\t]", row.cells[0])])
+            row = Row(row.line, misfit_cells(row.cells[0]))
         filled = [cell for cell in row.cells if not is_missing(cell)] or [""]
         if len(keys) > 1 and all(map(row.cell, keys)):
             break

@@ -32,7 +32,8 @@ class _Test:
         if (misfit := block.misfits > 0).any():
             pattern = "" if self.setting == "except" else "|".join(map(re.escape, self.cells))
             wanted = pc.match_substring_regex(block.columns[0], pattern, ignore_case=True)
-            kept = np.where(misfit, as_mask(wanted), kept)
+            heading = (block.misfits == 1) & (self.setting == "columns")
+            kept = np.where(misfit, as_mask(wanted) & ~heading, kept)
         return kept
 
 

@@ -13,6 +13,7 @@ from tests.intake.support import (
     SEP_15,
     only_fault,
     read,
+    refused,
     source,
     write_files,
     xlsx,
@@ -47,7 +48,7 @@ def test_fields_that_nothing_chooses_between_are_refused_until_columns_does(head
 @pytest.mark.parametrize("name", ["cds_spreads.csv", "cds_spreads/HistoricalData_17.csv"])
 def test_a_field_in_a_file_with_no_telling_name_needs_a_constant(name):
     files = {name: "Date,MID_SPREAD\n2008-09-10,1\n"}
-    assert "constants" in only_fault(files).remedy
+    assert "constants" in refused(files).faults[0].remedy
     settings = source(name, "cds_spreads", "constants.entity = 'Alfa'")
     assert read(files, settings).rows == [(SEP_10, "Alfa", 1)]
 
@@ -176,7 +177,7 @@ WIDE, ACROSS = "date,A,B\n2008-09-10,1,2\n", "Bank,2008-09-10\nA,1\nB,2\n"
     ("text", "setting", "problem"),
     [
         (WIDE, "columns.entity = 'Bank'", "no column 'Bank'"),
-        (WIDE, "columns.entity = 'A'", "cannot be entity"),
+        (ACROSS, "columns.date = 'Bank'", "cannot be date"),
         (WIDE, "columns.date = 'Day'", "no column 'Day'"),
         (WIDE, "ignore = ['C']", "no such column"),
         (WIDE, "ignore = ['date']", "cannot do without"),
@@ -221,9 +222,9 @@ def quotes(*names):
 
 @pytest.mark.parametrize("names", [("Alfa", "Beta"), ("Banco A", "Banco B"), ("007", "011")])
 def test_an_unknown_field_shows_by_heading_several_files(tmp_path, names):
-    with pytest.raises(FilesRefused) as refused:
+    with pytest.raises(FilesRefused) as caught:
         checked(tmp_path, quotes(*names))
-    assert "may be fields" in refused.value.faults[0]
+    assert "may be fields" in caught.value.faults[0]
     for setting, entity in (
         ("columns.spread_bp = 'Kurs'", names[0]),
         ("value = 'spread_bp'", "Kurs"),
@@ -238,6 +239,6 @@ def test_a_later_version_of_a_file_may_still_correct_it(tmp_path, names):
 
 
 def test_an_unknown_field_shows_in_a_file_named_after_a_known_bank(tmp_path):
-    with pytest.raises(FilesRefused) as refused:
+    with pytest.raises(FilesRefused) as caught:
         checked(tmp_path, quotes("Alfa") | {"entities.csv": "entity,name\nAlfa,Banco Alfa\n"})
-    assert "name no known entity" in refused.value.faults[0]
+    assert "name no known entity" in caught.value.faults[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
@@ -114,6 +115,11 @@ class GridView(Grid):
 def head_row(line: int, cells: Sequence[str]) -> Row:
     check_width(len(cells), line)
     return Row(line, [cell.strip(BLANKS) for cell in cells])
+
+
+def misfit_cells(text: str) -> list[str]:
+    """Return a rough cut of a row of the wrong size, which a block holds as one text."""
+    return [cell.strip(BLANKS + '"') for cell in re.split("[,;|\t]", text)]
 
 
 def check_width(width: int, line: int | None = None) -> None:

@@ -7,6 +7,7 @@ from prudens.intake.formats.grid import HEAD_ROWS, Grid
 from prudens.intake.layouts.accounts import accounts_layout
 from prudens.intake.layouts.dates_across import dates_across_layout
 from prudens.intake.layouts.entry import held_to_entry
+from prudens.intake.layouts.fields import are_fields
 from prudens.intake.layouts.layout import Layout, figures
 from prudens.intake.layouts.long import best_match, long_layout, match_header, numbered_header
 from prudens.intake.layouts.matrix import matrix_layout
@@ -46,7 +47,11 @@ def _likeliest_layout(grid: Grid, options: Options) -> Layout | None:
     if not match.missing and (dataset.additive or not any(map(is_number, match.row.cells))):
         return long_layout(match, head, dataset, options)
     found = None
-    plainly_long = len(match.claims) > 1 and set(match.claims) & set(dataset.key) - {"date"}
+    plainly_long = len(match.claims) > 1 and bool(set(match.claims) & set(dataset.key) - {"date"})
+    # yfinance heads its index `Ticker`, over a second row of headers.
+    below = next((row.cells for row in head if row.line > match.row.line), [])
+    if are_fields(list(filter(None, below)), options) and not any(map(is_number, below)):
+        plainly_long = False
     if dataset is INTERBANK_EXPOSURES and not {"lender", "borrower"} <= match.claims.keys():
         found = matrix_layout(head, options)
     elif figures(dataset) and not dataset.additive:

@@ -7,7 +7,7 @@ from contextlib import closing
 import pyarrow.compute as pc
 
 from prudens.intake.faults import quoted, refusal
-from prudens.intake.formats.grid import BLANKS, Grid, Row
+from prudens.intake.formats.grid import BLANKS, Grid, Row, misfit_cells
 from prudens.intake.layouts.fields import is_field
 from prudens.intake.layouts.layout import (
     Accounts,
@@ -74,6 +74,10 @@ def _different_cells(grid: Grid, header: Row, places: list[int]) -> dict[int, li
     found: dict[int, set[str]] = {place: set() for place in places}
     with closing(grid.blocks(header)) as blocks:
         for block in blocks:
+            # An account whose row is of the wrong size must be found, to be refused.
+            for text in block.columns[0].filter(block.misfits > 1)[:_MOST_ACCOUNTS].to_pylist():
+                for place, cell in enumerate(misfit_cells(text)):
+                    found.get(place, set()).add(cell)
             for place, cells in found.items():
                 if len(cells) < _MOST_ACCOUNTS:
                     cells.update(pc.utf8_trim(block.columns[place], BLANKS).unique().to_pylist())
@@ -103,7 +107,7 @@ def accounts_layout(grid: Grid, dataset: Dataset, options: Options) -> Layout | 
     constants = dict(options.constants)
     if "date" in match.missing and "date" not in options.columns:
         texts = [cell for row in titles for cell in row.cells]
-        texts += [header.cell(accounts.place), options.title or ""]
+        texts += [*(row.cell(accounts.place) for row in headers), options.title or ""]
         constants["date"] = stated_date(texts, "table", header.line)
         match.missing.remove("date")
     shared = {name: found[0] for name, found in match.claims.items()}
@@ -111,7 +115,11 @@ def accounts_layout(grid: Grid, dataset: Dataset, options: Options) -> Layout | 
         name, banks = "an account in each row", {figure: dict[str, str]()}
     else:
         above = titles[-1] if titles else Row(0, [])
-        header, named = _banks(headers, above, [p for p in free if p > accounts.place], options)
+        rows = [row for row in grid.head if row.line > header.line]
+        free += [p for p, c in enumerate(header.cells) if c and not cells_in(rows, p)]
+        header, named = _banks(
+            headers, above, sorted(p for p in free if p > accounts.place), options
+        )
         name, banks = "accounts down, banks across", {p: {"entity": named[p]} for p in named}
         match.missing.remove("entity")
     check_match(match, options)

@@ -98,11 +98,11 @@ def _find_header(head: list[Row], options: Options) -> tuple[Row, list[int]] | N
         if sum(not n.isdigit() and bool(readings(n)) for n in names) > len(names) / 3:
             return None
         labels = [header.cells[place] for place in dated]
-        if all(map(is_number, labels)):
-            if any(map(is_number, left)) or any(all(map(r.cell, dated)) for r in head[:index]):
-                return None
-            if not _are_periods(labels, left, options):
-                continue
+        # Under a header, these are a row's figures, which happen to look like dates.
+        if any(map(is_number, labels)) and any(all(map(r.cell, dated)) for r in head[:index]):
+            return None
+        if all(map(is_number, labels)) and not _are_periods(labels, left, options):
+            continue
         if any(is_number(row.cell(place)) for row in rows for place in dated):
             return header, dated
     return None
@@ -128,7 +128,7 @@ def _are_periods(labels: list[str], left: list[str], options: Options) -> bool:
     named = {column for label in left for _, column in meanings(label, dataset)}
     if dataset.key[1] in named or dataset.key[1] in options.columns:
         return True
-    if len(left) == 1 and "date" in named:
+    if (len(left) == 1 and "date" in named) or any(map(is_number, left)):
         return False
     days = [max(readings(label, options.date_format).values()) for label in labels]
     steps = {round((later - day).days / 30.4) for day, later in pairwise(days)}

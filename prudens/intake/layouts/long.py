@@ -57,7 +57,13 @@ def match_header(row: Row, dataset: Dataset, options: Options) -> Match:
     claims: dict[str, list[int]] = {}
     for name, wanted in options.columns.items():
         if isinstance(wanted, int):
-            places = [wanted - 1] if row.cell(wanted - 1) else []
+            # A figure may stand under a header that is merged over several columns.
+            merged = name in figures(dataset) and sum(map(bool, row.cells[:wanted])) > 1
+            places = (
+                [wanted - 1]
+                if row.cell(wanted - 1) or (merged and wanted <= len(row.cells))
+                else []
+            )
         else:
             places = [p for p, label in enumerate(row.cells) if fold(label) == fold(wanted)]
         if places:

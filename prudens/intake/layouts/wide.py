@@ -196,7 +196,8 @@ def _meaning(
 def _is_aside(column: _Column, table: DatedRows, dataset: Dataset) -> bool:
     if not column.entity:
         return column.place < table.date_place and not column.field
-    if column.place < table.date_place and is_row_count(table.column(column.place)):
+    index = column.entity == "Ticker" or is_row_count(table.column(column.place))
+    if index and column.place < table.date_place:
         return True
     summed = not is_quoted(dataset) and TOTAL.fullmatch(column.entity)
     # `year` and `month` are calendar columns, but DIA is a ticker.

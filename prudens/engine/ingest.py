@@ -16,12 +16,14 @@ from prudens.engine.faults import TransientFault
 from prudens.engine.project import Project
 from prudens.engine.rereading import EarlierReadings
 from prudens.intake import Fault, Refused, Source, find_sources, read_source
+from prudens.intake.description import is_template
 from prudens.intake.identity import headers_in_doubt
 from prudens.intake.overview import overview
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.errors import MOST_FAULTS, PrudensError
 from prudens.schemas.names import fold
 from prudens.schemas.notes import Note
+from prudens.schemas.reasons.intake import NO_ROWS
 from prudens.schemas.records import Input, Plan, Trigger
 from prudens.schemas.settings import Settings
 from prudens.schemas.sql import connect
@@ -161,8 +163,17 @@ def _read_all(
         faults = [str(fault) for refusal in refusals.values() for fault in refusal.faults[:share]]
         total = len(clashes) + sum(refusal.total for refusal in refusals.values())
         raise FilesRefused(clashes + faults, total, list(refusals))
+    found.notes += [NO_ROWS.note(file.name) for file in found.files if _lacks_rows(file)]
     found.notes += earlier.notes(found.files, found.parsed)
     return found
+
+
+def _lacks_rows(file: StoredFile) -> bool:
+    dataset, reading = DATASETS[file.batch.dataset], file.batch.reading
+    unused = file.name == f"{dataset.name}.csv" and not reading.rows_read
+    if unused and is_template(reading.columns, dataset):
+        return False
+    return bool(reading.columns) and not reading.rows_stored
 
 
 def _doubtful_headers(files: list[StoredFile], data: Inputs) -> Iterator[Fault]:

@@ -55,20 +55,17 @@ def ignored_columns(head: list[Row], layout: Layout) -> Iterator[Note]:
         yield reasons.IGNORED_COLUMNS.note("", names=listing(names))
 
 
-def empty_columns(layout: Layout, dataset: Dataset, filled: set[tuple[int, str]]) -> Iterator[Note]:
-    """Warn of a table with no rows, or of a column of figures with none, as a failed download has.
+def is_template(labels: list[str], dataset: Dataset) -> bool:
+    """Tell whether a header is as `prudens init` writes it, or wrote it with fewer columns."""
+    if not labels or labels != dataset.names[: len(labels)]:
+        return False
+    last = dataset.column(labels[-1])
+    return labels == dataset.names or (last.optional and last.name not in figures(dataset))
 
-    The columns of a template from `prudens init` are there to be left empty.
-    """
-    labels = layout.header.cells
-    template = labels == dataset.names[: len(labels)] and (
-        labels == dataset.names
-        or (dataset.column(labels[-1]).optional and labels[-1] not in figures(dataset))
-    )
-    if template or layout.matrix:
-        return
-    if not filled:
-        yield reasons.NO_ROWS.note("")
+
+def empty_columns(layout: Layout, dataset: Dataset, filled: set[tuple[int, str]]) -> Iterator[Note]:
+    """Warn of a column of figures that has none, as after a failed download."""
+    if not filled or layout.matrix or is_template(layout.header.cells, dataset):
         return
     columns = [
         (number, name, place)
@@ -78,7 +75,7 @@ def empty_columns(layout: Layout, dataset: Dataset, filled: set[tuple[int, str]]
     ]
     live = {place for number, name, place in columns if (number, name) in filled}
     # A year for which there is nothing yet is no failure.
-    if len({series.constants.get("date") for series in layout.series}) == 1:
+    if len({each.constants.get("date", each.part_of_year) for each in layout.series}) == 1:
         dead = sorted({place for _, _, place in columns} - live)
         dead += [place for place in layout.ignored if layout.label(place).upper() == "#ERROR"]
         if dead:

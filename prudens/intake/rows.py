@@ -35,6 +35,8 @@ class Stack:
                     texts.append(pc.if_else(block.misfits > 0, "", block.columns[0]))
                 else:
                     texts.append(block.columns[place])
+                if name == "date" and series.part_of_year:
+                    texts[-1] = pc.binary_join_element_wise(series.part_of_year, texts[-1], " ")
                 # A constant from the settings is written as TOML writes it, whatever the file does.
                 typed.append(~untyped if place is None else block.typed.get(place, untyped))
             if (accounts := self.layout.accounts) and name in accounts.labels:

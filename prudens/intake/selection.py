@@ -11,6 +11,7 @@ from prudens.intake.faults import quoted, refusal
 from prudens.intake.formats.grid import Block, Mask, Row, among, as_mask
 from prudens.intake.layouts.layout import Layout
 from prudens.intake.source import Options
+from prudens.schemas.datasets import DATASETS
 from prudens.schemas.names import fold
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.reasons.intake import UNMATCHED_SETTING
@@ -39,6 +40,9 @@ class _Test:
 
 class Selection:
     def __init__(self, layout: Layout, options: Options) -> None:
+        dataset = DATASETS[options.dataset]
+        places = layout.series[0].places
+        self._secret = {p: name for name, p in places.items() if dataset.column(name).confidential}
         self._tests = [
             _Test(setting, _place(label, setting, layout), cells)
             for setting, given in (("where", options.where), ("except", options.except_))
@@ -63,7 +67,9 @@ class Selection:
     def notes(self) -> Iterator[Note]:
         for test in self._tests:
             if unseen := [quoted(cell) for cell in test.cells if fold(cell) not in test.seen]:
-                yield UNMATCHED_SETTING.note("", setting=test.setting, names=listing(unseen))
+                secret = self._secret.get(test.place)
+                names = f"{len(unseen)} × {secret}" if secret else listing(unseen)
+                yield UNMATCHED_SETTING.note("", setting=test.setting, names=names)
 
 
 def _place(label: str, setting: str, layout: Layout) -> int:

@@ -4,6 +4,8 @@ import textwrap
 
 import pytest
 
+from prudens.engine.ingest import check
+from prudens.engine.project import Project
 from tests.commands import prudens
 from tests.intake.support import CLEAN, LOANS, only_fault, read, source, write_files
 from tests.support import make_project
@@ -61,9 +63,26 @@ def test_a_column_with_no_data_gets_a_warning(name, text, dead):
     assert f"no data: {dead}." in read({f"{name}.csv": text}).message("empty_columns")
 
 
-@pytest.mark.parametrize("header", ["date,entity,spread_bp", "Date,Alfa,Beta"])
-def test_a_header_alone_gets_a_warning(header):
-    assert read({"cds_spreads.csv": header}).reasons == {"no_rows"}
+def test_a_header_alone_gets_a_warning_unless_it_is_an_unused_template(tmp_path):
+    warned = {
+        "cds_spreads.csv": "date,entity,spread_bp",
+        "cds_spreads/wide.csv": "Date,Alfa,Beta",
+        "rates.csv": "date,rate\n2010-06-30,.",
+        "rates/june.csv": "date,rate",
+    }
+    write_files(make_project(tmp_path, entity_pds="date,entity,pd"), warned)
+    notes = check(Project.load(tmp_path)).notes
+    assert [note.subject for note in notes if note.reason == "no_rows"] == list(warned)
+
+
+def test_a_row_of_dashes_for_units_is_no_row_of_data():
+    text = "date,rating,loans,defaults\n,-,-,-\n2009,1,5,2\n"
+    assert len(read({"default_history.csv": text}).rows) == 1
+
+
+def test_japanese_text_does_not_pass_for_cp1252():
+    text = "date,entity,pd\n2010-06-30,フォス,0.1\n".encode("cp932")
+    assert "encoding" in only_fault({"entity_pds.csv": text}).remedy
 
 
 def test_check_shows_the_names_the_dates_and_the_figures(tmp_path):

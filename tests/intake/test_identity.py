@@ -27,6 +27,7 @@ from tests.intake.support import (
         "High,Low,ParSpreadMid",
         "PX_BID,PX_ASK,CDS_FLAT_SPREAD",
         "Open,Change %,5Y",
+        "1. open,2. high,4. close",
         "Volume,Net Chg,Bid",
         "Apertura,Máximo,Precio de cierre",
     ],
@@ -61,6 +62,18 @@ def test_tickers_and_factors_that_resemble_fields_stay_names():
     tenors = {"y.csv": "date,1Y,5Y\n2008-09-10,1,2\n"}
     assert "could each be" in only_fault(tenors, source("y.csv", "macro_factors")).problem
     assert len(read(tenors, source("y.csv", "macro_factors", "value = 'value'")).rows) == 2
+
+
+@pytest.mark.parametrize("top", ["Price,Close\nTicker,LOW\nDate,", "Date,Close\n,LOW"])
+def test_a_ticker_below_a_field_is_a_ticker(top):
+    assert read({"equity_prices/x.csv": f"{top}\n2008-09-10,4"}).rows == [(SEP_10, "LOW", 4)]
+
+
+def test_tenors_down_the_rows_are_not_banks():
+    files = {"cds_spreads/Alfa.csv": "Tenor,2008-09-10\n1Y,1\n5Y,2\n"}
+    assert "not whose" in only_fault(files).problem
+    settings = source("cds_spreads/{entity}.csv", "cds_spreads", "where.Tenor = '5Y'")
+    assert read(files, settings).rows == [(SEP_10, "Alfa", 2)]
 
 
 def download(by_ticker):
@@ -168,6 +181,11 @@ def test_capital_beside_equity_needs_a_choice(other):
     assert "could each be capital" in only_fault(files, source("b.csv", "balance_sheets")).problem
     settings = source("b.csv", "balance_sheets", f'ignore = ["{other}"]')
     assert read(files, settings).rows == [(JUNE, "A", 20)]
+
+
+def test_capital_beside_equity_in_one_banks_file_needs_a_choice():
+    files = {"balance_sheets/Alfa.csv": "Fecha;Activo;Capital;Patrimonio neto\n2010Q2;9;2;3\n"}
+    assert "could each be capital" in only_fault(files).problem
 
 
 WIDE, ACROSS = "date,A,B\n2008-09-10,1,2\n", "Bank,2008-09-10\nA,1\nB,2\n"

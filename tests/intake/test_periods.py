@@ -27,6 +27,7 @@ def days(found):
         ("ano,trimestre", "2010,I", "2010,2do trimestre"),
         ("year,period", "2010,M03", "2010,M06"),
         ("year,per", "2010,1T", "2010,2T"),
+        ("periodo,mes", "2010,3", "2010,6"),
         ("year,quarter,month", "2010,1,3", "2010,2,6"),
         ("year,month,day", "2010,3,31", "2010.0,6.0,30.0"),
         ("year,quarter", "2010,2010Q1", "2010,2010Q2"),
@@ -56,6 +57,17 @@ def test_an_unknown_column_beside_bare_years_is_refused_until_it_is_ignored():
     assert "which part" in only_fault(files).problem
     found = read(files, source("loans.csv", "loans", "ignore = ['t']"))
     assert days(found) == [date(2010, 12, 31)] * 2
+
+
+@pytest.mark.parametrize("parts", ["Mar,Jun,Sep", "Q1,Q2,Q3", "I,II,III"])
+def test_a_years_months_or_quarters_may_go_across(parts):
+    text = f"Year,{parts},Annual\n2010,1,2,,9\n"
+    found = read({"macro_factors/CPI.csv": text})
+    assert (found.rows, found.reasons) == (
+        [(MARCH, "CPI", 1), (JUNE, "CPI", 2)],
+        {"ignored_columns"},
+    )
+    assert "which factor" in only_fault({"macro_factors.csv": text}).problem
 
 
 def rates(*cells):

@@ -46,7 +46,8 @@ def test_the_imfs_outlook_needs_one_country_or_one_subject():
         "Empty,EMP,GDP,,,,\nNorth,NOR,GDP,,1.5,2.5,\n",
         "Series Name,Series Code,2009 [YR2009],2010 [YR2010]\nNorth,N.1,1.5,2.5\nEmpty,E.1,..,..\n"
         ",,,\nData from database: Indicators,,,\nLast Updated: 06/28/2011,,,\n",
-        "Frequency,Reference area,Time Period,2009-Q4,2010-Q4\nQ,North,Q:N,1.5,2.5\nQ,Empty,Q:N,,\n",
+        "Frequency,Reference area,Time Period,2009-Q4,2010-Q4\n"
+        "Q,North,Q:N,1.5,2.5\nQ,Empty,Q:N,,\n",
         "Growth (%)\n,2010,2009\nNorth,2.5,1.5\n",
         "Who,2009,,2010\n,Q3,Q4,Q4\nNorth,,1.5,2.5\n",
         "Year,2009,,2010\nQuarter,3,4,4\nNorth,,1.5,2.5\n",
@@ -84,6 +85,10 @@ BULLETINS = {
     ),
     "a column of dates": (
         "Fecha;Rubro;Alfa;Beta\n201006;Activo;1000;2000\n201006;Patrimonio;100;150\n",
+        "",
+    ),
+    "a row of units": (
+        "2010Q2;Alfa;Beta\n;USD;USD\nActivo;1000;2000\nPatrimonio;100;150\n",
         "",
     ),
     "banks over currencies": (
@@ -202,6 +207,12 @@ def test_where_and_except_choose_rows(setting, kept, reasons):
     text = "date,Banco,borrower,rating,balance\n2010Q2,A,7,1,5\n2010Q2, B ,7,2,5\n2010Q2,C,7,1,5\n"
     found = read({"l.csv": text}, source("l.csv", "loans", setting))
     assert ("".join(row[1] for row in found.rows), found.reasons) == (kept, reasons)
+
+
+def test_a_note_on_except_names_no_borrower():
+    files = {"l.csv": LOANS + "2010Q2,A,7,1,5\n"}
+    found = read(files, source("l.csv", "loans", "except.borrower = 'secret'"))
+    assert "secret" not in found.message("unmatched_setting")
 
 
 def test_a_total_filed_as_a_bank_gets_a_warning_until_it_is_left_out():

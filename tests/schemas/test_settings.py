@@ -86,7 +86,8 @@ def test_settings_are_taken_as_they_are_meant(tmp_path):
         'credit = { excluded_ratings = [5, 6], ratings = { 2A = 2 }, factors = { gdp = "Down" } }\n'
         'stress.scenarios.crisis.period = "2002Q3"\n'
         'stability.fixed_period = [2001-01-05, "2002-02"]\n'
-        '[[sources]]\npath = "a"\ndataset = "rates"\nunit = "Percent"\ncolumns.rate = 2\nexcept.a = 1',
+        '[[sources]]\npath = "a"\ndataset = "rates"\nunit = "Percent"\n'
+        "columns.rate = 2\nexcept.a = 1",
     )
     assert (settings.intake.date_order, settings.intake.missing) == ("dmy", ["-999"])
     assert (settings.credit.excluded_ratings, settings.credit.ratings) == (["5", "6"], {"2A": "2"})

@@ -26,8 +26,8 @@ _BYTE_ORDER_MARKS = {
 }
 # A Latin letter with an accent, in UTF-8. As cp1252 it is a pair that no language writes.
 _UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
-# What other code pages look like as cp1252: a run of accents, or a symbol within a word.
-_NOT_CP1252 = re.compile(rb"[\xa1-\xff]{4}|[A-Za-z][\x82\x83\xa1-\xa8][a-z\xa1-\xbf]")
+# What other code pages look like as cp1252: a run of accents or florins, or a symbol in a word.
+_NOT_CP1252 = re.compile(rb"[\xa1-\xff]{4}|[A-Za-z][\x82\x83\xa1-\xa8][a-z\xa1-\xbf]|(?:\x83.){2}")
 
 
 class Piece(NamedTuple):

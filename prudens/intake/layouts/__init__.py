@@ -11,6 +11,7 @@ from prudens.intake.layouts.fields import are_fields
 from prudens.intake.layouts.layout import Layout, figures
 from prudens.intake.layouts.long import best_match, long_layout, match_header, numbered_header
 from prudens.intake.layouts.matrix import matrix_layout
+from prudens.intake.layouts.months_across import months_across_layout
 from prudens.intake.layouts.period_columns import with_joined_periods
 from prudens.intake.layouts.table_end import EndedGrid
 from prudens.intake.layouts.wide import wide_layout
@@ -58,7 +59,8 @@ def _likeliest_layout(grid: Grid, options: Options) -> Layout | None:
         found = dates_across_layout(grid, dataset, options)
         found = found or accounts_layout(grid, dataset, options)
         if not found and match.missing and not plainly_long:
-            found = wide_layout(head, dataset, options)
+            found = months_across_layout(head, dataset, options)
+            found = found or wide_layout(head, dataset, options)
     if found:
         return found
     if options.may_be_prose and len(match.claims) < 2:

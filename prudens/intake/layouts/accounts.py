@@ -22,12 +22,11 @@ from prudens.intake.layouts.layout import (
 )
 from prudens.intake.layouts.long import Match, check_match, match_header
 from prudens.intake.layouts.titles import stated_date
-from prudens.intake.layouts.vocabulary import NO_ENTITY, TOTAL, header_key, split_unit
+from prudens.intake.layouts.vocabulary import NO_ENTITY, TOTAL, UNIT_CELL, header_key, split_unit
 from prudens.intake.source import Options
 from prudens.intake.values.numbers import is_number
 from prudens.schemas.datasets import DATASETS, Dataset
 from prudens.schemas.names import fold, suggestion
-from prudens.schemas.notes import listing
 
 _MOST_ACCOUNTS = 20_000
 _FIGURES = {"value", "valor", "amount", "saldo", "monto", "importe", "balance", "obsvalue"}
@@ -107,8 +106,8 @@ def accounts_layout(grid: Grid, dataset: Dataset, options: Options) -> Layout | 
     constants = dict(options.constants)
     if "date" in match.missing and "date" not in options.columns:
         texts = [cell for row in titles for cell in row.cells]
-        texts += [*(row.cell(accounts.place) for row in headers), options.title or ""]
-        constants["date"] = stated_date(texts, "table", header.line)
+        texts += [cell for row in headers for cell in row.cells[: accounts.place + 1]]
+        constants["date"] = stated_date([*texts, options.title or ""], "table", header.line)
         match.missing.remove("date")
     shared = {name: found[0] for name, found in match.claims.items()}
     if (figure := _figures_place(match, free, options)) is not None:
@@ -148,7 +147,9 @@ def _header_rows(head: list[Row], numeric: list[int]) -> list[Row]:
         if found and any(map(is_number, labels)):
             break
         wide = 2 * len(labels) >= len(numeric) and any(row.cells[numeric[-1] :])
-        if wide and sum(map(bool, row.cells)) > 1:
+        if found and labels and all(map(UNIT_CELL.fullmatch, labels)):
+            found[-1] = Row(row.line, found[-1].cells)
+        elif wide and sum(map(bool, row.cells)) > 1:
             found.append(row)
     return found
 
@@ -216,8 +217,7 @@ def _banks(
             banks[place] = label
     if len(banks) < 2 or any(is_field(label, options) for label in banks.values()):
         raise refusal(
-            f"the accounts go down the rows, but {listing(list(map(quoted, banks.values())))} "
-            "may not be banks",
+            "the accounts go down the rows, but the headers to their right may not be banks",
             "Name the bank in [[sources]] with `constants` or `columns`, and its figures with "
             "`value_column`",
             header.line,

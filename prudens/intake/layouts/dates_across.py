@@ -6,6 +6,7 @@ from itertools import pairwise
 from prudens.intake.faults import quoted, refusal
 from prudens.intake.formats.grid import Grid, Row
 from prudens.intake.layouts.accounts import find_accounts, without_accounts
+from prudens.intake.layouts.fields import check_names
 from prudens.intake.layouts.layout import (
     Layout,
     Series,
@@ -68,6 +69,7 @@ def dates_across_layout(grid: Grid, dataset: Dataset, options: Options) -> Layou
     if name not in {*shared, *options.constants, *options.columns}:
         # Beside a column of accounts, a lone column of text may as well hold their codes.
         shared[name] = _naming_place(header, rows, [] if accounts else left, name)
+        check_names(cells_in(rows, shared[name]), header.line, options)
     series = [
         Series(shared | dict.fromkeys(filled, p), {"date": header.cells[p], **options.constants})
         for p in places

@@ -4,12 +4,14 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from prudens.intake.faults import quoted, refusal
 from prudens.intake.formats.grid import Row
 from prudens.intake.layouts.layout import figures
 from prudens.intake.layouts.vocabulary import meanings, split_unit
 from prudens.intake.source import Options
 from prudens.schemas.datasets import DATASETS, MACRO_FACTORS
 from prudens.schemas.names import fold
+from prudens.schemas.notes import listing
 
 # A header is a field if it is made of these words alone. Every tenor counts as `5y`.
 _QUOTE = {
@@ -39,6 +41,7 @@ _JOINED = (
 )
 _TUPLE = re.compile(r"\('(.*)', '(.*)'\)")
 
+TICKER = re.compile("[A-Z]{1,4}|3M")
 # Ranks from here on are of fields that only their words make likely.
 LIKELY = 8
 
@@ -47,7 +50,7 @@ LIKELY = 8
 def _words(label: str) -> frozenset[str]:
     letters = unicodedata.normalize("NFKD", split_unit(label)[0])
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    words = _WORD.findall(re.sub("(?i)^stock (?=splits)", "", plain))
+    words = _WORD.findall(re.sub(r"(?i)^\d\. |^stock (?=splits)", "", plain))
     return frozenset("5y" if w[0].isdigit() and not w.isdigit() else w.lower() for w in words)
 
 
@@ -68,6 +71,21 @@ def are_fields(labels: list[str], options: Options) -> bool:
         return False
     fields = {*known, *(label for label in labels if is_field(label, options))}
     return 2 * len(fields) > len(set(labels))
+
+
+def check_names(names: list[str], line: int, options: Options) -> None:
+    """Refuse a field among the names. LOW and BID are tickers too, which `value` confirms."""
+    fields = [name for name in names if is_field(name, options)]
+    tickers = all(map(TICKER.fullmatch, fields))
+    if options.value and (tickers or options.dataset == MACRO_FACTORS.name):
+        return
+    if fields and not (tickers and len(fields) == 1 and len(names) > 2):
+        raise refusal(
+            f"{listing(list(map(quoted, fields)))} may say what a figure is, and not whose",
+            "In [[sources]], leave it out with `ignore`, choose it with `columns`, or confirm "
+            "with `value` that these are names",
+            line,
+        )
 
 
 def ranked_field(label: str, options: Options) -> tuple[int, str] | None:

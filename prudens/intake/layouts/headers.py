@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from prudens.intake.faults import refusal
 from prudens.intake.formats.grid import Row
-from prudens.intake.layouts.fields import are_fields, ranked_field, split_labels
+from prudens.intake.layouts.fields import TICKER, are_fields, ranked_field, split_labels
 from prudens.intake.layouts.layout import cells_in, spanned
-from prudens.intake.layouts.vocabulary import header_key, meanings, names_date
+from prudens.intake.layouts.vocabulary import UNIT_CELL, header_key, meanings, names_date
 from prudens.intake.source import Options
 from prudens.intake.values.dates import readings
 from prudens.intake.values.numbers import is_number
@@ -18,7 +18,6 @@ BLOOMBERG_TICKER = re.compile(r".* (equity|corp|index|curncy|govt|comdty)", re.I
 # What the corner of a header row says when the row names the series, and when it describes them.
 _NAMING = {"", "ticker", "security", "name", "code", "symbol", "mnemonic", "nombre", "codigo"}
 _DESCRIBING = {"currency", "moneda", "unit", "units", "unidad", "frequency", "frecuencia"}
-_UNIT_CELL = re.compile(r"[(\[]?(bps?|pbs?|usd|eur|gbp|chf|jpy|u?\$|%|-)[)\]]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -83,6 +82,10 @@ def header_rows(table: DatedRows, options: Options) -> tuple[Row | None, Row | N
         labels = table.labels(fields)
         if not are_fields(labels, options):
             continue
+        # Below a row of fields, LOW is a ticker.
+        tickers = all(map(TICKER.fullmatch, labels))
+        if tickers and index and are_fields(table.labels(rows[index - 1]), options):
+            continue
         below = [row for row in rows[index + 1 :] if table.labels(row) and _naming(table, row)]
         # Over a row of names, a lone word that names no figure is a title.
         if below and len(set(labels)) < 2 and not ranked_field(labels[0], options):
@@ -101,7 +104,7 @@ def _describes(table: DatedRows, row: Row) -> bool:
     """Tell whether a row gives the series' currencies, units or the like."""
     if header_key(row.cell(table.date_place)) in _DESCRIBING:
         return True
-    units = all(map(_UNIT_CELL.fullmatch, table.labels(row)))
+    units = all(map(UNIT_CELL.fullmatch, table.labels(row)))
     return row is not table.above[0] and bool(_naming(table, row)) and units
 
 

@@ -17,6 +17,8 @@ class Series:
 
     places: dict[str, int]
     constants: dict[str, str]
+    # The month or quarter that goes with each row's year.
+    part_of_year: str = ""
 
 
 @dataclass(frozen=True)

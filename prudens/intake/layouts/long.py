@@ -198,7 +198,12 @@ def _with_units(header: Row, head: list[Row], used: dict[str, int], dataset: Dat
     if not below or len(below.cells) > len(header.cells):
         return header
     units = [cell.strip("()[]") for cell in below.cells]
-    kinds = {dataset.column(name).kind for name, place in used.items() if below.cell(place)}
+    # A dash over text says that it has no unit.
+    kinds = {
+        "number" if below.cell(place) == "-" else dataset.column(name).kind
+        for name, place in used.items()
+        if below.cell(place)
+    }
     if kinds != {"number"} or any(is_number(unit) and unit != "000" for unit in units):
         return header
     pairs = zip_longest(header.cells, units)

@@ -12,6 +12,7 @@ from prudens.intake.layouts.layout import cells_in, is_ignored
 from prudens.intake.layouts.vocabulary import header_key, names_date
 from prudens.intake.source import Options
 from prudens.intake.values.dates import readings
+from prudens.intake.values.numbers import is_number
 from prudens.schemas.names import fold
 
 _YEAR = {"year", "yr", "yyyy", "ano", "anio", "ejercicio", "exercicio", "gestion", "reportyear"}
@@ -34,7 +35,11 @@ def part_of_year(label: str, cells: list[str]) -> str | None:
     if all(re.fullmatch(r"(?i)[QT][1-4]|[1-4][QT]|.*(trim|quarter).*", cell) for cell in cells):
         return "quarter"
     months = all(re.fullmatch(r"M\d\d|[^\W\d]{3,}\.?", c) and readings(f"{c} 2000") for c in cells)
-    return "month" if months and not set(map(fold, cells)) <= {"iii"} else None
+    return "month" if months and "III" not in cells else None
+
+
+def _is_part(label: str) -> bool:
+    return any(header_key(label) in labels for labels in _PARTS.values())
 
 
 def joined_period(year: str, part: str, kind: str, day: str | None = None) -> str:
@@ -60,9 +65,12 @@ def with_joined_periods(grid: Grid, options: Options) -> Grid:
         return grid
     wanted = options.columns.get("date")
     for index, header in enumerate(grid.head):
+        if any(map(is_number, header.cells[:3])):
+            continue
         labels = {p: c for p, c in enumerate(header.cells) if not is_ignored(c, options)}
         mapped = [p for p, c in labels.items() if wanted == p + 1 or fold(c) == fold(str(wanted))]
         years = [place for place, label in labels.items() if header_key(label) in _YEAR] or mapped
+        years = years or [p for p, c in labels.items() if names_date(c) and not _is_part(c)]
         if not years:
             continue
         rows = [row for row in grid.head[index + 1 :] if re.match(r"\d{4}", row.cell(years[0]))]

@@ -80,7 +80,7 @@ DOUBTFUL_NAMES = {
 }
 # Where one of these stands beside `capital`, that may be only what shareholders paid in.
 EQUITY = re.compile(
-    r"(?:total(?:del?|do)?)?(?:patrimonio(?:neto|liquido|contable)?|equity|networth|ownfunds"
+    r"(?:total(?:del?|do)?)?(?:patrimonio\w*|equity|networth|ownfunds"
     r"|(?:share|stock)holders(?:equity|funds)|(?:fondos|recursos)propios|capitalcontable"
     r"|capital(?:y|and)reserv[ae]s)(?:total)?"
 )
@@ -98,10 +98,14 @@ _UNIT = re.compile(
     r"|(?<= )(?:USD|EUR|GBP|[A-Z]{0,2}\$|€|£) ?(?:k|mn?|bn|mil|millions?|'?000))$",
     re.IGNORECASE,
 )
+UNIT_CELL = re.compile(
+    r"[(\[].*[)\]]|(?:bps?|pbs?|usd|eur|gbp|chf|jpy|u?\$|%|-)(?: (?:mn?|bn|millions?))?",
+    re.IGNORECASE,
+)
 TOTAL = re.compile(
     r"(?:(?:sub|gran|grand) ?)?total(?:es|s)?:?"
     r"(?: (?:del? )?(?:general|sistema|system|sector|banca|bancos|banks|banking|entidades)\b.*)?"
-    r"|sistema (?:bancario|financiero)",
+    r"|sistema(?: bancario| financiero)?",
     re.IGNORECASE,
 )
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from prudens.intake.faults import Refused, quoted, refusal
 from prudens.intake.formats.grid import Row
-from prudens.intake.layouts.fields import LIKELY, is_field, likely_field, ranked_field
+from prudens.intake.layouts.fields import LIKELY, check_names, is_field, likely_field, ranked_field
 from prudens.intake.layouts.headers import (
     BLOOMBERG_TICKER,
     DatedRows,
@@ -22,10 +22,12 @@ from prudens.intake.layouts.layout import (
     is_row_count,
     unheaded,
 )
+from prudens.intake.layouts.long import match_header
 from prudens.intake.layouts.vocabulary import NO_ENTITY, TOTAL, names_date
 from prudens.intake.source import Options
 from prudens.intake.values.numbers import is_number
-from prudens.schemas.datasets import MACRO_FACTORS, Dataset
+from prudens.schemas.datasets import Dataset
+from prudens.schemas.names import fold
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.reasons.intake import ASSUMED_VALUE
 
@@ -81,7 +83,7 @@ def wide_layout(head: list[Row], dataset: Dataset, options: Options) -> Layout |
     width = max(len(row.cells) for row in (table.above[-1], names, fields) if row)
     header = Row(table.above[-1].line, [labelling.cell(place) for place in range(width)])
     value, assumed = wide_value(dataset, options)
-    title = _DOWNLOAD.sub("", options.title or "").strip()
+    _check_rivals(fields or Row(0, []), dataset, options)
     groups: dict[tuple[str, int], _Claims] = {}
     ignored, notes = [], []
     for column in _columns(table, names, fields, width):
@@ -99,8 +101,10 @@ def wide_layout(head: list[Row], dataset: Dataset, options: Options) -> Layout |
         elif names and not entity:
             raise unheaded(names.line, column.place)
         else:
-            claims = groups.setdefault((entity or title, column.date_place), {})
+            claims = groups.setdefault((entity, column.date_place), {})
             claims.setdefault(ranked[1], []).append((ranked[0], column.place))
+    if across and unnamed and groups:
+        groups = {(name_from_title(across, options), at): c for (_, at), c in groups.items()}
     series = [
         Series({**places, "date": dates}, ({across: entity} if across else {}) | options.constants)
         for (entity, dates), claims in groups.items()
@@ -112,12 +116,7 @@ def wide_layout(head: list[Row], dataset: Dataset, options: Options) -> Layout |
         raise _choose(f"there are {len(series)} columns that could be {value}", value, header)
     by_headers = across is not None and across not in options.constants and not fields
     if by_headers:
-        _check_names([entity for entity, _ in groups], header, options)
-    if unnamed and (_UNNAMED.fullmatch(title) or is_field(title, options)):
-        raise refusal(
-            f"the headers are fields, and the name {quoted(title)} does not say whose",
-            f"Name the file or sheet after its {across}, or set `constants` in [[sources]]",
-        )
+        check_names([entity for entity, _ in groups], header.line, options)
     name = "wide"
     if across and len(series) == 1:
         name = f"one series, of {quoted(series[0].constants[across])}"
@@ -148,19 +147,24 @@ def _choose(problem: str, column: str | None, header: Row) -> Refused:
     return refusal(problem, remedy, header.line)
 
 
-def _check_names(names: list[str], header: Row, options: Options) -> None:
-    """Refuse a field among the names. LOW and BID are tickers too, which `value` confirms."""
-    fields = [name for name in names if is_field(name, options)]
-    tickers = all(re.fullmatch("[A-Z]{1,4}|3M", name) for name in fields)
-    if options.value and (tickers or options.dataset == MACRO_FACTORS.name):
-        return
-    if fields and not (tickers and len(fields) == 1 and len(names) > 2):
+def name_from_title(column: str, options: Options) -> str:
+    """Return the entity or factor that a file or sheet is named after."""
+    title = _DOWNLOAD.sub("", options.title or "").strip()
+    if not title or _UNNAMED.fullmatch(title) or (is_field(title, options) and not title.isupper()):
         raise refusal(
-            f"{listing(list(map(quoted, fields)))} may say what a figure is, and not whose",
-            "In [[sources]], leave it out with `ignore`, choose it with `columns`, or confirm "
-            "with `value` that the headers are names",
-            header.line,
+            f"neither the headers nor the name of the file or sheet say which {column} this is",
+            f"Name it after its {column}, or set `constants` in [[sources]]",
         )
+    return title
+
+
+def _check_rivals(fields: Row, dataset: Dataset, options: Options) -> None:
+    """Refuse a figure's own name beside another for it, as `Capital` beside `Patrimonio`."""
+    labels = sorted(set(fields.cells))
+    for name, places in match_header(Row(fields.line, labels), dataset, options).claims.items():
+        rivals = {fold(labels[place]): quoted(labels[place]) for place in places}
+        if name in figures(dataset) and name in rivals and len(rivals) > 1:
+            raise _choose(f"{listing([*rivals.values()])} could each be {name}", name, fields)
 
 
 def _columns(
@@ -223,8 +227,7 @@ def _surest_places(claims: _Claims, header: Row, ignored: list[int]) -> list[dic
 
 
 def _is_misnamed_long(table: DatedRows, series: list[Series]) -> bool:
-    """A column of names among few others is a long table whose headers are not known."""
+    """A column of names among few others, or several such, is a long table of unknown headers."""
     places = [place for each in series for name, place in each.places.items() if name != "date"]
-    return 1 < len(places) < 4 and any(
-        len(cells) > 1 and not any(map(is_number, cells)) for cells in map(table.column, places)
-    )
+    texts = sum(len(c) > 1 and not any(map(is_number, c)) for c in map(table.column, places))
+    return len(places) > 1 and texts >= (1 if len(places) < 4 else 2)

@@ -36,7 +36,7 @@ class EarlierReadings:
             file
             for file in self._files
             if (file.batch.content_sha256, file.batch.dataset) == (content_sha256, source.dataset)
-            and file.batch.options["reader"] < source.options["reader"]
+            and file.batch.options.get("reader", 1) < source.options["reader"]
             and all(file.batch.options.get(k) == source.options.get(k) for k in ("sheet", "member"))
         ]
         earlier = [file for file in earlier if file.name == source.name] or earlier

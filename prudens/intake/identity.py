@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
 from itertools import combinations
 from pathlib import Path
 
@@ -33,7 +34,12 @@ def headers_in_doubt(
     for name, path in files.items():
         rows = pq.read_table(path, partitioning=None).to_pandas()
         headers = frozenset(rows[key].unique())
-        if headers and fold(_stem(name)) in known and not any(fold(h) in known for h in headers):
+        stem = fold(_stem(name))
+        if (
+            headers
+            and stem in known
+            and not any(h in known or stem in h for h in map(fold, headers))
+        ):
             yield _fault(name, headers, key, f"name no known {key}, while the file's name does")
         else:
             alike.setdefault(headers, {})[name] = rows.set_index(list(dataset.key))
@@ -61,30 +67,25 @@ def _stem(name: str) -> str:
     return sheet[1] if sheet else re.sub(r"(\.\w{2,7}(\.gz)?)$", "", name.rpartition("/")[2])
 
 
-def _are_versions(*names: str) -> bool:
+def _are_versions(first: str, second: str) -> bool:
     """Tell whether two names differ only by a date, a number or a word such as `revised`."""
-    stems = [_stem(name) for name in names]
-    if all(stem.isdigit() and not readings(stem) for stem in stems):
-        return stems[0] == stems[1]
-    first, second = (
-        {
-            word
-            for word in re.findall(r"[^\W\d_]+", stem.lower())
-            if len(word) < 3 or not readings(f"{word} 2000")
-        }
-        for stem in stems
-    )
-    return first <= second or second <= first
+    return _words(first) <= _words(second) or _words(second) <= _words(first)
+
+
+@lru_cache(maxsize=1 << 14)
+def _words(name: str) -> frozenset[str]:
+    stem = _stem(name).lower()
+    if stem.isdigit() and not readings(stem):
+        return frozenset([stem])
+    words = re.findall(r"[^\W\d_]+", stem)
+    return frozenset(word for word in words if len(word) < 3 or not readings(f"{word} 2000"))
 
 
 def _disagree(first: pd.DataFrame, second: pd.DataFrame) -> bool:
-    ours, theirs = (rows.to_numpy(float) for rows in _aligned(first, second))
+    aligned = first.select_dtypes("number").align(second.select_dtypes("number"), join="inner")
+    ours, theirs = (rows.to_numpy(float) for rows in aligned)
     both = ~np.isnan(ours + theirs)
     return bool(2 * (ours != theirs)[both].sum() > both.sum())
-
-
-def _aligned(first: pd.DataFrame, second: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    return first.select_dtypes("number").align(second.select_dtypes("number"), join="inner")
 
 
 def sums_of_others(path: Path) -> Iterator[Note]:

@@ -10,7 +10,7 @@ from prudens.intake.values.numbers import is_number
 _MOST_ROWS = 500
 _STATISTIC = re.compile(
     r"(?:average|avg|mean|median|promedio|m[eé]dia(?:na)?|m[aáií][xn](?:imum|imo)?|highest|lowest"
-    r"|high|low|std\.? ?dev|count)\b",
+    r"|high|low|std\.? ?dev|count)\.?(?::.*)?",
     re.IGNORECASE,
 )
 
@@ -33,6 +33,6 @@ def legend_start(block: Block, dates: list[int], keys: list[int], date_format: s
         if any(readings(cell) for cell in filled if not is_number(cell)):
             break
         heading = not any(map(is_number, filled)) and len(filled) == 1 and index < len(block) - 1
-        if (heading and re.search(r"[^\W\d]{3}", filled[0])) or _STATISTIC.match(filled[0]):
+        if (heading and re.search(r"[^\W\d]{3}", filled[0])) or _STATISTIC.fullmatch(filled[0]):
             start = index
     return start

@@ -140,7 +140,7 @@ def test_day_counts_need_their_origin_only_where_it_is_in_doubt():
     [
         ("2010-06-29T15:00:00Z", "Asia/Tokyo"),
         ("2010-06-29 18:30:00.000 UTC", "Asia/Kolkata"),
-        ("2010-06-29 22:00:00", "Europe/Madrid"),
+        ("29/06/2010 22:00", "Europe/Madrid"),
     ],
 )
 def test_a_midnight_in_utc_gets_a_warning_until_its_zone_is_given(cell, zone):

@@ -15,8 +15,9 @@ from tests.intake.support import (
     xlsx,
     zipped,
 )
+from tests.intake.test_recipes import example
 
-Y2009, Y2010, MARCH = date(2009, 12, 31), date(2010, 12, 31), date(2010, 3, 31)
+Y2009, Y2010 = date(2009, 12, 31), date(2010, 12, 31)
 
 WEO = (
     "WEO Country Code\tISO\tWEO Subject Code\tCountry\tSubject Descriptor\tUnits\t2009\t2010\t"
@@ -131,6 +132,10 @@ def test_accounts_down_the_rows(form):
         assert read({"b": content}, source("b", "balance_sheets", settings)).rows == SHEETS
 
 
+def test_the_manuals_entry_for_accounts():
+    assert read({"eba.csv": BULLETINS["EBA"][0]}, example("Accounts down the rows")).rows == SHEETS
+
+
 def test_one_banks_statement():
     settings = source("{entity}.csv", "balance_sheets")
     for text in ("Cuenta,2010-06-30\n", "Al 30/06/2010\nCuenta,Saldo\n"):
@@ -147,6 +152,7 @@ def test_a_bulletin_may_take_its_date_from_its_name():
     ("text", "settings", "problem"),
     [
         ("Cuenta,A,B\nActivo,1,2\n", "", "no date"),
+        ("Year,Qtr,Saldo,\n2010,1,5\n", "", "nothing says which"),
         ("2010Q2,A,B\nActivo,1,2\nActivo,1,3\n", "", "3 conflicts with 2 on line 2"),
         ("2010Q2,A,B\nCapital,1,2\nPatrimonio,1,3\n", "", "conflicts"),
         ("2010Q2,A,B\nActivo,1,2\nPatrimonio,1\n", "", "2 cells"),

@@ -78,7 +78,7 @@ def _different_cells(grid: Grid, header: Row, places: list[int]) -> dict[int, li
                 for place, cell in enumerate(misfit_cells(text)):
                     found.get(place, set()).add(cell)
             for place, cells in found.items():
-                if len(cells) < _MOST_ACCOUNTS:
+                if len(cells) < _MOST_ACCOUNTS and place < len(block.columns):
                     cells.update(pc.utf8_trim(block.columns[place], BLANKS).unique().to_pylist())
     return {place: sorted(cells) for place, cells in found.items() if len(cells) < _MOST_ACCOUNTS}
 

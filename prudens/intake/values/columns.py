@@ -234,7 +234,7 @@ class DateReader(ColumnReader):
         days = self._readings(cell)
         day = days.get(ANY_ORDER) or days.get(self.convention or "dmy")
         if day and self.options.timezone and ":" in cell:
-            day = local_day(cell, self.options.timezone)
+            day = local_day(cell, day, self.options.timezone)
         if day and len(self.days) < _MOST_DAYS:
             self.days[cell] = day
         return day

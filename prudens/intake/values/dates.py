@@ -75,12 +75,12 @@ def readings(cell: str, date_format: str | None = None) -> dict[str, date]:
     return _valid(_from_words([word for word in words if word not in _FILLERS]))
 
 
-def local_day(cell: str, timezone: str) -> date | None:
-    """Return the day in a time zone of a moment, which is in UTC unless it says otherwise."""
+def local_day(cell: str, written: date, timezone: str) -> date | None:
+    """Return the day in a time zone of a cell's moment, which is in UTC unless it says not."""
     with suppress(ValueError, OverflowError):
-        if ":" in cell:
-            moment = datetime.fromisoformat(re.sub(" ?(UTC|GMT)$", "", cell))
-            return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(ZoneInfo(timezone)).date()
+        time = re.sub(" ?(UTC|GMT)$", "", cell[cell.index(":") - 2 :])
+        moment = datetime.fromisoformat(f"{written}T{re.sub('^ ', '0', time)}")
+        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(ZoneInfo(timezone)).date()
     return None
 
 

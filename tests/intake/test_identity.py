@@ -131,6 +131,7 @@ def test_yfinances_frames_however_saved(saving, by_ticker):
         "Bank,Alfa,Beta\nCountry,Spain,France",
         ",Alfa,Beta\nPaís,España,Francia",
         ",Europe,\n,Alfa,Beta",
+        ",Spread,\nDatum,Alfa,Beta",
         ",Alfa,Beta\nCountry,Spain,France\nDate,PX_LAST,PX_LAST",
     ],
 )

@@ -86,7 +86,10 @@ def header_rows(table: DatedRows, options: Options) -> tuple[Row | None, Row | N
         tickers = all(map(TICKER.fullmatch, labels))
         if tickers and index and are_fields(table.labels(rows[index - 1]), options):
             continue
-        below = [row for row in rows[index + 1 :] if table.labels(row) and _naming(table, row)]
+        below = [row for row in rows[index + 1 :] if table.labels(row)]
+        # Below the row that heads the dates, one with an unknown corner only describes.
+        heads_dates = names_date(fields.cell(table.date_place), plainly=True)
+        below = [row for row in below if _naming(table, row)] or ([] if heads_dates else below)
         # Over a row of names, a lone word that names no figure is a title.
         if below and len(set(labels)) < 2 and not ranked_field(labels[0], options):
             continue
@@ -94,7 +97,8 @@ def header_rows(table: DatedRows, options: Options) -> tuple[Row | None, Row | N
             return names, fields
         if below:
             # yfinance puts the fields above the tickers, and merges each field's cells.
-            return below[0], Row(fields.line, spanned(fields, below[0]))
+            names = _names_row(table, below) or below[0]
+            return names, Row(fields.line, spanned(fields, names))
         return None, fields
     names = _names_row(table, rows)
     return (names and split_labels(names, table.labels(names), options)) or (names, None)

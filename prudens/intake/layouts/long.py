@@ -159,7 +159,8 @@ def _within_spans(match: Match, head: list[Row], options: Options) -> Match:
     if not lower or not options.header or any(map(is_number, lower.cells)):
         return match
     cells, claims = spanned(upper, lower), dict(match.claims)
-    for name in set(claims) & set(figures(DATASETS[options.dataset])):
+    numbers = {c.name for c in DATASETS[options.dataset].columns if c.kind == "number"}
+    for name in set(claims) & numbers:
         first = claims[name][0]
         span = [first, *takewhile(lambda p: not upper.cell(p), range(first + 1, len(cells)))]
         span = [place for place in span if lower.cell(place)]
@@ -167,7 +168,7 @@ def _within_spans(match: Match, head: list[Row], options: Options) -> Match:
             claims[name] = [place for place in span if TOTAL.fullmatch(lower.cell(place))] or span
     if claims == match.claims and cells[: len(upper.cells)] == upper.cells:
         return match
-    if any(lower.cell(found[0]) for name, found in claims.items() if name in ("date", "entity")):
+    if any(lower.cell(found[0]) for name, found in claims.items() if name not in numbers):
         return match
     pairs = zip_longest(cells, lower.cells)
     labels = [f"{label} ({part})" if part else label for label, part in pairs]

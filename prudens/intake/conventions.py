@@ -34,6 +34,8 @@ def settle(
         others = {found for kind, found in shown if found and kind == reader.conventions}
         if len(others) == 1:
             reader.convention = others.pop()
+        elif reader.column.lenient:
+            reader.convention, reader.undecided = reader.conventions[0], True
         else:
             cells[cells.argmax() + 1 :] = False
             stack.report(name, Flaw(cells, *reader.ambiguity(), fatal=True), faults)

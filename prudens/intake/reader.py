@@ -1,5 +1,6 @@
 """Reading one source from its bytes to its stored rows."""
 
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -101,6 +102,7 @@ class _Reader:
         self.rejected = RejectedRows(folder / REJECTS_FILE, self.dataset)
         self.good = GoodRows(folder / ROWS_FILE, self.dataset)
         self.bad = self.vacant = 0
+        self.emptied = Counter[str]()
         self.money = money_column(self.dataset)
         self.money_sum = 0.0
 
@@ -187,6 +189,7 @@ class _Reader:
         self.good.add(stack, rows)
         if self.options.max_rejected_share and not self.faults.fatal:
             self.rejected.add(stack, rows)
+        self.emptied.update(rows.emptied)
         self.bad += int(rows.bad.sum())
         self.vacant += int((~rows.good & ~rows.bad).sum())
         if self.money:
@@ -264,6 +267,8 @@ class _Reader:
             )
         if self.dataset is BALANCE_SHEETS:
             yield from sums_of_others(self.good.path)
+        for name, count in (+self.emptied).items():
+            yield reasons.CELLS_EMPTIED.note("", column=name, count=count)
         if collapsed:
             yield reasons.EQUAL_DUPLICATES.note("", count=collapsed)
         if self.bad:

@@ -11,6 +11,7 @@ from prudens.intake.faults import Fault, Faults, quoted
 from prudens.intake.formats.grid import BLANKS, Block, Grid, Indices, Mask, among, as_mask
 from prudens.intake.layouts.layout import Layout, figures
 from prudens.intake.values.columns import Cells, ColumnReader, Flaw, Parsed
+from prudens.intake.values.numbers import EITHER
 from prudens.schemas.datasets import DEFAULT_HISTORY, Dataset
 from prudens.schemas.table import Column
 
@@ -88,10 +89,16 @@ class Rows:
     good: Mask
     bad: Mask
     flaws: list[tuple[str | None, Flaw]]
+    # By lenient column, how many bad cells were taken as empty.
+    emptied: dict[str, int]
 
 
 def read_rows(stack: Stack, readers: dict[str, ColumnReader], dataset: Dataset, grid: Grid) -> Rows:
     parsed = {name: reader.read(stack[name]) for name, reader in readers.items()}
+    emptied = {}
+    for name, reader in readers.items():
+        if reader.column.lenient:
+            parsed[name], emptied[name] = _without_flaws(dataset, reader, stack[name], parsed[name])
     table = pa.table(
         [
             parsed[field.name].values if field.name in parsed else pa.nulls(stack.size, field.type)
@@ -124,7 +131,19 @@ def read_rows(stack: Stack, readers: dict[str, ColumnReader], dataset: Dataset, 
     good = ~bad & ~vacant
     if stack.layout.matrix:
         good &= _claims(table, good)
-    return Rows(table, good, bad, flaws)
+    return Rows(table, good, bad, flaws, emptied)
+
+
+def _without_flaws(
+    dataset: Dataset, reader: ColumnReader, cells: Cells, parsed: Parsed
+) -> tuple[Parsed, int]:
+    """Take a column's bad and ambiguous cells as empty, and count them."""
+    bad = np.zeros(len(parsed.empty), bool)
+    for flaw in (*parsed.flaws, *_broken_bounds(dataset, reader.column, parsed)):
+        bad |= flaw.cells
+    if reader.undecided:
+        bad |= reader.evidence(cells).get(EITHER, False)
+    return Parsed(pc.if_else(bad, None, parsed.values), parsed.empty | bad), int(bad.sum())
 
 
 def _broken_bounds(dataset: Dataset, column: Column, parsed: Parsed) -> Iterator[Flaw]:

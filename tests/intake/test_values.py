@@ -266,3 +266,11 @@ def test_periods_round_trip(year, quarter):
     end = date(year + quarter // 4, 3 * quarter % 12 + 1, 1) - timedelta(1)
     for cell in (f"{year}Q{quarter}", f"Trimestre {roman} {year}", f"{year}{3 * quarter:02d}"):
         assert readings(cell) == {"": end}
+
+
+@pytest.mark.parametrize("cell", ["90+", "-3", '"1,200"'])
+def test_a_bad_cell_in_a_column_that_0_1_0_ignored_is_empty_and_warned_of(cell):
+    lines = [f"2010-06-30,A,{n},3,10,{days}\n" for n, days in enumerate(["95", cell, ""])]
+    found = read({"loans.csv": "date,bank,borrower,rating,balance,dpd\n" + "".join(lines)})
+    assert [record["days_past_due"] for record in found.records] == [95, None, None]
+    assert "taken as empty: 1." in found.message("cells_taken_as_empty")

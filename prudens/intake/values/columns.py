@@ -77,6 +77,8 @@ class Parsed:
 class ColumnReader:
     convention: str | None = None
     conventions: tuple[str, ...] = ()
+    # Whether nothing showed the convention, so that a cell with two readings has none.
+    undecided = False
 
     def __init__(self, column: Column, options: Options) -> None:
         self.column, self.options = column, options

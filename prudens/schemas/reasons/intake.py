@@ -78,6 +78,12 @@ EQUAL_DUPLICATES = Reason(
     "info",
     "Rows that repeat an earlier one, and were stored once: {count:,}.",
 )
+CELLS_EMPTIED = Reason(
+    "cells_taken_as_empty",
+    "warning",
+    "Cells of {column} that are negative, ambiguous or not numbers, and were taken as empty: "
+    "{count:,}. Correct them, or set `decimal` in [[sources]].",
+)
 REJECTED_ROWS = Reason(
     "rejected_rows",
     "warning",

@@ -84,6 +84,24 @@ def eventually(look, seconds=120):
     return found
 
 
+@contextlib.contextmanager
+def in_background(arguments, env=None, **options):
+    """A process that is killed, if it still lives, when the block ends."""
+    with subprocess.Popen(
+        arguments, env=environment(**(env or {})), text=True, **options
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def ended(process):
+    """Wait for a process whose standard error is piped."""
+    err = process.communicate(timeout=300)[1]
+    return Ran(process.returncode, "", err)
+
+
 @dataclass
 class Api:
     url: str
@@ -93,16 +111,19 @@ class Api:
     def env(self):
         return {"PREFECT_API_URL": f"{self.url}/api", "PREFECT_API_AUTH_STRING": self.auth}
 
-    def post(self, path, **body):
+    def post(self, path, items=None, **body):
         auth = tuple(self.auth.split(":", 1))
         reply = httpx.post(
-            f"{self.url}/api/{path}", json=body, auth=auth, trust_env=False, timeout=60
+            f"{self.url}/api/{path}", json=items or body, auth=auth, trust_env=False, timeout=60
         )
         return reply.raise_for_status().json()
 
     def flow_runs(self, project):
         found = self.post("flow_runs/filter", sort="EXPECTED_START_TIME_ASC")
         return [run for run in found if run["parameters"].get("project") == str(project)]
+
+    def runs_in(self, state, project):
+        return [run for run in self.flow_runs(project) if run["state_type"] == state]
 
     def of_flow_run(self, kind, flow_run):
         return self.post(f"{kind}/filter", flow_runs={"id": {"any_": [flow_run["id"]]}})

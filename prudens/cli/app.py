@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from prudens import __version__
-from prudens.cli import audit, load, look, run, start, what_if, write
+from prudens.cli import audit, load, look, run, start, status, what_if, write
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -41,10 +41,10 @@ def _options(
 _PANELS = {
     "Start": (start.demo, start.init),
     "Load": (load.check, load.ingest),
-    "Run": (run.run, run.backfill, run.serve),
+    "Run": (run.run, run.backfill, run.serve, status.status),
     "Look": (look.runs, look.show, look.sql, what_if.what_if),
     "Publish": (write.report, write.export),
-    "Audit": (audit.diff, audit.reproduce, audit.approve, audit.verify),
+    "Audit": (audit.diff, audit.reproduce, audit.approve, audit.verify, audit.set_aside),
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:

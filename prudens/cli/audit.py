@@ -1,4 +1,4 @@
-"""`diff`, `reproduce`, `approve` and `verify`."""
+"""`diff`, `reproduce`, `approve`, `verify` and `set-aside`."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -132,16 +132,37 @@ def approve(
 def verify(context: typer.Context) -> None:
     """Check every stored file against its hash."""
     from prudens.warehouse import verify as hashes
+    from prudens.warehouse.folders import folders_set_aside
 
     warehouse = open_project(context).warehouse
     if not warehouse.exists:
         raise PrudensError(f"There is no warehouse at {warehouse.root}, so nothing to verify.")
     found = hashes.verify(warehouse)
+    for folder in folders_set_aside(warehouse):
+        say(f"Set aside, and not checked: {folder}", "yellow")
     for finding in found.findings:
         say(finding, "red")
     if found.findings:
-        raise PrudensError(f"{len(found.findings)} fault(s). Restore those files from a backup.")
+        raise PrudensError(
+            f"{len(found.findings)} fault(s). Restore those files from a backup, or move a folder "
+            "out of the way with `prudens set-aside FOLDER`."
+        )
     say(f"All {len(found.checked):,} stored files match their hashes.", "green")
+
+
+def set_aside(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(metavar="FOLDER", help="As `verify` names it.")],
+    reason: Annotated[str, typer.Option("--reason", "--why", help="Why, for the record.")] = "",
+) -> None:
+    """Move a damaged or stray folder out of the way. Deletes nothing."""
+    from prudens.warehouse import set_aside as moving
+    from prudens.warehouse.catalogue import refresh_catalogue
+
+    project = open_project(context)
+    say(f"Moved to {moving.set_aside(project.warehouse, name, reason)}.")
+    if warning := refresh_catalogue(project.warehouse.create(), project.settings):
+        remark(f"Warning: {warning}", "yellow")
 
 
 def _print_figures(figures: dict[str, list["Change"]]) -> None:

@@ -1,5 +1,6 @@
 """The two streams: results to standard output, everything else to standard error."""
 
+import logging
 import re
 import sys
 
@@ -24,6 +25,24 @@ def say(text: str = "", style: str | None = None) -> None:
 
 def remark(text: str, style: str | None = "dim") -> None:
     err.print(printable(text), style=style, soft_wrap=True)
+
+
+class _Warnings(logging.Handler):
+    """Prints each of Prudens's logged warnings once."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._shown: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._shown:
+            self._shown.add(message)
+            remark(f"Warning: {message}", "yellow")
+
+
+def show_warnings() -> None:
+    logger = logging.getLogger("prudens")
+    logger.handlers, logger.propagate = [_Warnings()], False
 
 
 def show_refusal(error: Exception) -> None:

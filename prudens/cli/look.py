@@ -108,7 +108,7 @@ def _choose(
         choices = versions.choose_history(table)
         approved = sum(choice.approved for choice in choices)
         remark(f"{approved} approved version(s); for other dates, the newest with these results.")
-        if gaps := sorted(set(versions.dates) - {choice.run.as_of for choice in choices}):
+        if gaps := sorted(set(versions.by_date) - {choice.run.as_of for choice in choices}):
             remark(f"No {table} for {listing(list(map(str, gaps)))}.", "yellow")
         return choices
     if run:

@@ -8,14 +8,25 @@ from contextlib import contextmanager, suppress
 
 from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
 
+from prudens.cli.arguments import command_line
 from prudens.cli.console import err, printable, remark
 from prudens.engine.project import Project
+from prudens.flows.attended import attended
+from prudens.flows.crashes import report_killed
+from prudens.flows.outbox import Outbox
 from prudens.flows.progress import Listener, listener
 from prudens.flows.server import connected
 from prudens.flows.startup import loading
 
 
-class Bars(Listener):
+class Warnings(Listener):
+    """Prints warnings, and shows no progress."""
+
+    def warn(self, message: str) -> None:
+        remark(f"Warning: {message}", "yellow")
+
+
+class Bars(Warnings):
     """A bar for each activity under way; off a terminal, a line as each ends."""
 
     def __init__(self, display: Progress) -> None:
@@ -34,9 +45,6 @@ class Bars(Listener):
         if quarters > self._quarters.get(activity, 0) and (quarters == 4 or activity == "periods"):
             self._quarters[activity] = quarters
             remark(f"{activity}: {'finished' if quarters == 4 else f'{fraction_done:.0%}'}")
-
-    def warn(self, message: str) -> None:
-        remark(f"Warning: {message}", "yellow")
 
 
 @contextmanager
@@ -70,10 +78,15 @@ def orchestrated(project: Project, models: Sequence[str] | None = None) -> Itera
 
     # Prefect's log goes to its UI; the terminal gets the bars.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    project.warehouse.open()
     with bars() as shown:
         listener.set(shown)
         shown.advance("start Prefect", 0)
-        with connected(project, load):
+        with attended(project, command_line()), connected(project, load):
+            from prefect.client.orchestration import get_client
+
             shown.advance("start Prefect", 1)
+            with get_client(sync_client=True) as client:
+                warnings = Outbox(project.folder).resend() + report_killed(project.folder, client)
+            for warning in warnings:
+                shown.warn(warning)
             yield

@@ -1,13 +1,20 @@
 """`run`, `backfill` and `serve`."""
 
 import os
-from datetime import date
+from datetime import UTC, date, datetime
 from enum import StrEnum
+from itertools import islice
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from prudens.cli.arguments import OnlyOption, chosen_models, date_option, open_project
+from prudens.cli.arguments import (
+    OnlyOption,
+    chosen_models,
+    command_line,
+    date_option,
+    open_project_to_run,
+)
 from prudens.cli.console import remark, say
 
 if TYPE_CHECKING:
@@ -26,7 +33,7 @@ def run(
     only: OnlyOption = None,
 ) -> None:
     """Ingest, compute, store and report one date."""
-    project = open_project(context)
+    project = open_project_to_run(context)
     run_and_summarise(project, as_of, chosen_models(project, only))
 
 
@@ -64,7 +71,7 @@ def backfill(
 
     if first > last:
         raise typer.BadParameter(f"{first} is after --to {last}.", param_hint="--from")
-    project, incomplete = open_project(context), None
+    project, incomplete = open_project_to_run(context), None
     models = chosen_models(project, only)
     with orchestrated(project, models):
         from prudens.flows import backfill as flows
@@ -90,9 +97,11 @@ def serve(
     port: Annotated[int | None, typer.Option(min=0, max=65535, help="Port of the UI.")] = None,
 ) -> None:
     """Start Prefect's server and UI, with the monthly schedule."""
+    from prudens.engine.schedule import start_times
     from prudens.flows import serve as serving
+    from prudens.flows.attended import attended
 
-    project = open_project(context)
+    project = open_project_to_run(context)
     server, schedule = project.settings.server, project.settings.schedule
 
     def announce(url: str) -> None:
@@ -100,7 +109,10 @@ def serve(
         if os.environ.get("PRUDENS_PASSWORD"):
             say("Sign in with prudens:PASSWORD.")
         say(f"Monthly run: '{schedule.cron}' ({schedule.timezone}). Stop with Ctrl-C.")
+        for start in islice(start_times(schedule, datetime.now(UTC)), 3):
+            say(f"  {start:%Y-%m-%d %H:%M:%S}")
 
     remark("Starting Prefect...")
-    serving.serve(project, host or server.host, server.port if port is None else port, announce)
+    with attended(project, command_line()):
+        serving.serve(project, host or server.host, server.port if port is None else port, announce)
     remark("Stopped.")

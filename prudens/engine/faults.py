@@ -19,8 +19,9 @@ _R = TypeVar("_R")
 _TRANSIENT = {errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.EIO, errno.ESTALE, errno.ETIMEDOUT}
 _FULL = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
 _FULL_WORDS = ("No space left", "not enough space", "File too large", "quota exceeded")
-# Windows: another process, often a virus scanner, has the file open.
-_SHARING_VIOLATION = 32
+# Windows: another process, often a virus scanner, holds the file (5, 32, 33), or a share is away.
+_TRANSIENT_ON_WINDOWS = {5, 32, 33, 53, 59, 64, 121}
+DISK_FULL = "The disk is full. Nothing stored is lost: free space, and run again."
 
 
 class TransientFault(PrudensError):
@@ -45,7 +46,7 @@ def machine_fault(error: Exception) -> PrudensError | None:
     code = error.errno if isinstance(error, OSError) else None
     writing = isinstance(error, OSError | duckdb.Error)
     if code in _FULL or (writing and any(words in str(error) for words in _FULL_WORDS)):
-        return PrudensError("The disk is full. Nothing stored is lost: free space, and run again.")
+        return PrudensError(DISK_FULL)
     if isinstance(error, MemoryError | duckdb.OutOfMemoryException):
         return PrudensError(
             "Memory ran out. Raise database_memory_gb if the machine has more, "
@@ -53,9 +54,9 @@ def machine_fault(error: Exception) -> PrudensError | None:
         )
     if isinstance(error, OSError) and error.strerror:
         place = f"{error.filename}: " if error.filename else ""
-        if code in _TRANSIENT or getattr(error, "winerror", None) == _SHARING_VIOLATION:
+        if code in _TRANSIENT or getattr(error, "winerror", None) in _TRANSIENT_ON_WINDOWS:
             return TransientFault(
-                f"{place}{error.strerror}. Check the disk or share, and run again."
+                f"{place}{error.strerror}. Check the disk or share, and its permissions."
             )
         return PrudensError(f"{place}{error.strerror}. Check the path and its permissions.")
     return None

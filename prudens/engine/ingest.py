@@ -12,7 +12,7 @@ from pathlib import Path
 
 from prudens.engine.data_notes import file_notes
 from prudens.engine.discovery import load_models
-from prudens.engine.faults import TransientFault
+from prudens.engine.faults import TransientFault, machine_fault
 from prudens.engine.project import Project
 from prudens.intake import Fault, Refused, Source, find_sources, read_source
 from prudens.schemas.datasets import DATASETS
@@ -157,6 +157,8 @@ def _read(
     try:
         before, content = identify(source.path)
     except OSError as error:
+        if isinstance(fault := machine_fault(error), TransientFault):
+            raise fault from None
         problem = f"the file cannot be read ({error.strerror})"
         remedy = "Close it in other programs, and check its permissions"
         raise Refused([Fault(source.name, None, None, problem, remedy)]) from None

@@ -1,13 +1,19 @@
 """Where reports and exports go. They are confidential, and appear whole or not at all."""
 
-import tempfile
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from prudens.engine.project import Project
 from prudens.schemas.errors import PrudensError
-from prudens.warehouse.files import file_mode, move_into_place
+from prudens.warehouse.files import (
+    file_mode,
+    make_private_folder,
+    move_into_place,
+    rename,
+    unique_name,
+)
 
 
 def output_name(project: Project, stem: str, language: str, borrowers: bool) -> str:
@@ -67,17 +73,21 @@ def _drafting(project: Project, path: Path) -> Iterator[tuple[Path, int]]:
     """Yield a private folder beside `path`, and the permissions that the result is to have."""
     in_reports = path.parent.resolve() == project.reports.resolve()
     if in_reports:
-        project.reports.mkdir(mode=0o700, exist_ok=True)
+        make_private_folder(project.reports)
     # Shared only as far as the owner has shared both the warehouse and the reports.
     shared = file_mode(project.reports) & file_mode(project.warehouse.root) if in_reports else 0
+    # Not `tempfile`'s folder: on Windows, its files would keep its owner-only access list.
+    scratch = path.with_name(f".draft-{unique_name()}")
     try:
-        with tempfile.TemporaryDirectory(prefix=".draft-", dir=path.parent) as scratch:
-            yield Path(scratch), shared | 0o600
+        make_private_folder(scratch)
+        yield scratch, shared | 0o600
     except PermissionError as error:
         raise PrudensError(
             f"{path} cannot be written ({error.strerror}). Close it if it is open in another "
             "program, or check the folder's permissions."
         ) from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _put_in_place(draft: Path, path: Path, mode: int) -> None:
@@ -86,4 +96,4 @@ def _put_in_place(draft: Path, path: Path, mode: int) -> None:
     for each in ready.iterdir() if ready.is_dir() else []:
         each.chmod(mode)
     ready.chmod(mode | (mode & 0o444) >> 2 if ready.is_dir() else mode)
-    ready.replace(path)
+    rename(ready, path)

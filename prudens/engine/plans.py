@@ -37,6 +37,7 @@ def stale_plans(project: Project, plans: Sequence[Plan], named: bool = True) -> 
             return (
                 {model, DATA}.isdisjoint(run.failed_models)
                 and old == new
+                and versions.is_intact(run)
                 and all(run.earlier.get(name, []) == runs for name, runs in earlier.items())
                 and (
                     run.inputs == plan.inputs

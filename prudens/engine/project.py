@@ -11,6 +11,7 @@ from prudens.schemas.settings.load import read_toml
 from prudens.warehouse.store import Warehouse
 
 SETTINGS_FILE = "prudens.toml"
+PREFECT_FOLDER = ".prefect"
 
 
 @dataclass(frozen=True)
@@ -39,5 +40,5 @@ class Project:
 
     @property
     def prefect_home(self) -> Path:
-        """Prefect's own database and the server's address. Nothing in it needs a backup."""
-        return self.folder / ".prefect"
+        """Prefect's database, the server's address and notices. Nothing in it needs a backup."""
+        return self.folder / PREFECT_FOLDER

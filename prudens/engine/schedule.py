@@ -1,7 +1,7 @@
-"""Which months the schedule owes, and whether their data has arrived."""
+"""When the schedule fires, and which months it owes. Nothing else reads its `cron`."""
 
-from contextlib import closing
-from datetime import UTC, date, datetime, timedelta
+from collections.abc import Iterator
+from datetime import UTC, date, datetime
 from itertools import takewhile
 from zoneinfo import ZoneInfo
 
@@ -10,11 +10,12 @@ from cronsim import CronSim
 from prudens.engine.project import Project
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import month_end
+from prudens.schemas.records import Run
 from prudens.schemas.settings.operations import ScheduleSettings
-from prudens.warehouse.batches import current_inputs, stored_files
 from prudens.warehouse.files import replacing
-from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.runs import list_runs
+
+_MARKER = "scheduled_since.txt"
 
 
 def reported_month(scheduled: datetime, schedule: ScheduleSettings) -> date:
@@ -23,53 +24,51 @@ def reported_month(scheduled: datetime, schedule: ScheduleSettings) -> date:
     return month_end(local.year, local.month - 1)
 
 
-def schedule_start(project: Project, now: datetime) -> datetime:
-    """Return when the project was first put on a schedule. Nothing earlier counts as missed."""
-    marker = project.warehouse.create().root / "scheduled_since.txt"
+def start_times(schedule: ScheduleSettings, after: datetime) -> Iterator[datetime]:
+    """Yield the local times at which the schedule fires."""
+    return CronSim(schedule.cron, after.astimezone(ZoneInfo(schedule.timezone)))
+
+
+def schedule_start(project: Project, now: datetime) -> None:
+    """Record that the project is on a schedule, unless it was. Nothing earlier counts as missed."""
+    marker = project.warehouse.create().root / _MARKER
     if not marker.exists():
         with replacing(marker) as draft:
             draft.write_text(now.isoformat(), encoding="utf-8")
+
+
+def due_months(project: Project, now: datetime) -> dict[date, datetime]:
+    """Return the months that were due by `now`, oldest first, each with the time it fell due."""
+    marker, schedule = project.warehouse.root / _MARKER, project.settings.schedule
+    if not marker.exists():
+        return {}
     try:
         since = datetime.fromisoformat(marker.read_text(encoding="utf-8-sig").strip())
     except ValueError:
         raise PrudensError(f"{marker} does not hold a date. Write one like 2010-06-30.") from None
-    return since if since.tzinfo else since.replace(tzinfo=UTC)
+    starts = start_times(schedule, since if since.tzinfo else since.replace(tzinfo=UTC))
+    due: dict[date, datetime] = {}
+    for start in takewhile(lambda start: start <= now, starts):
+        due.setdefault(reported_month(start, schedule), start)
+    return due
 
 
-def missed_months(project: Project, now: datetime) -> list[date]:
-    """Return the months that were due by `now`, and have no complete run since they fell due.
+def settling_runs(project: Project, now: datetime) -> dict[date, Run | None]:
+    """Return each due month's newest complete run since it fell due, if it has one.
 
     A run is complete if it has every model that the project had then.
     """
-    schedule = project.settings.schedule
-    since = schedule_start(project, now).astimezone(ZoneInfo(schedule.timezone))
-    due: dict[date, datetime] = {}
-    for start in takewhile(lambda start: start <= now, CronSim(schedule.cron, since)):
-        due.setdefault(reported_month(start, schedule), start)
-    return [
-        month
-        for month, start in due.items()
-        if not any(
-            run.status == "complete"
-            and "done" in run.statuses.values()
-            and set(run.models) == set(run.known_models)
-            and (run.trigger == "schedule" or run.created_at >= start)
-            for run in list_runs(project.warehouse, month)
-        )
-    ]
+    due = due_months(project, now)
+    return dict.fromkeys(due) | {
+        run.as_of: run
+        for run in list_runs(project.warehouse)
+        if run.as_of in due
+        and run.status == "complete"
+        and "done" in run.statuses.values()
+        and set(run.models) == set(run.known_models)
+        and (run.trigger == "schedule" or run.created_at >= due[run.as_of])
+    }
 
 
-def absent_datasets(project: Project, as_of: date) -> list[str]:
-    """Describe each required dataset that has no recent enough row."""
-    schedule, warehouse = project.settings.schedule, project.warehouse
-    files = stored_files(warehouse, current_inputs(warehouse))
-    absent = []
-    with (
-        warehouse.stage() as scratch,
-        closing(Inputs(files, as_of, project.settings, scratch)) as data,
-    ):
-        for name in schedule.required:
-            oldest = as_of - timedelta(schedule.max_age_days.get(name, as_of.day - 1))
-            if not data.has(name, since=oldest):
-                absent.append(f"{name} (no row dated {oldest} to {as_of})")
-    return absent
+def missed_months(project: Project, now: datetime) -> list[date]:
+    return [month for month, run in settling_runs(project, now).items() if run is None]

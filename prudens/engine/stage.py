@@ -2,7 +2,6 @@
 
 import hashlib
 import pickle
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -20,7 +19,7 @@ from prudens.schemas.registry import Registry
 from prudens.schemas.results import DATA
 from prudens.schemas.settings import Settings
 from prudens.warehouse.batches import stored_files
-from prudens.warehouse.files import replacing
+from prudens.warehouse.files import replacing, unique_name
 from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.store import Warehouse
 
@@ -97,7 +96,7 @@ class Stage:
                 _opened.pop(ended).close()
             if self not in _opened:
                 files = stored_files(self.warehouse, self.plan.inputs)
-                spill, own = self.folder / f"spill-{uuid.uuid4().hex}", self.folder / "cache"
+                spill, own = self.folder / f"spill-{unique_name()}", self.folder / "cache"
                 cache = own if own.exists() else self.warehouse.cache
                 _opened[self] = Inputs(files, self.plan.as_of, self.settings, spill, cache)
             return _opened[self]
@@ -129,7 +128,7 @@ class Stage:
                 yield pickle.loads(path.read_bytes()).output
 
     def record(self, step: Step, outcome: Outcome) -> None:
-        with replacing(self._path(step)) as draft:
+        with replacing(self._path(step), durable=False) as draft:
             draft.write_bytes(pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL))
 
     def _path(self, step: Step) -> Path:
@@ -158,4 +157,4 @@ def staged(warehouse: Warehouse, plan: Plan, afresh: bool = False) -> Iterator[S
 
 def digest(name: str) -> str:
     """Return a file name for a name that need not be a valid one, such as a bank's."""
-    return hashlib.sha256(name.encode()).hexdigest()[:24]
+    return hashlib.sha256(name.encode()).hexdigest()[:16]

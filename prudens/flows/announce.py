@@ -2,23 +2,26 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.events import emit_event
+from prefect.runtime import flow_run
 
 from prudens.engine.faults import guarded
 from prudens.engine.project import Project
 from prudens.engine.results import load_results
-from prudens.flows.notices import Notice, send
+from prudens.flows.attended import cause_of, is_new
+from prudens.flows.crashes import join_claim
+from prudens.flows.notices import BREACHED, FAILED
+from prudens.flows.outbox import Outbox
 from prudens.flows.task_options import prudens_task, warn
 from prudens.report.markdown import summary_markdown
 from prudens.report.summary import summarise
-from prudens.schemas.errors import PrudensError
 from prudens.warehouse.runs import load_run
 
-FAILED = "prudens.run.failed"
-BREACHED = "prudens.limit.breached"
 _MOST_ROWS = 500
 
 
@@ -29,19 +32,40 @@ def announce_task(folder: str, run_id: str) -> None:
 
 
 @contextmanager
-def announcing_failure(project: Project, what: str) -> Iterator[None]:
-    """Announce any failure of the block, which is a flow's body, and raise it again."""
+def flow_body(folder: str, what: str) -> Iterator[Project]:
+    """Open the project for the body of a flow, whose failure or death is then announced."""
+    join_claim(flow_run.get_id() or "")
+    with announcing_failure(folder, what):
+        project = Project.load(folder)
+        Outbox(folder).remember_recipients()
+        yield project
+
+
+@contextmanager
+def announcing_failure(folder: str, what: str) -> Iterator[None]:
+    """Announce any failure of the block, and raise it again."""
     try:
         yield
     except Exception as error:
-        if not getattr(error, "announced", False):
-            cause = str(error) if isinstance(error, PrudensError) else type(error).__name__
-            notice = Notice(FAILED, _title(project), f"{what} failed", [cause])
-            emit_event(FAILED, _resource(project), payload={"what": what, "cause": cause})
-            _notify(project, notice)
-            # An enclosing flow would otherwise announce it again.
-            error.announced = True  # type: ignore[attr-defined]
+        if is_new(error):
+            cause = cause_of(error)
+            announce(folder, FAILED, f"{what} failed", [cause], [{"what": what, "cause": cause}])
         raise
+
+
+def announce(
+    folder: Path | str, event: str, title: str, lines: list[str], payloads: list[dict[str, Any]]
+) -> None:
+    """Send one notice, and then a Prefect event for each payload."""
+    outbox = Outbox(folder)
+    for warning in outbox.notify(event, title, lines):
+        warn(warning)
+    resource = {
+        "prefect.resource.id": f"prudens.project.{Path(folder).resolve().name}",
+        "prefect.resource.name": outbox.title,
+    }
+    for payload in payloads:
+        emit_event(event, resource, payload=payload)
 
 
 def table_artifact(key: str, description: str, rows: list[dict[str, str]]) -> None:
@@ -65,28 +89,12 @@ def _announce(project: Project, run_id: str) -> None:
         f"Notes on {run_id}",
         _rows(notes, "severity", "model", "subject", "message"),
     )
-    for breach in breaches[["run_id", "subject", "rule", "value", "limit"]].to_dict("records"):
-        emit_event(BREACHED, _resource(project), payload={str(k): v for k, v in breach.items()})
     if len(breaches):
         title = f"{len(breaches)} limit(s) breached in run {run_id}"
-        _notify(project, Notice(BREACHED, _title(project), title, list(breaches["message"])))
+        found = breaches[["run_id", "subject", "rule", "value", "limit"]].to_dict("records")
+        payloads = [{str(name): value for name, value in each.items()} for each in found]
+        announce(project.folder, BREACHED, title, list(breaches["message"]), payloads)
 
 
 def _rows(frame: pd.DataFrame, *columns: str) -> list[dict[str, str]]:
     return [dict(zip(columns, row, strict=True)) for row in frame[list(columns)].to_numpy()]
-
-
-def _notify(project: Project, notice: Notice) -> None:
-    for warning in send(project.settings.notify, notice):
-        warn(warning)
-
-
-def _title(project: Project) -> str:
-    return project.settings.name or project.folder.name
-
-
-def _resource(project: Project) -> dict[str, str]:
-    return {
-        "prefect.resource.id": f"prudens.project.{project.folder.name}",
-        "prefect.resource.name": _title(project),
-    }

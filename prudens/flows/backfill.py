@@ -7,13 +7,10 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 from threading import Lock
-from typing import Any
 from uuid import UUID
 
 import httpx
-from prefect import flow
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
-from prefect.task_runners import TaskRunner
 
 from prudens.engine.faults import guarded
 from prudens.engine.ingest import Ingested
@@ -21,11 +18,12 @@ from prudens.engine.plans import added_since, reads_earlier_runs, stale_plans
 from prudens.engine.project import Project
 from prudens.engine.reporting import write_series_report
 from prudens.flows import progress
-from prudens.flows.announce import announcing_failure, table_artifact
-from prudens.flows.fan_out import compute_and_store, in_threads, task_runner
+from prudens.flows.announce import flow_body, table_artifact
+from prudens.flows.fan_out import compute_and_store
 from prudens.flows.ingest import catalogue_task, ingest_first
 from prudens.flows.model_names import ModelName
-from prudens.flows.task_options import prudens_task, warn
+from prudens.flows.task_options import prudens_flow, prudens_task, warn
+from prudens.flows.workers import Workers, open_workers
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.periods import Every, period_ends
 from prudens.schemas.records import Plan, Run
@@ -63,7 +61,7 @@ def series_report_task(folder: str, first: date, last: date) -> Path:
     return guarded(project.warehouse, lambda: write_series_report(project, first, last))
 
 
-@flow(name="prudens-backfill", flow_run_name="backfill {first} to {last}", persist_result=False)
+@prudens_flow("prudens-backfill", "backfill {first} to {last}")
 def backfill(
     project: str,
     first: date,
@@ -73,8 +71,7 @@ def backfill(
     only: list[ModelName] | None = None,
 ) -> Backfilled:
     """Run each period that is missing or whose inputs changed; with `force`, every period."""
-    opened = Project.load(project)
-    with announcing_failure(opened, f"backfill {first} to {last}"):
+    with flow_body(project, f"backfill {first} to {last}") as opened:
         days = period_ends(first, last, every)
         if not days:
             raise PrudensError(f"No {every} ends from {first} to {last}. Widen the range.")
@@ -87,8 +84,8 @@ def backfill(
             # A period that reads the earlier ones must wait until they are stored.
             in_order = reads_earlier_runs(opened, plans[0])
             at_once = 1 if in_order else periods_at_once(opened, ingested)
-            with task_runner(opened.settings.compute) as runner:
-                _run_periods(opened, plans, runner, ingest, at_once, done)
+            with open_workers(opened.settings.compute) as workers:
+                _run_periods(opened, plans, workers, ingest, at_once, done)
         catalogue_task(project)
         table_artifact("backfill", "Periods", _outcomes(done))
         if done.runs or done.up_to_date:
@@ -130,7 +127,7 @@ def periods_at_once(project: Project, ingested: Ingested) -> int:
 def _run_periods(
     project: Project,
     plans: list[Plan],
-    runner: TaskRunner[Any],
+    workers: Workers,
     ingest: UUID,
     at_once: int,
     done: Backfilled,
@@ -142,7 +139,7 @@ def _run_periods(
 
     def run_period(plan: Plan) -> None:
         try:
-            work = partial(compute_and_store, project, plan, runner, ingest, by_part)
+            work = partial(compute_and_store, project, plan, workers, ingest, by_part)
             run = guarded(project.warehouse, work)
             done.runs.append(run)
             if run.failed_models:
@@ -158,7 +155,7 @@ def _run_periods(
             with suppress(httpx.HTTPError):
                 update_progress_artifact(bar, 100 * len(ended) / len(plans))  # type: ignore[arg-type]
 
-    in_threads(run_period, plans, at_once)
+    workers.in_threads(run_period, plans, at_once)
     done.runs.sort(key=lambda run: run.as_of)
 
 

@@ -10,7 +10,7 @@ import prefect
 from prefect.settings import get_current_settings
 
 from prudens.flows.prefect_internals import build_database
-from prudens.warehouse.files import replacing
+from prudens.warehouse.files import make_private_folder, rename, replacing, sha256, unique_name
 
 
 def prepare_database() -> None:
@@ -22,12 +22,20 @@ def prepare_database() -> None:
     # Only a saving: if any of it fails, the server builds its database itself.
     with suppress(OSError, RuntimeError, sqlite3.Error):
         cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "prudens"
-        blank = cache / f"prefect-{prefect.__version__}.db"
-        if blank.exists():
-            with replacing(database) as draft:
-                shutil.copyfile(blank, draft)
-            return
+        # The name ends in the content's hash, so a damaged copy is seen, and built again.
+        name = f"prefect-{prefect.__version__}"
+        for blank in cache.glob(f"{name}-*.db"):
+            if blank.stem == f"{name}-{sha256(blank)[:16]}":
+                with replacing(database) as draft:
+                    shutil.copyfile(blank, draft)
+                return
+            blank.unlink()
         build_database()
-        cache.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with replacing(blank) as draft, closing(sqlite3.connect(database)) as built:
-            built.execute("VACUUM INTO ?", [str(draft)])
+        make_private_folder(cache)
+        built = cache / f".{unique_name()}.tmp"
+        try:
+            with closing(sqlite3.connect(database)) as connection:
+                connection.execute("VACUUM INTO ?", [str(built)])
+            rename(built, cache / f"{name}-{sha256(built)[:16]}.db")
+        finally:
+            built.unlink(missing_ok=True)

@@ -3,6 +3,7 @@
 import os
 
 from prudens.flows.prefect_internals import TUNING
+from prudens.flows.proxies import keep_local_calls_direct
 
 OFFLINE = {
     "DO_NOT_TRACK": "1",
@@ -17,9 +18,4 @@ def keep_prefect_offline() -> None:
     os.environ.update(OFFLINE)
     for name, value in TUNING.items():
         os.environ.setdefault(name, value)
-    # An office proxy must not be handed the calls to a server on this machine.
-    exempt = (os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or "").split(",")
-    hosts = dict.fromkeys(filter(None, [*exempt, "127.0.0.1", "localhost", "::1"]))
-    os.environ.update(
-        dict.fromkeys(("NO_PROXY", "no_proxy"), "*" if "*" in hosts else ",".join(hosts))
-    )
+    keep_local_calls_direct()

@@ -2,14 +2,12 @@
 
 from uuid import UUID
 
-from prefect import flow
-
 from prudens.engine.faults import guarded
 from prudens.engine.ingest import FilesRefused, Ingested, ingest
 from prudens.engine.project import Project
 from prudens.flows import progress
-from prudens.flows.announce import announcing_failure
-from prudens.flows.task_options import prudens_task, warn
+from prudens.flows.announce import flow_body
+from prudens.flows.task_options import prudens_flow, prudens_task, warn
 from prudens.schemas.errors import PrudensError
 from prudens.warehouse.catalogue import refresh_catalogue
 
@@ -42,10 +40,10 @@ def catalogue_task(folder: str) -> None:
         warn(warning)
 
 
-@flow(name="prudens-ingest", flow_run_name="ingest", persist_result=False)
+@prudens_flow("prudens-ingest", "ingest")
 def ingest_files(project: str) -> Ingested:
     """Validate the project's `data/` folder and store what is new in it."""
-    with announcing_failure(Project.load(project), "ingest"):
+    with flow_body(project, "ingest"):
         ingested = ingest_task(project)
         catalogue_task(project)
         return ingested

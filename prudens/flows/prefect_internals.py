@@ -61,6 +61,14 @@ def send_queued_records(seconds: float) -> None:
     EventsWorker.drain_all(timeout=seconds)
 
 
+async def send_records_of_worker(seconds: float) -> None:
+    """Make a Dask worker send its records and hang up.
+
+    It would otherwise send every later run's events to the first server that it ever met.
+    """
+    await asyncio.to_thread(send_queued_records, seconds)
+
+
 def server_application(embedded: bool) -> Callable[..., Any]:
     """Return Prefect's server as an ASGI application. An embedded one has no UI or scheduler."""
     from prefect.server.api.server import create_app

@@ -3,17 +3,19 @@
 from datetime import date
 from pathlib import Path
 
-from prefect import flow
+from pydantic.json_schema import SkipJsonSchema
 
 from prudens.engine.faults import guarded
 from prudens.engine.project import Project
 from prudens.engine.reporting import write_report
 from prudens.flows import progress
-from prudens.flows.announce import announce_task, announcing_failure
-from prudens.flows.fan_out import compute_and_store, task_runner
+from prudens.flows.announce import announce_task, flow_body
+from prudens.flows.fan_out import compute_and_store
 from prudens.flows.ingest import catalogue_task, ingest_first
 from prudens.flows.model_names import ModelName
-from prudens.flows.task_options import prudens_task
+from prudens.flows.origin import started_by_hand
+from prudens.flows.task_options import prudens_flow, prudens_task
+from prudens.flows.workers import open_workers
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Run, Trigger
 from prudens.warehouse.runs import load_run
@@ -36,17 +38,22 @@ def report_task(folder: str, run_id: str) -> Path:
     return guarded(project.warehouse, lambda: write_report(project, run))
 
 
-@flow(name="prudens-run", flow_run_name="run {as_of}", persist_result=False)
+@prudens_flow("prudens-run", "run {as_of}")
 def supervisory_run(
-    project: str, as_of: date, only: list[ModelName] | None = None, trigger: Trigger = "manual"
+    project: str,
+    as_of: date,
+    only: list[ModelName] | None = None,
+    trigger: SkipJsonSchema[Trigger] = "manual",
 ) -> Run:
     """Compute and store a new version of one date. `only` names models; by default, all."""
-    opened, listener = Project.load(project), progress.listener.get()
-    with announcing_failure(opened, f"run {as_of}"):
+    listener = progress.listener.get()
+    with flow_body(project, f"run {as_of}") as opened:
         ingested, ingest = ingest_first(project)
-        plan = ingested.plan(as_of, opened.settings, only, trigger)
-        with task_runner(opened.settings.compute) as runner:
-            run = compute_and_store(opened, plan, runner, ingest)
+        plan = ingested.plan(
+            as_of, opened.settings, only, "manual" if started_by_hand() else trigger
+        )
+        with open_workers(opened.settings.compute) as workers:
+            run = compute_and_store(opened, plan, workers, ingest)
         problems = [f"{model} failed" for model in run.failed_models]
         listener.advance("report", 0)
         for after_storing in (report_task, announce_task):

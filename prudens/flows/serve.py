@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from prudens.engine.project import Project
-from prudens.engine.schedule import missed_months
+from prudens.engine.schedule import schedule_start
 from prudens.flows import server
 from prudens.schemas.errors import PrudensError
 
@@ -26,7 +26,7 @@ def serve(project: Project, host: str, port: int, on_ready: Callable[[str], None
             "PRUDENS_PASSWORD variable, or listen on 127.0.0.1."
         )
     auth = f"prudens:{password}" if password else None
-    project.warehouse.create()
+    schedule_start(project, datetime.now(UTC))
     server.use_project_home(project)
     with server.serving(project), server.started(project, host, port, auth, ui=True) as running:
         running.address.export()
@@ -47,18 +47,16 @@ async def _run_deployments(
 ) -> None:
     # Imported only now that Prefect's environment names the server.
     from prefect import Flow
-    from prefect.client.orchestration import get_client
     from prefect.runner import Runner
-    from prefect.schedules import Cron
     from prefect.types.entrypoint import EntrypointType
 
     from prudens.flows.backfill import backfill
     from prudens.flows.ingest import ingest_files
     from prudens.flows.monthly import monthly_run
     from prudens.flows.run import supervisory_run
+    from prudens.flows.watch import Watch
 
     runner = Runner("prudens", query_seconds=5, limit=_FLOWS_AT_ONCE, pause_on_shutdown=False)
-    schedule = project.settings.schedule
     flows: dict[str, Flow[..., Any]] = {
         "monthly": monthly_run,
         "run": supervisory_run,
@@ -71,20 +69,15 @@ async def _run_deployments(
             flow,
             name=name,
             parameters={"project": str(project.folder)},
-            schedule=Cron(schedule.cron, timezone=schedule.timezone) if name == "monthly" else None,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-    # Registering a deployment drops its waiting runs, so the warehouse says what was missed.
-    if missed_months(project, datetime.now(UTC)):
-        async with get_client() as client:
-            await client.create_flow_run_from_deployment(
-                deployed["monthly"], parameters={"catch_up_only": True}, name="catch up"
-            )
+    watch = Watch(project, deployed["monthly"])
+    await asyncio.to_thread(watch.clear_earlier_runs, list(deployed.values()))
     server.advertise(project, running.address)
     on_ready(running.address.url)
-    polling = asyncio.create_task(runner.start())
-    while not polling.done() and running.process.poll() is None:
-        await asyncio.wait([polling], timeout=1)
-    if not polling.done():
-        raise PrudensError(f"Prefect's server stopped; see {running.log}. Start it again.")
+    with watch.kept():
+        polling = asyncio.create_task(runner.start())
+        while not polling.done():
+            running.refuse_if_stopped()
+            await asyncio.wait([polling], timeout=1)
     polling.result()

@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 
 from prudens.engine.project import Project
 from prudens.schemas.errors import PrudensError
-from prudens.warehouse.files import replacing
+from prudens.warehouse.files import make_private_folder, replacing
 
 _SECONDS_TO_START = 180
 _ANY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -30,16 +30,31 @@ _UNWATCHED = {
 }
 
 
+class ServerFault(PrudensError):
+    """Prefect's server did not start, stopped, or does not answer."""
+
+
 @dataclass(frozen=True)
 class Address:
     url: str
     # "user:password", or None for a server with no password.
     auth: str | None
 
+    @classmethod
+    def of(cls, host: str, port: int, auth: str | None) -> "Address":
+        """Return the address at which this machine reaches a server that listens on `host`."""
+        near = _ANY_ADDRESS.get(host, host)
+        return cls(f"http://[{near}]:{port}" if ":" in near else f"http://{near}:{port}", auth)
+
     def export(self) -> None:
         os.environ["PREFECT_API_URL"] = f"{self.url}/api"
         if self.auth:
             os.environ["PREFECT_API_AUTH_STRING"] = self.auth
+
+    def answers(self, client: httpx.Client) -> bool:
+        with suppress(httpx.TransportError):
+            return client.get(f"{self.url}/api/health").is_success
+        return False
 
 
 @dataclass(frozen=True)
@@ -52,21 +67,27 @@ class Server:
         deadline = time.monotonic() + _SECONDS_TO_START
         with httpx.Client(trust_env=False, timeout=1) as client:
             while self.process.poll() is None and time.monotonic() < deadline:
-                with suppress(httpx.TransportError):
-                    if client.get(f"{self.address.url}/api/health").is_success:
-                        return
+                if self.address.answers(client):
+                    return
                 time.sleep(0.05)
-        raise PrudensError(
+        raise ServerFault(
             f"Prefect's server did not start; see {self.log}. If its database is damaged, "
-            "delete that folder: it holds no results."
+            "delete the files prefect.db*: they hold no results."
         )
+
+    def refuse_if_stopped(self) -> None:
+        if self.process.poll() is not None:
+            raise ServerFault(
+                f"Prefect's server stopped; see {self.log}. Nothing stored is lost: `prudens runs` "
+                "shows what was done. Start the command again."
+            ) from None
 
 
 def use_project_home(project: Project) -> None:
     """Keep Prefect's database with the project, unless the user has chosen a home for it."""
-    project.prefect_home.mkdir(mode=0o700, exist_ok=True)
+    make_private_folder(project.prefect_home)
     home = Path(os.environ.setdefault("PREFECT_HOME", str(project.prefect_home)))
-    home.mkdir(mode=0o700, parents=True, exist_ok=True)
+    make_private_folder(home)
 
 
 @contextmanager
@@ -84,10 +105,10 @@ def started(project: Project, host: str, port: int, auth: str | None, ui: bool) 
         **({} if ui else _UNWATCHED),
     }
     log = project.prefect_home / "server.log"
-    mode = "ui" if ui else "embedded"
+    arguments = [host, str(port), "ui" if ui else "embedded", str(project.folder)]
     with log.open("ab") as errors:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "prudens.flows.server_process", host, str(port), mode],
+            [sys.executable, "-P", "-m", "prudens.flows.server_process", *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=errors,
@@ -99,15 +120,19 @@ def started(project: Project, host: str, port: int, auth: str | None, ui: bool) 
         )
     with process:
         assert process.stdout
+        assert process.stdin
         answer = process.stdout.readline().strip()
         if not answer.isdigit():
             raise PrudensError(
                 f"Cannot listen on {host}:{port} ({answer or f'see {log}'}). "
                 "Choose another host or port under [server]."
             )
-        near = _ANY_ADDRESS.get(host, host)
-        near = f"[{near}]" if ":" in near else near
-        yield Server(Address(f"http://{near}:{answer}", auth), process, log)
+        try:
+            yield Server(Address.of(host, int(answer), auth), process, log)
+        finally:
+            # A word of farewell tells the server that this process was not killed.
+            with suppress(OSError):
+                os.write(process.stdin.fileno(), b".")
 
 
 @contextmanager
@@ -133,6 +158,8 @@ def advertise(project: Project, address: Address) -> None:
 
 def served_address(project: Project) -> Address | None:
     """Where `prudens serve` listens, if it is alive."""
+    if not _advertisement(project).exists():
+        return None
     try:
         with _claim(project).acquire(timeout=0):
             return None
@@ -165,8 +192,13 @@ def connected(project: Project, meanwhile: Callable[[], None]) -> Iterator[None]
         server.wait_until_ready()
         try:
             yield
+        except Exception as error:
+            if not isinstance(error, PrudensError):
+                server.refuse_if_stopped()
+            raise
         finally:
-            await_records()
+            if server.process.poll() is None:
+                await_records()
 
 
 @contextmanager
@@ -178,7 +210,7 @@ def _answering(url: str) -> Iterator[None]:
             client.hello()
         yield
     except (httpx.HTTPError, httpx.InvalidURL) as error:
-        raise PrudensError(
+        raise ServerFault(
             f"The Prefect server at {url} does not answer ({type(error).__name__}). Start it and "
             "check PREFECT_API_AUTH_STRING, or unset PREFECT_API_URL to use an embedded one."
         ) from None

@@ -1,7 +1,8 @@
-"""Prefect's server as a child process: `python -m prudens.flows.server_process HOST PORT MODE`.
+"""Prefect's server as a child process: `python -m prudens.flows.server_process`.
 
 It prints its port at once, so that the parent can load Prefect while the server does. It ends when
-its standard input closes, so it never outlives the parent, however that one dies.
+its standard input closes, so it never outlives the parent, however that one dies. If the parent was
+killed, it is the one left to tell of it.
 """
 
 import os
@@ -9,6 +10,7 @@ import socket
 import sys
 import threading
 import time
+from pathlib import Path
 
 from filelock import FileLock
 
@@ -16,9 +18,10 @@ from prudens.flows.prefect_internals import server_application
 from prudens.flows.startup import loading
 
 _SECONDS_TO_STOP = 10
+_SECONDS_TO_SETTLE = 2
 
 
-def main(host: str, port: str, mode: str) -> None:
+def main(host: str, port: str, mode: str, project_folder: str) -> None:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, int(port)), family=family)
@@ -39,10 +42,13 @@ def main(host: str, port: str, mode: str) -> None:
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=3))
 
     def stop_with_parent() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        server.should_exit = True
-        time.sleep(_SECONDS_TO_STOP)
-        os._exit(1)
+        try:
+            if not os.read(sys.stdin.fileno(), 1):
+                _report_death(listener, Path(project_folder))
+        finally:
+            server.should_exit = True
+            time.sleep(_SECONDS_TO_STOP)
+            os._exit(1)
 
     def release_once_started(lock: FileLock) -> None:
         while not server.started:
@@ -58,6 +64,21 @@ def main(host: str, port: str, mode: str) -> None:
     server.run([listener])
     # Unloading Prefect takes a second, and the database is closed by now.
     os._exit(0)
+
+
+def _report_death(listener: socket.socket, project_folder: Path) -> None:
+    from prefect.client.orchestration import SyncPrefectClient
+
+    from prudens.flows.crashes import report_killed
+    from prudens.flows.server import Address
+
+    # The dead process's lock, and the last records of its tasks, take a moment.
+    time.sleep(_SECONDS_TO_SETTLE)
+    auth = os.environ.get("PREFECT_SERVER_API_AUTH_STRING")
+    host, port = listener.getsockname()[:2]
+    address = Address.of(host, port, auth)
+    with SyncPrefectClient(f"{address.url}/api", auth_string=auth) as client:
+        print(*report_killed(project_folder, client), sep="\n", flush=True)
 
 
 if __name__ == "__main__":

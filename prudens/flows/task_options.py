@@ -1,4 +1,4 @@
-"""The one kind of Prefect task that Prudens uses, and its records, which are complete at exit."""
+"""The one kind of Prefect task and of flow that Prudens uses, and their records at exit."""
 
 import time
 from collections import deque
@@ -8,7 +8,7 @@ from typing import Any, ParamSpec, TypeVar
 from uuid import UUID
 
 import httpx
-from prefect import Task, get_run_logger
+from prefect import Flow, Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.filters import TaskRunFilter, TaskRunFilterId
@@ -16,6 +16,7 @@ from prefect.client.schemas.objects import State, TaskRun
 
 from prudens.engine.faults import TransientFault
 from prudens.flows import progress
+from prudens.flows.crashes import report_crash
 from prudens.flows.prefect_internals import send_queued_records, tidy_logs
 
 _P = ParamSpec("_P")
@@ -40,6 +41,15 @@ def prudens_task(name: str, run_name: str) -> Callable[[Callable[_P, _R]], Task[
         retry_condition_fn=_is_transient,
         on_completion=[_note_end],
         on_failure=[_note_end],
+    )
+
+
+def prudens_flow(
+    name: str, run_name: str | Callable[[], str]
+) -> Callable[[Callable[_P, _R]], Flow[_P, _R]]:
+    """Make a flow that stores nothing, and whose crash is told."""
+    return lambda function: Flow(
+        function, name=name, flow_run_name=run_name, persist_result=False, on_crashed=[report_crash]
     )
 
 

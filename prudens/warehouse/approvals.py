@@ -7,6 +7,7 @@ from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Approval, Run
 from prudens.warehouse import runs
 from prudens.warehouse.files import move_into_place, sha256
+from prudens.warehouse.folders import names_ever_used, own_folders
 from prudens.warehouse.sealed import intact, read_record, write_record
 from prudens.warehouse.store import Warehouse
 
@@ -14,7 +15,7 @@ RECORD = "approval.json"
 
 
 def approval_folders(warehouse: Warehouse) -> list[Path]:
-    return sorted(warehouse.approvals.glob("[0-9]*"))
+    return own_folders(warehouse.approvals)
 
 
 def list_approvals(warehouse: Warehouse) -> list[Approval]:
@@ -36,7 +37,7 @@ def approve(warehouse: Warehouse, run: Run, by: str, reason: str) -> Approval:
             reason=reason,
             run_sha256=sha256(warehouse.runs / run.run_id / runs.RECORD),
         )
-        number = max((int(folder.name) for folder in approval_folders(warehouse)), default=0) + 1
+        number = max(map(int, names_ever_used(warehouse, "approvals")), default=0) + 1
         folder = staging / f"{number:06d}"
         folder.mkdir()
         write_record(folder / RECORD, approval)

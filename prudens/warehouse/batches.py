@@ -15,8 +15,9 @@ from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import ROWS_FILE, Batch, Input, Reading
 from prudens.schemas.sql import connect, parquet
 from prudens.warehouse.files import move_into_place, sha256
+from prudens.warehouse.folders import own_folders
 from prudens.warehouse.layers import StoredFile, visible_from
-from prudens.warehouse.sealed import intact, read_record, write_record
+from prudens.warehouse.sealed import Damaged, damage_to, intact, read_record, write_record
 from prudens.warehouse.store import Warehouse
 
 RECORD = "batch.json"
@@ -42,9 +43,19 @@ def stored_files(warehouse: Warehouse, inputs: list[Input]) -> list[StoredFile]:
     return [load_file(warehouse.batches / each.batch_id, each.name) for each in inputs]
 
 
-def all_files(warehouse: Warehouse) -> list[StoredFile]:
-    """Every batch ever stored, named by its id."""
-    return [load_file(folder, folder.name) for folder in sorted(warehouse.batches.glob("*/"))]
+def read_batches(warehouse: Warehouse) -> tuple[list[StoredFile], dict[str, Damaged]]:
+    """Return every intact batch, named by its id, and by id those that are damaged."""
+    files, damaged = [], {}
+    for folder in own_folders(warehouse.batches):
+        try:
+            file = load_file(folder, folder.name)
+            for name, expected in file.batch.sha256.items():
+                if damage := damage_to(folder / name, expected):
+                    raise damage
+            files.append(file)
+        except Damaged as found:
+            damaged[folder.name] = found
+    return files, damaged
 
 
 def current_inputs(warehouse: Warehouse) -> list[Input]:

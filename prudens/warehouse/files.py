@@ -2,11 +2,24 @@
 
 import hashlib
 import os
+import secrets
 import time
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+WINDOWS = os.name == "nt"
+
+
+def unique_name() -> str:
+    """Return a name for a passing file. It is short, since Windows allows a path 260 characters."""
+    return secrets.token_hex(6)
+
+
+def make_private_folder(folder: Path) -> None:
+    """Make a folder for its owner alone. On Windows it inherits its parent's access list."""
+    # There, Python answers 0o700 with an access list of its own, which shuts out the group.
+    folder.mkdir(mode=0o777 if WINDOWS else 0o700, parents=True, exist_ok=True)
 
 
 def sha256(path: Path) -> str:
@@ -29,7 +42,8 @@ def _flush_folder(path: Path) -> None:
             os.close(handle)
 
 
-def _rename(source: Path, destination: Path) -> None:
+def rename(source: Path, destination: Path) -> None:
+    """Rename a file or folder, replacing any file of that name."""
     # Windows refuses while a reader or a virus scanner has either open, which is seldom for long.
     for seconds in (0.05, 0.2, 0.5):
         with suppress(PermissionError):
@@ -45,23 +59,31 @@ def move_into_place(staged: Path, destination: Path) -> None:
         path.chmod(file_mode(destination.parent))
         _flush_file(path)
     if staged.is_dir():
-        staged.chmod(destination.parent.stat().st_mode & 0o7777)
+        staged.chmod(destination.parent.stat().st_mode & 0o7777 | 0o700)
         _flush_folder(staged)
-    _rename(staged, destination)
+    rename(staged, destination)
     _flush_folder(destination.parent)
 
 
 def file_mode(folder: Path) -> int:
     """Return a mode as open as the folder's: private, unless the owner has shared it."""
-    return folder.stat().st_mode & 0o666
+    # Windows marks many folders read-only, and means nothing by it for their files.
+    return folder.stat().st_mode & 0o666 | 0o600
 
 
 @contextmanager
-def replacing(destination: Path) -> Iterator[Path]:
-    """A path to write to, which becomes `destination` only if the block ends well."""
-    draft = destination.with_name(f".{uuid.uuid4().hex}.tmp")
+def replacing(destination: Path, durable: bool = True) -> Iterator[Path]:
+    """A path to write to, which becomes `destination` only if the block ends well.
+
+    A file that need not outlive a power cut is quicker to write without `durable`.
+    """
+    draft = destination.with_name(f".{unique_name()}.tmp")
     try:
         yield draft
-        _rename(draft, destination)
+        if durable:
+            _flush_file(draft)
+        rename(draft, destination)
+        if durable:
+            _flush_folder(destination.parent)
     finally:
         draft.unlink(missing_ok=True)

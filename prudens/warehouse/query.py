@@ -1,9 +1,7 @@
 """A user's own SQL, on a database that can read the warehouse and write nowhere."""
 
-import os
-import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -26,10 +24,10 @@ _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
 def query(warehouse: Warehouse, settings: Settings, sql: str) -> Iterator[pa.RecordBatchReader]:
     """Run a SELECT. Rows reach DuckDB through Arrow, so its access to files can be turned off."""
     with (
-        _scratch(warehouse) as scratch,
-        connect(Path(scratch), settings.database_memory_gb) as database,
+        warehouse.scratch() as scratch,
+        connect(scratch, settings.database_memory_gb) as database,
     ):
-        _define(database, warehouse, settings, Path(scratch))
+        _define(database, warehouse, settings, scratch)
         database.execute("SET enable_external_access = false; SET lock_configuration = true")
         try:
             # PIVOT begins with a statement of its own, so the last is the one that counts.
@@ -41,13 +39,6 @@ def query(warehouse: Warehouse, settings: Settings, sql: str) -> Iterator[pa.Rec
             yield database.sql(sql).to_arrow_reader()
         except (duckdb.Error, pa.ArrowException) as error:
             raise PrudensError(str(error)) from None
-
-
-def _scratch(warehouse: Warehouse) -> AbstractContextManager[Path | str]:
-    """Make a folder for rows that spill, within the warehouse if this user may write it."""
-    if os.access(warehouse.staging, os.W_OK):
-        return warehouse.stage()
-    return tempfile.TemporaryDirectory(prefix="prudens-")
 
 
 def _define(

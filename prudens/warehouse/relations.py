@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from prudens.schemas.datasets import DATASETS, REJECTS
+from prudens.schemas.datasets import DATASETS, ENTITIES, REJECTS
 from prudens.schemas.records import REJECTS_FILE
 from prudens.schemas.settings import Settings
 from prudens.schemas.sql import empty_rows, identifier, literal
@@ -19,7 +19,8 @@ from prudens.warehouse import batches
 from prudens.warehouse.approvals import list_approvals
 from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.layers import dataset_sql
-from prudens.warehouse.runs import table_path
+from prudens.warehouse.runs import damaged_tables, table_path
+from prudens.warehouse.sealed import Damaged
 from prudens.warehouse.store import Warehouse
 from prudens.warehouse.versions import Choice, Versions
 
@@ -34,6 +35,13 @@ class Relation:
     sql: str
     # How many stored rows it reads; 0 if it only reads other relations.
     rows: int = 0
+
+
+def left_out(versions: Versions) -> list[Damaged]:
+    """Return whatever is damaged or stray, and so is in none of these tables."""
+    warehouse = versions.warehouse
+    tables = [damage for run in versions.runs for damage in damaged_tables(warehouse, run)]
+    return [*versions.damage, *tables, *batches.read_batches(warehouse)[1].values()]
 
 
 def lineage_tables(versions: Versions) -> dict[str, pa.Table]:
@@ -53,7 +61,7 @@ def lineage_tables(versions: Versions) -> dict[str, pa.Table]:
     inputs = [{"run_id": run.run_id, **dict(each)} for run in versions.runs for each in run.inputs]
     stored = [
         {**dict(file.batch.reading), **dict(file.batch)}
-        for file in batches.all_files(versions.warehouse)
+        for file in batches.read_batches(versions.warehouse)[0]
     ]
     approvals = [dict(approval) for approval in list_approvals(versions.warehouse)]
 
@@ -92,13 +100,18 @@ def lineage_tables(versions: Versions) -> dict[str, pa.Table]:
         "approvals": table(
             approvals, run_id=text, as_of=day, approved_by=text, approved_at=moment, reason=text
         ),
+        "left_out": table(
+            [{"path": str(each.path), "problem": each.problem} for each in left_out(versions)],
+            path=text,
+            problem=text,
+        ),
     }
 
 
 def result_relations(versions: Versions, read: Reader) -> Iterator[Relation]:
     """Each table with every version's rows, and under `official` with one version a date."""
     for name, table in versions.warehouse.tables.items():
-        runs = [run for run in versions.runs if name in run.rows]
+        runs = [run for run in versions.runs if name in run.rows and versions.is_intact(run, name)]
         sql = empty_rows(table.stored)
         if runs:
             files = [table_path(versions.warehouse, run, name) for run in runs]
@@ -113,14 +126,22 @@ def input_relations(
     warehouse: Warehouse, settings: Settings, spill_folder: Path, read: Reader
 ) -> Iterator[Relation]:
     """Each dataset as `data/` last held it, and under `stored` every batch there has been."""
-    current = batches.stored_files(warehouse, batches.current_inputs(warehouse))
-    everything = batches.all_files(warehouse)
+    everything, damaged = batches.read_batches(warehouse)
+    for damage in damaged.values():
+        damage.warn()
+    inputs, whole = batches.current_inputs(warehouse), {file.name for file in everything}
+    current = batches.stored_files(warehouse, [each for each in inputs if each.batch_id in whole])
+    lost = {each.dataset: each.name for each in inputs if each.batch_id not in whole}
     with closing(Inputs(current, date.max, settings, spill_folder)) as data:
         for name, dataset in DATASETS.items():
             reader = partial(_read_one, read, dataset)
             layers = [replace(layer, read=reader) for layer in data.layers[name]]
             rows = sum(layer.file.batch.reading.rows_stored for layer in layers)
-            yield Relation(name, dataset_sql(dataset, layers, data.overlap.get(name)), rows)
+            # Part of a dataset would pass for all of it, and every one takes the entities' aliases.
+            if file_name := lost.get(name) or lost.get(ENTITIES.name):
+                yield _refusing(dataset, file_name)
+            else:
+                yield Relation(name, dataset_sql(dataset, layers, data.overlap.get(name)), rows)
             files = [file for file in everything if file.batch.dataset == name]
             paths = {file.rows: file.batch.reading.rows_stored for file in files}
             yield _by_batch(f"stored.{name}", dataset, paths, read)
@@ -130,6 +151,14 @@ def input_relations(
         if file.batch.reading.rows_rejected
     }
     yield _by_batch(REJECTS.name, REJECTS, rejects, read)
+
+
+def _refusing(dataset: Table, file_name: str) -> Relation:
+    """Return a view with the dataset's columns, which fails when it is read."""
+    refusal = f"The stored rows of {file_name} are missing or have changed. See `prudens verify`."
+    error = f"error({literal(refusal)})"
+    cells = ", ".join(f"{error}::{c.sql_type} AS {identifier(c.name)}" for c in dataset.columns)
+    return Relation(dataset.name, f"SELECT {cells} WHERE {error}")
 
 
 def _read_one(read: Reader, table: Table, path: Path) -> str:

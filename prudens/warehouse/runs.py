@@ -16,7 +16,8 @@ from prudens import __version__
 from prudens.schemas.records import Plan, Run, Status
 from prudens.schemas.results import ResultTable
 from prudens.warehouse.files import move_into_place, sha256
-from prudens.warehouse.sealed import intact, read_record, write_record
+from prudens.warehouse.folders import names_ever_used, own_folders
+from prudens.warehouse.sealed import Damaged, damage_to, intact, read_record, write_record
 from prudens.warehouse.store import Warehouse
 
 RECORD = "run.json"
@@ -45,18 +46,45 @@ def run_id(as_of: date, number: int) -> str:
     return f"{as_of}-v{number}"
 
 
+def split_run_id(name: str) -> tuple[str, int]:
+    """Return the date and the version in a run's id."""
+    day, _, number = name.rpartition("-v")
+    return day, int(number)
+
+
 def run_folders(warehouse: Warehouse, as_of: date | None = None) -> list[Path]:
-    return list(warehouse.runs.glob(f"{as_of or '????-??-??'}-v*"))
+    return [f for f in own_folders(warehouse.runs) if f.name.startswith(str(as_of or ""))]
+
+
+def read_runs(
+    warehouse: Warehouse, as_of: date | None = None
+) -> tuple[list[Run], dict[str, Damaged]]:
+    """Return the runs by date and version, and by id those whose record is damaged."""
+    runs, damaged = [], {}
+    for folder in run_folders(warehouse, as_of):
+        try:
+            runs.append(load_run(warehouse, folder.name))
+        except Damaged as damage:
+            damaged[folder.name] = damage
+    return sorted(runs, key=lambda run: (run.as_of, run.version)), damaged
 
 
 def list_runs(warehouse: Warehouse, as_of: date | None = None) -> list[Run]:
-    """Every run, or those of one date: oldest date first, then by version."""
-    runs = [read_record(folder / RECORD, Run) for folder in run_folders(warehouse, as_of)]
-    return sorted(runs, key=lambda run: (run.as_of, run.version))
+    """Every run whose record is intact, or those of one date: oldest first, then by version."""
+    return read_runs(warehouse, as_of)[0]
 
 
 def load_run(warehouse: Warehouse, name: str) -> Run:
-    return read_record(warehouse.runs / name / RECORD, Run)
+    run = read_record(warehouse.runs / name / RECORD, Run)
+    if run.run_id != name:
+        raise Damaged(warehouse.runs / name, f"holds run {run.run_id}")
+    return run
+
+
+def damaged_tables(warehouse: Warehouse, run: Run, *tables: str) -> list[Damaged]:
+    """Check some tables of a run against their hashes; by default, all."""
+    paths = [table_path(warehouse, run, table) for table in tables or run.rows if table in run.rows]
+    return [damage for path in paths if (damage := damage_to(path, run.sha256[path.name]))]
 
 
 def table_path(warehouse: Warehouse, run: Run, table: str) -> Path:
@@ -106,8 +134,8 @@ def store_run(
 ) -> Run:
     """Give the results the date's next version, and make them visible in one rename."""
     with warehouse.stage() as staging, warehouse.lock("publish"):
-        taken = [int(f.name.rpartition("-v")[2]) for f in run_folders(warehouse, plan.as_of)]
-        number = max(taken, default=0) + 1
+        taken = map(split_run_id, names_ever_used(warehouse, "runs"))
+        number = max((number for day, number in taken if day == str(plan.as_of)), default=0) + 1
         name = run_id(plan.as_of, number)
         folder = staging / name
         folder.mkdir()

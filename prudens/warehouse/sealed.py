@@ -1,5 +1,7 @@
 """Records stored with their own hash, and files checked against the hash in a record."""
 
+import logging
+from functools import lru_cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -8,14 +10,17 @@ from prudens.schemas.records import Record
 from prudens.warehouse.files import sha256
 
 _R = TypeVar("_R", bound=Record)
+_REMEDY = "Restore it from a backup, or see `prudens verify`."
 
 
 class Damaged(PrudensError):
     def __init__(self, path: Path, problem: str) -> None:
-        self.finding = f"{path} {problem}"
-        super().__init__(
-            f"{self.finding}. Restore it from a backup; `prudens verify` lists all such files."
-        )
+        self.path, self.problem, self.finding = path, problem, f"{path} {problem}"
+        super().__init__(f"{self.finding}. {_REMEDY}")
+
+    def warn(self) -> None:
+        """Say that the work goes on without it."""
+        logging.getLogger(__name__).warning("%s, and is left out. %s", self.finding, _REMEDY)
 
 
 def write_record(path: Path, record: Record) -> None:
@@ -36,3 +41,20 @@ def intact(path: Path, expected_sha256: str) -> Path:
     if sha256(path) != expected_sha256:
         raise Damaged(path, "has changed since it was stored")
     return path
+
+
+def damage_to(path: Path, expected_sha256: str) -> Damaged | None:
+    """Check a file as `intact` does, unless this process has, and it has not been written since."""
+    try:
+        status = path.stat()
+        _check_once(path, expected_sha256, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    except FileNotFoundError:
+        return Damaged(path, "is missing")
+    except Damaged as damage:
+        return damage
+    return None
+
+
+@lru_cache(maxsize=100_000)
+def _check_once(path: Path, expected_sha256: str, *_stamp: int) -> None:
+    intact(path, expected_sha256)

@@ -2,9 +2,9 @@
 
 import json
 import shutil
-import uuid
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.results import ResultTable
-from prudens.warehouse.files import file_mode, move_into_place
+from prudens.warehouse.files import file_mode, make_private_folder, move_into_place, unique_name
 
 FORMAT = 1
 # MIGRATIONS[n] takes a warehouse from format n to n + 1. It must be safe to repeat after a crash.
@@ -43,6 +43,10 @@ class Warehouse:
     @property
     def approvals(self) -> Path:
         return self.root / "approvals"
+
+    @property
+    def set_aside(self) -> Path:
+        return self.root / "set_aside"
 
     @property
     def staging(self) -> Path:
@@ -93,7 +97,7 @@ class Warehouse:
     @contextmanager
     def stage(self) -> Iterator[Path]:
         """A working folder on the warehouse's disk, from which files can be renamed into place."""
-        folder = self.staging / uuid.uuid4().hex
+        folder = self.staging / unique_name()
         claim = FileLock(folder.with_suffix(".lock"), thread_local=False)
         with self.lock("staging"):
             self._sweep()
@@ -107,9 +111,20 @@ class Warehouse:
             with suppress(OSError):
                 folder.with_suffix(".lock").unlink()
 
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A folder for a reader's rows that spill, within the warehouse if it may write there."""
+        with ExitStack() as stack:
+            try:
+                # Only trying tells: on Windows, `os.access` ignores access lists.
+                folder = stack.enter_context(self.stage()) if self.exists else None
+            except OSError:
+                folder = None
+            yield folder or Path(stack.enter_context(tempfile.TemporaryDirectory("-prudens")))
+
     def _make_folders(self) -> None:
         # Also for an existing warehouse, since some backup tools drop empty folders.
-        self.root.mkdir(mode=0o700, exist_ok=True)
+        make_private_folder(self.root)
         for name in _FOLDERS:
             (self.root / name).mkdir(mode=self.root.stat().st_mode & 0o777, exist_ok=True)
 

@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from prudens.schemas.records import Approval, Batch, Run
+from prudens.schemas.records import Approval, Batch
 from prudens.warehouse import approvals, batches, runs
+from prudens.warehouse.folders import names_ever_used, own_folders, stray_folders
 from prudens.warehouse.sealed import Damaged, intact, read_record
 from prudens.warehouse.store import Warehouse
 
@@ -15,6 +16,8 @@ from prudens.warehouse.store import Warehouse
 class Verification:
     checked: set[Path] = field(default_factory=set)
     findings: list[str] = field(default_factory=list)
+    # The files and folders that are damaged or stray.
+    damaged: set[Path] = field(default_factory=set)
 
     @contextmanager
     def noting_damage(self) -> Iterator[None]:
@@ -22,6 +25,7 @@ class Verification:
             yield
         except Damaged as damage:
             self.findings.append(damage.finding)
+            self.damaged.add(damage.path)
 
     def check(self, path: Path, expected_sha256: str) -> None:
         if path not in self.checked:
@@ -38,14 +42,17 @@ class Verification:
 def verify(warehouse: Warehouse) -> Verification:
     found = Verification()
     checks: list[tuple[list[Path], Callable[[Warehouse, Path, Verification], None]]] = [
-        (sorted(warehouse.batches.glob("*/")), _check_batch),
-        (sorted(runs.run_folders(warehouse)), _check_run),
+        (own_folders(warehouse.batches), _check_batch),
+        (runs.run_folders(warehouse), _check_run),
         (approvals.approval_folders(warehouse), _check_approval),
     ]
     for folders, check in checks:
         for folder in folders:
             with found.noting_damage():
                 check(warehouse, folder, found)
+    for folder in stray_folders(warehouse):
+        found.findings.append(f"{folder} is a stray folder")
+        found.damaged.add(folder)
     return found
 
 
@@ -56,25 +63,30 @@ def _check_batch(warehouse: Warehouse, folder: Path, found: Verification) -> Non
 
 
 def _check_run(warehouse: Warehouse, folder: Path, found: Verification) -> None:
-    run = read_record(folder / runs.RECORD, Run)
+    run = runs.load_run(warehouse, folder.name)
     found.check_folder(folder / runs.RECORD, run.sha256)
-    if run.run_id != folder.name:
-        found.findings.append(f"{folder} holds run {run.run_id}")
     for each in run.inputs:
-        if not (warehouse.batches / each.batch_id).exists():
+        if _is_lost(warehouse, warehouse.batches / each.batch_id):
             found.findings.append(f"batch {each.batch_id} ({each.name}) of {run.run_id} is missing")
     needed = {name for names in run.earlier.values() for name in names}
     if run.version > 1:
         needed.add(runs.run_id(run.as_of, run.version - 1))
     for name in sorted(needed):
-        if not (warehouse.runs / name).exists():
+        if _is_lost(warehouse, warehouse.runs / name):
             found.findings.append(f"run {name} is missing")
 
 
 def _check_approval(warehouse: Warehouse, folder: Path, found: Verification) -> None:
     approval = read_record(folder / approvals.RECORD, Approval)
     found.checked.add(folder / approvals.RECORD)
-    intact(warehouse.runs / approval.run_id / runs.RECORD, approval.run_sha256)
+    approved = warehouse.runs / approval.run_id
+    if approved.exists() or _is_lost(warehouse, approved):
+        intact(approved / runs.RECORD, approval.run_sha256)
     before = folder.with_name(f"{int(folder.name) - 1:06d}")
-    if int(folder.name) > 1 and not before.exists():
+    if int(folder.name) > 1 and _is_lost(warehouse, before):
         found.findings.append(f"approval {before.name} is missing")
+
+
+def _is_lost(warehouse: Warehouse, folder: Path) -> bool:
+    """Tell whether a folder is neither in place nor set aside."""
+    return not folder.exists() and folder.name not in names_ever_used(warehouse, folder.parent.name)

@@ -16,7 +16,15 @@ from prudens.schemas.records import Approval, Run
 from prudens.schemas.results import DATA
 from prudens.schemas.results.common import NOTES
 from prudens.warehouse.approvals import list_approvals
-from prudens.warehouse.runs import list_runs, read_table, with_stored_tables
+from prudens.warehouse.folders import stray_folders
+from prudens.warehouse.runs import (
+    damaged_tables,
+    read_runs,
+    read_table,
+    split_run_id,
+    with_stored_tables,
+)
+from prudens.warehouse.sealed import Damaged
 from prudens.warehouse.store import Warehouse
 
 
@@ -31,21 +39,65 @@ class Choice:
 
 
 class Versions:
-    """The runs and approvals of a warehouse, as they stand when this is made."""
+    """The runs and approvals of a warehouse, as they stand when this is made.
+
+    What is damaged is left out, with a warning. No older version takes its place unasked.
+    """
 
     def __init__(self, warehouse: Warehouse) -> None:
         self._warehouse = warehouse
-        self.runs = list_runs(warehouse)
+        self.runs, self._unreadable = read_runs(warehouse)
         self.approvals: dict[date, Approval] = {a.as_of: a for a in list_approvals(warehouse)}
         self.by_date: dict[date, list[Run]] = defaultdict(list)
         for run in self.runs:
             self.by_date[run.as_of].append(run)
-        self.dates = list(self.by_date)
+        strays = [Damaged(folder, "is a stray folder") for folder in stray_folders(warehouse)]
+        # What is wrong with the folders and records. Tables are checked when they are wanted.
+        self.damage = [*self._unreadable.values(), *strays]
+        for damage in self.damage:
+            damage.warn()
+
+    @cached_property
+    def dates(self) -> list[date]:
+        """The dates whose official results are whole."""
+
+        def is_whole(day: date) -> bool:
+            models = {model for run in self.by_date[day] for model in run.models}
+            runs = {r.run_id: r for model in (None, *models) if (r := self.official(day, model))}
+            return bool(runs) and all(map(self.is_intact, runs.values()))
+
+        return list(filter(is_whole, self.by_date))
 
     @cached_property
     def warehouse(self) -> Warehouse:
         """The warehouse, knowing every table that these runs hold."""
-        return with_stored_tables(self._warehouse, self.runs)
+        known = self._warehouse
+        for run in reversed(self.runs):
+            unknown = run.rows.keys() - known.tables.keys()
+            if unknown and self.is_intact(run, *unknown):
+                known = with_stored_tables(known, [run])
+        return known
+
+    def is_intact(self, run: Run, *tables: str) -> bool:
+        """Tell whether some tables of a run, by default all, match their hashes. Warn if not."""
+        found = damaged_tables(self._warehouse, run, *tables)
+        for damage in found:
+            damage.warn()
+        return not found
+
+    def _doubt(self, as_of: date) -> Damaged | None:
+        """Return the damage to a record, if its run may be the one to show for this date."""
+        approved = approval.run_id if (approval := self.approvals.get(as_of)) else None
+        for name, damage in self._unreadable.items():
+            day, version = split_run_id(name)
+            if day == str(as_of) and not any(
+                (self.is_approved(run), run.version) > (name == approved, version)
+                and run.status == "complete"
+                and set(run.models) >= set(run.known_models)
+                for run in self.by_date.get(as_of, [])
+            ):
+                return damage
+        return None
 
     def approval_of(self, run: Run) -> Approval | None:
         """Return the run's approval, unless it has none or a later one has replaced it."""
@@ -57,7 +109,7 @@ class Versions:
 
     def official(self, as_of: date, model: str | None = None) -> Run | None:
         """A date's approved run, or else its newest; with `model`, among those where it is done."""
-        runs = self.by_date.get(as_of, [])
+        runs = [] if self._doubt(as_of) else self.by_date.get(as_of, [])
         return self._best(run for run in runs if model is None or run.statuses.get(model) == "done")
 
     def _last_attempt(self, as_of: date, model: str) -> Run | None:
@@ -70,16 +122,21 @@ class Versions:
 
     def find(self, reference: str | None) -> Run:
         """A run by its id, or the official one of a date, or of the latest date."""
+        if reference in self._unreadable:
+            raise self._unreadable[reference]
         if not self.runs:
             raise PrudensError("There are no runs yet. Make one with `prudens run --as-of DATE`.")
         found: Run | None = None
         if reference is None:
             # A run cannot be deleted, so one of a mistyped year must not stay the latest for ever.
-            plausible = [day for day in self.dates if day.year <= date.today().year + 1]
-            found = self.official((plausible or self.dates)[-1])
+            days = [*self.by_date, *(parse_date(split_run_id(n)[0]) for n in self._unreadable)]
+            plausible = [day for day in days if day.year <= date.today().year + 1]
+            found = self.find(str(max(plausible or days)))
         elif re.fullmatch(r".+-v\d+", reference):
             found = next((run for run in self.runs if run.run_id == reference), None)
         elif re.match(r"\d{4}\D", reference):
+            if damage := self._doubt(parse_date(reference)):
+                raise damage
             found = self.official(parse_date(reference))
         if found is None:
             raise PrudensError(
@@ -109,7 +166,9 @@ class Versions:
         ]
 
     def choose_history(self, table: str) -> list[Choice]:
-        return [choice for as_of in self.dates for choice in self.choose(table, as_of)]
+        by_date = [self.choose(table, day) for day in self.by_date if not self._doubt(day)]
+        whole = [each for each in by_date if all(self.is_intact(c.run, table) for c in each)]
+        return [choice for choices in whole for choice in choices]
 
     def read(self, table: str, choices: list[Choice]) -> pa.Table:
         return read_choices(self.warehouse, table, choices)

@@ -1,13 +1,15 @@
-"""`prudens run` with no set-up, and what Prefect's database holds afterwards."""
+"""`prudens run` with no set-up, behind a dead proxy, and what Prefect's database then holds."""
 
 import sqlite3
 from contextlib import closing
+from importlib.metadata import version
 from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
 
 from tests.commands import prefect_server, rows, spawn
+from tests.flows.receivers import closed_port
 from tests.projects import MARKER, small_project
 
 # Loaded by the command and by its server; it only watches.
@@ -33,7 +35,13 @@ def embedded(tmp_path_factory):
     folder = small_project(tmp_path_factory.mktemp("embedded"), 'currency = "USD million"')
     env = {"PYTHONPATH": str(watcher), "HOSTS_LOG": str(watcher / "hosts")}
     env["XDG_CACHE_HOME"] = str(watcher)
-    ran = spawn(folder, "run", "--as-of", "2010Q2", env=env).ok()
+    (watcher / "prudens").mkdir()
+    (watcher / "prudens" / f"prefect-{version('prefect')}-{16 * '0'}.db").write_bytes(b"damaged")
+    with closed_port() as port:
+        env |= {"ALL_PROXY": f"socks5://127.0.0.1:{port}", "NO_PROXY": "10.0.0.0/8,fd00::/8"}
+        ran = spawn(
+            folder, "run", "--as-of", "2010Q2", env=env | {"no_proxy": env["NO_PROXY"]}
+        ).ok()
     hosts = set((watcher / "hosts").read_text(encoding="utf-8").split())
 
     bad_rows = f"date,bank,borrower,rating,balance\n2010-06-30,East,{MARKER},3,{MARKER}\n"
@@ -120,7 +128,7 @@ def test_no_borrower_reaches_prefects_database(embedded):
     assert MARKER.encode() not in content
 
 
-def test_the_blank_database_kept_for_new_projects_holds_no_run(embedded):
+def test_the_blank_database_kept_for_new_projects_replaces_a_damaged_one_and_holds_no_run(embedded):
     [blank] = (embedded.watcher / "prudens").iterdir()
     with closing(sqlite3.connect(blank)) as database:
         assert database.execute("SELECT count(*) FROM flow_run").fetchall() == [(0,)]

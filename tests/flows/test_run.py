@@ -1,10 +1,9 @@
 """Runs and backfills on a server that `PREFECT_API_URL` names."""
 
-import socket
-
 import pytest
 
 from tests.commands import eventually, prudens, rows, spawn
+from tests.flows.receivers import closed_port
 from tests.projects import QUARTERS, interbank, loans, small_project
 from tests.support import make_project, run_models
 
@@ -65,8 +64,7 @@ def test_a_backfill_matches_single_runs_and_redoes_only_what_failed(tmp_path, ap
 
 
 def test_a_server_that_does_not_answer_is_named(tmp_path):
-    with socket.socket() as unlistening:
-        unlistening.bind(("127.0.0.1", 0))
-        url = f"http://127.0.0.1:{unlistening.getsockname()[1]}/api"
+    with closed_port() as port:
+        url = f"http://127.0.0.1:{port}/api"
         ran = spawn(make_project(tmp_path), "ingest", env={"PREFECT_API_URL": url})
     ran.refused(url, "unset PREFECT_API_URL")

@@ -1,9 +1,11 @@
 """`prudens serve`: a real server, a real schedule."""
 
 import contextlib
+import os
 import signal
 import subprocess
-from datetime import UTC, datetime, timedelta
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
 from functools import partial
 
 import httpx
@@ -11,16 +13,32 @@ import pandas as pd
 import psutil
 import pytest
 
+from prudens.engine.project import Project
 from prudens.schemas.periods import month_end
 from tests.commands import Api, command, environment, eventually, prudens, rows, spawn
+from tests.flows.receivers import titles
 from tests.pages import HOSTILE
 from tests.projects import interbank, loans
 from tests.support import make_project
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 
 
 def months_ago(count):
     now = datetime.now(UTC)
     return str(month_end(now.year, now.month - count))
+
+
+@dataclass
+class Served(Api):
+    process: subprocess.Popen | None = None
+
+
+def schedule_from(folder, months):
+    """Make the schedule owe this many months, if it fires on the first day of each."""
+    since = datetime.fromisoformat(months_ago(months)).replace(tzinfo=UTC) - timedelta(days=5)
+    (folder / "warehouse").mkdir()
+    (folder / "warehouse" / "scheduled_since.txt").write_text(since.isoformat(), encoding="utf-8")
 
 
 @contextlib.contextmanager
@@ -33,7 +51,7 @@ def served(folder, stop=signal.SIGTERM):
         arguments, env=env, stdout=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c
     ) as process:
         try:
-            yield Api(process.stdout.readline().split()[-1], "prudens:pw")
+            yield Served(process.stdout.readline().split()[-1], "prudens:pw", process)
         finally:
             family = psutil.Process(process.pid).children(recursive=True)
             process.send_signal(stop)
@@ -41,8 +59,8 @@ def served(folder, stop=signal.SIGTERM):
                 code = process.wait(120)
             finally:
                 process.kill()
-    assert code == 0
-    assert psutil.wait_procs(family, timeout=30)[1] == []
+    assert code == (-stop if stop == signal.SIGKILL else 0)
+    assert psutil.wait_procs(family, timeout=60)[1] == []
 
 
 def test_listening_beyond_loopback_is_refused_without_a_password(tmp_path, monkeypatch):
@@ -101,18 +119,98 @@ def test_the_schedule_fires_waits_for_its_data_and_stores_the_month(tmp_path):
 def test_missed_months_are_caught_up_and_one_without_data_fails_by_name(tmp_path):
     settings = '[schedule]\ncron = "0 0 1 * *"\nrequired = ["balance_sheets"]\nretries = 0'
     make_project(tmp_path, settings, **interbank([months_ago(3), months_ago(1)]))
-    (tmp_path / "warehouse").mkdir()
-    since = datetime.fromisoformat(months_ago(3)).replace(tzinfo=UTC) - timedelta(days=5)
-    (tmp_path / "warehouse" / "scheduled_since.txt").write_text(since.isoformat(), encoding="utf-8")
+    schedule_from(tmp_path, 3)
     with served(tmp_path, stop=signal.SIGINT) as api:
-        [failed] = eventually(
-            lambda: [run for run in api.flow_runs(tmp_path) if run["state_type"] == "FAILED"], 300
-        )
+        [failed] = eventually(lambda: api.runs_in("FAILED", tmp_path), 300)
     assert (
         f"{months_ago(2)[:7]}: Required data has not arrived: balance_sheets"
         in (failed["state"]["message"])
     )
     assert [run["as_of"] for run in rows(tmp_path, "runs")] == [months_ago(3), months_ago(1)]
+
+
+@pytest.mark.slow
+def test_left_alone_it_tells_of_dead_feeds_late_data_a_killed_flow_and_a_typo(tmp_path, webhook):
+    url, received = webhook
+    settings = f"""
+        schedule = {{ cron = "0 0 0 1 * *", retry_minutes = 0.01 }}
+        notify = {{ webhook = "{url}", on_success = true }}
+    """
+    month, earlier = months_ago(1), [months_ago(3), months_ago(2)]
+    schedule_from(make_project(tmp_path, settings, **interbank(earlier)), 1)
+    arrived = interbank([*earlier, month])
+
+    def told(words):
+        return eventually(lambda: [each for each in received if words in each["text"]], 300)[0]
+
+    with served(tmp_path) as api:
+        firsts = [f"{date.fromisoformat(months_ago(-n)) + timedelta(1)}" for n in range(3)]
+        printed = [api.process.stdout.readline().strip() for _ in range(5)][2:]
+        assert printed == [f"{day} 00:00:00" for day in firsts]
+
+        assert told("Every feed has stopped")["title"] == f"run {month} failed"
+        assert rows(tmp_path, "runs") == []
+        ahead = [run["expected_start_time"] for run in api.runs_in("SCHEDULED", tmp_path)]
+        assert ahead == [f"{day}T00:00:00Z" for day in firsts]
+
+        make_project(tmp_path, settings, balance_sheets=arrived["balance_sheets"])
+        assert f"interbank_exposures (nothing since {earlier[1]})" in told("feeds have")["lines"]
+        make_project(tmp_path, settings, interbank_exposures=arrived["interbank_exposures"])
+        assert told("is stored")["title"] == f"run {month}-v2 is stored"
+        assert f"yes, at {api.url}" in prudens(tmp_path, "status").ok().out
+
+        [form] = [each for each in api.post("deployments/filter") if each["name"] == "run"]
+        assert "trigger" not in form["parameter_openapi_schema"]["properties"]
+        start = partial(api.post, f"deployments/{form['id']}/create_flow_run")
+        start(parameters={"as_of": month, "only": ["contagion"], "trigger": "schedule"})
+        assert eventually(lambda: rows(tmp_path, "runs")[2:], 300)[0]["trigger"] == "manual"
+        eventually(lambda: not api.runs_in("RUNNING", tmp_path))
+
+        with Project.load(tmp_path).warehouse.lock("staging"):
+            start(parameters={"as_of": month})
+            [running] = eventually(lambda: api.runs_in("RUNNING", tmp_path))
+            eventually(lambda: api.of_flow_run("task_runs", running))
+            flows = psutil.Process(api.process.pid).children()
+            max(flows, key=psutil.Process.create_time).kill()
+            assert "memory" in told(f"run {month} crashed")["text"]
+
+        make_project(tmp_path, settings + "seed = one")
+        assert told("not valid TOML")["title"] == "the next run may fail"
+        make_project(tmp_path, settings.replace("on_success = true", "min_free_gb = 1e9"))
+        told("Free space")
+    assert len(received) == 6, titles(received)
+
+
+@pytest.mark.slow
+def test_when_it_is_killed_its_waiting_run_ends_too_and_one_notice_says_so(tmp_path, webhook):
+    url, received = webhook
+    settings = f"""
+        schedule = {{ cron = "0 0 1 * *", required = ["loans"] }}
+        notify = {{ webhook = "{url}" }}
+    """
+    schedule_from(make_project(tmp_path, settings, **interbank()), 1)
+    with served(tmp_path, stop=signal.SIGKILL) as api:
+        eventually(
+            lambda: [log for log in api.post("logs/filter") if "not arrived" in log["message"]]
+        )
+        [waiting] = api.runs_in("RUNNING", tmp_path)
+        # As release 0.1.0 left the deployment.
+        path = f"deployments/{waiting['deployment_id']}/schedules"
+        api.post(path, [{"schedule": {"cron": "0 6 10 * *"}}])
+    assert titles(received) == [f"`prudens -C {tmp_path} serve --port 0` was killed"]
+
+    (tmp_path / "warehouse" / "scheduled_since.txt").unlink()
+    make_project(tmp_path, settings.replace("0 0 1", "0 6 LW"))
+    with served(tmp_path) as api:
+        eventually(lambda: len(api.runs_in("SCHEDULED", tmp_path)) == 3)
+        assert {run["expected_start_time"][11:] for run in api.runs_in("SCHEDULED", tmp_path)} == {
+            "06:00:00Z"
+        }
+        assert [each["schedules"] for each in api.post("deployments/filter")] == [[]] * 4
+        assert [run["id"] for run in api.runs_in("CRASHED", tmp_path)] == [waiting["id"]]
+        tasks = {task["state_type"] for task in api.of_flow_run("task_runs", waiting)}
+        assert tasks == {"COMPLETED", "CRASHED"}
+    assert len(received) == 1
 
 
 @pytest.mark.slow

@@ -58,6 +58,7 @@ def test_so_does_a_dask_cluster_that_loses_a_worker(tmp_path, api, single_runs):
             "127.0.0.1",
         ]
         worker += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--preload", "prudens.flows"]
+        worker += ["--dashboard-address", "127.0.0.1:0"]
         env = environment(
             PREFECT_HOME=str(tmp_path / "worker"),
             PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL="ERROR",

@@ -23,11 +23,11 @@ class ScheduleSettings(Section):
     required: list[str] = []
     """Datasets to wait for: each must have rows dated within the reported month."""
     max_age_days: dict[str, int] = {}
-    """For a required dataset that is not monthly, how old its newest row may be instead."""
+    """By dataset, how old its newest row may be before it counts as absent or stopped."""
     retries: int = Field(24, ge=0)
     """How many more times to look for required datasets before failing."""
     retry_minutes: float = Field(60, gt=0)
-    """The wait between two looks."""
+    """The wait between two looks; `serve` looks for late data and resends notices as often."""
 
     @field_validator("cron")
     @classmethod
@@ -81,6 +81,10 @@ class NotifySettings(Section):
     """Whether to encrypt the connection."""
     smtp_user: str | None = None
     """A login, whose password is in the `PRUDENS_SMTP_PASSWORD` variable. It implies STARTTLS."""
+    on_success: bool = False
+    """Whether a monthly run that goes well sends a notice too, so that silence is a signal."""
+    min_free_gb: float = Field(1, ge=0)
+    """With less free disk than this, `serve` sends a notice and `status` fails."""
 
 
 class ComputeSettings(Section):
@@ -92,6 +96,8 @@ class ComputeSettings(Section):
     """A backfill works on as many periods at once as it expects to fit in this."""
     dask_address: str | None = None
     """A Dask scheduler to compute on, such as `tcp://127.0.0.1:8786`."""
+    dask_wait_seconds: float = Field(120, gt=0)
+    """How long a run that has lost every Dask worker waits for one before it fails."""
 
     @property
     def worker_count(self) -> int:

@@ -101,14 +101,15 @@ def _run_month(project: Project, month: date, wait: bool) -> None:
         await_data = await_data_task.with_options(
             retries=schedule.retries if wait else 0, retry_delay_seconds=60 * schedule.retry_minutes
         )
-    if stopped := await_data(folder, month):
-        lines = [*stopped, "The month is run on their older rows, and again when new ones come."]
-        title, payload = f"feeds have stopped for {month}", {"as_of": str(month), "feeds": stopped}
-        announce(folder, FEED_STOPPED, title, lines, [payload])
+    stopped = await_data(folder, month)
     run = supervisory_run(folder, month, trigger="manual" if started_by_hand() else "schedule")
     if not (done := [model for model, status in run.statuses.items() if status == "done"]):
         raise PrudensError("No model had any data to run on. Check data/.")
-    if project.settings.notify.on_success and not stopped:
+    if stopped:
+        lines = [*stopped, "It used their older rows, and will be run again when new ones come."]
+        title = f"run {run.run_id} is stored, but feeds have stopped"
+        announce(folder, FEED_STOPPED, title, lines, [{"run_id": run.run_id, "feeds": stopped}])
+    elif project.settings.notify.on_success:
         lines = [f"Computed: {', '.join(done)}.", f"Breaches: {run.rows.get(BREACHES.name, 0)}."]
         announce(folder, COMPLETED, f"run {run.run_id} is stored", lines, [{"run_id": run.run_id}])
 

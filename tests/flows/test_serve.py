@@ -156,7 +156,7 @@ def test_left_alone_it_tells_of_dead_feeds_late_data_a_killed_flow_and_a_typo(tm
         make_project(tmp_path, settings, balance_sheets=arrived["balance_sheets"])
         assert f"interbank_exposures (nothing since {earlier[1]})" in told("feeds have")["lines"]
         make_project(tmp_path, settings, interbank_exposures=arrived["interbank_exposures"])
-        assert told("is stored")["title"] == f"run {month}-v2 is stored"
+        assert told(f"run {month}-v2 is stored")["event"] == "prudens.run.completed"
         assert f"yes, at {api.url}" in prudens(tmp_path, "status").ok().out
 
         [form] = [each for each in api.post("deployments/filter") if each["name"] == "run"]

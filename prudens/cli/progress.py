@@ -5,14 +5,16 @@ import os
 import pkgutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 
 from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
 
 from prudens.cli.arguments import command_line
-from prudens.cli.console import err, printable, remark
+from prudens.cli.console import err, printable, remark, show_refusal
 from prudens.engine.project import Project
 from prudens.flows.attended import attended
-from prudens.flows.crashes import report_killed
+from prudens.flows.crashes import mark_as_told, report_killed
+from prudens.flows.notices import FAILED
 from prudens.flows.outbox import Outbox
 from prudens.flows.progress import Listener, listener
 from prudens.flows.server import connected
@@ -61,6 +63,19 @@ def bars() -> Iterator[Bars]:
         yield Bars(display)
 
 
+def abort(project: Project, error: Exception) -> None:
+    """Tell of a fault and end the process, from any thread. The warehouse is safe at any moment."""
+    try:
+        show_refusal(error)
+        err.show_cursor()
+        title = f"`{command_line()}` failed"
+        for warning in Outbox(project.folder).notify(FAILED, title, [str(error)]):
+            Warnings().warn(warning)
+        mark_as_told()
+    finally:
+        os._exit(1)
+
+
 @contextmanager
 def orchestrated(project: Project, models: Sequence[str] | None = None) -> Iterator[None]:
     """Within this block flows can be imported and called. Import them no sooner.
@@ -81,7 +96,7 @@ def orchestrated(project: Project, models: Sequence[str] | None = None) -> Itera
     with bars() as shown:
         listener.set(shown)
         shown.advance("start Prefect", 0)
-        with attended(project, command_line()), connected(project, load):
+        with attended(project, command_line()), connected(project, load, partial(abort, project)):
             from prefect.client.orchestration import get_client
 
             shown.advance("start Prefect", 1)

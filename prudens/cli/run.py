@@ -3,6 +3,7 @@
 import os
 from datetime import UTC, date, datetime
 from enum import StrEnum
+from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Annotated
 
@@ -97,6 +98,7 @@ def serve(
     port: Annotated[int | None, typer.Option(min=0, max=65535, help="Port of the UI.")] = None,
 ) -> None:
     """Start Prefect's server and UI, with the monthly schedule."""
+    from prudens.cli.progress import abort
     from prudens.engine.schedule import start_times
     from prudens.flows import serve as serving
     from prudens.flows.attended import attended
@@ -114,5 +116,6 @@ def serve(
 
     remark("Starting Prefect...")
     with attended(project, command_line()):
-        serving.serve(project, host or server.host, server.port if port is None else port, announce)
+        port = server.port if port is None else port
+        serving.serve(project, host or server.host, port, announce, partial(abort, project))
     remark("Stopped.")

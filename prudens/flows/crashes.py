@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 # Names the claim's file: the command on its first line, then the ids of its flow runs.
 _CLAIM = "PRUDENS_CLAIM"
 _UNFINISHED = ["SCHEDULED", "PENDING", "RUNNING"]
+_TOLD = "told"
 _KILLED = "Its process was killed, perhaps for lack of memory, or the machine went down."
 _NOTHING_LOST = "Nothing stored is lost. `prudens status` says what is left to do."
 
@@ -65,6 +66,12 @@ def join_claim(flow_run_id: str) -> None:
             threading.Thread(target=_exit_after, args=[parent], daemon=True).start()
 
 
+def mark_as_told() -> None:
+    """Leave this process's flow runs to be ended later, with no notice that it was killed."""
+    with suppress(KeyError, OSError), Path(os.environ[_CLAIM]).open("a", encoding="utf-8") as file:
+        print(_TOLD, file=file)
+
+
 def report_killed(project_folder: Path, client: SyncPrefectClient) -> list[str]:
     """Tell of each command that was killed, and end its flow runs. Return any warnings."""
     warnings = []
@@ -72,15 +79,15 @@ def report_killed(project_folder: Path, client: SyncPrefectClient) -> list[str]:
         # The lock of a living command times out, which is an OSError.
         with suppress(OSError):
             with FileLock(claim.with_suffix(".lock"), timeout=0):
-                command, _, ids = claim.read_text(encoding="utf-8", errors="replace").partition(
-                    "\n"
-                )
-                title = f"`{command}` was killed"
-                unsent = Outbox(project_folder).notify(FAILED, title, [_KILLED, _NOTHING_LOST])
-                warnings += [f"An earlier {title}.", *unsent]
+                text = claim.read_text(encoding="utf-8", errors="replace")
+                command, *ids = text.splitlines() or ["prudens"]
+                if _TOLD not in ids:
+                    title = f"`{command}` was killed"
+                    unsent = Outbox(project_folder).notify(FAILED, title, [_KILLED, _NOTHING_LOST])
+                    warnings += [f"An earlier {title}.", *unsent]
                 claim.unlink()
                 with suppress(ValueError, httpx.HTTPError):
-                    end_abandoned(client, list(map(UUID, ids.split())))
+                    end_abandoned(client, [UUID(each) for each in ids if each != _TOLD])
             claim.with_suffix(".lock").unlink()
     return warnings
 

@@ -17,8 +17,14 @@ from prudens.schemas.errors import PrudensError
 _FLOWS_AT_ONCE = 3
 
 
-def serve(project: Project, host: str, port: int, on_ready: Callable[[str], None]) -> None:
-    """Run until interrupted. `on_ready` is told the UI's address."""
+def serve(
+    project: Project,
+    host: str,
+    port: int,
+    on_ready: Callable[[str], None],
+    on_death: Callable[[server.ServerFault], None],
+) -> None:
+    """Run until interrupted. `on_ready` is told the UI's address, `on_death` the server's end."""
     password = os.environ.get("PRUDENS_PASSWORD")
     if not password and not _is_loopback(host):
         raise PrudensError(
@@ -31,7 +37,7 @@ def serve(project: Project, host: str, port: int, on_ready: Callable[[str], None
     with server.serving(project), server.started(project, host, port, auth, ui=True) as running:
         running.address.export()
         running.wait_until_ready()
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt), running.watched(on_death):
             asyncio.run(_run_deployments(project, running, on_ready))
 
 
@@ -76,8 +82,4 @@ async def _run_deployments(
     server.advertise(project, running.address)
     on_ready(running.address.url)
     with watch.kept():
-        polling = asyncio.create_task(runner.start())
-        while not polling.done():
-            running.refuse_if_stopped()
-            await asyncio.wait([polling], timeout=1)
-    polling.result()
+        await runner.start()

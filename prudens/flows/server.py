@@ -8,6 +8,7 @@ import os
 import secrets
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -75,12 +76,32 @@ class Server:
             "delete the files prefect.db*: they hold no results."
         )
 
-    def refuse_if_stopped(self) -> None:
-        if self.process.poll() is not None:
-            raise ServerFault(
-                f"Prefect's server stopped; see {self.log}. Nothing stored is lost: `prudens runs` "
-                "shows what was done. Start the command again."
-            ) from None
+    @contextmanager
+    def watched(self, on_death: Callable[[ServerFault], None]) -> Iterator[None]:
+        """Call `on_death`, in a thread, as soon as the server dies within the block.
+
+        Prefect would go on retrying each of its calls for a minute.
+        """
+        ended = threading.Event()
+
+        def watch() -> None:
+            self.process.wait()
+            if not ended.is_set():
+                on_death(
+                    ServerFault(
+                        f"Prefect's server stopped; see {self.log}. Nothing stored is lost: "
+                        "`prudens runs` shows what was done. Start the command again."
+                    )
+                )
+
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            if self.process.returncode is not None:
+                watcher.join()
+            ended.set()
 
 
 def use_project_home(project: Project) -> None:
@@ -170,10 +191,13 @@ def served_address(project: Project) -> Address | None:
 
 
 @contextmanager
-def connected(project: Project, meanwhile: Callable[[], None]) -> Iterator[None]:
+def connected(
+    project: Project, meanwhile: Callable[[], None], on_death: Callable[[ServerFault], None]
+) -> Iterator[None]:
     """Point Prefect at `PREFECT_API_URL`, else at `prudens serve`, else at an embedded server.
 
     `meanwhile` is called once Prefect may be imported, while an embedded server is starting.
+    `on_death` is called if that server dies.
     """
     use_project_home(project)
     if not os.environ.get("PREFECT_API_URL") and (address := served_address(project)):
@@ -191,14 +215,10 @@ def connected(project: Project, meanwhile: Callable[[], None]) -> Iterator[None]
 
         server.wait_until_ready()
         try:
-            yield
-        except Exception as error:
-            if not isinstance(error, PrudensError):
-                server.refuse_if_stopped()
-            raise
+            with server.watched(on_death):
+                yield
         finally:
-            if server.process.poll() is None:
-                await_records()
+            await_records()
 
 
 @contextmanager

@@ -37,19 +37,18 @@ def recorded(folder, query):
 def held_mid_run(folder):
     """Yield a run and its embedded server, once its first task is waiting for a lock."""
     staging = Project.load(folder).warehouse.create().lock("staging")
-    staging.acquire()
-    with in_background(command(folder, *RUN), stderr=subprocess.PIPE) as process:
+    with staging, in_background(command(folder, *RUN), stderr=subprocess.PIPE) as process:
         claims = folder / ".prefect" / "running"
         eventually(
             lambda: [c for c in claims.glob("*.txt") if c.read_bytes().count(b"\n") > 1], 300
         )
         eventually(lambda: recorded(folder, "SELECT 1 FROM task_run"))
         [server] = psutil.Process(process.pid).children()
-        yield process, server, staging.release
+        yield process, server
 
 
 def test_a_killed_command_is_told_of_at_once_and_does_not_stay_running(folder, webhook):
-    with held_mid_run(folder) as (process, server, _):
+    with held_mid_run(folder) as (process, server):
         process.kill()
     assert psutil.wait_procs([server], timeout=120)[1] == []
     assert titles(webhook[1]) == [f"`prudens -C {folder} {' '.join(RUN)}` was killed"]
@@ -58,13 +57,17 @@ def test_a_killed_command_is_told_of_at_once_and_does_not_stay_running(folder, w
 
 
 def test_the_death_of_the_embedded_server_is_named(folder, webhook):
-    with held_mid_run(folder) as (process, server, go_on):
+    with held_mid_run(folder) as (process, server):
         server.kill()
-        go_on()
         ran = ended(process).refused("Prefect's server stopped")
     assert len(ran.err.splitlines()) < 10
+    spawn(folder, "ingest").ok()
+    assert recorded(folder, "SELECT state_type FROM flow_run ORDER BY 1") == [
+        ("COMPLETED",),
+        ("CRASHED",),
+    ]
     [notice] = webhook[1]
-    assert notice["event"] == "prudens.run.failed"
+    assert "Prefect's server stopped" in notice["text"]
 
 
 def test_a_full_disk_is_named_and_told(tmp_path, folder, webhook):

@@ -113,9 +113,14 @@ class Api:
 
     def post(self, path, items=None, **body):
         auth = tuple(self.auth.split(":", 1))
-        reply = httpx.post(
-            f"{self.url}/api/{path}", json=items or body, auth=auth, trust_env=False, timeout=60
-        )
+        # A busy server answers 503, and Prefect's own client tries again too.
+        for _ in range(10):
+            reply = httpx.post(
+                f"{self.url}/api/{path}", json=items or body, auth=auth, trust_env=False, timeout=60
+            )
+            if reply.status_code != httpx.codes.SERVICE_UNAVAILABLE:
+                break
+            time.sleep(1)
         return reply.raise_for_status().json()
 
     def flow_runs(self, project):

@@ -51,14 +51,15 @@ def clearing(
 ) -> Clearing:
     """The greatest clearing vector of Eisenberg and Noe (2001), with bankruptcy costs.
 
-    A bank defaults when its loss is greater than all its capital, or than 0 if it has none. It
-    then pays what its assets fetch. The cost is that of Rogers and Veraart (2013), with one rate
-    for all assets.
+    A bank defaults when its loss is greater than all its capital, and so at once if that is
+    negative. It then pays what its assets fetch. The cost is that of Rogers and Veraart (2013),
+    with one rate for all assets.
 
     Parameters
     ----------
     shocked
-        Banks that pay 1 - `network.lgd` of their interbank debts, whatever their assets.
+        Banks that pay 1 - `network.lgd` of their interbank debts, or less if their negative
+        capital alone leaves less.
     prior_losses
         Each bank's loss on its other assets.
     bankruptcy_cost
@@ -80,7 +81,7 @@ def clearing(
         raise ValueError(f"outside_debt is {outside_debt!r}; use 'senior' or 'equal'.")
     first = flags_of("shocked", shocked, network.banks)
     prior = prior_losses_of(prior_losses, network.banks)
-    capital = np.maximum(network.capital, 0)
+    capital = network.capital
     assets = np.maximum(network.total_assets - network.set_off, network.claims)
     sharing = (
         network.debts if outside_debt == "senior" else np.maximum(assets - capital, network.debts)
@@ -89,10 +90,11 @@ def clearing(
     per_debt = np.divide(1, sharing, out=np.zeros(network.banks), where=sharing > 0)
     base = (bankruptcy_cost * np.maximum(assets, capital) - capital) * per_debt
     slope = (1 - bankruptcy_cost) * per_debt
-    barrier = capital * (1 + TIE)
+    barrier = capital + TIE * abs(capital)
+    shocked_unpaid = np.maximum(network.lgd, np.where(capital < 0, base, 0))
     rule = (
         np.where(first, -1, barrier),
-        np.where(first, network.lgd, np.where(np.isinf(prior), 1, base)),
+        np.where(first, shocked_unpaid, np.where(np.isinf(prior), 1, base)),
         np.where(first, 0, slope),
     )
     unpaid, losses, converged = _fixed_point(network, 1.0, rule, prior)

@@ -1,9 +1,9 @@
 """The declaration of the contagion model."""
 
-from prudens.schemas.spec import ModelSpec
+from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
 from prudens.tasks.contagion.settings import ContagionSettings
-from prudens.tasks.contagion.tables import TABLES
+from prudens.tasks.contagion.tables import CONTAGION_COMPARISON, TABLES
 from prudens.tasks.shared.products import ROSTER
 
 SPEC = ModelSpec(
@@ -19,4 +19,5 @@ SPEC = ModelSpec(
     steps="prudens.tasks.contagion.compute:STEPS",
     headlines="prudens.tasks.contagion.headlines:headlines",
     view="prudens.tasks.contagion.view:VIEW",
+    corrections=[Correction("0.2.0", "Negative capital in clearing", [CONTAGION_COMPARISON])],
 )

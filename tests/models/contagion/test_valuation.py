@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -5,16 +8,34 @@ from scipy.optimize import linprog
 from prudens.models.contagion import build_network, clearing, debtrank
 from tests import plain_contagion as plain
 
+NEVA = json.loads((Path(__file__).parents[2] / "reference" / "neva_results.json").read_bytes())
 
-def shocked_system(seed):
+
+def shocked_system(seed, insolvent=False):
     claims, assets, capital = plain.random_system(12, seed)
     assets += claims.sum(axis=0)
-    return claims, assets, capital, capital * np.random.default_rng(seed).uniform(0, 1.6, 12)
+    shock = capital * np.random.default_rng(seed).uniform(0, 1.6, 12)
+    if insolvent:
+        capital[:3], shock[0] = -capital[:3], 0
+    return claims, assets, capital, shock
+
+
+@pytest.mark.parametrize("case", NEVA, ids=range(len(NEVA)))
+def test_clearing_and_debtrank_equal_nevas(case):
+    network = build_network(case["claims"], case["total_assets"], case["capital"], netting=False)
+    shock, owing = np.array(case["prior_losses"]), network.debts > 0
+    senior = clearing(network, prior_losses=shock)
+    equal = clearing(network, prior_losses=shock, bankruptcy_cost=0.1, outside_debt="equal")
+    for found, name in ((senior, "paid_senior"), (equal, "paid_equal_cost_10pct")):
+        assert found.paid[owing] == pytest.approx(np.array(case[name])[owing], abs=1e-11)
+    distress = debtrank(network, prior_losses=shock / 10).distress
+    assert distress == pytest.approx(case["debtrank_distress_at_a_tenth"], abs=1e-11)
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_clearing_solves_eisenberg_and_noes_linear_program(seed):
-    claims, assets, capital, shock = shocked_system(seed)
+@pytest.mark.parametrize("insolvent", [False, True])
+def test_clearing_solves_eisenberg_and_noes_linear_program(seed, insolvent):
+    claims, assets, capital, shock = shocked_system(seed, insolvent)
     outside = assets - claims.sum(axis=1) - shock
     best = linprog(-np.ones(12), np.diag(assets - capital) - claims, outside, bounds=(0, 1)).x
     network = build_network(claims, assets, capital, netting=False)
@@ -28,8 +49,9 @@ def test_clearing_solves_eisenberg_and_noes_linear_program(seed):
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("cost", [0, 0.03, 1])
 @pytest.mark.parametrize("rank", ["senior", "equal"])
-def test_clearing_with_costs_equals_plain_iteration(seed, cost, rank):
-    claims, assets, capital, shock = shocked_system(seed)
+@pytest.mark.parametrize("insolvent", [False, True])
+def test_clearing_with_costs_equals_plain_iteration(seed, cost, rank, insolvent):
+    claims, assets, capital, shock = shocked_system(seed, insolvent)
     net = np.array(plain.netted(claims))
     net_assets = assets - (claims - net).sum(axis=1)
     expected = plain.clearing_shares(net, net_assets, capital, shock, cost, rank == "senior")
@@ -65,12 +87,20 @@ def test_small_distress_sums_the_geometric_series():
     assert debtrank(network, prior_losses=shock / 1000).distress == pytest.approx(expected)
 
 
-def test_a_bank_without_capital_fails_at_its_first_loss_and_not_before():
+def test_debtrank_fails_a_bank_without_capital_at_its_first_loss_and_not_before():
     chain = build_network([[0, 5, 0], [0, 0, 1], [0, 0, 0]], [100] * 3, [10, -3, 10])
     assert debtrank(chain, [2]).distress == pytest.approx([0.5, 1, 1])
     assert not debtrank(chain, [0]).distress[1:].any()
-    assert clearing(chain, [2]).defaulted.tolist() == [False, True, True]
-    assert not clearing(chain).defaulted.any()
+
+
+def test_negative_capital_falls_on_the_creditors():
+    # B's assets of 100 stand against debts of 130, of which 50 are to A.
+    pair = build_network([[0, 50], [0, 0]], [500, 100], [90, -30], lgd=0.5)
+    assert clearing(pair, prior_losses=[0, 1]).paid[1] == pytest.approx((99 - 80) / 50)
+    assert clearing(pair, [], [0, 1], outside_debt="equal").paid[1] == pytest.approx(99 / 130)
+    assert clearing(pair).defaulted.tolist() == [False, True]
+    # A shock, at which a solvent bank would pay half, does not make it pay more.
+    assert [clearing(pair, shocked).paid[1] for shocked in ([], [1])] == pytest.approx([0.4, 0.4])
 
 
 def test_an_infinite_prior_loss_leaves_nothing_to_pay():

@@ -138,6 +138,9 @@ class Orthant:
 
 
 def prepare(thresholds: Floats, correlation: Floats, degrees: float | None) -> Orthant:
+    # Beyond this Student's t is the normal, and the radius's density would be lost in rounding.
+    if degrees is not None and degrees > 1e9:
+        degrees = None
     radius = 1.0
     orthant = _tilted(thresholds, correlation, np.zeros(len(thresholds)), degrees, radius)
     if degrees is not None:

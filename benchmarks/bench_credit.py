@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.country import write_loans
-from benchmarks.harness import Figure, best_time, in_new_process, prudens
+from benchmarks.harness import Figure, in_new_process, processor_time, prudens
 from prudens.models.creditrisk import Portfolio, loss_distribution
 
 LEVELS = [0.9, 0.95, 0.99, 0.999]
@@ -31,18 +31,18 @@ def beside_aggregate():
         return loss_distribution(Portfolio(exposure, pd, np.eye(3), VARIANCES, sector), LEVELS).var
 
     ours()
-    seconds, var = best_time(ours, 7)
+    seconds, var = processor_time(ours, 15)
     # The peer is spared the search for a range, and gets the fewest buckets that agree to 0.1%.
-    for log2 in range(12, 21):
+    for log2 in range(10, 21):
         bucket = 2 * var[-1] / 2**log2
         gap = np.abs(aggregate_var(exposure, pd, sector, log2, bucket) / var - 1).max()
         if gap < 1e-3:
             break
     else:
         raise AssertionError(f"aggregate's VaR differs by {gap:.2%}")
-    peer, _ = best_time(lambda: aggregate_var(exposure, pd, sector, log2, bucket))
+    peer, _ = processor_time(lambda: aggregate_var(exposure, pd, sector, log2, bucket), 15)
     return Figure(
-        "100,000 loans in 3 sectors, VaR at 4 levels",
+        "100,000 loans in 3 sectors, VaR at 4 levels, processor time",
         f"{seconds * 1000:.0f} ms; aggregate {peer * 1000:.0f} ms with 2^{log2} buckets "
         f"({peer / seconds:.1f} times), VaR within {gap:.3%}",
         "5 times faster than aggregate",
@@ -51,12 +51,17 @@ def beside_aggregate():
 
 
 def aggregate_var(exposure, pd, sector, log2, bucket):
-    """Each sector is a gamma-mixed Poisson sum. Exposures come already rounded to buckets."""
+    """Each sector is a gamma-mixed Poisson sum.
+
+    As in Prudens, a loan's PD is split between the two nearest buckets, which keeps its mean loss.
+    """
     import aggregate
 
     sectors = []
     for k, variance in enumerate(VARIANCES):
-        rates = np.bincount(np.rint(exposure[sector == k] / bucket).astype(int), pd[sector == k])
+        above, lower = np.modf(exposure[sector == k] / bucket)
+        buckets = np.append(lower, lower + 1).astype(int)
+        rates = np.bincount(buckets, np.ravel(pd[sector == k] * [1 - above, above]))
         held = np.flatnonzero(rates)
         sectors.append(
             aggregate.Aggregate(

@@ -8,13 +8,15 @@ from functools import partial
 import numpy as np
 from scipy import special, stats
 
-from benchmarks.harness import Figure, best_time
+from benchmarks.harness import Figure, best_time, processor_time
 from prudens.models.stability import cimdo_measures, gaussian_measures, joint_default
 
 TARGET = 1e-3
 SEEDS = 8
 # scipy's budget doubles until it is as accurate, or until one call takes this long.
 PATIENCE_SECONDS = 2.0
+# Both estimates must come this close to quadrature, whatever error they claim.
+AGREEMENT = 0.01
 
 
 def true_jpod(pds, loadings):
@@ -24,9 +26,10 @@ def true_jpod(pds, loadings):
 
 
 def achieved(estimate, truth, seeds):
-    """The median time of a call, and the root mean squared relative error over the seeds."""
-    times, values = zip(*(best_time(partial(estimate, s), 1) for s in range(seeds)), strict=True)
-    return np.median(times), np.sqrt(np.mean((np.array(values) / truth - 1) ** 2)), np.mean(values)
+    """The mean processor time of a call, and the root mean squared relative error over seeds."""
+    runs = [processor_time(partial(estimate, seed), 1) for seed in range(seeds)]
+    times, values = np.transpose(runs)
+    return times.mean(), np.sqrt(np.mean((values / truth - 1) ** 2))
 
 
 def against_scipy(label, pds, loadings):
@@ -42,19 +45,26 @@ def against_scipy(label, pds, loadings):
         )
 
     ours(0)
-    seconds, error, _ = achieved(ours, truth, 5 * SEEDS)
-    points, peer_seconds, peer_error = 25_000, 0.0, np.inf
-    while peer_error > error and peer_seconds < PATIENCE_SECONDS:
+    seconds, error = achieved(ours, truth, 5 * SEEDS)
+    points, ladder = 12_500, []
+    while len(ladder) < 2 or (ladder[-1][1] > error and ladder[-1][0] < PATIENCE_SECONDS):
         points *= 2
-        peer_seconds, peer_error, mean = achieved(partial(theirs, points), truth, SEEDS)
-    if abs(mean / truth - 1) > 2 * peer_error or error > 1.5 * TARGET:
+        ladder.append(achieved(partial(theirs, points), truth, SEEDS))
+    peer_seconds, peer_error = ladder[-1]
+    if peer_error > AGREEMENT or error > 1.5 * TARGET:
         raise AssertionError(f"{label}: the estimates disagree with quadrature")
+    verdict = "over {:.0f}x, scipy still short"
+    if peer_error <= error:
+        # The last doubling overshoots, so scipy's time is read off a line through all its budgets.
+        log_times, log_errors = np.log(ladder).T
+        slope, level = np.polyfit(log_times, log_errors, 1)
+        peer_seconds, peer_error = np.exp((np.log(error) - level) / slope), error
+        verdict = "{:.0f}x"
     ratio = peer_seconds / seconds
-    verdict = f"{ratio:.0f}x" if peer_error <= error else f"over {ratio:.0f}x, scipy still short"
     return Figure(
-        f"JPoD of 20 entities to 0.1%, {label}",
+        f"JPoD of 20 entities to 0.1%, {label}, processor time",
         f"{seconds * 1e3:.1f} ms to {error:.3%}; scipy {peer_seconds:.2f} s to {peer_error:.3%}: "
-        + verdict,
+        + verdict.format(ratio),
         "10x scipy at the same achieved error",
         bool(ratio >= 10 and error <= TARGET),
     )

@@ -18,6 +18,7 @@ from threading import Event, Thread
 from typing import TypeVar
 
 import psutil
+from threadpoolctl import threadpool_limits
 
 T = TypeVar("T")
 
@@ -37,14 +38,22 @@ class Usage:
     printed: str = ""
 
 
-def best_time(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
-    """The shortest wall time of `repeats` calls, and the last result."""
+def best_time(
+    work: Callable[[], T], repeats: int = 3, clock: Callable[[], float] = time.perf_counter
+) -> tuple[float, T]:
+    """The shortest time of `repeats` calls, and the last result."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times), result
+
+
+def processor_time(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
+    """As `best_time`, in processor seconds, and with BLAS on one thread so that none spins."""
+    with threadpool_limits(1):
+        return best_time(work, repeats, time.process_time)
 
 
 def _resident_gb() -> float:

@@ -1,25 +1,44 @@
 """Quantiles, shortfalls and their errors from weighted paths, in a fixed amount of memory."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from prudens.models._arrays import Floats, Ints
-from prudens.models._jit import kernel
 
 # A loss's bin is the leading bits of its float: 1,024 bins to each halving, largest loss first.
 _DROPPED_BITS = 42
 _BINS = 40 * 1024
-# Years are near the VaR when their tail probability is within this share of its own.
-_NEAR = 0.15
+# A bin that is too coarse is cut into this many. The offset keeps round amounts off their edges.
+_CUTS, _OFFSET = 1024, 0.37
+# Losses that differ by this share are one amount, summed in another order.
+SAME_LOSS = 1e-12
+# The VaR could be any loss whose tail probability is within this many standard errors of its own.
+REACH = 4
+# The error of a quantile is at least this share of any step in the loss within that reach.
+STEP_ERROR = 1 / 3
 
 
 @dataclass(frozen=True)
 class Tail:
-    """The worst `chance` of years: the bins before `edge`, and the share `part` of that one."""
+    """The worst `chance` of years: the bins before `edge`, and the share `part` of that one.
+
+    Attributes
+    ----------
+    doubt
+        The standard error of the tail's probability.
+    near
+        The first and the last bin in which the true VaR could lie.
+    atoms
+        Those of them that hold one loss, drawn repeatedly.
+    coarse
+        Those of them that mix losses which the paths are enough to tell apart.
+    """
 
     chance: float
+    doubt: float
     edge: int
     part: float
     var: float
@@ -27,22 +46,35 @@ class Tail:
     es: float
     es_se: float
     near: tuple[int, int]
+    atoms: Ints
+    coarse: Ints
 
 
 class Histogram:
     """Sums by size of loss. Bins keep their extremes, so a VaR on an isolated atom is exact."""
 
-    def __init__(self, largest: float) -> None:
+    def __init__(self, largest: float, cut: tuple[Ints, Floats, Floats] | None = None) -> None:
+        """`cut` names the bins to divide evenly, with their least and greatest losses."""
         self._top = np.float64(largest).view(np.int64) >> _DROPPED_BITS
+        self._cut, size = None, _BINS
+        if cut is not None:
+            coarse, least, most = cut
+            counts, (tops, scales) = np.ones(_BINS, np.int64), np.zeros((2, _BINS))
+            counts[coarse], tops[coarse], scales[coarse] = _CUTS + 1, most, _CUTS / (most - least)
+            self._cut, size = (counts.cumsum() - counts, tops, scales), int(counts.sum())
         # Of w, wL, w², w²L and w²L².
-        self._sums = np.zeros((5, _BINS))
-        self._least, self._most = np.full(_BINS, np.inf), np.zeros(_BINS)
+        self._sums = np.zeros((5, size))
+        self._least, self._most = np.full(size, np.inf), np.zeros(size)
         self.paths = 0
 
     def bins(self, total: Floats) -> Ints:
         """The last bin holds the years with no loss, and the one before it all tiny losses."""
         bins = (self._top - (total.view(np.int64) >> _DROPPED_BITS)).clip(0, _BINS - 2)
-        return np.where(total > 0, bins, _BINS - 1)
+        bins = np.where(total > 0, bins, _BINS - 1)
+        if self._cut is None:
+            return bins
+        first, top, scale = (values[bins] for values in self._cut)
+        return np.asarray(first + ((top - total) * scale + _OFFSET).astype(np.int64))
 
     def add(self, total: Floats, weight: Floats) -> None:
         bins, weighted = self.bins(total), weight * total
@@ -53,6 +85,10 @@ class Histogram:
         np.maximum.at(self._most, bins, total)
         self.paths += len(bins)
 
+    def extremes(self, bins: Ints) -> tuple[Floats, Floats]:
+        """The least and the greatest loss in each of these bins."""
+        return self._least[bins], self._most[bins]
+
     def tails(self, chances: Floats) -> list[Tail]:
         filled = np.flatnonzero(self._sums[0])
         means = self._sums[:, filled] / self.paths
@@ -60,70 +96,67 @@ class Histogram:
         return [self._tail(float(chance), filled, means, through) for chance in chances]
 
     def _tail(self, chance: float, filled: Ints, means: Floats, through: Floats) -> Tail:
+        least, most = self.extremes(filled)
+
         def locate(beyond: float) -> tuple[int, float, float]:
             at = min(int(np.searchsorted(through[0], beyond, side="right")), len(filled) - 1)
             passed = through[0, at - 1] if at else 0.0
             part = min(max((beyond - passed) / means[0, at], 0), 1)
-            most, least = self._most[filled[at]], self._least[filled[at]]
-            return at, part, most - part * (most - least)
+            return at, part, most[at] - part * (most[at] - least[at])
 
         at, part, var = locate(chance)
         mass, loss, w2, w2_loss, w2_loss2 = part * means[:, at] + (through[:, at - 1] if at else 0)
+        # A tail that lies within one bin must not have a mean below its VaR.
+        var = max(min(var, loss / mass), least[at])
+        excess = max(loss - var * mass, 0)
+        variance = w2_loss2 - 2 * var * w2_loss + var**2 * w2 - excess**2
+        es_se = math.sqrt(max(variance, 0) / self.paths) / chance
+
         # The quantile's error is the tail probability's, carried through the distribution.
         doubt = math.sqrt(max(w2 - mass**2, 0) / self.paths)
         # The wider side counts: at a step of a discrete loss, all the doubt lies on one.
         var_se = max(abs(locate(chance + side * doubt)[2] - var) for side in (-2, 2)) / 2
-        excess = max(loss - var * mass, 0)
-        variance = w2_loss2 - 2 * var * w2_loss + var**2 * w2 - excess**2
-        es_se = math.sqrt(max(variance, 0) / self.paths) / chance
-        first, last = (int(filled[locate(chance * (1 + side))[0]]) for side in (-_NEAR, _NEAR))
-        es = var + excess / chance
-        return Tail(chance, int(filled[at]), part, var, var_se, es, es_se, (first, last))
+        first, last = (locate(chance + side * doubt)[0] for side in (-REACH, REACH))
+        near = np.arange(first, last + 1)
+        var_se = max(var_se, np.max(least[near[:-1]] - most[near[1:]], initial=0) * STEP_ERROR)
+        # The order of the losses within the VaR's own bin is not known.
+        var_se = math.hypot(var_se, max(most[at] - var, var - least[at]) / 2)
+        unsorted = part * (1 - part) * means[0, at] * (most[at] - least[at]) / chance
+        es_se = math.hypot(es_se, unsorted / 2)
+
+        mixed = most[near] - least[near] > SAME_LOSS * most[near]
+        repeated = self.paths * means[0, near] ** 2 > (1 + 1e-6) * means[2, near]
+        return Tail(
+            chance=chance,
+            doubt=doubt,
+            edge=int(filled[at]),
+            part=part,
+            var=var,
+            var_se=var_se,
+            es=var + excess / chance,
+            es_se=es_se,
+            near=(int(filled[first]), int(filled[last])),
+            atoms=filled[near[repeated & ~mixed]],
+            coarse=filled[near[mixed & (means[0, near] > 2 * doubt)]],
+        )
 
 
-class Split:
-    """Each name's part of one tail, summed on a second pass over the same paths."""
+def find_tails(
+    paths: Callable[[], Iterable[tuple[Floats, Floats]]], largest: float, chances: Floats
+) -> tuple[Histogram, list[Tail]]:
+    """The tail of each chance, and the histogram whose bins it refers to.
 
-    def __init__(self, tail: Tail, names: int) -> None:
-        self._tail = tail
-        self._beyond, self._near = np.zeros((5, names)), np.zeros((5, names))
+    `paths` gives blocks of losses and their weights. If a bin near a VaR is too coarse, it is
+    called once more, and must give the same blocks.
+    """
 
-    def add(self, total: Floats, weight: Floats, losses: Floats, bins: Ints) -> None:
-        tail = self._tail
-        share = np.where(bins == tail.edge, tail.part, bins < tail.edge)
-        _add_moments(self._beyond, losses, weight * share, np.ones(len(bins)))
-        near = (bins >= tail.near[0]) & (bins <= tail.near[1])
-        _add_moments(self._near, losses, weight * near, total)
+    def fill(histogram: Histogram) -> tuple[Histogram, list[Tail]]:
+        for total, weight in paths():
+            histogram.add(total, weight)
+        return histogram, histogram.tails(chances)
 
-    def figures(self, paths: int) -> tuple[Floats, Floats, Floats, Floats]:
-        """Parts of the VaR, their errors, parts of the shortfall, and their errors."""
-        tail, near, beyond = self._tail, self._near, self._beyond
-        near_loss = near[1, 0] or 1.0
-        share = near[0] / near_loss
-        share_se = np.sqrt(_residual_squares(near, share)) / near_loss
-        var = share * tail.var
-        excess = beyond[0] - var * beyond[1]
-        es_se = np.sqrt((_residual_squares(beyond, var) - excess**2 / paths).clip(0))
-        es = beyond[0] * tail.es / (beyond[0].sum() or 1.0)
-        var_se = np.hypot(share_se * tail.var, share * tail.var_se)
-        return var, var_se, es, es_se / (paths * tail.chance)
-
-
-@kernel
-def _add_moments(sums: Floats, losses: Floats, weight: Floats, base: Floats) -> None:
-    """Sums of x, y, x², xy and y², where x is the weighted loss and y the weighted base."""
-    for path in range(len(weight)):
-        if weight[path] > 0:
-            y = weight[path] * base[path]
-            for name in range(losses.shape[1]):
-                x = weight[path] * losses[path, name]
-                sums[0, name] += x
-                sums[1, name] += y
-                sums[2, name] += x * x
-                sums[3, name] += x * y
-                sums[4, name] += y * y
-
-
-def _residual_squares(sums: Floats, slope: Floats) -> Floats:
-    """The sum of (x - slope y)²."""
-    return np.asarray(sums[2] - 2 * slope * sums[3] + slope**2 * sums[4]).clip(0)
+    histogram, tails = fill(Histogram(largest))
+    coarse = np.concatenate([tail.coarse for tail in tails])
+    if coarse.size:
+        return fill(Histogram(largest, (coarse, *histogram.extremes(coarse))))
+    return histogram, tails

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,8 @@ from numpy.typing import ArrayLike
 from prudens.models._arrays import Floats
 from prudens.models._checks import checked, checked_levels, require
 from prudens.models._copula import Terms, checked_terms
-from prudens.models._loss_tails import Histogram, Split
+from prudens.models._loss_parts import Splits
+from prudens.models._loss_tails import find_tails
 from prudens.models.merton._paths import Claims, Paths, Sampler
 from prudens.models.merton.lgd import beta_parameters
 
@@ -25,7 +27,7 @@ class Contributions:
     expected_loss
         One for each counterparty; exact.
     var
-        The VaR, shared as the loss is in the years whose total is near it.
+        Mean loss on each counterparty in the years whose total is the VaR, or near it.
     es
         Mean loss on each counterparty in the worst 1 - level of years.
     """
@@ -106,18 +108,19 @@ def credit_var(
     chances = 1 - wanted
     sampler = Sampler(claims, pds, terms.root, degrees_of_freedom, chances.min())
     if sampler.can_lose:
-        histogram = Histogram(float(claims.exposure.sum()))
-        for block in _blocks(sampler, int(draws), seed, len(claims.exposure) + len(pds)):
-            histogram.add(block.total, block.weight)
-        tails = histogram.tails(chances)
+        blocks = partial(_blocks, sampler, int(draws), seed, len(claims.exposure) + len(pds))
+        histogram, tails = find_tails(
+            lambda: ((block.total, block.weight) for block in blocks()),
+            float(claims.exposure.sum()),
+            chances,
+        )
         figures = np.array([[t.var, t.var_se, t.es, t.es_se] for t in tails]).T
         if contributions:
-            splits = [Split(tail, len(pds)) for tail in tails]
-            for block in _blocks(sampler, int(draws), seed, len(claims.exposure) + len(pds)):
-                bins, losses = histogram.bins(block.total), block.losses(len(pds))
-                for split in splits:
-                    split.add(block.total, block.weight, losses, bins)
-            parts = np.stack([split.figures(draws) for split in splits], axis=1)
+            splits = Splits(tails, len(pds))
+            for block in blocks():
+                losses = block.losses(len(pds))
+                splits.add(block.total, block.weight, losses, histogram.bins(block.total))
+            parts = splits.figures()
     var, var_se, es, es_se = figures
     return CreditVar(
         levels=wanted,

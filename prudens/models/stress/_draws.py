@@ -1,6 +1,7 @@
 """Joint draws of all channels, a block at a time."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +9,14 @@ from numpy.typing import NDArray
 from prudens.models._arrays import Flags, Floats
 from prudens.models._checks import checked
 from prudens.models.contagion import Network, Shocks, cascades
-from prudens.models.stress._loan_draws import draw_factors, draw_loan_losses, severity
-from prudens.models.stress.placements import draw_placement_losses
+from prudens.models.stress._loan_draws import (
+    draw_factors,
+    draw_loan_losses,
+    severity,
+    shift_severity,
+)
+from prudens.models.stress._placement_draws import draw_placement_losses
+from prudens.models.stress._rare import RareDefaults
 from prudens.models.stress.system import System
 
 _MOST_DRAWS_AT_ONCE, _CELLS_AT_ONCE = 4096, 2**18
@@ -22,6 +29,8 @@ class Block:
     # Draws by banks: whether the bank fails on its own, and its round of failure or -1.
     shocked: Flags
     rounds: NDArray[np.int32]
+    # By draw: 1, or less where it holds a rare default.
+    weights: Floats
 
     def tested_losses(self, network: Network, floor: Floats) -> Floats:
         """Draws by banks: what the bank would lose if it never failed, and so must bear.
@@ -45,7 +54,10 @@ class Block:
 
 @dataclass(frozen=True)
 class Sampler:
-    """Each block and channel has its own stream, which neither capital nor the others move."""
+    """Each block and channel has its own stream, which neither capital nor the others move.
+
+    The plain `draws` come first, and then those that force a rare default.
+    """
 
     system: System
     draws: int
@@ -54,30 +66,50 @@ class Sampler:
     poisson: bool
     shocks: Shocks | None
 
+    @cached_property
+    def rare(self) -> RareDefaults:
+        return RareDefaults(self.system, self.draws)
+
     @property
-    def starts(self) -> range:
-        size = min(_MOST_DRAWS_AT_ONCE, max(64, _CELLS_AT_ONCE // self.system.network.banks))
-        return range(0, self.draws, size)
+    def starts(self) -> list[int]:
+        end, step = self.draws + self.rare.draws, self._step
+        return [*range(0, self.draws, step), *range(self.draws, end, step)]
+
+    @property
+    def _step(self) -> int:
+        return min(_MOST_DRAWS_AT_ONCE, max(64, _CELLS_AT_ONCE // self.system.network.banks))
 
     def block(self, start: int) -> Block:
         network, loans, placements = self.system.network, self.system.loans, self.system.placements
-        size, home = min(self.starts.step, self.draws - start), None
-        at_home, abroad, alone = (
+        forcing = start >= self.draws
+        size = min(self._step, self.draws + (self.rare.draws if forcing else 0) - start)
+        at_home, abroad, alone, choices = (
             np.random.Generator(np.random.SFC64(stream))
-            for stream in np.random.SeedSequence(self.seed, spawn_key=(start,)).spawn(3)
+            for stream in np.random.SeedSequence(self.seed, spawn_key=(start,)).spawn(4)
         )
-        losses = np.zeros((3, size, network.banks))
-        if loans:
-            factors = draw_factors(loans, at_home, size)
-            gross = draw_loan_losses(loans, factors, at_home, self.poisson)
-            losses[0] = loans.beyond_provisions(gross)
-            home = severity(loans, factors) if self.dependence else None
+        forced_loans, forced_placements = self.rare.choose(choices, size if forcing else 0)
+        losses, density = np.zeros((3, size, network.banks)), np.ones(size)
+        factors = draw_factors(loans, at_home, size) if loans else np.zeros((size, 0))
         if placements:
-            losses[1] = draw_placement_losses(placements, abroad, size, home, self.dependence)
+            linked = loans if self.dependence else None
+            home = severity(linked, factors) if linked else np.zeros(size)
+            drawn = draw_placement_losses(
+                placements, abroad, home, self.dependence, forced_placements
+            )
+            losses[1] = drawn.losses
+            density += drawn.oversampling
+            if linked:
+                shift_severity(linked, factors, drawn.home_shift)
+        if loans:
+            gross, oversampling = draw_loan_losses(
+                loans, factors, at_home, self.poisson, forced_loans
+            )
+            losses[0] = loans.beyond_provisions(gross)
+            density += oversampling
         shocked = self._shocked(alone, size)
         ends = cascades(network, np.where(shocked, np.inf, losses[0] + losses[1]))
         losses[2] = ends.losses
-        return Block(losses, shocked, ends.rounds)
+        return Block(losses, shocked, ends.rounds, 1 / density)
 
     def _shocked(self, random: np.random.Generator, size: int) -> Flags:
         shocks, banks = self.shocks, self.system.network.banks

@@ -3,10 +3,11 @@
 import math
 
 import numpy as np
-from scipy.special import gammainc, ndtri
+from scipy.special import gammainc, gammainccinv, ndtr, ndtri
 
 from prudens.models._arrays import Floats, Ints
 from prudens.models._jit import kernel
+from prudens.models.stress._rare import Forced
 from prudens.models.stress.loans import Loans
 
 # Past this Poisson rate, counts more than nine deviations below it are not searched.
@@ -34,21 +35,36 @@ def severity_weights(loans: Loans) -> Floats:
 def severity(loans: Loans, factors: Floats) -> Floats:
     """A standard normal for each draw, high in a bad year at home."""
     weights = severity_weights(loans)
-    used, spread = weights > 0, loans.variances[weights > 0]
-    ranks = gammainc(1 / spread, factors[:, used] / spread)
-    return np.asarray(ndtri(ranks.clip(2.0**-53, 1 - 2.0**-53)) @ weights[used])
+    used = weights > 0
+    return np.asarray(_normal_scores(factors[:, used], loans.variances[used]) @ weights[used])
+
+
+def shift_severity(loans: Loans, factors: Floats, shift: Floats) -> None:
+    """Move each draw's factors, in place, by their regression on a shift in its `severity`."""
+    weights = severity_weights(loans)
+    draws, used = np.flatnonzero(shift), np.flatnonzero(weights)
+    cells, spread = np.ix_(draws, used), loans.variances[used]
+    scores = _normal_scores(factors[cells], spread) + np.outer(shift[draws], weights[used])
+    factors[cells] = spread * gammainccinv(1 / spread, ndtr(-scores).clip(1e-300))
+
+
+def _normal_scores(factors: Floats, variances: Floats) -> Floats:
+    ranks = gammainc(1 / variances, factors / variances)
+    return np.asarray(ndtri(ranks.clip(2.0**-53, 1 - 2.0**-53)))
 
 
 def draw_loan_losses(
-    loans: Loans, factors: Floats, random: np.random.Generator, poisson: bool
-) -> Floats:
-    """Losses before provisions, as draws by banks."""
+    loans: Loans, factors: Floats, random: np.random.Generator, poisson: bool, forced: Forced
+) -> tuple[Floats, Floats]:
+    """Losses before provisions, as draws by banks; and Σ effort / PD over each's rare defaults."""
     multipliers, large = loans.multipliers(factors), loans.large
     start = random.integers(2**64, dtype=np.uint64)
     losses = _rest_losses(loans, multipliers, random, poisson)
     rows = large.bank, large.classes, large.exposure, large.pd
     _add_defaults(*rows, loans.borrower, start, multipliers, poisson, losses)
-    return losses.T
+    oversampling, plan = np.zeros(len(factors)), tuple(vars(forced).values())
+    _force_defaults(rows, loans.borrower, start, multipliers, poisson, plan, losses, oversampling)
+    return losses.T, oversampling
 
 
 def _rest_losses(
@@ -134,6 +150,54 @@ def _add_defaults(
 
 
 @kernel
+def _force_defaults(
+    rows: tuple[Ints, Ints, Floats, Floats],
+    borrower: Ints,
+    start: np.uint64,
+    multipliers: Floats,
+    poisson: bool,
+    plan: tuple[Ints, Floats, Ints, Ints],
+    losses: Floats,
+    oversampling: Floats,
+) -> None:
+    """Shrink each forced borrower's uniform to below its loan's PD, and weigh the rare defaults."""
+    bank, classes, exposure, pd = rows
+    rare, effort, forced_draws, forced_rows = plan
+    draws = losses.shape[1]
+    whose, shrunk = np.full(draws, -1), np.zeros(draws)
+    for draw, chosen in zip(forced_draws, forced_rows):  # noqa: B905
+        who, chance = borrower[chosen], pd[chosen] * multipliers[classes[chosen], draw]
+        if chance > 0:
+            plain = _uniform(start, who * draws + draw)
+            whose[draw], shrunk[draw] = who, plain * _default_chance(chance, poisson)
+            for row in range(np.searchsorted(borrower, who), np.searchsorted(borrower, who + 1)):
+                rate = pd[row] * multipliers[classes[row], draw]
+                more = _defaults(shrunk[draw], rate, poisson) - _defaults(plain, rate, poisson)
+                losses[bank[row], draw] += exposure[row] * more
+    for place, row in enumerate(rare):
+        for draw in range(draws):
+            who, rate = borrower[row], pd[row] * multipliers[classes[row], draw]
+            drawn = shrunk[draw] if whose[draw] == who else _uniform(start, who * draws + draw)
+            if rate == 0:
+                # It cannot be forced, so the draws meant for it are plain ones.
+                oversampling[draw] += effort[place]
+            elif drawn < rate and drawn < _default_chance(rate, poisson):
+                oversampling[draw] += effort[place] / _default_chance(rate, poisson)
+
+
+@kernel
+def _default_chance(rate: float, poisson: bool) -> float:
+    return -math.expm1(-rate) if poisson else min(rate, 1.0)
+
+
+@kernel
+def _defaults(uniform: float, rate: float, poisson: bool) -> float:
+    if uniform >= rate:
+        return 0.0
+    return _poisson_count(uniform, rate) if poisson else 1.0
+
+
+@kernel
 def _uniform(start: np.uint64, place: int) -> float:
     """The number at any place in a SplitMix64 stream (Steele, Lea and Flood, 2014).
 
@@ -150,7 +214,7 @@ def _poisson_count(uniform: float, rate: float) -> float:
     """The greatest count that is reached with a probability above `uniform`."""
     count = 0.0 if rate < _HIGH_RATE else float(math.floor(rate - 9 * math.sqrt(rate)))
     term = math.exp(count * math.log(rate) - rate - math.lgamma(count + 1))
-    beyond = 1 - term
+    beyond = 1 - term if count else -math.expm1(-rate)
     while uniform < beyond and term > 0:
         count += 1
         term *= rate / count

@@ -1,4 +1,4 @@
-"""Figures and their standard errors, summed over blocks of draws in bounded memory."""
+"""Figures and their standard errors, summed over blocks of weighted draws in bounded memory."""
 
 import math
 from dataclasses import dataclass
@@ -7,15 +7,16 @@ import numpy as np
 
 from prudens.models._arrays import Floats, Ints
 from prudens.models._estimate import Estimate
-from prudens.models._loss_tails import Histogram, Split, Tail
+from prudens.models._loss_parts import Splits
+from prudens.models._loss_tails import REACH, STEP_ERROR, Tail
 
 
 @dataclass(frozen=True)
 class LossFigures:
     """The system's loss, or its parts. `var` and `es` have one more axis, first, for the levels.
 
-    A part of ES is the mean loss there in the worst 1 - level of draws. The VaR is shared as the
-    loss is in the draws near it. Both add up to the whole.
+    A part of ES is the mean loss there in the worst 1 - level of draws. A part of VaR is the mean
+    loss there when the total is the VaR. Both add up to the whole.
     """
 
     expected_loss: Estimate
@@ -23,64 +24,94 @@ class LossFigures:
     es: Estimate
 
 
-def frequency(counts: Ints, draws: int) -> Estimate:
-    share = counts / draws
-    return Estimate(share, np.sqrt(share * (1 - share) / draws))
+def powers(weights: Floats) -> Floats:
+    """The weights and their squares, whose sums give a probability and its error."""
+    return np.stack([weights, weights**2])
+
+
+def frequency(hits: Floats, whole: Floats) -> Estimate:
+    """The probability of events, from the sums of `powers` over their draws and over all.
+
+    The error allows for one more plain draw, so that an event never seen is not called impossible.
+    """
+    share = np.minimum(hits[0] / whole[0], 1)
+    squares = hits[1] * (1 - share) ** 2 + np.maximum(whole[1] - hits[1], 0) * share**2
+    return Estimate(share, np.sqrt(squares + 1) / whole[0])
 
 
 class Parts:
-    """One way of splitting the loss, such as by bank."""
+    """One way of splitting the loss, such as by bank. The weights have a mean of 1."""
 
     def __init__(self, tails: list[Tail], shape: tuple[int, ...]) -> None:
-        self._shape, self._draws = shape, 0
-        self._splits = [Split(tail, math.prod(shape)) for tail in tails]
-        self._sums = np.zeros((2, math.prod(shape)))
+        self._shape, self._draws, self._squared_weights = shape, 0, 0.0
+        self._splits = Splits(tails, math.prod(shape), unseen_weight=1.0)
+        # Of wx, w²x and w²x².
+        self._sums = np.zeros((3, math.prod(shape)))
 
-    def add(self, total: Floats, bins: Ints, losses: Floats) -> None:
+    def add(self, total: Floats, weight: Floats, bins: Ints, losses: Floats) -> None:
         """`losses` has the draws first."""
         flat = np.ascontiguousarray(losses).reshape(len(bins), -1)
-        self._sums += flat.sum(axis=0), np.einsum("ij,ij->j", flat, flat)
+        self._sums[:2] += powers(weight) @ flat
+        self._sums[2] += weight**2 @ flat**2
         self._draws += len(bins)
-        for split in self._splits:
-            split.add(total, np.ones(len(total)), flat, bins)
+        self._squared_weights += float(weight @ weight)
+        self._splits.add(total, weight, flat, bins)
 
     def figures(self) -> LossFigures:
-        mean, square = self._sums.reshape(2, *self._shape) / self._draws
-        by_level = np.stack([split.figures(self._draws) for split in self._splits], axis=1)
-        var, var_se, es, es_se = by_level.reshape(4, len(self._splits), *self._shape)
-        error = np.sqrt(np.maximum(square - mean**2, 0) / self._draws)
+        mean, cross, square = self._sums.reshape(3, *self._shape) / self._draws
+        variance = square - 2 * mean * cross + mean**2 * self._squared_weights / self._draws
+        unseen = self._splits.unseen_loss.reshape(self._shape) - mean
+        error = np.hypot(np.sqrt(np.maximum(variance, 0) / self._draws), unseen / self._draws)
+        var, var_se, es, es_se = self._splits.figures().reshape(4, -1, *self._shape)
         return LossFigures(Estimate(mean, error), Estimate(var, var_se), Estimate(es, es_se))
 
 
-def histogram_of(totals: list[Floats]) -> Histogram:
-    histogram = Histogram(max(block.max() for block in totals))
-    for block in totals:
-        histogram.add(block, np.ones(len(block)))
-    return histogram
-
-
 class UpperQuantile:
-    """For each bank, the least loss that is passed in no more than a share `chance` of draws."""
+    """For each bank, the least loss that is passed with a probability of `chance` or less.
+
+    No weight is above 1.
+    """
 
     def __init__(self, chance: float, draws: int, banks: int) -> None:
-        self._allowed = min(math.floor(chance * draws + 1e-9), draws - 1)
-        # Two standard errors of the number of draws beyond the quantile.
-        self._doubt = math.ceil(2 * math.sqrt(draws * chance * (1 - chance)))
-        self._wanted = self._allowed + self._doubt + 1
-        self._blocks = [np.zeros((0, banks))]
+        self._chance, self._weight = chance, 0.0
+        # The most weight that can lie beyond the quantile, and within reach of it.
+        self._wanted = chance * draws + REACH * math.sqrt(chance * draws) + 2
+        self._losses, self._weights = [np.zeros((0, banks))], [np.zeros((0, banks))]
         # No later loss up to this can change the estimate.
         self.floor = np.zeros(banks)
 
-    def add(self, losses: Floats) -> None:
-        self._blocks.append(losses)
-        if sum(map(len, self._blocks)) > 2 * self._wanted:
-            kept = np.partition(np.vstack(self._blocks), -self._wanted, axis=0)
-            self._blocks = [kept[-self._wanted :].copy()]
-            self.floor = self._blocks[0][0]
+    def add(self, losses: Floats, weights: Floats) -> None:
+        self._weight += weights.sum()
+        settled = losses < self.floor
+        first = np.argsort(settled, axis=0, kind="stable")[: np.sum(~settled, axis=0).max()]
+        self._losses.append(np.take_along_axis(losses, first, axis=0))
+        self._weights.append(weights[first])
+        if sum(map(len, self._losses[1:])) > max(self._wanted, len(self._losses[0])):
+            worst, weight = self._worst_first()
+            short = np.sum(weight.cumsum(axis=0) < self._wanted, axis=0)
+            rows = short.max() + 1
+            self._losses, self._weights = [worst[:rows].copy()], [weight[:rows].copy()]
+            if rows <= len(worst):
+                self.floor = np.take_along_axis(worst, short[None], axis=0)[0]
 
     def estimate(self) -> Estimate:
-        worst_first = np.sort(np.vstack(self._blocks), axis=0)[::-1]
-        places = self._allowed + np.array([-self._doubt, 0, self._doubt])
-        high, value, low = worst_first.take(places, axis=0, mode="clip")
+        worst, weight = self._worst_first()
+        through, allowed = weight.cumsum(axis=0), self._chance * self._weight + 1e-9
+        # The draw at the quantile counts too, or a tail within one draw would have no error.
+        squares = np.sum(weight**2, axis=0, where=through - weight <= allowed)
+        doubt = np.sqrt(squares * (1 - self._chance))
+        reaches = np.array([-REACH, -2, 0, 2, REACH])[:, None]
+        places = np.sum(through <= (allowed + reaches * doubt)[:, None], axis=1)
+        places = places.clip(max=len(worst) - 1)
+        _, high, value, low, _ = np.take_along_axis(worst, places, axis=0)
+        rows = np.arange(len(worst) - 1)[:, None]
         with np.errstate(invalid="ignore"):
-            return Estimate(value, np.where(np.isinf(high), np.inf, (high - low) / 4))
+            near = (places[0] <= rows) & (rows < places[-1]) & np.isfinite(worst[:-1])
+            step = np.max(worst[:-1] - worst[1:], axis=0, where=near, initial=0)
+            error = np.maximum((high - low) / 4, step * STEP_ERROR)
+        return Estimate(value, np.where(np.isinf(high), np.inf, error))
+
+    def _worst_first(self) -> tuple[Floats, Floats]:
+        losses, weights = np.vstack(self._losses), np.vstack(self._weights)
+        order = np.argsort(-losses, axis=0, kind="stable")
+        return np.take_along_axis(losses, order, 0), np.take_along_axis(weights, order, 0)

@@ -12,6 +12,7 @@ from prudens.models._checks import by_bank
 from prudens.models._copula import correlation_root
 from prudens.models._jit import kernel
 from prudens.models.creditrisk import Portfolio, pd_multipliers
+from prudens.models.stress._pooling import drawn_singly
 
 # Small borrowers share a cell when their PDs lie in the same eighth of a doubling.
 _CELLS_PER_DOUBLING = 8
@@ -92,7 +93,8 @@ def pool_loans(
         For each book, its borrowers' identifiers. One that is in several books defaults at all
         of them together. By default no borrower is shared.
     single_borrowers
-        How many of each bank's largest borrowers are drawn singly, at every bank that has them.
+        The fewest of each bank's largest borrowers to draw singly, at every bank that has them.
+        More are, where the rest would be too lumpy for one gamma amount.
 
     Examples
     --------
@@ -110,9 +112,8 @@ def pool_loans(
     keys = _identifiers(books, borrowers)
     weights, rows = np.unique(np.vstack([b.shares for b in books]), axis=0, return_inverse=True)
     rows_of = np.split(rows.ravel(), np.cumsum([len(book.shares) for book in books]))
-    singles = np.unique(
-        _joined([key[_largest(b, single_borrowers)] for key, b in zip(keys, books, strict=True)])
-    )
+    chosen_keys = [k[drawn_singly(b, single_borrowers)] for k, b in zip(keys, books, strict=True)]
+    singles = np.unique(_joined(chosen_keys))
 
     large, large_keys, cells, small = [], [], [], []
     for bank, (book, key) in enumerate(zip(books, keys, strict=True)):
@@ -167,13 +168,6 @@ def _among(keys: Identifiers, ordered: Identifiers) -> Flags:
     if not (len(keys) and len(ordered)):
         return np.zeros(len(keys), bool)
     return np.asarray(ordered.take(np.searchsorted(ordered, keys), mode="clip") == keys)
-
-
-def _largest(book: Portfolio, count: int) -> Ints:
-    sizes = np.where(book.pd > 0, book.exposure, 0)
-    least = np.partition(sizes, -count)[-count] if 0 < count < len(sizes) else 0
-    found = np.flatnonzero((sizes >= least) & (sizes > 0) & (count > 0))
-    return found[np.argsort(-sizes[found], kind="stable")[:count]]
 
 
 def _rows(bank: int, book: Portfolio, rows: Ints, chosen: Flags) -> Rows:

@@ -101,33 +101,8 @@ def build_placements(
     return Placements(amounts, terms.pd, terms.root, means, sds, owed_by, degrees_of_freedom)
 
 
-def _thresholds(chances: Floats, dof: float | None) -> Floats:
+def default_thresholds(chances: Floats, dof: float | None) -> Floats:
     return quantile(chances if dof is None else np.where(chances < NEGLIGIBLE_PD, 0, chances), dof)
-
-
-def draw_placement_losses(
-    placements: Placements,
-    random: np.random.Generator,
-    size: int,
-    home: Floats | None,
-    dependence: float,
-) -> Floats:
-    """Draws by banks. `home` is a standard normal that is high in a bad year at home."""
-    normals, dof = random.standard_normal((size, len(placements.pd))), placements.degrees_of_freedom
-    if home is not None:
-        # One standard normal takes the place of another, so the copula itself is unchanged.
-        own = normals @ placements.common_direction
-        linked = np.sqrt(1 - dependence**2) * own - dependence * home
-        normals += np.outer(linked - own, placements.common_direction)
-    latent = normals @ placements.root
-    if dof is not None:
-        latent /= np.sqrt(random.chisquare(dof, (size, 1)) / dof)
-    draw, claim = np.nonzero((latent < _thresholds(placements.pd, dof))[:, placements.counterparty])
-    lgd, sds = placements.lgd_mean[claim], placements.lgd_sd[claim]
-    lgd[sds > 0] = random.beta(*beta_parameters(lgd[sds > 0], sds[sds > 0]))
-    lost = np.zeros((size, len(placements.counterparty)))
-    lost[draw, claim] = lgd
-    return np.asarray(lost @ placements.exposure.T)
 
 
 def conditional_pds(
@@ -166,10 +141,10 @@ def _replicate(
     dof = placements.degrees_of_freedom
     strata = random.permuted(np.tile(np.arange(_POINTS), (len(named), 1)), axis=1)
     uniforms = ((strata + random.random(strata.shape)) / _POINTS).clip(2.0**-53, 1 - 2.0**-53)
-    depth, scale = _thresholds(uniforms[0] * pds[named[0]], dof), np.ones(_POINTS)
+    depth, scale = default_thresholds(uniforms[0] * pds[named[0]], dof), np.ones(_POINTS)
     if dof is not None:
         scale = np.sqrt(random.chisquare(dof + 1, _POINTS) / (dof + depth**2))
-    room = np.outer(scale, _thresholds(pds, dof))
+    room = np.outer(scale, default_thresholds(pds, dof))
     covariance, log_weight = placements.root @ placements.root, np.zeros(_POINTS)
     for turn, name in enumerate(named):
         deviation = np.sqrt(max(covariance[name, name], _LEAST_VARIANCE))

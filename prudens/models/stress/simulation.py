@@ -1,6 +1,6 @@
 """The joint distribution of losses and failures, by simulation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,16 +8,11 @@ from numpy.typing import ArrayLike
 from prudens.models._arrays import Floats
 from prudens.models._checks import checked_levels, require
 from prudens.models._estimate import Estimate
+from prudens.models._loss_tails import find_tails
 from prudens.models.contagion import Network, Shocks
 from prudens.models.stress._draws import Block, Sampler
 from prudens.models.stress._loan_draws import severity_weights
-from prudens.models.stress._tallies import (
-    LossFigures,
-    Parts,
-    UpperQuantile,
-    frequency,
-    histogram_of,
-)
+from prudens.models.stress._tallies import LossFigures, Parts, UpperQuantile, frequency, powers
 from prudens.models.stress.system import System, only_together
 
 # The splits need a second look at the draws. Past this many bytes, they are drawn again.
@@ -42,9 +37,12 @@ class JointLosses:
     total, by_channel, by_bank, by_channel_and_bank
         The system's loss, and its parts. Channels are in the order of `CHANNELS`.
     totals
-        The system's loss in each draw.
+        The system's loss in each plain draw: a sample of the model, which may lack a rare default.
     dependence
         That in effect: 0 unless there are both random factors and risky counterparties.
+    forced_totals, weights
+        The loss in each further draw that forces a rare default, and the weights of `totals` and
+        then of these. Every figure comes from both.
     """
 
     levels: Floats
@@ -60,11 +58,17 @@ class JointLosses:
     by_channel_and_bank: LossFigures
     totals: Floats
     dependence: float
+    forced_totals: Floats = field(default_factory=lambda: np.zeros(0))
+    weights: Floats | None = None
 
     def exceedance(self, losses: ArrayLike) -> Estimate:
         """The probability that the system's loss is greater than each of these."""
-        within = np.searchsorted(np.sort(self.totals), np.asarray(losses, float), side="right")
-        return frequency(np.asarray(len(self.totals) - within), len(self.totals))
+        totals = np.append(self.totals, self.forced_totals)
+        weights = np.ones(len(totals)) if self.weights is None else self.weights
+        order = np.argsort(-totals, kind="stable")
+        worst = np.pad(powers(weights[order]).cumsum(axis=1), ((0, 0), (1, 0)))
+        beyond = np.searchsorted(-totals[order], -np.asarray(losses, float))
+        return frequency(worst[:, beyond], worst[:, -1])
 
 
 def simulate(
@@ -84,6 +88,8 @@ def simulate(
 
     Parameters
     ----------
+    draws
+        Plain draws. If a default is too rare for them, a tenth as many again each force one.
     levels
         Confidence levels of VaR and ES.
     target_probability
@@ -120,46 +126,53 @@ def simulate(
         dependence = 0.0
     sampler = Sampler(system, int(draws), seed, dependence, poisson, shocks)
 
-    failures, totals = _Failures(network, target, sampler.draws), []
+    failures = _Failures(network, target, sampler.draws + sampler.rare.draws)
+    totals, weights = [], []
     kept: dict[int, Floats] = {}
     for start in sampler.starts:
         block = sampler.block(start)
         failures.add(block)
         totals.append(block.losses.sum(axis=(0, 2)))
+        weights.append(block.weights)
         if (len(kept) + 1) * block.losses.nbytes <= _BYTES_KEPT:
             kept[start] = block.losses
-    total, by_channel, by_bank, by_both = _split(sampler, totals, kept, wanted)
+    total, by_channel, by_bank, by_both = _split(sampler, totals, weights, kept, wanted)
     direct, contagion, together = failures.by_bank
+    whole = failures.by_number.sum(axis=1)
+    plain_totals, forced_totals = np.split(np.concatenate(totals), [sampler.draws])
     return JointLosses(
         levels=wanted,
-        failure=frequency(direct + contagion, sampler.draws),
-        direct=frequency(direct, sampler.draws),
-        contagion=frequency(contagion, sampler.draws),
-        together=frequency(together, sampler.draws),
+        failure=frequency(direct + contagion, whole),
+        direct=frequency(direct, whole),
+        contagion=frequency(contagion, whole),
+        together=frequency(together, whole),
         capital_needed=failures.capital_needed(),
-        at_least=frequency(np.cumsum(failures.by_number[:0:-1])[::-1], sampler.draws),
+        at_least=frequency(failures.by_number[:, :0:-1].cumsum(axis=1)[:, ::-1], whole),
         total=total,
         by_channel=by_channel,
         by_bank=by_bank,
         by_channel_and_bank=by_both,
-        totals=np.concatenate(totals),
+        totals=plain_totals,
         dependence=dependence,
+        forced_totals=forced_totals,
+        weights=np.concatenate(weights),
     )
 
 
 class _Failures:
     def __init__(self, network: Network, target: float, draws: int) -> None:
         self._network, self._tested = network, UpperQuantile(target, draws, network.banks)
-        # Direct, by contagion, and only with the channels together.
-        self.by_bank = np.zeros((3, network.banks), np.int64)
-        self.by_number = np.zeros(network.banks + 1, np.int64)
+        # Sums of `powers`: for direct failures, by contagion, and only with the channels together.
+        self.by_bank = np.zeros((3, 2, network.banks))
+        self.by_number = np.zeros((2, network.banks + 1))
 
     def add(self, block: Block) -> None:
         failed = block.rounds >= 0
         together = only_together(self._network, block.losses, failed & ~block.shocked)
-        self.by_bank += np.sum([block.rounds == 0, block.rounds > 0, together], axis=1)
-        self.by_number += np.bincount(failed.sum(axis=1), minlength=len(self.by_number))
-        self._tested.add(block.tested_losses(self._network, self._tested.floor))
+        weights = powers(block.weights)
+        self.by_bank += weights @ np.array([block.rounds == 0, block.rounds > 0, together], float)
+        np.add.at(self.by_number.T, failed.sum(axis=1), weights.T)
+        self._tested.add(block.tested_losses(self._network, self._tested.floor), block.weights)
 
     def capital_needed(self) -> Estimate:
         loss, share = self._tested.estimate(), self._network.capital_share
@@ -170,15 +183,23 @@ class _Failures:
 
 
 def _split(
-    sampler: Sampler, totals: list[Floats], kept: dict[int, Floats], levels: Floats
+    sampler: Sampler,
+    totals: list[Floats],
+    weights: list[Floats],
+    kept: dict[int, Floats],
+    levels: Floats,
 ) -> tuple[LossFigures, ...]:
-    histogram, banks = histogram_of(totals), sampler.system.network.banks
-    tails = histogram.tails(1 - levels)
+    mean_weight = np.concatenate(weights).mean()
+    paths = [(total, weight / mean_weight) for total, weight in zip(totals, weights, strict=True)]
+    histogram, tails = find_tails(lambda: paths, max(map(np.max, totals)), 1 - levels)
+    banks = sampler.system.network.banks
     ways = [Parts(tails, shape) for shape in ((), (3,), (banks,), (3, banks))]
-    for start, total in zip(sampler.starts, totals, strict=True):
+    for start, (total, weight) in zip(sampler.starts, paths, strict=True):
         losses = (kept.pop(start) if start in kept else sampler.block(start).losses).swapaxes(0, 1)
         bins = histogram.bins(total)
         views = total, losses.sum(axis=2), losses.sum(axis=1), losses
         for parts, view in zip(ways, views, strict=True):
-            parts.add(total, bins, view)
-    return tuple(parts.figures() for parts in ways)
+            parts.add(total, weight, bins, view)
+    whole, *splits = (parts.figures() for parts in ways)
+    var, var_se, es, es_se = np.array([[t.var, t.var_se, t.es, t.es_se] for t in tails]).T
+    return replace(whole, var=Estimate(var, var_se), es=Estimate(es, es_se)), *splits

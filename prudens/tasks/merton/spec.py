@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from prudens.schemas.spec import ModelSpec, Product
+from prudens.schemas.spec import Correction, ModelSpec, Product
 from prudens.schemas.translations import translatable
+from prudens.tasks.merton import tables
 from prudens.tasks.merton.settings import MertonSettings
-from prudens.tasks.merton.tables import TABLES
 from prudens.tasks.shared.products import QUOTED_PDS
 from prudens.tasks.shared.tables import PDS
 
@@ -28,7 +28,7 @@ SPEC = ModelSpec(
     title=translatable("Counterparties"),
     question="What do share prices say of each counterparty, and what could placements lose?",
     settings=MertonSettings,
-    tables=(PDS, *TABLES),
+    tables=(PDS, *tables.TABLES),
     notes=["prudens.tasks.merton.notes"],
     needs=[
         ["equity_prices", "balance_sheets"],
@@ -40,4 +40,15 @@ SPEC = ModelSpec(
     steps="prudens.tasks.merton.compute:STEPS",
     headlines="prudens.tasks.merton.headlines:headlines",
     view="prudens.tasks.merton.view:VIEW",
+    corrections=[
+        Correction(
+            "0.2.0",
+            "Parts and errors of counterparty VaR",
+            [
+                tables.COUNTERPARTY_VAR,
+                tables.COUNTERPARTY_CONTRIBUTIONS,
+                tables.COUNTERPARTY_WHAT_IF,
+            ],
+        )
+    ],
 )

@@ -57,7 +57,8 @@ class StressSettings(Section):
     """The largest multiple of a scenario that the reverse test tries."""
 
     draws: int = Field(100_000, ge=1000, le=100_000_000)
-    """Joint draws of the simulation."""
+    """Joint draws of the simulation. If a default is too rare for them, a tenth as many again
+    each force one."""
     levels: list[Level] = Field([0.9, 0.95, 0.99, 0.999], min_length=1, max_length=20)
     """Confidence levels of the system's VaR and ES."""
     target_probability: float = Field(0.01, gt=0, le=0.5)
@@ -67,7 +68,8 @@ class StressSettings(Section):
     """Correlation, in the simulation, between a bad year at home and a bad year for the
     counterparties. 0 makes them independent."""
     single_borrowers: int = Field(200, ge=0, le=10_000_000)
-    """How many of each bank's largest borrowers are drawn singly; the rest are drawn together."""
+    """The fewest of each bank's largest borrowers that are drawn singly. More are, where the rest
+    would be too lumpy to draw together."""
     loan_defaults: Literal["single", "poisson"] = "single"
     """`single` lets a borrower default once; `poisson` repeatedly, as CreditRisk+ does."""
     random_failures: bool = False

@@ -1,19 +1,20 @@
 """The declaration of the stress model."""
 
-from prudens.schemas.spec import ModelSpec
+from prudens.schemas.results.common import BREACHES
+from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
 from prudens.tasks.credit.spec import CALIBRATION
 from prudens.tasks.merton.spec import COUNTERPARTY_CORRELATIONS
 from prudens.tasks.shared.products import REGISTER, ROSTER
+from prudens.tasks.stress import tables
 from prudens.tasks.stress.settings import StressSettings
-from prudens.tasks.stress.tables import TABLES
 
 SPEC = ModelSpec(
     name="stress",
     title=translatable("Stress test"),
     question="Which banks fall when all of these strike together?",
     settings=StressSettings,
-    tables=TABLES,
+    tables=tables.TABLES,
     notes=["prudens.tasks.shared.notes", "prudens.tasks.stress.notes"],
     needs=[["balance_sheets"]],
     optional_datasets=["loans", "placements", "interbank_exposures"],
@@ -22,4 +23,20 @@ SPEC = ModelSpec(
     steps="prudens.tasks.stress.compute:STEPS",
     headlines="prudens.tasks.stress.headlines:headlines",
     view="prudens.tasks.stress.view:VIEW",
+    corrections=[
+        Correction(
+            "0.2.0",
+            "Lumpy books, rare defaults and parts of VaR in the stress test",
+            [
+                tables.STRESS_BANKS,
+                tables.STRESS_SYSTEM,
+                tables.STRESS_BY_CHANNEL,
+                tables.STRESS_BY_BANK,
+                tables.STRESS_CONTRIBUTIONS,
+                tables.STRESS_FAILURES,
+                tables.STRESS_DISTRIBUTION,
+                BREACHES,
+            ],
+        )
+    ],
 )

@@ -1,6 +1,5 @@
 """Simulated figures are held to four standard errors of an exact answer."""
 
-import itertools
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,8 +9,15 @@ from scipy import stats
 from threadpoolctl import threadpool_limits
 
 from prudens.models.merton import beta_parameters, credit_var
+from tests.models.exact_losses import (
+    LEVELS,
+    assert_coverage,
+    conditional_pds,
+    default_states,
+    exact_parts,
+    exact_risk,
+)
 
-LEVELS = np.array([0.9, 0.95, 0.99, 0.999])
 PAPER_LGD = stats.beta(0.5, 5)
 
 
@@ -19,28 +25,9 @@ def equicorrelated(size, rho):
     return rho + (1 - rho) * np.eye(size)
 
 
-def exact_risk(losses, chances, levels=LEVELS):
-    order = np.argsort(losses)
-    losses, chances = np.asarray(losses, float)[order], np.asarray(chances)[order]
-    var = losses[np.searchsorted(chances.cumsum(), levels)]
-    return var, var + (losses - var[:, None]).clip(0) @ chances / (1 - levels)
-
-
-def conditional_pds(pd, rho, dof):
-    """Quadrature over the common factor and Student's scale: PDs, and their weights."""
-    factor = np.linspace(-8, 8, 161)[:, None]
-    weights, threshold = stats.norm.pdf(factor), stats.norm.ppf(pd)
-    if dof:
-        mixing = np.exp(np.linspace(-10, 4, 71))
-        weights = weights * stats.chi2.pdf(mixing, dof) * mixing
-        threshold = stats.t.ppf(pd, dof) * np.sqrt(mixing / dof)
-    pds = stats.norm.cdf((threshold - np.sqrt(rho) * factor) / np.sqrt(1 - rho))
-    return pds.ravel().clip(1e-200), weights.ravel() / weights.sum()
-
-
 def default_counts(size, pd, rho, dof):
     pds, weights = conditional_pds(pd, rho, dof)
-    return stats.binom.pmf(np.arange(size + 1)[:, None], size, pds) @ weights
+    return stats.binom.pmf(np.arange(size + 1)[:, None], size, pds[:, 0]) @ weights
 
 
 def assert_close(found, error, exact, slack=1e-9):
@@ -94,22 +81,78 @@ def test_beta_losses_against_convolution(pd, dof):
     assert_close(risk.es, risk.es_se, es, slack=1 / cells)
 
 
-def test_independent_names_and_their_contributions_by_enumeration():
-    exposure, pds = np.array([1.0, 2.1, 4.3, 8.7]), np.array([0.2, 0.08, 0.03, 0.004])
-    states = np.array(list(itertools.product([0, 1], repeat=4)))
-    chances, losses = np.where(states, pds, 1 - pds).prod(axis=1), states @ exposure
-    var, es = exact_risk(losses, chances)
-    risk = credit_var(exposure, pds, np.eye(4), 1, contributions=True)
+def gaps_and_errors(exposure, pds, rho, dof=None, **terms):
+    """By figure, how far a book's are from those of enumeration, and their stated errors."""
+    exposure, pds = np.array(exposure), np.array(pds)
+    states, chances = default_states(*conditional_pds(pds, rho, dof))
+    risk = credit_var(exposure, pds, rho, 1, degrees_of_freedom=dof, contributions=True, **terms)
     parts = risk.contributions
-    assert_close(risk.var, risk.var_se, var)
-    assert_close(risk.es, risk.es_se, es)
-    for i, level in enumerate(LEVELS):
-        tail = chances * (losses > var[i] + 1e-9)
-        tail[np.isclose(losses, var[i])] = 1 - level - tail.sum()
-        assert_close(parts.es[i], parts.es_se[i], tail @ states * exposure / (1 - level))
-    np.testing.assert_allclose(parts.es.sum(axis=1), risk.es)
-    np.testing.assert_allclose(parts.var.sum(axis=1), risk.var)
     np.testing.assert_allclose(parts.expected_loss, exposure * pds)
+    for part, whole in ((parts.var, risk.var), (parts.es, risk.es)):
+        assert np.all((part >= 0) & (part <= exposure * (1 + 1e-9)))
+        np.testing.assert_allclose(part.sum(axis=1), whole)
+    var, es = exact_risk(states @ exposure, chances)
+    var_parts, es_parts = exact_parts(states * exposure, chances)
+    return {
+        "var": (risk.var - var, risk.var_se),
+        "es": (risk.es - es, risk.es_se),
+        "parts of var": ((parts.var - var_parts).ravel(), parts.var_se.ravel()),
+        "parts of es": ((parts.es - es_parts).ravel(), parts.es_se.ravel()),
+    }
+
+
+def random_book(seed):
+    random = np.random.default_rng(seed)
+    exposure, pds = random.lognormal(2, 2, 5), 10 ** random.uniform(-4, -0.3, 5)
+    return exposure, pds, random.uniform(0, 0.8), (None, 4)[seed % 2]
+
+
+@pytest.mark.parametrize(
+    "book",
+    [
+        ([1.0, 2.1, 4.3, 8.7], [0.2, 0.08, 0.03, 0.004], 0),
+        # The small names differ by far less than the width of a bin at the large one's size.
+        ([100_000, 1, 2, 3, 4, 5], [0.999] + [0.1] * 5, 0),
+        *map(random_book, range(8)),
+    ],
+)
+def test_totals_and_their_parts_by_enumeration(book):
+    for name, (gap, error) in gaps_and_errors(*book, draws=40_000).items():
+        assert np.all(abs(gap) <= 4 * error + 1e-9), name
+
+
+@pytest.mark.slow
+def test_each_figure_of_small_random_books_has_a_truthful_error():
+    assert_coverage([gaps_and_errors(*random_book(s), draws=20_000, seed=s) for s in range(200)])
+
+
+def test_a_part_of_var_is_the_names_loss_in_such_a_year():
+    risk = credit_var([10, 1000], [0.3, 0.011], 0, 0.6, 0, levels=[0.99], contributions=True)
+    assert risk.contributions.var[0] == pytest.approx([0, 600])
+
+
+def test_parts_of_a_continuous_var_against_convolution():
+    # Each name's loss in cells of 0.05, with an LGD of beta(3, 2). The VaRs lie on both sides of
+    # the gap between the small name's greatest loss and the large one's usual losses.
+    edges, pds = (np.arange(20_300) - 0.5) / 20, (0.3, 0.011)
+    small, large = (
+        pd * np.diff(stats.beta.cdf(edges / size, 3, 2)) + (1 - pd) * (edges[:-1] < 0)
+        for size, pd in zip((10, 1000), pds, strict=True)
+    )
+    losses, small = np.arange(len(large)) / 20, small[:201]
+    chances = np.convolve(large, small)[: len(large)]
+    var = exact_risk(losses, chances)[0]
+    at = np.searchsorted(losses, var)
+    own = np.convolve(large, small * losses[:201])[at] / chances[at]
+    parts = credit_var([10, 1000], pds, 0, 0.6, 0.2, contributions=True).contributions
+    assert_close(parts.var, parts.var_se, np.column_stack([own, var - own]), slack=1 / 20)
+
+
+def test_a_var_is_finer_than_its_bin():
+    # One bin is 64 wide here. The loss is 100,000 and a beta(3, 2) share of 10.
+    risk = credit_var([100_000, 10], [1, 1], 0, [1, 0.6], [0, 0.2])
+    assert_close(risk.var, risk.var_se, 100_000 + 10 * stats.beta.ppf(LEVELS, 3, 2))
+    assert (risk.var_se < 0.05).all()
 
 
 def test_claims_on_one_counterparty_default_together():
@@ -169,6 +212,19 @@ def test_the_same_seed_gives_the_same_bits_on_any_threads():
     with threadpool_limits(2), ThreadPoolExecutor(3) as pool:
         assert list(pool.map(figures, [7] * 3)) == [alone] * 3
     assert figures(8) != alone
+
+
+def test_rounding_leaves_the_sample_alone():
+    def figures(seed):
+        noise = 1 + np.random.default_rng(seed).uniform(-1e-15, 1e-15, (7, 6))
+        twins = np.kron(equicorrelated(3, 0.4), np.ones((2, 2)))
+        book = [64] * 6, 0.02 * noise[0], twins * noise[1:], 0.5, [0, 0, 0, 0, 0.2, 0.2]
+        risk = credit_var(*book, draws=10_000, contributions=True)
+        parts = risk.contributions
+        return np.vstack([risk.var, risk.es, parts.var.T, parts.var_se.T, parts.es.T])
+
+    for seed in (1, 2):
+        assert figures(seed) == pytest.approx(figures(0), rel=1e-6, abs=1e-5)
 
 
 def test_memory_does_not_grow_with_paths():

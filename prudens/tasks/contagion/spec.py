@@ -21,5 +21,8 @@ SPEC = ModelSpec(
     steps="prudens.tasks.contagion.compute:STEPS",
     headlines="prudens.tasks.contagion.headlines:headlines",
     view="prudens.tasks.contagion.view:VIEW",
-    corrections=[Correction("0.2.0", "Who is a bank", [tables.CONTAGION_BANKS])],
+    corrections=[
+        Correction("0.2.0", "Who is a bank", [tables.CONTAGION_BANKS]),
+        Correction("0.2.0", "Negative capital in clearing", [tables.CONTAGION_COMPARISON]),
+    ],
 )

@@ -50,5 +50,14 @@ SPEC = ModelSpec(
         ),
         Correction("0.2.0", "Share counts between reports", [tables.MERTON, tables.MERTON_HISTORY]),
         Correction("0.2.0", "Downgrades and withdrawn ratings", [tables.COUNTERPARTY_EXPOSURES]),
+        Correction(
+            "0.2.0",
+            "Parts and errors of counterparty VaR",
+            [
+                tables.COUNTERPARTY_VAR,
+                tables.COUNTERPARTY_CONTRIBUTIONS,
+                tables.COUNTERPARTY_WHAT_IF,
+            ],
+        ),
     ],
 )

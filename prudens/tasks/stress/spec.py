@@ -1,6 +1,6 @@
 """The declaration of the stress model."""
 
-from prudens.schemas.results.common import ROSTER_TABLE
+from prudens.schemas.results.common import BREACHES, ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
 from prudens.tasks.credit.spec import CALIBRATION
@@ -8,14 +8,13 @@ from prudens.tasks.merton.spec import COUNTERPARTY_CORRELATIONS
 from prudens.tasks.shared.products import REGISTER, ROSTER
 from prudens.tasks.stress import tables
 from prudens.tasks.stress.settings import StressSettings
-from prudens.tasks.stress.tables import TABLES
 
 SPEC = ModelSpec(
     name="stress",
     title=translatable("Stress test"),
     question="Which banks fall when all of these strike together?",
     settings=StressSettings,
-    tables=(ROSTER_TABLE, *TABLES),
+    tables=(ROSTER_TABLE, *tables.TABLES),
     notes=["prudens.tasks.stress.notes"],
     needs=[["balance_sheets"]],
     optional_datasets=["loans", "placements", "interbank_exposures"],
@@ -27,5 +26,19 @@ SPEC = ModelSpec(
     corrections=[
         Correction("0.2.0", "Non-performing loans", [tables.STRESS_WATERFALL]),
         Correction("0.2.0", "Banks with no capital left", [tables.STRESS_WATERFALL]),
+        Correction(
+            "0.2.0",
+            "Lumpy books, rare defaults and parts of VaR in the stress test",
+            [
+                tables.STRESS_BANKS,
+                tables.STRESS_SYSTEM,
+                tables.STRESS_BY_CHANNEL,
+                tables.STRESS_BY_BANK,
+                tables.STRESS_CONTRIBUTIONS,
+                tables.STRESS_FAILURES,
+                tables.STRESS_DISTRIBUTION,
+                BREACHES,
+            ],
+        ),
     ],
 )

@@ -165,7 +165,8 @@ def _force_defaults(
     rare, effort, forced_draws, forced_rows = plan
     draws = losses.shape[1]
     whose, shrunk = np.full(draws, -1), np.zeros(draws)
-    for draw, chosen in zip(forced_draws, forced_rows):
+    for place, draw in enumerate(forced_draws):
+        chosen = forced_rows[place]
         who, chance = borrower[chosen], pd[chosen] * multipliers[classes[chosen], draw]
         if chance > 0:
             plain = _uniform(start, who * draws + draw)

@@ -34,7 +34,8 @@ def frequency(hits: Floats, whole: Floats) -> Estimate:
 
     The error allows for one more plain draw, so that an event never seen is not called impossible.
     """
-    share = np.minimum(hits[0] / whole[0], 1)
+    # The two sums are added in different orders, and a certain event must have exactly 1.
+    share = np.where(hits[0] >= whole[0] * (1 - 1e-12), 1, hits[0] / whole[0])
     squares = hits[1] * (1 - share) ** 2 + np.maximum(whole[1] - hits[1], 0) * share**2
     return Estimate(share, np.sqrt(squares + 1) / whole[0])
 

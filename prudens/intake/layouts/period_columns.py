@@ -3,6 +3,7 @@
 import re
 from collections.abc import Generator
 from dataclasses import replace
+from itertools import islice
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -23,6 +24,8 @@ _PARTS = {
     "quarter": {"quarter", "qtr", "qrt", "q", "trimestre", "trim", "tri", "reportquarter"},
     "half": {"half", "halfyear", "semester", "semestre"},
 }
+# Past so many rows with a number, the header has gone by.
+_MOST_NUMBERED_TITLES = 10
 _ORDINALS = {"1": 1, "2": 2, "i": 1, "ii": 2}
 
 
@@ -64,9 +67,9 @@ def with_joined_periods(grid: Grid, options: Options) -> Grid:
     if "date" in options.constants or options.layout or not options.header:
         return grid
     wanted = options.columns.get("date")
-    for index, header in enumerate(grid.head):
-        if any(map(is_number, header.cells[:3])):
-            continue
+    numbered = (n for n, row in enumerate(grid.head) if any(map(is_number, row.cells)))
+    end = next(islice(numbered, _MOST_NUMBERED_TITLES, None), None)
+    for index, header in enumerate(grid.head[:end]):
         labels = {p: c for p, c in enumerate(header.cells) if not is_ignored(c, options)}
         mapped = [p for p, c in labels.items() if wanted == p + 1 or fold(c) == fold(str(wanted))]
         years = [place for place, label in labels.items() if header_key(label) in _YEAR] or mapped

@@ -12,7 +12,7 @@ from prudens.engine.steps import compute_in_order
 from prudens.schemas.records import Run
 from prudens.schemas.registry import AbsentModel
 from prudens.schemas.results import DATA, ResultTable
-from prudens.schemas.results.common import HEADLINES, NOTES, WORDING
+from prudens.schemas.results.common import BREACHES, HEADLINES, NOTES, WORDING
 from prudens.schemas.spec import Correction
 from prudens.warehouse.batches import stored_files, verified
 from prudens.warehouse.runs import read_as_stored
@@ -33,6 +33,8 @@ class Reproduction:
     corrections: list[Correction]
     # The run's models that are not installed, and so were not recomputed.
     absent: list[AbsentModel]
+    # The models that now draw another sample.
+    resampled_models: list[str]
 
     @property
     def agrees(self) -> bool:
@@ -43,8 +45,12 @@ class Reproduction:
             if each.resamples
             for table in (*each.tables, HEADLINES)
         }
+        # A breach has no error, but its value is a figure that is judged in its own table.
+        owners = tuple(f"{model} / " for model in self.resampled_models)
         return all(
-            change.relative_size <= ROUNDING or (table in resampled and _within_error(change))
+            change.relative_size <= ROUNDING
+            or (table in resampled and _within_error(change))
+            or (table == BREACHES.name and _is_value_of(owners, change))
             for table, changes in self.changes.items()
             for change in changes
         )
@@ -79,14 +85,19 @@ def reproduce(warehouse: Warehouse, run: Run) -> Reproduction:
         found = changes.get(table.name, [])
         return any(c.relative_size > ROUNDING and c.item.startswith(owner) for c in found)
 
-    corrections = [
-        replace(each, tables=affected)
+    made = [
+        (spec.name, replace(each, tables=affected))
         for spec in specs
         for each in spec.corrections
         if run.predates(each.release)
         and (affected := [t for t in each.tables if moved(t, spec.name)])
     ]
-    return Reproduction({n: found for n, found in changes.items() if found}, corrections, absent)
+    return Reproduction(
+        {name: found for name, found in changes.items() if found},
+        [correction for _, correction in made],
+        absent,
+        [model for model, correction in made if correction.resamples],
+    )
 
 
 def _without(models: list[str], table: ResultTable, rows: pa.Table) -> pa.Table:
@@ -94,6 +105,10 @@ def _without(models: list[str], table: ResultTable, rows: pa.Table) -> pa.Table:
     if not (owned := [value for model in models for value in table.owned_by(model)]):
         return rows
     return rows.filter(~pc.field(table.owner_column).isin(owned))
+
+
+def _is_value_of(owners: tuple[str, ...], change: Change) -> bool:
+    return change.item.startswith(owners) and change.item.endswith(": value")
 
 
 def _within_error(change: Change) -> bool:

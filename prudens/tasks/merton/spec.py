@@ -58,6 +58,7 @@ SPEC = ModelSpec(
                 tables.COUNTERPARTY_CONTRIBUTIONS,
                 tables.COUNTERPARTY_WHAT_IF,
             ],
+            resamples=True,
         ),
     ],
 )

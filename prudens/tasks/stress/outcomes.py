@@ -9,7 +9,7 @@ from prudens.tasks.contagion.index import instability_of, shocks_of
 from prudens.tasks.stress import notes as reasons
 from prudens.tasks.stress import tables
 from prudens.tasks.stress.channels import Stressed
-from prudens.tasks.stress.scenarios import Case
+from prudens.tasks.stress.scenarios import Case, names_to_reverse
 from prudens.tasks.stress.settings import BASELINE, StressSettings
 
 # Where the index is sampled, the many scenarios take it more coarsely than the contagion model.
@@ -111,7 +111,7 @@ def _banks(stressed: Stressed, end: Waterfall) -> dict[str, object]:
 
 
 def _to_reverse(context: Context, cases: list[Case], ends: dict[str, Waterfall]) -> list[Case]:
-    if (chosen := context.section(StressSettings).reverse) is not None:
+    if (chosen := names_to_reverse(context)) is not None:
         return [case for case in cases if case.name in chosen]
 
     def harm(case: Case) -> tuple[float, float]:

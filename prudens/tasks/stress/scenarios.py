@@ -1,6 +1,7 @@
 """The scenarios to run: the baseline, the past periods, and those that the settings name."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -13,6 +14,7 @@ from prudens.models.stress import Scenario
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import fold, suggestion
 from prudens.schemas.notes import listing
+from prudens.schemas.periods import parse_date
 from prudens.schemas.settings.section import names_a_period
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.scenarios import named_scenario, past_scenarios
@@ -47,7 +49,7 @@ def list_scenarios(context: Context, stressed: Stressed) -> list[Case]:
         if scenario := _named(context, stressed, name, given):
             cases.append(Case(name, "named", scenario))
     known = {case.name for case in cases}
-    for name in settings.reverse or ():
+    for name in names_to_reverse(context) or ():
         if names_a_period(name) and name not in known:
             context.note(reasons.PERIOD_UNKNOWN.note(name, day=name))
         elif name not in known and name not in named:
@@ -56,6 +58,19 @@ def list_scenarios(context: Context, stressed: Stressed) -> list[Case]:
                 f"{suggestion(name, known.union(named))}"
             )
     return cases
+
+
+def names_to_reverse(context: Context) -> list[str] | None:
+    """Return `stress.reverse`, with each past period under its last day, as results name it."""
+    settings = context.section(StressSettings)
+
+    def stored_name(name: str) -> str:
+        if name not in settings.scenarios and name not in context.section(CreditSettings).scenarios:
+            with suppress(PrudensError):
+                return str(parse_date(name))
+        return name
+
+    return settings.reverse and list(map(stored_name, settings.reverse))
 
 
 def _named(

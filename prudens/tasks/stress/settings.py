@@ -49,7 +49,7 @@ class StressSettings(Section):
     """Named scenarios, each as a `[stress.scenarios.NAME]` table. The baseline, the past periods
     and those of `credit.scenarios` are run too; one here replaces one there of the same name."""
     reverse: list[str] | None = None
-    """Scenarios to scale until banks fail; a past period is named by its last day, in quotes. If
+    """Scenarios to scale until banks fail; a past period is named as in "2002Q3". If
     unset, the named ones and the worst past period."""
     reverse_asset_share: float = Field(0.25, gt=0, le=1)
     """The reverse test looks for the first failure, and for that of this share of all assets."""

@@ -1,6 +1,6 @@
 """The declaration of the stress model."""
 
-from prudens.schemas.results.common import BREACHES, ROSTER_TABLE
+from prudens.schemas.results.common import ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
 from prudens.tasks.credit.spec import CALIBRATION
@@ -37,8 +37,8 @@ SPEC = ModelSpec(
                 tables.STRESS_CONTRIBUTIONS,
                 tables.STRESS_FAILURES,
                 tables.STRESS_DISTRIBUTION,
-                BREACHES,
             ],
+            resamples=True,
         ),
     ],
 )

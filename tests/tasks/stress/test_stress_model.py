@@ -138,6 +138,16 @@ def test_a_missing_channel_is_noted_and_the_rest_run(tmp_path, dataset, channel,
     assert len(results["stress_by_channel"]) == 2 * 4
 
 
+def test_a_past_period_to_reverse_may_be_named_by_its_quarter(tmp_path):
+    history = {
+        name: (PAPERS / f"uruguay_{name}.csv").read_text(encoding="utf-8")
+        for name in ("default_history", "macro_factors")
+    }
+    others = '[credit]\nfactors = { UBI = "up" }'
+    results = run(tmp_path, 'draws = 1000\nreverse = ["2002Q3"]', others, **history)
+    assert set(results["stress_reverse"]["scenario"]) == {"2002-09-30"}
+
+
 def test_loans_alone_reproduce_the_credit_model(tmp_path):
     random = np.random.default_rng(1)
     loans = {"date": DAY, "bank": "A", "borrower": range(2000)}

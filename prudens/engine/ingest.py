@@ -114,13 +114,18 @@ def check(project: Project, progress: Progress = lambda *_: None) -> Ingested:
     return found
 
 
+def _last_days(data: Inputs) -> list[date]:
+    last = (f"SELECT max(date) FROM {data.view(name)}" for name in DATASETS if data.has(name))
+    return [day for sql in last for (day,) in data.query(sql).fetchall() if day]
+
+
 def notes_on_files(project: Project, files: list[StoredFile], scratch: Path) -> list[Note]:
     """Return the notes on all the files, with no reporting date to hide any row."""
     with closing(Inputs(files, date.max, project.settings, scratch / "spill")) as data:
         notes = list(file_notes(data))
         days = [
             day for n, d in DATASETS.items() if d.reporter for day in data.latest_dates(n).values()
-        ]
+        ] or _last_days(data)
     # Datasets are held against each other as a run of the latest date reported would see them.
     with closing(
         Inputs(files, max(days, default=date.today()), project.settings, scratch / "spill")

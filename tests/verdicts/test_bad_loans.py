@@ -200,3 +200,5 @@ def test_real_card_accounts_run_as_they_are(tmp_path):
 
 def test_the_example_has_a_bank_with_a_provisioning_gap(example):
     assert ("Banco Sarandí", "provision_gap") in example[1].breaches
+    said = example[1]["breaches"].query("subject == 'Banco Sarandí' and rule == 'credit_shortfall'")
+    assert "Its actual capital is 45." in said.message.item()

@@ -86,7 +86,7 @@ def _breached(report: ReportContext) -> Points:
     leading = results.registry.leading_rules
     for row in sorted(
         results.rows("breaches"),
-        key=lambda row: (row.rule not in leading, row not in new, -_excess(row)),
+        key=lambda row: (row.rule not in leading, row not in new, _mildness(row)),
     ):
         by_rule[row.rule].append(row)
     points = [_of_one_rule(t, breaches, new) for breaches in by_rule.values()]
@@ -121,8 +121,10 @@ def _of_one_rule(t: Language, breaches: list[Row], new: list[Row]) -> Point:
     return Point(text, Text(t("New:"), "bad") if first in new else None)
 
 
-def _excess(breach: Row) -> float:
-    return float(breach.value / breach.limit) if breach.limit > 0 else float("inf")
+def _mildness(breach: Row) -> tuple[float, float]:
+    """Rank a breach by its share of its limit or, where that is zero, by its size."""
+    times = breach.value / breach.limit if breach.limit > 0 else float("inf")
+    return -times, -abs(breach.value - breach.limit)
 
 
 def _worse(report: ReportContext) -> Points:

@@ -17,9 +17,11 @@ def roster(report: ReportContext) -> list[Table]:
     t, results = report.t, report.results
     words = {code: text for view in results.views() for code, text in view.roster_reasons.items()}
     groups: dict[tuple[str, bool, str | None], list[str]] = defaultdict(list)
+    outsiders = {row.bank for row in results.rows("roster", model=DATA, included=False)}
     for model in (DATA, *results.models):
         for row in sorted(results.rows("roster", model=model), key=lambda row: not row.included):
-            groups[model, row.included, row.reason].append(bank_name(t, row.bank))
+            if model == DATA or row.included or row.bank not in outsiders:
+                groups[model, row.included, row.reason].append(bank_name(t, row.bank))
     rows = [
         Row(
             model=t("Banking system") if model == DATA else model_title(t, results, model),
@@ -37,5 +39,5 @@ def roster(report: ReportContext) -> list[Table]:
         Field(t("Why"), "why"),
         Field(t("Who"), "who"),
     ]
-    note = t("The table roster has every name.")
+    note = t("Those out of the banking system are listed once. The table roster has every name.")
     return table(t, t("Who is in each model, and who is out"), note, rows, fields)

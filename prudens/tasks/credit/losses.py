@@ -7,6 +7,7 @@ from prudens.engine.context import Context
 from prudens.models.creditrisk import LossDistribution
 from prudens.models.creditrisk.borrowers import Borrowers
 from prudens.tasks.credit import tables
+from prudens.tasks.credit.asset_quality import actual_capital
 from prudens.tasks.credit.books import Book
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.figures import Cover, Row, distribution, loss_rows
@@ -15,6 +16,7 @@ from prudens.tasks.credit.notes import (
     CREDIT_SHORTFALL,
     KNOWN_SHORTFALL,
     SHORTFALL_AFTER_GAP,
+    SHORTFALL_BESIDE_CAPITAL,
     VAR_ABOVE_EXPOSURE,
 )
 from prudens.tasks.credit.settings import CreditSettings
@@ -88,7 +90,9 @@ def hold_against_cover(
         rule = KNOWN_SHORTFALL
     if var > cover.total:
         terms = {"level": 100 * settings.adequacy_level, "months": calibration.horizon_months}
-        if rule is CREDIT_SHORTFALL and cover.provision_gap:
+        if rule is CREDIT_SHORTFALL and (capital := actual_capital(context).get(bank)) is not None:
+            rule, terms = SHORTFALL_BESIDE_CAPITAL, terms | {"capital": capital}
+        elif rule is CREDIT_SHORTFALL and cover.provision_gap:
             rule = SHORTFALL_AFTER_GAP
         context.breach(rule.breach(bank, var, cover.total, gap=cover.provision_gap, **terms))
 

@@ -17,6 +17,14 @@ SHORTFALL_AFTER_GAP = Rule(
     "{subject}: loan-loss VaR of {value:,.2f} ({level:g}%, {months:g}-month horizon) exceeds "
     "{limit:,.2f}, its provisions plus required capital less a provisioning gap of {gap:,.2f}.",
 )
+SHORTFALL_BESIDE_CAPITAL = Rule(
+    CREDIT_SHORTFALL.code,
+    "amount",
+    CREDIT_SHORTFALL.title,
+    "{subject}: loan-loss VaR of {value:,.2f} ({level:g}%, {months:g}-month horizon) exceeds its "
+    "provisions plus required capital, less any gap, of {limit:,.2f}. Its actual capital is "
+    "{capital:,.2f}.",
+)
 KNOWN_SHORTFALL = Rule(
     CREDIT_SHORTFALL.code,
     "amount",

@@ -17,7 +17,7 @@ def _measures(t: Language, results: Results) -> dict[str, Caption]:
     return {
         "instability": Caption(
             t("Instability index"),
-            t("share of bank assets expected to fail by contagion (instability)") + means,
+            t("share of bank assets expected to fail by contagion") + means,
         ),
         "contagious_banks": Caption(
             t("Contagious banks"), t("banks whose failure alone takes another down") + means

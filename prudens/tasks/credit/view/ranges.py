@@ -10,6 +10,7 @@ from prudens.report.tables import Field, table
 def var_ranges(report: ReportContext) -> list[Table]:
     t, results = report.t, report.results
     covers = {row.bank: row.cover for row in results.rows("credit_adequacy", decisive=True)}
+    capital = {row.bank: row.capital for row in results.rows("asset_quality")}
     rows = results.rows("credit_var_ranges")
     rows.sort(key=lambda row: -row.var_high / max(covers[row.bank], 1e-300))
 
@@ -26,6 +27,7 @@ def var_ranges(report: ReportContext) -> list[Table]:
         Field("VaR", "var", "amount"),
         range_field(t, "var", "amount"),
         Field(t("Provisions plus required capital"), lambda row: covers[row.bank], "amount"),
+        Field(t("Actual capital"), lambda row: capital.get(row.bank), "amount"),
         Field(t("Exposure at own PDs"), lambda row: row.own_pd_exposure or None, "amount"),
         Field(t("Verdict"), doubt),
     ]

@@ -96,11 +96,16 @@ def report_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> 
     """Prefect's hook for a flow run that was killed or interrupted."""
     from prefect.client.orchestration import get_client
 
-    if not flow_run.parent_task_run_id:
-        folder, cause = flow_run.parameters["project"], state.message or _KILLED
-        Outbox(folder).notify(FAILED, f"{flow_run.name} crashed", [cause, _NOTHING_LOST])
-        with get_client(sync_client=True) as client:
-            end_abandoned(client, [flow_run.id])
+    if flow_run.parent_task_run_id:
+        return
+    folder, cause = flow_run.parameters["project"], state.message or _KILLED
+    with get_client(sync_client=True) as client:
+        try:
+            # The runner's copy still has the random name that the run was created with.
+            flow_run = client.read_flow_run(flow_run.id)
+        finally:
+            Outbox(folder).notify(FAILED, f"{flow_run.name} crashed", [cause, _NOTHING_LOST])
+        end_abandoned(client, [flow_run.id])
 
 
 def end_abandoned(client: SyncPrefectClient, flow_run_ids: list[UUID]) -> None:

@@ -41,6 +41,10 @@ def schedule_from(folder, months):
     (folder / "warehouse" / "scheduled_since.txt").write_text(since.isoformat(), encoding="utf-8")
 
 
+def notice_with(received, words):
+    return eventually(lambda: [each for each in received if words in each["text"]], 300)[0]
+
+
 @contextlib.contextmanager
 def served(folder, stop=signal.SIGTERM):
     env = environment(PRUDENS_PASSWORD="pw")
@@ -130,7 +134,7 @@ def test_missed_months_are_caught_up_and_one_without_data_fails_by_name(tmp_path
 
 
 @pytest.mark.slow
-def test_left_alone_it_tells_of_dead_feeds_late_data_a_killed_flow_and_a_typo(tmp_path, webhook):
+def test_left_alone_it_tells_of_dead_feeds_and_runs_late_data(tmp_path, webhook):
     url, received = webhook
     settings = f"""
         schedule = {{ cron = "0 0 0 1 * *", retry_minutes = 0.01 }}
@@ -140,8 +144,7 @@ def test_left_alone_it_tells_of_dead_feeds_late_data_a_killed_flow_and_a_typo(tm
     schedule_from(make_project(tmp_path, settings, **interbank(earlier)), 1)
     arrived = interbank([*earlier, month])
 
-    def told(words):
-        return eventually(lambda: [each for each in received if words in each["text"]], 300)[0]
+    told = partial(notice_with, received)
 
     with served(tmp_path) as api:
         firsts = [f"{date.fromisoformat(months_ago(-n)) + timedelta(1)}" for n in range(3)]
@@ -165,20 +168,30 @@ def test_left_alone_it_tells_of_dead_feeds_late_data_a_killed_flow_and_a_typo(tm
         start(parameters={"as_of": month, "only": ["contagion"], "trigger": "schedule"})
         assert eventually(lambda: rows(tmp_path, "runs")[2:], 300)[0]["trigger"] == "manual"
         eventually(lambda: not api.runs_in("RUNNING", tmp_path))
+    assert len(received) == 3, titles(received)
 
+
+@pytest.mark.slow
+def test_left_alone_it_tells_of_a_killed_flow_a_typo_and_a_filling_disk(tmp_path, webhook):
+    url, received = webhook
+    settings, told = f'[notify]\nwebhook = "{url}"\n', partial(notice_with, received)
+    with served(make_project(tmp_path, settings)) as api:
+        [form] = [each for each in api.post("deployments/filter") if each["name"] == "run"]
         with Project.load(tmp_path).warehouse.lock("staging"):
-            start(parameters={"as_of": month})
+            api.post(
+                f"deployments/{form['id']}/create_flow_run", parameters={"as_of": "2010-06-30"}
+            )
             [running] = eventually(lambda: api.runs_in("RUNNING", tmp_path))
             eventually(lambda: api.of_flow_run("task_runs", running))
             flows = psutil.Process(api.process.pid).children()
             max(flows, key=psutil.Process.create_time).kill()
-            assert "memory" in told(f"run {month} crashed")["text"]
+            assert "memory" in told("run 2010-06-30 crashed")["text"]
 
         make_project(tmp_path, settings + "seed = one")
         assert told("not valid TOML")["title"] == "the next run may fail"
-        make_project(tmp_path, settings.replace("on_success = true", "min_free_gb = 1e9"))
+        make_project(tmp_path, settings + "min_free_gb = 1e9")
         told("Free space")
-    assert len(received) == 6, titles(received)
+    assert len(received) == 3, titles(received)
 
 
 @pytest.mark.slow

@@ -183,8 +183,9 @@ def test_left_alone_it_tells_of_a_killed_flow_a_typo_and_a_filling_disk(tmp_path
             )
             [running] = eventually(lambda: api.runs_in("RUNNING", tmp_path))
             eventually(lambda: api.of_flow_run("task_runs", running))
-            flows = psutil.Process(api.process.pid).children()
-            max(flows, key=psutil.Process.create_time).kill()
+            children = psutil.Process(api.process.pid).children()
+            [flow] = [child for child in children if "--multiprocessing-fork" in child.cmdline()]
+            flow.kill()
             assert "memory" in told("run 2010-06-30 crashed")["text"]
 
         make_project(tmp_path, settings + "seed = one")

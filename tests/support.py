@@ -72,8 +72,8 @@ class Results:
         notes = self["notes"]
         return " ".join(notes["message"][notes["reason"] == reason])
 
-    def reasons(self, subject=None):
-        notes = self["notes"]
+    def reasons(self, subject=None, model=None):
+        notes = self["notes"].query("model == @model") if model else self["notes"]
         return set(
             notes["reason"] if subject is None else notes["reason"][notes.subject == subject]
         )

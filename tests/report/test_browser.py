@@ -85,9 +85,11 @@ def test_the_example_has_every_picture_and_the_warehouse_s_figures(browser, exam
         titles = page.locator("section > figure figcaption b").all_inner_texts()
         assert [name for name in _PICTURES if not any(name in title for title in titles)] == []
         loans = results["credit_system"].query("basis == 'mean' and model == 'factor'")
+        loans, bad = loans.set_index("level").loc[0.99], results["asset_quality"]
+        lost, at_stake = loans["var"] + bad.loss.sum(), loans.exposure + bad.exposure.sum()
         stored = {
             "steady_jpod": results["stability"].set_index("portfolio").steady_jpod["system"],
-            "loan_var_share": loans.set_index("level").var_share[0.99],
+            "loan_var_share": lost / at_stake,
             "instability": results["contagion"].instability.item(),
             "median_pd": results["merton"].pd.median(),
             "any_failure": results["stress_failures"].set_index("failures").probability[1],

@@ -56,7 +56,9 @@ def system_banks(context: Context) -> Banks:
     names = [bank for bank in banks if bank not in left_out]
     columns = ["total_assets", "capital", "interbank_assets", "interbank_liabilities"]
     assets, capital, lent, owed = own.loc[names, columns].to_numpy(float, na_value=np.nan).T
-    insolvent = {str(n): value for n, value in own["capital"].items() if value <= 0}
+    # A sheet of zeros is what vendors and registers keep for a firm that is gone.
+    nil = (own["total_assets"] == 0) & (own["capital"] == 0)
+    insolvent = {str(n): value for n, value in own["capital"][~nil].items() if value <= 0}
     assumed = not any(marks.values())
     return Banks(
         names, assets, capital, lent, owed, assumed, dict(sorted(left_out.items())), insolvent

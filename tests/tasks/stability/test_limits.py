@@ -62,8 +62,9 @@ def test_limits_by_economic_group(tmp_path):
         ["sound", 151, 150],
         ["sound", 160, 150],
     ]
-    assert results.reasons("sound") == {"limits_without_rating", "large_unassessed_placement"}
-    assert results.reasons("unknown") == {"limits_without_capital"}
+    unassessed = {"limits_without_rating", "large_unassessed_placement"}
+    assert results.reasons("sound", "stability") == unassessed
+    assert results.reasons("unknown", "stability") == {"limits_without_capital"}
     assert results.reasons("H") == {"unknown_agency_rating"}
     assert "no_quotes" in results.reasons()
 

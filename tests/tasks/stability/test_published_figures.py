@@ -49,7 +49,8 @@ def test_us_financials_around_lehmans_failure(tmp_path):
     assert "jpod_shrunk" in before.reasons("all")
 
     after = run_models(folder, "2008-12-31", "stability")
-    assert after.reasons("LEH") == {"stale_quote"}
+    # Its balance sheet is now all zeros, which is not an insolvent bank's.
+    assert after.reasons("LEH") == {"stale_quote", "bank_without_balance_sheet"}
     assert "LEH" not in set(after["pds"].entity)
 
 

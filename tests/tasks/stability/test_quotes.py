@@ -58,7 +58,7 @@ def test_entities_that_cannot_be_measured_are_noted_and_the_rest_go_on(tmp_path)
         "zero": "never_quoted",
         "unquoted": "never_quoted",
     }.items():
-        assert results.reasons(name) == {reason}
+        assert results.reasons(name, "stability") == {reason}
     assert "empty_portfolio" in results.reasons("lost")
     assert "unmeasured_placements" in results.reasons("bank")
     assert list(of(results, "domino", "all").entity) == ["capped", "sound", "week_old"]

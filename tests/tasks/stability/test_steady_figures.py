@@ -70,7 +70,7 @@ def test_with_too_short_a_history_the_papers_figure_leads_alone(tmp_path):
 
 def test_an_entity_that_takes_the_mean_correlation_is_named(tmp_path):
     quotes = spreads("ABC").assign(D=[100] * 10 + [120] * 6)
-    assert run(tmp_path, TODAY_ONLY, quotes).reasons("D") == {"mean_correlation_used"}
+    assert run(tmp_path, TODAY_ONLY, quotes).reasons("D", "stability") == {"mean_correlation_used"}
 
 
 @pytest.mark.parametrize(("rise", "is_worse"), [(1.15, False), (3, True)])

@@ -118,8 +118,10 @@ def test_a_stray_rating_stops_its_own_bank_at_most(case):
     loans.write_text(loans.read_text().replace("1c,0,", "1c,300,"))
     found = run_models(folder, "2024Q2")
     assert "loans_without_pd" in found.reasons("Beta")
-    for table in ("credit_loss", "stress_banks", "stress_waterfall"):
+    for table in ("credit_loss", "stress_waterfall"):
         assert set(found[table].bank) == {"Alfa"}
+    # That one loan is five times its capital.
+    assert {("Beta", "credit_shortfall"), ("Beta", "failure_probability")} <= found.breaches.keys()
     roster = found["roster"].query("bank == 'Beta' and model in ('credit', 'stress')")
     assert roster[["included", "reason"]].to_numpy().tolist() == [[False, "loans_without_pd"]] * 2
     assert "Not assessed, for loans with no PD: Beta." in words(report(folder), "summary")
@@ -202,3 +204,12 @@ def test_the_example_has_a_bank_with_a_provisioning_gap(example):
     assert ("Banco Sarandí", "provision_gap") in example[1].breaches
     said = example[1]["breaches"].query("subject == 'Banco Sarandí' and rule == 'credit_shortfall'")
     assert "Its actual capital is 45." in said.message.item()
+
+
+@pytest.mark.parametrize(("unpriced", "breached"), [(5, False), (50, True)])
+def test_a_bank_must_cover_the_default_of_borrowers_with_no_pd(tmp_path, unpriced, breached):
+    book = {"date": "2024-06-30", "bank": ["A", "A", "B"], "borrower": range(3), "rating": "3"}
+    book |= {"balance": [100, unpriced, 100], "pd": [1e-4, None, 1e-4]}
+    found = run_models(make_project(tmp_path, loans=book), "2024Q2", "credit")
+    # The other loan's VaR is 0, and required capital is a tenth of the balance.
+    assert found["breaches"][["value", "limit"]].values.tolist() == [[50, 15]] * breached

@@ -43,14 +43,21 @@ class Book:
     at_risk: Borrowers
     # The performing balance that collateral reduces to no exposure.
     fully_secured: float
+    # The exposure to performing borrowers who have a loan with no PD.
+    without_pd: float
 
 
 def load_book(
-    context: Context, register: Register, calibration: Calibration, bank: str, months: float
+    context: Context,
+    register: Register,
+    calibration: Calibration,
+    bank: str,
+    months: float,
+    fill_pds: bool = False,
 ) -> Book:
     """Load a bank's borrowers, each at its highest PD over a horizon of `months`.
 
-    A loan with no PD is given 0, so the figures of a bank that is stopped are only a floor.
+    A loan with no PD is given 0 or, with `fill_pds`, the highest that the bank or a rating has.
     """
     settings, loans = context.section(CreditSettings), register.files.loans(context.data, bank)
     cell, own = loans["cell"], loans["pd"]
@@ -62,6 +69,9 @@ def load_book(
     pds = rated.copy()
     pds[own >= 0] = convert_pd(own[own >= 0], months / settings.loan_pd_months)
     counts, overdue = treatment == COUNTED, treatment == OVERDUE
+    highest = max([pds.max(), *by_rating.values(), 0.0])
+    if fill_pds:
+        pds[counts & (pds < 0) & (loans["balance"] > 0)] = highest
     troubled = overdue | (treatment == LOST)
     # A loan that goes bad must not improve its borrower's others, so its PD keeps its say.
     has_say = counts | (troubled & register.is_rated[cell])
@@ -99,7 +109,6 @@ def load_book(
         )
     ).max() > 0:
         # What cures is at risk again, at the highest PD there is if it has none of its own.
-        highest = max(pds.max(), *by_rating.values(), 0.0)
         again = np.where((rest > 0) & (pds < 0), highest, pds)
         at_risk = gathered(counts | (rest > 0), np.where(counts, exposure, rest), again)[0]
     shown = ratings.copy()
@@ -118,6 +127,7 @@ def load_book(
         bad,
         at_risk,
         float(balance[counts & (exposure == 0)].sum()),
+        float(borrowers.exposure[np.unique(owner[((pds < 0) & (balance > 0))[counts]])].sum()),
     )
 
 

@@ -17,6 +17,7 @@ from prudens.tasks.credit.notes import (
     KNOWN_SHORTFALL,
     SHORTFALL_AFTER_GAP,
     SHORTFALL_BESIDE_CAPITAL,
+    SHORTFALL_WITH_DEFAULT,
     VAR_ABOVE_EXPOSURE,
 )
 from prudens.tasks.credit.settings import CreditSettings
@@ -80,7 +81,8 @@ def hold_against_cover(
     """Find whether a bank's VaR passes its cover. `var` is None if the bank has no figures.
 
     A bank must not escape a breach because a loan has gone overdue, or has lost its PD. So where
-    the stored figures pass or are absent, all that is known to be at risk is tried too.
+    the stored figures pass or are absent, all that is known to be at risk is tried too, and then
+    that with the borrowers who have no PD in default.
     """
     settings, rule = context.section(CreditSettings), CREDIT_SHORTFALL
     if var is None or (var <= cover.total and book.at_risk is not book.borrowers):
@@ -88,6 +90,8 @@ def hold_against_cover(
         at_risk = at_risk if calibration.classes else at_risk.independent()
         var = distribution(at_risk, level, settings).var[0] if book.at_risk.exposure.any() else 0.0
         rule = KNOWN_SHORTFALL
+        if var <= cover.total and book.without_pd:
+            var, rule = var + book.without_pd, SHORTFALL_WITH_DEFAULT
     if var > cover.total:
         terms = {"level": 100 * settings.adequacy_level, "months": calibration.horizon_months}
         if rule is CREDIT_SHORTFALL and (capital := actual_capital(context).get(bank)) is not None:

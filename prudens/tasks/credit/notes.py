@@ -33,6 +33,14 @@ KNOWN_SHORTFALL = Rule(
     "{value:,.2f} ({level:g}%, {months:g}-month horizon), exceeds {limit:,.2f}, its provisions "
     "plus required capital less any provisioning gap.",
 )
+SHORTFALL_WITH_DEFAULT = Rule(
+    CREDIT_SHORTFALL.code,
+    "amount",
+    CREDIT_SHORTFALL.title,
+    "{subject} cannot be shown to cover its loan losses: with its borrowers who have no PD in "
+    "default, its VaR is {value:,.2f} ({level:g}%, {months:g}-month horizon), against provisions "
+    "plus required capital, less any gap, of {limit:,.2f}.",
+)
 PROVISION_GAP = Rule(
     "provision_gap",
     "amount",
@@ -193,9 +201,9 @@ COARSE_BANDS = Reason(
 LOANS_WITHOUT_PD = Reason(
     "loans_without_pd",
     "alert",
-    "{subject} has no loan-loss figures and no failure probability: {loans:,} of its loans, rated "
-    "{names}, have no PD. Fill their pd, add the rating to default_history, or map it in "
-    "credit.ratings.",
+    "{subject} has no loan-loss figures: {loans:,} of its loans, rated {names}, have no PD. The "
+    "stress test gives them the highest PD known, and shows the bank only if it does not pass. "
+    "Fill their pd, add the rating to default_history, or map it in credit.ratings.",
     gap_rank=4,
 )
 EMPTY_LOANS_WITHOUT_PD = Reason(

@@ -45,7 +45,7 @@ class Stressed:
     channels: list[str]
     calibration: Calibration | None
     counterparties: Counterparties
-    # The banks that have loans with no PD. What is found for them is only a floor.
+    # The banks that have loans with no PD. Each is shown only if it does not pass.
     unpriced: list[str]
 
 
@@ -124,7 +124,10 @@ def _loans(context: Context, banks: Banks) -> tuple[Loans, Calibration, Floats, 
     gaps = np.zeros(len(banks.names))
     for place, bank in enumerate(banks.names):
         if bank in register.files.banks:
-            book = load_book(context, register, calibration, bank, settings.horizon_months)
+            # A blank PD must not make a bank, and so its creditors, look safer.
+            book = load_book(
+                context, register, calibration, bank, settings.horizon_months, fill_pds=True
+            )
             held[bank], provisions[place] = book.at_risk, book.provisions
             gaps[place] = book.non_performing.gap
     loans = pool_loans(

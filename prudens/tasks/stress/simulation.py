@@ -81,7 +81,7 @@ def _write_banks(context: Context, stressed: Stressed, found: JointLosses) -> No
     rows = pd.DataFrame(given | figures | common)
     if stressed.system.loans:
         rows["provision_gap"] = stressed.system.already_lost
-    # A floor that is above the target is a verdict all the same. Any other would pass by accident.
+    # With PDs filled in, a bank may be in breach but cannot be said to pass.
     known = ~rows["bank"].isin(stressed.unpriced) | (found.failure.value > target)
     context.write(tables.STRESS_BANKS, rows[known])
     for bank, chance, error in zip(banks.names, found.failure.value, found.failure.se, strict=True):

@@ -223,7 +223,7 @@ def test_a_counterparty_with_no_pd(tmp_path, rule, lost):
 def test_banks_with_no_capital_or_no_share_of_it(tmp_path):
     sheets = DATA["balance_sheets"].replace("C,100,25", "C,100,-5")
     banks = run(tmp_path / "negative", balance_sheets=sheets)["stress_banks"].tail(1)
-    assert_near(banks, "failure_probability", 0.28)
+    assert banks["failure_probability"].tolist() == [1]
     assert banks["shortfall"].tolist() == pytest.approx([11 / 0.4 + 5])
     results = run(tmp_path / "none", others=FIXED_LGD + "[contagion]\ncapital_share = 0")
     assert results["stress_banks"]["capital_needed"].isna().all()

@@ -9,7 +9,7 @@ from statistics import median_high
 
 from prudens.engine.project import Project
 from prudens.engine.schedule import settling_runs
-from prudens.schemas.datasets import DATASETS, ENTITIES
+from prudens.schemas.datasets import DATASETS
 from prudens.schemas.records import Input
 from prudens.warehouse.batches import current_inputs, stored_files
 from prudens.warehouse.inputs import Inputs
@@ -94,7 +94,7 @@ def _opened(project: Project, inputs: list[Input], as_of: date) -> Iterator[Inpu
 
 
 def _dated_datasets(data: Inputs) -> list[str]:
-    return [name for name in DATASETS if name != ENTITIES.name and data.has(name)]
+    return [name for name, dataset in DATASETS.items() if dataset.regular and data.has(name)]
 
 
 def _arrival_days(data: Inputs, name: str) -> set[date]:

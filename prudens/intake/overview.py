@@ -18,8 +18,11 @@ def overview(
     """Return the names, the range of dates, and the last date's total or first rows."""
     rows, lines = parquet(path), []
     named = dataset.entity_columns or [name for name in dataset.key if name != "date"]
+    named = [name for name in named if name in columns]
     for column in named:
-        found = database.sql(f"SELECT DISTINCT {column} FROM {rows} ORDER BY 1").fetchall()
+        found = database.sql(
+            f"SELECT DISTINCT {column} FROM {rows} WHERE {column} NOT NULL ORDER BY 1"
+        ).fetchall()
         lines.append(f"{column} ({len(found):,}): {listing([n for (n,) in found], _FEW_NAMES)}")
     days = database.sql(
         f"SELECT DISTINCT date FROM {rows} WHERE date NOT NULL ORDER BY 1"

@@ -197,7 +197,7 @@ class _Reader:
 
     def _repeats(self, memory_gb: float) -> Repeats | None:
         dataset, good = self.dataset, self.good
-        unkeyed = dataset.additive and not (dataset.key and set(dataset.key) <= self.readers.keys())
+        unkeyed = not dataset.key or (dataset.additive and set(dataset.key) - self.readers.keys())
         if unkeyed or good.count < 2 or self._hopeless:
             return None
         repeats = find_repeats(good.path, good.count, dataset, good.names, memory_gb)

@@ -23,6 +23,8 @@ class Dataset(Table):
     additive: bool = False
     # Wide form: the column that the headers fill, and the one that the cells fill by default.
     wide: tuple[str, str] | None = None
+    # Whether rows come at intervals, so that a long silence means that their feed has stopped.
+    regular: bool = True
 
     @property
     def entity_columns(self) -> list[str]:
@@ -90,8 +92,22 @@ BALANCE_SHEETS = Dataset(
         amount("interbank_assets", "Claims on other banks.", optional=True, minimum=0),
         amount("interbank_liabilities", "Debts to other banks.", optional=True, minimum=0),
         day("available_from", "Day of publication; earlier runs do not see it.", optional=True),
-        _gained(
-            amount("loans_total", "Gross loans, against which the register is checked.", minimum=0)
+        *map(
+            _gained,
+            (
+                amount(
+                    "loans_total", "Gross loans, against which the register is checked.", minimum=0
+                ),
+                amount("regulatory_capital", "Capital as the regulator counts it."),
+                amount("tier1", "Tier 1 capital."),
+                amount("rwa", "Risk-weighted assets.", minimum=0),
+                amount("npl", "Non-performing loans.", minimum=0),
+                amount("allowance", "The allowance for loan losses.", minimum=0),
+                amount("net_income", "Net income, at a yearly rate."),
+                amount("deposits", "Customers' deposits.", minimum=0),
+                amount("liquid_assets", "Cash, and what can be sold at once.", minimum=0),
+                amount("securities", "Securities held.", minimum=0),
+            ),
         ),
     ),
     key=("date", "entity"),
@@ -118,6 +134,20 @@ ENTITIES = Dataset(
         day("date", "Day from which the row applies.", optional=True),
     ),
     key=("entity", "date"),
+    regular=False,
+)
+
+EVENTS = Dataset(
+    "events",
+    "The ends of banks and counterparties.",
+    (
+        day("date", "First day on which it no longer exists."),
+        _ENTITY,
+        text("event", "How it ended.", "failure", "merger", "closure"),
+        replace(_entity("successor", "Who took over its business."), optional=True),
+    ),
+    key=("date", "entity"),
+    regular=False,
 )
 
 PLACEMENTS = Dataset(
@@ -185,6 +215,21 @@ DEFAULT_HISTORY = Dataset(
     key=("date", "rating"),
 )
 
+LOAN_LOSSES = Dataset(
+    "loan_losses",
+    "What was lost on defaulted loans, one by one or in totals.",
+    (
+        day("date", "Day on which the default was resolved."),
+        amount("defaulted", "Balance at default.", minimum=0),
+        amount("loss", "What was not recovered; it may be negative."),
+        replace(_entity("bank", "The lender."), optional=True),
+        text("rating", "Rating before the default.", optional=True),
+        text("sector", "Economic sector.", optional=True),
+        amount("collateral", "Value of the collateral at default.", optional=True, minimum=0),
+    ),
+    regular=False,
+)
+
 MACRO_FACTORS = Dataset(
     "macro_factors",
     "Macroeconomic series: candidates for the factors of CreditRisk+.",
@@ -207,6 +252,8 @@ DATASETS = {
         LOANS,
         DEFAULT_HISTORY,
         MACRO_FACTORS,
+        EVENTS,
+        LOAN_LOSSES,
     )
 }
 

@@ -121,7 +121,7 @@ def _index(
             groups = f"{column}, date" if reports else column
             found = database.execute(
                 f"SELECT {column}, min({visible_from(dataset)}) FROM {rows} "
-                f"GROUP BY {groups} ORDER BY ALL"
+                f"WHERE {column} IS NOT NULL GROUP BY {groups} ORDER BY ALL"
             )
             for name, day in found.fetchall():
                 first_seen[name] = min(day, first_seen.get(name, day))

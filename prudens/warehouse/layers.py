@@ -95,6 +95,8 @@ def dataset_sql(dataset: Dataset, layers: Sequence[Layer], overlap: str | None) 
             _contracts_sql(layer, layers[place + 1 :], overlap)
             for place, layer in enumerate(layers)
         )
+    if not dataset.key:
+        return " UNION ALL ".join(layer.sql for layer in layers)
     if len(layers) == 1 and not layers[0].renamed:
         return layers[0].sql
     return _keyed_sql(dataset, layers)

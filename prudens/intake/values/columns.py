@@ -181,7 +181,7 @@ class CodeReader(ColumnReader):
 
     def read(self, cells: Cells) -> Parsed:
         flag = self.column.kind == "flag"
-        known = marks.FLAGS if flag else marks.STATUSES
+        known = marks.FLAGS if flag else marks.CHOICES[self.column.name]
         parsed, unread = self._each_distinct(
             cells,
             pa.bool_() if flag else pa.string(),

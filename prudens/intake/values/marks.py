@@ -18,11 +18,20 @@ FLAGS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "x", "si", "s", "verdadero"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "falso"), False),
 }
-STATUSES = {
+_STATUSES = {
     **dict.fromkeys(("current", "vigente", "aldia", "performing"), "current"),
     **dict.fromkeys(("overdue", "vencido", "vencida", "enmora", "moroso", "pastdue"), "overdue"),
     **dict.fromkeys(("castigado", "castigada", "writtenoff", "chargedoff"), "written_off"),
 }
+_EVENTS = {
+    **dict.fromkeys(("failure", "failed", "quiebra", "intervencion", "falencia"), "failure"),
+    **dict.fromkeys(("intervencao", "liquidacaoextrajudicial", "liquidacionforzosa"), "failure"),
+    **dict.fromkeys(("merger", "merged", "absorbed", "acquired", "fusion", "absorcion"), "merger"),
+    **dict.fromkeys(("fusao", "incorporacao"), "merger"),
+    **dict.fromkeys(("closure", "closed", "cierre", "encerramento", "fechamento"), "closure"),
+}
+# The words for each choice of a column, by the column's name.
+CHOICES = {"status": _STATUSES, "event": _EVENTS}
 
 
 def is_missing(cell: str) -> bool:

@@ -22,7 +22,7 @@ from prudens.schemas.results.conform import Rows, conform
 from prudens.schemas.settings.section import Section
 from prudens.schemas.spec import ModelSpec, Product
 from prudens.warehouse.files import replacing
-from prudens.warehouse.runs import load_run
+from prudens.warehouse.runs import load_run, split_run_id
 from prudens.warehouse.versions import Choice, read_choices
 
 _T = TypeVar("_T")
@@ -125,16 +125,18 @@ class Context:
             pieces.append(result.tables.get(table.name, pieces[0]))
         return _frame(pa.concat_tables(pieces), table.key)
 
-    def read_earlier(self, table: ResultTable) -> pd.DataFrame:
+    def read_earlier(self, table: ResultTable, since: date = date.min) -> pd.DataFrame:
         """Read a table of the earlier dates' official runs, with their `run_id` and `as_of`.
 
         The runs are those that the plan names, so a later version of a past date changes nothing.
+        Those dated before `since` are not opened.
         """
         warehouse, pinned = self._stage.warehouse, self._stage.plan.earlier
         choices = [
             Choice(load_run(warehouse, name), False, table.owner_column, (*table.owned_by(model),))
             for model in self._writers(table, self._spec.earlier, "earlier")
             for name in pinned.get(model, [])
+            if split_run_id(name)[0] >= since.isoformat()
         ]
         known = replace(warehouse, tables={table.name: table})
         return _frame(read_choices(known, table.name, choices), ("as_of", *table.key))

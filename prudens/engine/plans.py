@@ -1,5 +1,6 @@
 """Planning a run, and telling which periods still need one."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 
@@ -10,35 +11,42 @@ from prudens.warehouse.fingerprints import Fingerprints
 from prudens.warehouse.versions import Versions
 
 
-def reads_earlier_runs(project: Project, plan: Plan) -> bool:
-    return any(project.models.specs[model].earlier for model in plan.models)
+def readers_of_earlier_runs(project: Project, plan: Plan) -> list[str]:
+    """Return the plan's models that read earlier runs, less those that lack their data."""
+    specs, present = project.models.specs, {each.dataset for each in plan.inputs}
+    return [name for name in plan.models if specs[name].earlier and specs[name].may_run_on(present)]
 
 
 def with_earlier_runs(project: Project, plan: Plan) -> Plan:
     """Pin the earlier runs that a plan's models read: each date's official one, as of now."""
-    if not reads_earlier_runs(project, plan):
+    if not (readers := readers_of_earlier_runs(project, plan)):
         return plan
-    earlier = _earlier_runs(project, Versions(project.warehouse), plan.as_of, plan.models)
+    earlier = _earlier_runs(project, Versions(project.warehouse), plan.as_of, readers)
     return plan.model_copy(update={"earlier": earlier})
 
 
 def stale_plans(project: Project, plans: Sequence[Plan], named: bool = True) -> list[Plan]:
     """Return the plans, given in order of date, whose results are missing, failed or out of date.
 
-    Unless the models were `named`, one that was added after a period's run does not make it stale.
+    Unless the models were `named`, one that was added after a period's run does not make it stale,
+    and one that `restates` needs to have read the official earlier runs only in the last period.
     """
     versions, models = Versions(project.warehouse), project.models
     with project.warehouse.stage() as scratch:
         digests = Fingerprints(project.warehouse, scratch, project.settings.database_memory_gb)
 
+        def readers(plan: Plan) -> list[str]:
+            strict = named or plan is plans[-1]
+            found = readers_of_earlier_runs(project, plan)
+            return [model for model in found if strict or not models.specs[model].restates]
+
         def answers(run: Run, plan: Plan, model: str) -> bool:
             old, new = (models.deciding_settings(models.settings_of(p), model) for p in (run, plan))
-            earlier = _earlier_runs(project, versions, plan.as_of, [model])
             return (
                 {model, DATA}.isdisjoint(run.failed_models)
                 and old == new
                 and versions.is_intact(run)
-                and all(run.earlier.get(name, []) == runs for name, runs in earlier.items())
+                and (model not in readers(plan) or _read_official(project, versions, run, model))
                 and (
                     run.inputs == plan.inputs
                     or digests.of(run.inputs, run.as_of) == digests.of(plan.inputs, run.as_of)
@@ -58,9 +66,21 @@ def stale_plans(project: Project, plans: Sequence[Plan], named: bool = True) -> 
         stale: list[Plan] = []
         for plan in plans:
             # A period that is redone changes what the later ones read of it.
-            if (stale and reads_earlier_runs(project, plan)) or not is_current(plan):
+            if (stale and readers(plan)) or not is_current(plan):
                 stale.append(plan)
         return stale
+
+
+def with_older_record(project: Project, plans: Sequence[Plan]) -> Counter[str]:
+    """Count, by model, the periods whose results rest on other earlier runs than today's."""
+    versions = Versions(project.warehouse)
+    return Counter(
+        model
+        for plan in plans
+        for model in readers_of_earlier_runs(project, plan)
+        if (run := versions.official(plan.as_of, model))
+        and not _read_official(project, versions, run, model)
+    )
 
 
 def added_since(runs: Sequence[Run], plan: Plan) -> list[str]:
@@ -71,6 +91,11 @@ def added_since(runs: Sequence[Run], plan: Plan) -> list[str]:
         for model in plan.models
         if model not in computed and any(model not in run.known_models for run in runs)
     ]
+
+
+def _read_official(project: Project, versions: Versions, run: Run, model: str) -> bool:
+    earlier = _earlier_runs(project, versions, run.as_of, [model])
+    return all(run.earlier.get(name, []) == runs for name, runs in earlier.items())
 
 
 def _earlier_runs(

@@ -101,6 +101,11 @@ class Stage:
                 _opened[self] = Inputs(files, self.plan.as_of, self.settings, spill, cache)
             return _opened[self]
 
+    def replan(self, plan: Plan) -> None:
+        """Replace the plan for the steps that are still to start."""
+        with replacing(self.folder / "plan.json", durable=False) as draft:
+            draft.write_text(plan.model_dump_json(), encoding="utf-8")
+
     def first_steps(self) -> list[Step]:
         return [Step(model) for model in (*self.plan.models, DATA)]
 

@@ -28,8 +28,7 @@ def step_graph(stage: Stage, with_products: bool = True) -> dict[Step, list[Step
     models, present = stage.models, {each.dataset for each in stage.plan.inputs}
 
     def may_run(name: str) -> bool:
-        needs = models.spec(name).needs
-        return with_products and (not needs or any(present.issuperset(names) for names in needs))
+        return with_products and models.spec(name).may_run_on(present)
 
     products = models.products(filter(may_run, [*stage.plan.models, DATA]))
 

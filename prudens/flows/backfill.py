@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from pathlib import Path
-from threading import Lock
+from threading import Event, Lock
 from uuid import UUID
 
 import httpx
@@ -14,7 +14,7 @@ from prefect.artifacts import create_progress_artifact, update_progress_artifact
 
 from prudens.engine.faults import guarded
 from prudens.engine.ingest import Ingested
-from prudens.engine.plans import added_since, reads_earlier_runs, stale_plans
+from prudens.engine.plans import added_since, stale_plans, with_older_record
 from prudens.engine.project import Project
 from prudens.engine.reporting import write_series_report
 from prudens.flows import progress
@@ -76,16 +76,16 @@ def backfill(
         if not days:
             raise PrudensError(f"No {every} ends from {first} to {last}. Widen the range.")
         ingested, ingest = ingest_first(project)
-        plans = [ingested.plan(day, opened.settings, only, "backfill") for day in days]
+        wanted = plans = [ingested.plan(day, opened.settings, only, "backfill") for day in days]
         if not force:
             plans = guarded(opened.warehouse, partial(_left_to_do, opened, plans, bool(only)))
         done = Backfilled(up_to_date=sorted(set(days) - {plan.as_of for plan in plans}))
         if plans:
-            # A period that reads the earlier ones must wait until they are stored.
-            in_order = reads_earlier_runs(opened, plans[0])
-            at_once = 1 if in_order else periods_at_once(opened, ingested)
+            at_once = periods_at_once(opened, ingested)
             with open_workers(opened.settings.compute) as workers:
                 _run_periods(opened, plans, workers, ingest, at_once, done)
+        if done.up_to_date:
+            guarded(opened.warehouse, partial(_tell_of_older_records, opened, wanted))
         catalogue_task(project)
         table_artifact("backfill", "Periods", _outcomes(done))
         if done.runs or done.up_to_date:
@@ -113,6 +113,14 @@ def _left_to_do(project: Project, plans: list[Plan], named: bool) -> list[Plan]:
     return stale
 
 
+def _tell_of_older_records(project: Project, plans: list[Plan]) -> None:
+    for model, periods in with_older_record(project, plans).items():
+        warn(
+            f"{periods} period(s) keep the {model} of the earlier runs that were official when "
+            "they were stored. The last period's is up to date; `--force` redoes them all."
+        )
+
+
 def periods_at_once(project: Project, ingested: Ingested) -> int:
     """Return as many periods as fit the memory budget, and no more than keeps the workers busy."""
     registers = [file.batch for file in ingested.files if file.batch.dataset == "loans"]
@@ -136,10 +144,13 @@ def _run_periods(
     listener, lock, ended = progress.listener.get(), Lock(), []
     listener.advance("periods", 0)
     by_part = min(at_once, len(plans)) <= project.settings.compute.worker_count
+    # Periods start in order of date, so none waits for one that has no thread.
+    over = {plan.as_of: Event() for plan in plans}
 
     def run_period(plan: Plan) -> None:
+        before = [event for day, event in over.items() if day < plan.as_of]
         try:
-            work = partial(compute_and_store, project, plan, workers, ingest, by_part)
+            work = partial(compute_and_store, project, plan, workers, ingest, by_part, before)
             run = guarded(project.warehouse, work)
             done.runs.append(run)
             if run.failed_models:
@@ -149,6 +160,8 @@ def _run_periods(
                 )
         except PrudensError as error:
             done.failures[plan.as_of] = str(error)
+        finally:
+            over[plan.as_of].set()
         with lock:
             ended.append(plan.as_of)
             listener.advance("periods", len(ended) / len(plans))

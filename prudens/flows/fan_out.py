@@ -1,7 +1,10 @@
 """Running a staged run's steps as concurrent Prefect tasks, here or on Dask."""
 
+from collections.abc import Sequence
 from concurrent.futures import Future
+from functools import cache
 from pathlib import Path
+from threading import Event, Lock
 from typing import Any
 from uuid import UUID
 
@@ -10,7 +13,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from prudens.engine.faults import guarded
 from prudens.engine.gather import store_results
-from prudens.engine.plans import with_earlier_runs
+from prudens.engine.plans import readers_of_earlier_runs, with_earlier_runs
 from prudens.engine.project import Project
 from prudens.engine.stage import Phase, Stage, Step, staged
 from prudens.engine.steps import compute_model, run_step, step_graph
@@ -38,23 +41,39 @@ def store_task(folder: str, label: str) -> Run:
 
 
 def compute_and_store(
-    project: Project, plan: Plan, workers: Workers, ingest: UUID, by_part: bool = True
+    project: Project,
+    plan: Plan,
+    workers: Workers,
+    ingest: UUID,
+    by_part: bool = True,
+    before: Sequence[Event] = (),
 ) -> Run:
     """Compute a plan on the workers, and store it from this process. `ingest` is that task's id.
 
     Without `by_part` each model is one task, and the first to need a product computes it. That is
-    cheaper where many periods keep the workers busy.
+    cheaper where many periods keep the workers busy. `before` is set as each earlier period in
+    progress ends: only the models that read earlier runs wait for that.
     """
     prefix = f"{plan.as_of} " if plan.trigger == "backfill" else ""
-    with staged(project.warehouse, with_earlier_runs(project, plan)) as stage:
+    readers, pinning = readers_of_earlier_runs(project, plan), Lock()
+    with staged(project.warehouse, plan) as stage:
         graph = step_graph(stage, with_products=by_part)
         # For each product and model, the ids of its last tasks, once they have ended.
         ended: dict[Step, Future[list[UUID]]] = {step: Future() for step in graph}
+
+        @cache
+        def pin_earlier_runs() -> None:
+            for period in before:
+                period.wait()
+            stage.replan(with_earlier_runs(project, plan))
 
         def run_when_ready(step: Step) -> None:
             last = []
             try:
                 after = [task for other in graph[step] for task in ended[other].result()]
+                if step.phase != "product" and step.owner in readers:
+                    with pinning:
+                        pin_earlier_runs()
                 run = _run_by_part if by_part else _run_whole
                 last = run(stage, workers, prefix, step, after or [ingest])
             finally:

@@ -1,6 +1,6 @@
 """What a model declares about itself. Code is named in strings, and imported only when needed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -66,6 +66,9 @@ class ModelSpec:
     # The models whose tables it reads from the same run, and from the runs of earlier dates.
     after: Sequence[str] = ()
     earlier: Sequence[str] = ()
+    # Whether each run restates all that it draws from earlier ones. When those change, a backfill
+    # then redoes only its last period, unless the model is named.
+    restates: bool = False
     # Its `Steps`, the function that gives its `Headline`s, and its `View`, each as "module:name".
     steps: str
     headlines: str = ""
@@ -73,3 +76,7 @@ class ModelSpec:
     # A function of `Inputs` and the settings that yields notes. A run and `check` call it.
     checks: str = ""
     corrections: Sequence[Correction] = ()
+
+    def may_run_on(self, datasets: Collection[str]) -> bool:
+        """Tell whether these datasets could meet its needs."""
+        return not self.needs or any(set(names) <= set(datasets) for names in self.needs)

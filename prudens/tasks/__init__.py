@@ -6,8 +6,9 @@ from prudens.tasks.data.spec import SPEC as EVERY_RUN
 from prudens.tasks.merton.spec import SPEC as MERTON
 from prudens.tasks.stability.spec import SPEC as STABILITY
 from prudens.tasks.stress.spec import SPEC as STRESS
+from prudens.tasks.warning.spec import SPEC as WARNING
 
 __all__ = ["EVERY_RUN", "MODELS"]
 
 # In the order of the report.
-MODELS = (STABILITY, CREDIT, CONTAGION, MERTON, STRESS)
+MODELS = (STABILITY, CREDIT, CONTAGION, MERTON, STRESS, WARNING)

@@ -1,0 +1,1 @@
+"""Early warning: a ranking of banks from their balance sheets alone."""

@@ -121,6 +121,13 @@ RATES = Dataset(
     key=("date",),
 )
 
+MARKET_INDEX = Dataset(
+    "market_index",
+    "The daily level of a broad stock index.",
+    (_QUOTED, number("value", "Level of the index; 0 is no quote.", minimum=0)),
+    key=("date",),
+)
+
 ENTITIES = Dataset(
     "entities",
     "Who is who. A row with a `date` applies from that day; one without, to all dates.",
@@ -246,6 +253,7 @@ DATASETS = {
         EQUITY_PRICES,
         BALANCE_SHEETS,
         RATES,
+        MARKET_INDEX,
         ENTITIES,
         PLACEMENTS,
         INTERBANK_EXPOSURES,

@@ -6,7 +6,7 @@ from prudens.intake.faults import Fault, Refused
 from prudens.intake.formats.grid import Row
 from prudens.intake.source import Options
 from prudens.intake.values.marks import is_missing
-from prudens.schemas.datasets import RATES, Dataset
+from prudens.schemas.datasets import MARKET_INDEX, RATES, Dataset
 from prudens.schemas.names import fold
 from prudens.schemas.notes import Note
 
@@ -55,7 +55,7 @@ class Layout:
 
 def is_quoted(dataset: Dataset) -> bool:
     """Whether the dataset is a time series, with gaps as a matter of course."""
-    return dataset.wide is not None or dataset is RATES
+    return dataset.wide is not None or dataset in (RATES, MARKET_INDEX)
 
 
 def figures(dataset: Dataset) -> list[str]:

@@ -9,13 +9,13 @@ import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.models._arrays import Flags, Floats
-from prudens.models.merton.days import Days, latest, latest_published, pick, pick_days
+from prudens.models.merton.days import Days, latest, pick, pick_days
 from prudens.models.merton.debt import default_points, unit_mismatches
 from prudens.models.merton.history import Conventions, History, Status, merton_history
-from prudens.models.merton.quotes import Quotes, clean_quotes
+from prudens.models.merton.quotes import Quotes
 from prudens.schemas.notes import Note, listing
-from prudens.schemas.periods import months_before
 from prudens.tasks.merton import notes as reasons
+from prudens.tasks.merton.records import Records
 from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.shared.series import as_days, as_floats, years_before
 
@@ -75,50 +75,24 @@ class _Estimator:
         rates = context.data.frame("rates")
         self._rate_days, self._rates = as_days(rates["date"]), as_floats(rates["rate"])
 
-        sheets = context.data.frame("balance_sheets")
+        self._records = Records(context)
         short, long, assets, capital = (
-            as_floats(sheets[name])
+            as_floats(self._records.sheets[name])
             for name in ("short_term_debt", "long_term_debt", "total_assets", "capital")
         )
         weight = settings.long_term_debt_weight
         self._debts, self._split = default_points(short, long, assets, capital, weight)
-        self._dated, available = as_days(sheets["date"]), as_days(sheets["available_from"])
-        lagged = self._dated + np.timedelta64(settings.publication_lag_days, "D")
-        self._published = np.where(np.isnat(available), lagged, available)
-        self._sheets_of = sheets.groupby("entity").indices
-        self._calendar = np.union1d(
-            as_days(context.data.frame("equity_prices")["date"].drop_duplicates()), self._today
-        )
-        months = context.settings.max_snapshot_age_months
-        self._oldest = as_days([months_before(day, months) for day in self._calendar.tolist()])
 
     def estimate(self, entity: str, rows: pd.DataFrame) -> Listed:
-        price, given = as_floats(rows["price"]), as_floats(rows["market_cap"])
-        quoted, shares = as_days(rows["date"]), as_floats(rows["shares"])
-        # A count of shares stands until the next report, for as long as a balance sheet does.
-        counted = shares > 0
-        reported = latest(quoted[counted], quoted)
-        reported[
-            pick_days(quoted[counted], reported) < self._oldest[latest(self._calendar, quoted)]
-        ] = -1
-        value = np.where(
-            given > 0, given, price * np.where(shares == 0, 0, pick(shares[counted], reported))
-        )
-        quotes = clean_quotes(quoted, value, price, self._rules.max_age_days)
+        quotes = self._records.quotes(rows)
         days = np.union1d(quotes.days, self._today)
-
-        sheets = np.asarray(self._sheets_of.get(entity, []), np.int64)
-        sheets = sheets[~np.isnan(self._debts[sheets])]
-        sheet = np.append(sheets, -1)[
-            latest_published(self._dated[sheets], self._published[sheets], days)
-        ]
-        sheet[pick_days(self._dated, sheet) < self._oldest[latest(self._calendar, days)]] = -1
+        sheet = self._records.sheet_on(entity, days, ~np.isnan(self._debts))
         debt = pick(self._debts, sheet)
 
         first = int(np.searchsorted(days, self._start))
         listed = Listed(
             merton_history(quotes, days, debt, self._rates_on(days), first, self._rules),
-            balance_day=pick_days(self._dated, sheet)[-1],
+            balance_day=pick_days(self._records.dated, sheet)[-1],
             debt_is_split=bool(sheet[-1] >= 0 and self._split[sheet[-1]]),
             price_moved_on=pick_days(quotes.moved_on, latest(quotes.days, self._today))[0].item(),
             returns=(quotes.returns / np.sqrt(quotes.steps))[~np.isnan(quotes.returns)],

@@ -71,9 +71,6 @@ def _tested(t: Language, results: Results) -> Iterator[str]:
 
 
 def _counterparty_concerns(t: Language, results: Results) -> Iterator[Sign]:
-    placed: dict[str, float] = defaultdict(float)
-    for row in results.rows("counterparty_exposures"):
-        placed[row.entity] += row.exposure
     warned = {row.entity for row in results.rows("counterparty_exposures", pd=None)}
     for entity in warned:
         yield Sign(entity, 5 * GRAVE, t("no current PD"))
@@ -87,6 +84,14 @@ def _counterparty_concerns(t: Language, results: Results) -> Iterator[Sign]:
             before, now = t.percent(row.earlier_pd), t.percent(row.pd)
             reason = t("PD rose fast, {before} → {now}", before=before, now=now)
             yield Sign(row.entity, 2 * MINOR + row.pd, reason)
+    yield from placed_with(t, results, warned)
+
+
+def placed_with(t: Language, results: Results, warned: set[str]) -> Iterator[Sign]:
+    """Say how much is placed with each entity under warning, which also moves it up the list."""
+    placed: dict[str, float] = defaultdict(float)
+    for row in results.rows("counterparty_exposures"):
+        placed[row.entity] += row.exposure
     for entity in warned & placed.keys():
         amount = t.number(placed[entity])
         yield Sign(entity, GRAVE, t("placements with it: {amount}", amount=amount))

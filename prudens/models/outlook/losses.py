@@ -1,0 +1,210 @@
+"""The loss of a book of loans on each path of the cycle."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prudens.models._arrays import Floats, Ints
+from prudens.models._checks import checked_levels
+from prudens.models.creditrisk.borrowers import Keys
+from prudens.models.outlook.cycle import Cycle
+from prudens.models.outlook.moves import default_rates
+from prudens.models.outlook.severity import (
+    COVERS,
+    FLOOR,
+    SPREAD,
+    Severity,
+    above_floor,
+    on_covers,
+    uncovered,
+)
+
+# The borrowers of a book who are drawn one by one.
+_SINGLY = 100
+# A PD of a borrower's own takes the paths of the next of these, scaled down to it.
+_OWN_PDS = np.geomspace(1e-4, 1, 61)
+
+
+@dataclass(frozen=True)
+class Loans:
+    """A book's loans. Covers are what collateral is expected to fetch, over the balance."""
+
+    # The borrower's place in `Debtors`.
+    owner: Ints
+    balance: Floats
+    mortgage_cover: Floats
+    other_cover: Floats
+    # The LGD of the unsecured part.
+    lgd: Floats
+
+
+@dataclass(frozen=True)
+class Debtors:
+    """A book's borrowers. One `key` in two books is one borrower, who defaults in both at once."""
+
+    key: Keys
+    # Its place among the ratings, or -1 if it has a twelve-month `pd` of its own.
+    rating: Ints
+    pd: Floats
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """What befalls a book on each path, and its expected figures."""
+
+    loss: Floats
+    defaults: Floats
+    expected_loss: float
+    expected_defaults: float
+    expected_defaulted: float
+
+    def __add__(self, other: "Outcomes") -> "Outcomes":
+        return Outcomes(*(mine + vars(other)[name] for name, mine in vars(self).items()))
+
+    def tail(self, levels: ArrayLike) -> tuple[Floats, Floats, Floats]:
+        """Return VaR at each level, its standard error, and ES."""
+        wanted, loss = checked_levels(levels), np.sort(self.loss)
+        error = np.sqrt(wanted * (1 - wanted) / len(loss))
+        low, var, high = (
+            np.quantile(loss, (wanted + side * error).clip(0, 1), method="inverted_cdf")
+            for side in (-1, 0, 1)
+        )
+        beyond = np.array([(loss - each).clip(0).mean() for each in var])
+        return var, (high - low) / 2, var + beyond / (1 - wanted)
+
+
+@dataclass(frozen=True)
+class Year:
+    """The coming year on each path: what all books share.
+
+    `pds` are paths by ratings, `pressure` is the common hazard, and `severity` has one column.
+
+    >>> from prudens.models.outlook import cohort_history, forecast_cycle, forecast_severity
+    >>> cycle = forecast_cycle(cohort_history([10_000] * 20, [100] * 20, months=3))
+    >>> year = Year.of(cycle, forecast_severity(cycle))
+    >>> owner, ones = np.arange(1000), np.ones(1000)
+    >>> debtors = Debtors(owner.astype(np.uint64), rating=0 * owner, pd=0 * ones)
+    >>> book = year.outcomes(debtors, Loans(owner, ones, 0 * ones, 0 * ones, lgd=ones))
+    >>> round(book.expected_loss, -1)
+    40.0
+    """
+
+    pds: Floats
+    pressure: Floats
+    severity: Severity
+
+    @classmethod
+    def of(
+        cls, cycle: Cycle, severity: Severity, moves: ArrayLike | None = None, months: int = 3
+    ) -> "Year":
+        """Return the first four quarters of some paths. `default_rates` explains the moves."""
+        common = np.exp(cycle.common) * (np.arange(cycle.common.shape[1]) < 4)
+        pds = default_rates(cycle.hazards[:, :4], moves, months).sum(axis=1).clip(0, 1)
+        return cls(pds, common.sum(axis=1) / 4, severity.averaged(common))
+
+    def outcomes(self, debtors: Debtors, loans: Loans, seed: int = 0, name: int = 0) -> Outcomes:
+        """Draw a book's defaults and losses. Books of one system share a seed, and differ in name.
+
+        The largest borrowers are drawn singly. The number of the others who default is binomial,
+        and their losses are gamma, with the book's own mean and spread.
+        """
+        pds, column, scale = self._pds(debtors)
+        size, kinds = len(scale), pds.shape[1]
+        parts, mean_lgds = list(_parts(loans)), self._lgds.mean(axis=1)
+        owed = np.bincount(loans.owner, loans.balance, size)
+        exposure = np.bincount(loans.owner, sum(mean_lgds[at] * held for at, held in parts), size)
+        mean_pd = pds.mean(axis=0)[column] * scale
+        # The mean square of a borrower's loss in default.
+        square = exposure**2 + SPREAD * exposure * (owed - exposure)
+        large = np.sort(np.argpartition(-square, min(_SINGLY, size - 1))[:_SINGLY])
+        small = np.ones(size, bool)
+        small[large] = False
+        # The small borrowers of each kind are one group, and each large one is its own.
+        group, weight = column.copy(), scale * small
+        counts = np.bincount(column, weight, kinds)
+        group[large], weight[large] = kinds + np.arange(len(large)), 1.0
+        width, share = len(mean_lgds), weight[loans.owner]
+        row, cells = width * group[loans.owner], width * (kinds + len(large))
+        table = sum(np.bincount(row + at, share * held, cells) for at, held in parts)
+        if_default = np.reshape(table, (-1, width)) @ self._lgds
+        mean = (pds * if_default[:kinds].T).sum(axis=1)
+        expected = float(mean.mean())
+        loss, defaults = _small_losses(
+            mean, pds @ counts, mean_pd[small], exposure[small], square[small], [seed, name, 0]
+        )
+        loss = np.minimum(loss, owed[small].sum())
+        for borrower, amount in zip(large, if_default[kinds:], strict=True):
+            random = np.random.default_rng([seed, int(debtors.key[borrower]), 1])
+            chance = pds[:, column[borrower]] * scale[borrower]
+            fell = np.flatnonzero(random.random(len(loss)) < chance)
+            lgd = (amount[fell] / owed[borrower]).clip(1e-9, 1 - 1e-9)
+            loss[fell] += owed[borrower] * random.beta(*(1 / SPREAD - 1) * np.array([lgd, 1 - lgd]))
+            defaults[fell] += 1
+            expected += float(chance @ amount) / len(loss)
+        return Outcomes(loss, defaults, expected, float(mean_pd.sum()), float(mean_pd @ owed))
+
+    def _pds(self, debtors: Debtors) -> tuple[Floats, Ints, Floats]:
+        """Return paths by kinds of borrower, and each borrower's kind and share of its PD."""
+        own = debtors.rating < 0
+        if not own.any():
+            return self.pds, debtors.rating, np.ones(len(own))
+        node = np.searchsorted(_OWN_PDS[:-1], debtors.pd)
+        column = np.where(own, self.pds.shape[1] + node, debtors.rating)
+        scale = np.where(own, debtors.pd / _OWN_PDS[node], 1.0)
+        held = np.bincount(column, minlength=self._all_pds.shape[1]) > 0
+        return self._all_pds[:, held], (np.cumsum(held) - 1)[column], scale
+
+    @cached_property
+    def _all_pds(self) -> Floats:
+        """The ratings' PDs, then PDs that move with the cycle about means of `_OWN_PDS`."""
+        pressure = (self.pressure / self.pressure.mean())[:, None]
+        wanted = -np.log1p(-_OWN_PDS[:-1])
+        hazard = wanted.copy()
+        for _ in range(8):
+            hazard *= wanted / -np.log(np.exp(-pressure * hazard).mean(axis=0))
+        return np.hstack([self.pds, -np.expm1(-pressure * hazard), np.ones_like(pressure)])
+
+    @cached_property
+    def _lgds(self) -> Floats:
+        """What each part of a loan loses, as parts by paths. A loan is a sum of parts.
+
+        The first is the floor. The others go by intercept and slope, kind of collateral and cover.
+        """
+        state = self.severity
+        left = np.hstack([uncovered(fetch * COVERS) for fetch in (state.mortgages, state.other)])
+        above = (1 - FLOOR) * np.hstack([state.intercept * left, state.slope * left])
+        return np.ascontiguousarray(np.hstack([np.full_like(state.slope, FLOOR), above]).T)
+
+
+def _parts(loans: Loans) -> Iterator[tuple[Ints, Floats]]:
+    """Yield, for every loan, a place in `Year._lgds` and the balance that it has there."""
+    cover = loans.mortgage_cover + loans.other_cover
+    place, upper = on_covers(cover)
+    other = np.divide(loans.other_cover, cover, out=np.zeros(len(cover)), where=cover > 0)
+    own = above_floor(loans.lgd)
+    yield np.zeros_like(place), loans.balance
+    for (kind, share), (step, near) in product(
+        enumerate([1 - other, other]), enumerate([1 - upper, upper])
+    ):
+        if (held := loans.balance * share * near).any():
+            at = 1 + kind * len(COVERS) + place + step
+            yield at, held
+            yield at + 2 * len(COVERS), held * own
+
+
+def _small_losses(
+    mean: Floats, expected: Floats, pd: Floats, exposure: Floats, square: Floats, seed: list[int]
+) -> tuple[Floats, Floats]:
+    """Draw the loss and the defaults of many borrowers, given the means of both on each path."""
+    if not pd @ exposure > 0:
+        return np.zeros(len(mean)), np.zeros(len(mean))
+    random = np.random.default_rng(seed)
+    defaults = random.binomial(len(pd), (expected / len(pd)).clip(0, 1))
+    # The squared coefficient of variation of one default's loss.
+    spread = max(pd.sum() * (pd @ square) / (pd @ exposure) ** 2 - 1, 1e-9)
+    each = mean / np.maximum(expected, 1e-300)
+    return each * spread * random.standard_gamma(defaults / spread), defaults.astype(float)

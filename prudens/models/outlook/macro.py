@@ -1,0 +1,164 @@
+"""Macroeconomic series: their paths, and whether they help to forecast default rates.
+
+A series is a column of months that ends today, with NaN where it has no value. Its quarterly
+change is an autoregression, so that a fall which has begun goes on for a while.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from prudens.models._arrays import Floats
+from prudens.models.outlook._process import Process, Spans, whitened
+
+# A series whose last value is older than this says nothing of today.
+MOST_MONTHS_OLD = 12
+_LEAST_MONTHS = 24
+# Quarters that a prior counts for, against those of the series.
+_PRIOR_QUARTERS = 8
+_MOST_MOMENTUM = 0.8
+# A priori, a factor's usual yearly change moves the log hazard by about this.
+_SLOPE = 0.15
+# A factor is tested on forecasts made after this many months of cohorts, over this many at least.
+_TRAINING_MONTHS, _TESTING_MONTHS = 24, 48
+# Collateral prices: the least deviation of a quarter's shock, and its correlation with defaults.
+_PRICE_SHOCK, _PRICE_CORRELATION = 0.015, -0.5
+
+
+@dataclass(frozen=True)
+class Series:
+    """The known values of a series, and their months."""
+
+    months: Floats
+    values: Floats
+
+    @classmethod
+    def of(cls, column: Floats) -> "Series":
+        known = np.isfinite(column)
+        return cls(np.arange(1.0 - len(column), 1)[known], column[known])
+
+    @property
+    def usable(self) -> bool:
+        """Whether it is recent, two years long, and not flat."""
+        return bool(
+            len(self.months)
+            and self.months[-1] >= -MOST_MONTHS_OLD
+            and np.ptp(self.months) >= _LEAST_MONTHS
+            and self.changes(12).std() + np.abs(self.changes(12).mean()) > 0
+        )
+
+    def at(self, months: Floats) -> Floats:
+        return np.asarray(np.interp(months, self.months, self.values), float)
+
+    def changes(self, step: int = 3) -> Floats:
+        return np.diff(self.at(np.arange(self.months[-1], self.months[0] - 0.5, -step)[::-1]))
+
+    def until(self, month: float) -> "Series":
+        known = max(1, int(np.searchsorted(self.months, month, side="right")))
+        return Series(self.months[:known], self.values[:known])
+
+    def momentum(self, prior: float = 0.0) -> tuple[float, Floats]:
+        """Return the share of a quarter's change that repeats in the next, and the past shocks."""
+        changes = self.changes()
+        before, after = changes[:-1], changes[1:]
+        share = before @ after / (before @ before) if before.any() else prior
+        share += (prior - share) * _PRIOR_QUARTERS / (_PRIOR_QUARTERS + len(before))
+        share = float(np.clip(share, -_MOST_MOMENTUM, _MOST_MOMENTUM))
+        return share, after - share * before
+
+    def extended(self, shocks: Floats, months: Floats, prior: float = 0.0) -> Floats:
+        """Return its values in `months`, on paths that follow its last value by quarterly shocks."""
+        share, change = self.momentum(prior)[0], self.changes()[-1:].sum()
+        levels = [np.full(len(shocks), self.values[-1])]
+        for shock in shocks.T:
+            change = share * change + shock
+            levels.append(levels[-1] + change)
+        knots = self.months[-1] + 3.0 * np.arange(len(levels))
+        weights = np.array([np.interp(months, knots, unit) for unit in np.eye(len(knots))])
+        return np.where(months < knots[0], self.at(months), np.array(levels).T @ weights)
+
+
+def _middles(spans: Spans) -> Floats:
+    return (spans.start + 1 + spans.end) / 2
+
+
+def _scale(factor: Series) -> float:
+    return _SLOPE / float(np.sqrt(np.mean(factor.changes(12) ** 2)))
+
+
+def past_drivers(factors: list[Series], spans: Spans) -> Floats:
+    """Return spans by factors, each less its last value and scaled to its prior slope."""
+    columns = [(f.at(_middles(spans)) - f.values[-1]) * _scale(f) for f in factors]
+    return np.reshape(columns, (len(factors), len(spans.end))).T
+
+
+def factor_paths(
+    factors: list[Series], quarters: int, paths: int, random: np.random.Generator
+) -> Floats:
+    """Draw paths by quarters by factors, in the units of `past_drivers`, with correlated shocks."""
+    if not factors:
+        return np.zeros((paths, quarters, 0))
+    past = [factor.momentum()[1] for factor in factors]
+    # Shocks are aligned on the quarters in which they came, counted back from today.
+    ages = [round(-factor.months[-1] / 3) for factor in factors]
+    aligned = np.zeros((max(map(len, past)) + max(ages), len(factors)))
+    for column, (shocks, age) in enumerate(zip(past, ages, strict=True)):
+        aligned[age : age + len(shocks), column] = shocks[::-1] / (np.linalg.norm(shocks) or 1)
+    trust = len(aligned) / (len(aligned) + _PRIOR_QUARTERS)
+    correlation = trust * aligned.T @ aligned
+    np.fill_diagonal(correlation, 1)
+    oldest = max(ages)
+    normal = random.standard_normal((paths, oldest + quarters + 1, len(factors)))
+    normal = normal @ np.linalg.cholesky(correlation).T
+    columns = []
+    for column, (factor, shocks, age) in enumerate(zip(factors, past, ages, strict=True)):
+        drawn = normal[:, oldest - age :, column] * np.sqrt(np.mean(shocks**2))
+        values = factor.extended(drawn, _middles(Spans.ahead(quarters)))
+        columns.append((values - factor.values[-1]) * _scale(factor))
+    return np.stack(columns, axis=2)
+
+
+def forecast_gain(factor: Series, process: Process, spans: Spans, level: float) -> float | None:
+    """Return the share of the squared error of past one-year forecasts that a factor removes.
+
+    Each forecast knows only the cohorts and the factor up to its own date, and so must forecast the
+    factor too. With too few such forecasts, return None.
+    """
+    first = max(spans.start[0], factor.months[0]) + _TRAINING_MONTHS
+    origins = np.flatnonzero((spans.end >= first) & (spans.end <= spans.end[-1] - 12))
+    if (spans.end - spans.start)[origins].sum() < _TESTING_MONTHS:
+        return None
+    root = np.linalg.cholesky(process.covariance + np.diag(process.errors))
+    readings = process.readings - level
+    news, signal = whitened(root, readings), whitened(root, past_drivers([factor], spans)[:, 0])
+    slopes = np.cumsum(signal * news) / (1 + np.cumsum(signal**2))
+    without = with_factor = 0.0
+    for origin in origins:
+        today, known = spans.end[origin], slice(origin + 1)
+        year = (spans.end > today) & (spans.end <= today + 12)
+        if not year.any():
+            continue
+        foreseen = factor.until(today).extended(np.zeros((1, 8)), _middles(spans)[year])
+        weights = root[year, known].mean(axis=0)
+        miss = readings[year].mean() - weights @ news[known]
+        move = (foreseen.mean() - factor.values[-1]) * _scale(factor) - weights @ signal[known]
+        # A year of few defaults is a poor judge.
+        trust = 1 / (root[year, origin + 1 :].mean(axis=0) ** 2).sum()
+        without += trust * miss**2
+        with_factor += trust * (miss - slopes[origin] * move) ** 2
+    return 1 - with_factor / without if without > 1e-9 else None
+
+
+def price_paths(prices: Series, cycle: Floats, months: Floats, random: np.random.Generator) -> Floats:
+    """Draw the change in log `prices` from today to each of `months`, falling as `cycle` rises."""
+    late = int(np.ceil(-prices.months[-1] / 3))
+    quarters = late + int(np.ceil(months.max() / 3))
+    year = cycle[:, :4].mean(axis=1)
+    surprise = (year - year.mean()) / year.std()
+    normal = random.standard_normal((len(cycle), quarters))
+    normal[:, late : late + 4] *= (1 - _PRICE_CORRELATION**2) ** 0.5
+    normal[:, late : late + 4] += _PRICE_CORRELATION * surprise[:, None] / 2
+    past = prices.momentum(_MOST_MOMENTUM)[1]
+    deviation = max(_PRICE_SHOCK, float(np.sqrt(np.mean(past**2))))
+    values = prices.extended(deviation * normal, np.append(0.0, months), _MOST_MOMENTUM)
+    return values[:, 1:] - values[:, :1]

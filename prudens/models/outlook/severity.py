@@ -1,0 +1,186 @@
+"""Loss given default: never zero, higher in bad years, and higher with less collateral.
+
+    LGD = floor + (the loan's unsecured LGD - floor) x the share that collateral leaves uncovered
+
+Two unknowns drift through the years: how far unsecured LGDs are from the register's, and the share
+of its value that collateral fetches. Recorded losses tell both.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import gaussian_filter
+from scipy.special import ndtr, ndtri
+
+from prudens.models._arrays import Floats, Ints
+from prudens.models.outlook.cycle import Cycle
+from prudens.models.outlook.macro import Series, price_paths
+
+FLOOR = 0.05
+# Months from a default to the sale of its collateral.
+WORKOUT_MONTHS = 12
+# The deviation of the log of what one loan's collateral fetches.
+_SALE_SPREAD = 0.6
+# One loan's LGD has this share of the most variance that its mean allows.
+SPREAD = 0.25
+# Each pair is for the probit of unsecured LGD, and for the log of what collateral fetches.
+_IN_BAD_YEARS = np.array([0.2, -0.2])
+_YEARLY_DRIFT = np.array([0.15, 0.2])
+_PRIOR_SCALE = 0.4
+_STEP = 0.1
+_SHIFTS, _FETCHES = np.arange(-50, 41) * _STEP, np.arange(-35, 21) * _STEP
+# The deviation of a year's mean LGD from its level, however many loans there are.
+_YEARLY_NOISE = 0.04
+_MOST_YEARS = 10
+# The covers, collateral over balance, at which LGD is worked out. Others are interpolated.
+COVERS = np.append(0.0, np.geomspace(0.05, 50, 35))
+
+
+def uncovered(cover: Floats) -> Floats:
+    """Return the mean share of a balance left unpaid by collateral that fetches `cover` of it."""
+    distance = np.log(np.maximum(cover, 1e-300)) / _SALE_SPREAD + _SALE_SPREAD / 2
+    return np.asarray(ndtr(_SALE_SPREAD - distance) - cover * ndtr(-distance))
+
+
+def on_covers(cover: Floats) -> tuple[Ints, Floats]:
+    """Return each cover's lower place in `COVERS`, and the weight of the next."""
+    place = np.interp(cover, COVERS, np.arange(len(COVERS))).clip(max=len(COVERS) - 1 - 1e-9)
+    lower = place.astype(np.int64)
+    return lower, place - lower
+
+
+def above_floor(lgd: Floats) -> Floats:
+    """Return LGDs on a scale from 0 at the floor to 1."""
+    return (lgd - FLOOR).clip(0) / (1 - FLOOR)
+
+
+def _line(usual: float, shift: Floats) -> tuple[Floats, Floats]:
+    """Return the intercept and slope that move LGDs within 0 to 1, and their mean by a probit."""
+    mean = np.clip(above_floor(np.array(usual)), 0.01, 0.99)
+    moved = ndtr(ndtri(mean) + shift)
+    intercept = ((moved - mean) / (1 - mean)).clip(0)
+    return intercept, np.minimum(moved / mean, 1 - intercept)
+
+
+@dataclass(frozen=True)
+class Resolved:
+    """Resolved defaults, singly or in totals."""
+
+    # Months of resolution, with today as 0.
+    months: Floats
+    defaulted: Floats
+    loss: Floats
+    # What was to be recovered from collateral at default, over the balance; NaN if unknown.
+    cover: Floats
+    # How many loans each row stands for.
+    loans: Floats
+
+
+@dataclass(frozen=True)
+class Mix:
+    """The register's loans, as they stand in for a resolved one in what it does not say."""
+
+    # The mean LGD of an unsecured balance.
+    lgd: float = 1.0
+    # The share of the balance at each of `COVERS`; by default, all unsecured.
+    covers: tuple[float, ...] = (1.0,) + (0.0,) * (len(COVERS) - 1)
+    # The share of the collateral that is mortgages.
+    mortgages: float = 1.0
+
+
+@dataclass(frozen=True)
+class Severity:
+    """The state of recoveries for loans that default, as paths by quarters."""
+
+    # A loan's unsecured LGD, as `above_floor` has it, becomes `intercept` + `slope` x that.
+    intercept: Floats
+    slope: Floats
+    # What each kind of collateral fetches, as a multiple of what is expected of it today.
+    mortgages: Floats
+    other: Floats
+
+    def lgd(self, cover: float = 0.0, unsecured: float = 1.0) -> Floats:
+        """Return the LGD of a loan whose mortgages are expected to cover a share of it."""
+        own = self.intercept + self.slope * above_floor(np.array(unsecured))
+        return FLOOR + (1 - FLOOR) * own * uncovered(cover * self.mortgages)
+
+    def averaged(self, weights: Floats) -> "Severity":
+        """Return one state a path: the mean of its quarters, weighted by their defaults."""
+        shares = weights / weights.sum(axis=1, keepdims=True)
+        fields = self.intercept, self.slope, self.mortgages, self.other
+        return Severity(*((field * shares).sum(axis=1, keepdims=True) for field in fields))
+
+
+def forecast_severity(
+    cycle: Cycle,
+    mix: Mix | None = None,
+    resolved: Resolved | None = None,
+    prices: ArrayLike | None = None,
+    seed: int = 0,
+) -> Severity:
+    """Draw the state of recoveries along the paths of a cycle.
+
+    `prices` is a monthly index of mortgage collateral that ends today, with NaN where it has no
+    value. Without one, prices have no trend, but still fall in bad years.
+
+    >>> from prudens.models.outlook import cohort_history, forecast_cycle
+    >>> severity = forecast_severity(forecast_cycle(cohort_history([1000] * 8, [10] * 8, 3)))
+    >>> [round(float(severity.lgd(0.8 / ltv).mean()), 1) for ltv in (0.3, 0.8, 1.5)]
+    [0.1, 0.3, 0.5]
+    """
+    mix, random = mix or Mix(), np.random.default_rng(seed)
+    index = Series.of(np.zeros(25) if prices is None else np.log(np.array(prices, float)))
+    paths, quarters = cycle.common.shape
+    sold = 3.0 * np.arange(quarters) + 2 + WORKOUT_MONTHS
+    price = price_paths(index, cycle.common, sold, random)
+    # The last recorded losses are of defaults about two years before those to come.
+    state = random.standard_normal((paths, 2)) * _YEARLY_DRIFT * 2**0.5
+    if resolved is not None and len(resolved.months):
+        belief = _belief(resolved, mix, cycle, index).ravel()
+        pick = np.searchsorted(np.cumsum(belief)[:-1], random.random(paths))
+        state += np.column_stack([_SHIFTS[pick // len(_FETCHES)], _FETCHES[pick % len(_FETCHES)]])
+    moved = state[:, None] + (cycle.common - cycle.usual)[:, :, None] * _IN_BAD_YEARS
+    fetch = moved[:, :, 1]
+    return Severity(*_line(mix.lgd, moved[:, :, 0]), np.exp(fetch + price), np.exp(fetch))
+
+
+def _belief(resolved: Resolved, mix: Mix, cycle: Cycle, prices: Series) -> Floats:
+    """Return the probabilities of `_SHIFTS` by `_FETCHES` today, filtering year by year."""
+    # Heavy tails: what the register says stands until losses speak, and then gives way.
+    belief = np.outer(*((1 + (g / _PRIOR_SCALE) ** 2 / 2) ** -1.5 for g in (_SHIFTS, _FETCHES)))
+    fell = resolved.months - WORKOUT_MONTHS
+    rise = np.exp(prices.at(resolved.months) - prices.at(fell))
+    cover = resolved.cover * (1 + mix.mortgages * (rise - 1))
+    age, strain = (-resolved.months // 12).astype(int), cycle.strain(fell)
+    # Unsecured loans tell one unknown and secured ones the other, so they are not summed.
+    kind = np.where(np.isnan(cover), 0, 1 + np.digitize(cover, [1e-9, 1.0]))
+    for year in range(min(age.max(), age.min() + _MOST_YEARS - 1), -1, -1):
+        if year < age.max():
+            belief = gaussian_filter(belief, _YEARLY_DRIFT / _STEP, mode="reflect")
+        for each in np.unique(kind[age == year]):
+            rows = (age == year) & (kind == each)
+            total = resolved.defaulted[rows].sum()
+            shares = resolved.defaulted[rows] / total
+            covers = cover_shares(cover[rows], shares) if each else np.array(mix.covers)
+            shift, fetch = shares @ strain[rows] * _IN_BAD_YEARS
+            if not each:
+                fetch += np.log1p(mix.mortgages * (shares @ rise[rows] - 1))
+            intercept, slope = _line(mix.lgd, _SHIFTS + shift)
+            left = uncovered(np.outer(np.exp(_FETCHES + fetch), COVERS)) @ covers
+            lgd = FLOOR + (1 - FLOOR) * np.outer(
+                intercept + slope * above_floor(np.array(mix.lgd)), left
+            )
+            seen = np.clip(resolved.loss[rows].sum() / total, 0, 1)
+            variance = _YEARLY_NOISE**2 + 0.3**2 * (shares**2 / resolved.loans[rows]).sum()
+            belief = belief * np.exp(-((lgd - seen) ** 2) / (2 * variance)) + 1e-300
+            belief /= belief.sum()
+    return np.asarray(belief / belief.sum())
+
+
+def cover_shares(cover: Floats, weights: Floats) -> Floats:
+    """Return the weights of some loans, shared among `COVERS`."""
+    place, upper = on_covers(cover)
+    places = np.append(place, place + 1)
+    shared = np.bincount(places, np.append(weights * (1 - upper), weights * upper), len(COVERS))
+    return shared.astype(float)

@@ -66,6 +66,8 @@ class View:
     # Why banks need attention, besides breaches; and counterparties, if the model watches them.
     concerns: Callable[[Language, Results], Iterable[Sign]] = _nothing
     counterparty_concerns: Callable[[Language, Results], Iterable[Sign]] | None = None
+    # Sentences for the head of the first page, on why figures should not be relied on.
+    cautions: Callable[[Language, Results], Iterable[str]] = _nothing
     # Sentences on what its figures suppose. Its settings are listed in any case.
     assumptions: Callable[[Language, Results], Iterable[str]] = _nothing
     # A phrase for each limit that it tested, and a sentence on each that it could not.

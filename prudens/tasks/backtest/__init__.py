@@ -1,0 +1,1 @@
+"""Backtests: earlier official forecasts, beside what has since happened."""

@@ -1,0 +1,48 @@
+"""The backtest's one step: score every earlier forecast whose horizon has passed."""
+
+from collections import defaultdict
+
+from prudens.engine.context import Context, Steps
+from prudens.schemas.errors import PrudensError
+from prudens.tasks.backtest import notes as reasons
+from prudens.tasks.backtest.headlines import counts_as_failing
+from prudens.tasks.backtest.losses import score_losses
+from prudens.tasks.backtest.rankings import score_rankings
+from prudens.tasks.backtest.rates import score_rates
+from prudens.tasks.backtest.tables import BACKTEST_RECORD, BACKTESTS
+from prudens.tasks.backtest.verdicts import Check, record
+from prudens.tasks.credit.spec import CALIBRATION
+
+
+def _start(context: Context) -> None:
+    checks = _score_loans(context)
+    if context.data.has("events"):
+        checks += score_rankings(context)
+    elif context.data.has("balance_sheets"):
+        context.note(reasons.NO_EVENTS.note("events"))
+    context.write(BACKTESTS, checks)
+    series: dict[tuple[str, ...], list[Check]] = defaultdict(list)
+    for check in checks:
+        if "forecast" in check:
+            series[check["model"], check["measure"], check["subject"]].append(check)
+    context.write(BACKTEST_RECORD, [record(each) for each in series.values()])
+    records = context.read(BACKTEST_RECORD).fillna({"subject": ""}).itertuples()
+    failing = sorted({str(row.model) for row in records if counts_as_failing(row)})
+    context.note(*map(reasons.FAILING.note, failing))
+
+
+def _score_loans(context: Context) -> list[Check]:
+    if not (context.data.has("loans") or context.data.has("default_history")):
+        return []
+    try:
+        calibration = context.use(CALIBRATION)
+    except PrudensError as error:
+        # The rankings can still be scored.
+        context.note(reasons.NO_COHORTS.note("loans", cause=str(error)))
+        return []
+    checks = list(score_losses(context, calibration))
+    followed = {each["forecast_date"] for each in checks if each["measure"] == "default_rate"}
+    return [*checks, *score_rates(context, calibration, followed)]
+
+
+STEPS = Steps(_start)

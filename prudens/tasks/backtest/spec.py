@@ -1,0 +1,24 @@
+"""The declaration of the backtest model."""
+
+from prudens.schemas.spec import ModelSpec
+from prudens.schemas.translations import translatable
+from prudens.tasks.backtest.settings import BacktestSettings
+from prudens.tasks.backtest.tables import TABLES
+from prudens.tasks.credit.spec import CALIBRATION
+
+SPEC = ModelSpec(
+    name="backtest",
+    title=translatable("How the forecasts have done"),
+    question="Did earlier forecasts come true, and did they beat a naive rule?",
+    settings=BacktestSettings,
+    tables=TABLES,
+    notes=["prudens.tasks.backtest.notes"],
+    needs=[["events"], ["loans"], ["default_history"]],
+    optional_datasets=["loan_losses", "balance_sheets"],
+    uses=[CALIBRATION],
+    earlier=["credit", "outlook", "merton", "market", "warning"],
+    restates=True,
+    steps="prudens.tasks.backtest.compute:STEPS",
+    headlines="prudens.tasks.backtest.headlines:headlines",
+    view="prudens.tasks.backtest.view:VIEW",
+)

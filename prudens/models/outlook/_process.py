@@ -88,7 +88,7 @@ class Process:
     ) -> None:
         ahead, seen = Spans.ahead(quarters), len(defaults)
         drivers = np.zeros((seen, 0)) if drivers is None else drivers
-        self._prior, self._seen, self._drivers = prior, seen, drivers
+        self.prior, self._seen, self._drivers = prior, seen, drivers
         self._years = float((past.end - past.start).sum() / 12)
         self._shapes, self._noise = _covariances(
             Spans(np.append(past.start, ahead.start), np.append(past.end, ahead.end))
@@ -115,8 +115,8 @@ class Process:
 
     def smoothed(self) -> tuple[Floats, Floats]:
         """Return the mean and variance of the log hazard in each past span."""
-        mean, variance = _smooth(self.covariance, self.readings - self._prior.level, self.errors)
-        return mean + self._prior.level, variance
+        mean, variance = _smooth(self.covariance, self.readings - self.prior.level, self.errors)
+        return mean + self.prior.level, variance
 
     def draw(self, drivers: Floats, random: np.random.Generator) -> Floats:
         """Draw the log hazard, paths by quarters, given paths by quarters by drivers."""
@@ -131,11 +131,11 @@ class Process:
         # Calm years are no promise: the pace may be drawn afresh, the likelier the fewer they are.
         afresh = random.random(paths) < _PRIOR_YEARS / (_PRIOR_YEARS + self._years)
         pace = np.exp(_PACE_SPREAD * random.standard_normal(paths))
-        extra = self._prior.pace * np.sqrt(afresh * (pace**2 - paces[pick] ** 2).clip(0))
+        extra = self.prior.pace * np.sqrt(afresh * (pace**2 - paces[pick] ** 2).clip(0))
         # A random walk whose yearly means differ by a deviation of 1.
         walk = np.cumsum(random.standard_normal((paths, quarters)), axis=1) * (3 / 8) ** 0.5
         moved = np.einsum("pqd,pd->pq", drivers, drawn[:, quarters:])
-        return np.asarray(self._prior.level + drawn[:, :quarters] + extra[:, None] * walk + moved)
+        return np.asarray(self.prior.level + drawn[:, :quarters] + extra[:, None] * walk + moved)
 
     def _joint(self, shape: int, pace: float, noise: float) -> Floats:
         """Return the prior covariance of the past spans, the coming quarters and the slopes."""
@@ -145,7 +145,7 @@ class Process:
             [self._drivers, np.zeros((spans - self._seen, slopes)), np.eye(slopes)]
         )
         joint = loadings @ loadings.T
-        joint[:spans, :spans] += self._prior.pace**2 * moving + self._prior.level_deviation**2
+        joint[:spans, :spans] += self.prior.pace**2 * moving + self.prior.level_deviation**2
         return joint
 
     def _condition(self, joint: Floats) -> tuple[float, Floats, Floats]:
@@ -153,7 +153,7 @@ class Process:
         seen = self._seen
         joint[range(seen), range(seen)] += self.errors
         root = np.linalg.cholesky(joint)
-        news = whitened(root[:seen, :seen], self.readings - self._prior.level)
+        news = whitened(root[:seen, :seen], self.readings - self.prior.level)
         evidence = -np.log(np.diag(root)[:seen]).sum() - news @ news / 2
         return evidence, root[seen:, :seen] @ news, root[seen:, seen:] @ root[seen:, seen:].T
 
@@ -165,17 +165,17 @@ class Process:
         """
         covariance = self._joint(1, 1.0, _NOISES[2])[: self._seen, : self._seen]
         precision = defaults + 0.5 / max(self._seen, 1)
-        shift = precision * (np.log(precision / exposure) - self._prior.level)
+        shift = precision * (np.log(precision / exposure) - self.prior.level)
         for _ in range(_ROUNDS):
             mean, variance = _smooth(covariance, shift / precision, 1 / precision)
-            expected = exposure * np.exp(self._prior.level + mean + variance / 2)
+            expected = exposure * np.exp(self.prior.level + mean + variance / 2)
             move = np.abs(np.log(expected / precision)).max(initial=0)
             # Half steps, since whole ones swing where counts are few.
             precision = (precision + expected) / 2
             shift = (shift + expected * mean + defaults - expected) / 2
             if move < 1e-3:
                 break
-        return shift / precision + self._prior.level, 1 / precision
+        return shift / precision + self.prior.level, 1 / precision
 
 
 def whitened(root: Floats, values: Floats) -> Floats:

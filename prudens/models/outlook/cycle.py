@@ -54,6 +54,7 @@ def forecast_cycle(
     history: History,
     factors: ArrayLike | None = None,
     *,
+    directions: ArrayLike = 0,
     quarters: int = 4,
     paths: int = 20_000,
     seed: int = 0,
@@ -63,6 +64,7 @@ def forecast_cycle(
     A rating's log hazard is a common cycle, times the rating's response to it, plus a slow drift
     of its own. `factors` are months by series, ending today, with NaN where there is no value.
     Those that would have cut the squared error of past forecasts by a fifth move the cycle.
+    `directions` are 1 for a series that can only raise risk as it rises, and -1 as it falls.
 
     >>> from prudens.models.outlook import cohort_history
     >>> history = cohort_history([10_000] * 12, [50] * 8 + [70, 90, 120, 150], months=3)
@@ -79,8 +81,8 @@ def forecast_cycle(
     process = Process(spans, defaults, exposure, quarters, prior)
     offered = [] if factors is None else [Series.of(f) for f in np.array(factors, float).T]
     gains = [
-        forecast_gain(factor, process, spans, prior.level) if factor.usable and len(defaults) else None
-        for factor in offered
+        forecast_gain(factor, sign, process, spans) if factor.usable and len(defaults) else None
+        for factor, sign in zip(offered, np.broadcast_to(directions, len(offered)), strict=True)
     ]
     scores = np.array([gain or 0.0 for gain in gains])
     used = np.zeros(len(offered), bool)

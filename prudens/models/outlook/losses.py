@@ -56,6 +56,8 @@ class Debtors:
 class Outcomes:
     """What befalls a book on each path, and its expected figures."""
 
+    borrowers: int
+    balance: float
     loss: Floats
     defaults: Floats
     expected_loss: float
@@ -98,12 +100,10 @@ class Year:
     severity: Severity
 
     @classmethod
-    def of(
-        cls, cycle: Cycle, severity: Severity, moves: ArrayLike | None = None, months: int = 3
-    ) -> "Year":
-        """Return the first four quarters of some paths. `default_rates` explains the moves."""
+    def of(cls, cycle: Cycle, severity: Severity, pds: Floats | None = None) -> "Year":
+        """Return the first four quarters of some paths. By default nobody migrates or repays."""
         common = np.exp(cycle.common) * (np.arange(cycle.common.shape[1]) < 4)
-        pds = default_rates(cycle.hazards[:, :4], moves, months).sum(axis=1).clip(0, 1)
+        pds = default_rates(cycle.hazards[:, :4]).sum(axis=1) if pds is None else pds
         return cls(pds, common.sum(axis=1) / 4, severity.averaged(common))
 
     def outcomes(self, debtors: Debtors, loans: Loans, seed: int = 0, name: int = 0) -> Outcomes:
@@ -145,7 +145,8 @@ class Year:
             loss[fell] += owed[borrower] * random.beta(*(1 / SPREAD - 1) * np.array([lgd, 1 - lgd]))
             defaults[fell] += 1
             expected += float(chance @ amount) / len(loss)
-        return Outcomes(loss, defaults, expected, float(mean_pd.sum()), float(mean_pd @ owed))
+        means = expected, float(mean_pd.sum()), float(mean_pd @ owed)
+        return Outcomes(size, float(owed.sum()), loss, defaults, *means)
 
     def _pds(self, debtors: Debtors) -> tuple[Floats, Ints, Floats]:
         """Return paths by kinds of borrower, and each borrower's kind and share of its PD."""

@@ -118,20 +118,24 @@ def factor_paths(
     return np.stack(columns, axis=2)
 
 
-def forecast_gain(factor: Series, process: Process, spans: Spans, level: float) -> float | None:
+def forecast_gain(factor: Series, direction: float, process: Process, spans: Spans) -> float | None:
     """Return the share of the squared error of past one-year forecasts that a factor removes.
 
     Each forecast knows only the cohorts and the factor up to its own date, and so must forecast the
-    factor too. With too few such forecasts, return None.
+    factor too. A slope against the `direction`, 1, -1 or 0 for either, counts as none. With too few
+    such forecasts, return None.
     """
     first = max(spans.start[0], factor.months[0]) + _TRAINING_MONTHS
     origins = np.flatnonzero((spans.end >= first) & (spans.end <= spans.end[-1] - 12))
     if (spans.end - spans.start)[origins].sum() < _TESTING_MONTHS:
         return None
     root = np.linalg.cholesky(process.covariance + np.diag(process.errors))
-    readings = process.readings - level
+    readings = process.readings - process.prior.level
     news, signal = whitened(root, readings), whitened(root, past_drivers([factor], spans)[:, 0])
     slopes = np.cumsum(signal * news) / (1 + np.cumsum(signal**2))
+    if slopes[-1] * direction < 0:
+        return 0.0
+    slopes[slopes * direction < 0] = 0
     without = with_factor = 0.0
     for origin in origins:
         today, known = spans.end[origin], slice(origin + 1)
@@ -149,7 +153,9 @@ def forecast_gain(factor: Series, process: Process, spans: Spans, level: float) 
     return 1 - with_factor / without if without > 1e-9 else None
 
 
-def price_paths(prices: Series, cycle: Floats, months: Floats, random: np.random.Generator) -> Floats:
+def price_paths(
+    prices: Series, cycle: Floats, months: Floats, random: np.random.Generator
+) -> Floats:
     """Draw the change in log `prices` from today to each of `months`, falling as `cycle` rises."""
     late = int(np.ceil(-prices.months[-1] / 3))
     quarters = late + int(np.ceil(months.max() / 3))

@@ -1,0 +1,141 @@
+"""The cohorts, macroeconomic series and recorded losses, as the mathematics takes them."""
+
+import re
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from prudens.engine.context import Context
+from prudens.models._arrays import Floats
+from prudens.models.outlook import History, Mix, Resolved, cohort_history
+from prudens.models.outlook.macro import Series
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.names import fold, suggestion
+from prudens.tasks.credit.calibration import Calibration
+from prudens.tasks.credit.settings import CreditSettings
+from prudens.tasks.outlook import notes as reasons
+from prudens.tasks.outlook.moves import Moves
+from prudens.tasks.outlook.settings import HORIZON_MONTHS, OutlookSettings
+
+# Matched against a name without its case, accents or spaces, the likeliest first.
+_PROPERTY = (
+    "collateral|garantia",
+    "hous(e(?!hold)|ing)|home|hpi|residen|dwelling|vivienda|^ipv",
+    "propert|real.?estate|^cre[^a-z]|inm(ueble|obiliari)|imo(ve|biliari)",
+)
+_PRICE = re.compile("price|preci|preco|hpi|ipv|ind(ex|ice)|val(ue|or)")
+_NO_INDEX = re.compile("growth|change|yoy|return|infla|varia|crec|ratio|rent|income|start|sales")
+
+
+def _months(day: date, as_of: date) -> int:
+    return 12 * (day.year - as_of.year) + day.month - as_of.month
+
+
+def load_history(context: Context, calibration: Calibration, moves: Moves | None) -> History:
+    """Return the cohorts of `credit`, and the register's latest, whose cures are not yet known."""
+    calendar, cohorts = calibration.calendar, calibration.ratings
+    if cohorts is None:
+        context.note(reasons.NO_COHORTS.note("outlook"))
+        return cohort_history(np.zeros((0, 0)), np.zeros((0, 0)), calendar.months)
+    loans, defaults = (
+        cohorts.rows.pivot(index="period", columns="name", values=column).fillna(0).astype(float)
+        for column in ("loans", "defaults")
+    )
+    if moves and moves.calendar == calendar and (last := max(moves.counts)) > loans.index[-1]:
+        places = [moves.ratings.index(name) for name in cohorts.names]
+        rates, held = (defaults / loans).fillna(0), moves.counts[last][places]
+        if known := [
+            (rates.loc[p], c[places]) for p, c in moves.counts.items() if p in rates.index
+        ]:
+            confirmed = sum(rate.to_numpy() @ counts.sum(axis=1) for rate, counts in known)
+            ratio = (confirmed + 1) / (sum(counts[:, -2].sum() for _, counts in known) + 1)
+            loans.loc[last] = held.sum(axis=1)
+            defaults.loc[last] = np.minimum(ratio * held[:, -2], held.sum(axis=1))
+            context.note(reasons.LATEST_COHORT.note("outlook", day=calendar.end(last), ratio=ratio))
+    days = [min(calendar.end(period), context.as_of) for period in loans.index]
+    ends = [
+        (day - context.as_of).days * 12 / 365.25
+        if calendar.in_days
+        else _months(day, context.as_of)
+        for day in days
+    ]
+    if -ends[-1] >= max(HORIZON_MONTHS, 2 * calendar.months):
+        context.note(reasons.OLD_COHORTS.note("outlook", day=days[-1]))
+    return cohort_history(loans, defaults, calendar.months, ends)
+
+
+def monthly_series(context: Context) -> pd.DataFrame:
+    """Return each series' mean in each month up to today's, with NaN where it has none."""
+    rows = context.data.frame("macro_factors")
+    rows = rows.assign(month=[_months(day, context.as_of) for day in rows["date"]])
+    table = rows.pivot_table(index="month", columns="factor", values="value")
+    return table.reindex(range(min(table.index, default=0), 1))
+
+
+def factor_series(context: Context, series: pd.DataFrame, period_months: float) -> pd.DataFrame:
+    """Return the candidates of `credit`, with its lags and differences turned into months."""
+    settings, factors = context.section(CreditSettings), {}
+    for name in sorted(settings.factors or {*series.columns, *settings.series}):
+        if (source := settings.series.get(name, name)) not in series:
+            continue
+        values = series[source].interpolate(limit_area="inside")
+        if periods := settings.log_differences.get(name):
+            logs = pd.Series(np.log(values.where(values > 0)))
+            values = logs.diff(max(1, round(periods * period_months)))
+        factors[name] = values.shift(round(settings.lags.get(name, 0) * period_months))
+    return pd.DataFrame(factors, series.index)
+
+
+def price_series(context: Context, series: pd.DataFrame) -> str | None:
+    """Return the name of the series that mortgage collateral follows, if one can be used."""
+    name, names = context.section(OutlookSettings).collateral_prices, list(series.columns)
+    if name and name not in names:
+        raise PrudensError(
+            f"outlook.collateral_prices names '{name}', which is not in macro_factors by "
+            f"{context.as_of}. Add the series, or remove the setting. {suggestion(name, names)}".strip()
+        )
+    indexes = [n for n in names if _PRICE.search(fold(n)) and not _NO_INDEX.search(fold(n))]
+    likely = [n for kind in _PROPERTY for n in indexes if re.search(kind, fold(n))]
+    for each in (offered := likely if name is None else [name] if name else []):
+        if series[each].min() > 0 and Series.of(series[each].to_numpy(float)).usable:
+            context.note(reasons.PRICES_USED.note("outlook", name=each))
+            return str(each)
+    context.note(
+        reasons.PRICES_UNUSABLE.note("outlook", name=offered[0])
+        if offered
+        else reasons.NO_PRICES.note("outlook")
+    )
+    return None
+
+
+def load_resolved(context: Context, mix: Mix, mean_balance: float) -> Resolved | None:
+    """Return the recorded losses of the sectors that count. A large row stands for many loans."""
+    settings, rows = context.section(CreditSettings), context.data.frame("loan_losses")
+    rows = rows[rows["defaulted"] > 0]
+    if settings.sectors:
+        rows = rows[rows["sector"].isin(settings.sectors) | rows["sector"].isna()]
+    if (odd := rows["loss"].abs() > 2 * rows["defaulted"]).any():
+        context.note(reasons.LOSSES_ODD.note("loan_losses", rows=odd.sum()))
+    if (rows := rows[~odd]).empty:
+        context.note(reasons.NO_LOSSES.note("outlook"))
+        return None
+    defaulted, loss, collateral = (
+        rows[column].to_numpy(float, na_value=np.nan)
+        for column in ("defaulted", "loss", "collateral")
+    )
+    day, lgd = rows["date"].max(), loss.sum() / defaulted.sum()
+    context.note(reasons.LOSSES_USED.note("outlook", rows=len(rows), day=day, lgd=lgd))
+    # The register's collateral is net of `mortgage_share`, so this must be too.
+    share = settings.mortgage_share
+    cover: Floats = (
+        collateral / defaulted * share / (mix.mortgages + share * (1 - mix.mortgages) or 1)
+    )
+    if np.isclose(mix.covers[0], 1):
+        # Today's loans show no collateral, so what it recovered must count as theirs.
+        cover[:] = np.nan
+    dates = rows["date"].dt
+    months = 12 * (dates.year - context.as_of.year) + dates.month - context.as_of.month
+    return Resolved(
+        months.to_numpy(float), defaulted, loss, cover, np.maximum(1, defaulted / mean_balance)
+    )

@@ -1,0 +1,172 @@
+"""Borrowers' moves between ratings, into default and out of debt, counted from the register."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from prudens.engine.context import Context
+from prudens.models._arrays import Floats
+from prudens.models.outlook import cohort_matrix, migration
+from prudens.models.outlook.moves import over
+from prudens.schemas.datasets import LOANS
+from prudens.schemas.notes import listing
+from prudens.schemas.periods import months_before
+from prudens.schemas.sql import key_sql
+from prudens.tasks.credit.calendar import Calendar
+from prudens.tasks.credit.calibration import Calibration
+from prudens.tasks.credit.counting import Pair, status_snapshots
+from prudens.tasks.credit.register import Register
+from prudens.tasks.credit.settings import CreditSettings
+from prudens.tasks.outlook import notes as reasons
+from prudens.tasks.outlook import tables
+from prudens.tasks.outlook.books import one_in
+from prudens.tasks.outlook.settings import HORIZON_MONTHS
+from prudens.tasks.shared.register import status_sql
+from prudens.warehouse.layers import Snapshot, snapshots_sql
+
+# Moves are counted over a year, and further back, up to these months, until there are enough.
+_MOST_MONTHS, _ENOUGH = 60, 100_000
+# If more than this share of at least so many borrowers go in one period, they have not repaid.
+_MOST_GONE, _SEVERAL = 0.8, 10
+
+
+@dataclass(frozen=True)
+class Moves:
+    """By period, counts of moves among `ratings`, and then default and repayment."""
+
+    calendar: Calendar
+    # From the safest: the riskless ones, those with cohorts, and those with none.
+    ratings: list[str]
+    riskless: int
+    counts: dict[int, Floats]
+
+    @property
+    def total(self) -> Floats:
+        return np.asarray(np.sum(list(self.counts.values()), axis=0))
+
+    def of_survivors(self, names: list[str], months: int) -> Floats:
+        """Return the moves among some ratings, in `months`, of borrowers who do not default.
+
+        Repayment follows the cycle, so its rate is the last year's. Whoever moves to a rating with
+        no cohorts keeps the risk that it had.
+        """
+        first = max(self.counts) - HORIZON_MONTHS / self.calendar.months
+        recent = np.sum([each for period, each in self.counts.items() if period > first], axis=0)
+        recent[:, -2], total = 0, self.total
+        repaid = cohort_matrix(recent)[:, -1]
+        total[:, -2:] = 0
+        matrix = cohort_matrix(total) * (1 - repaid[:, None])
+        matrix[:, -1] += repaid
+        matrix = over(matrix, months / self.calendar.months)
+        held = [self.ratings.index(name) for name in names]
+        unrated = matrix[held, self.riskless + len(names) : -2].sum(axis=1)
+        return matrix[np.ix_(held, held)] + np.diag(unrated)
+
+
+def count_moves(context: Context, calibration: Calibration, register: Register) -> Moves | None:
+    """Count the latest periods' moves. Return None if no two snapshots are a period apart."""
+    data, settings = context.data, context.section(CreditSettings)
+    snapshots = status_snapshots(data) or set().union(*(x.snapshots for x in data.layers["loans"]))
+    oldest = months_before(context.as_of, _MOST_MONTHS)
+    snapshots = {(bank, day) for bank, day in snapshots if day >= oldest}
+    others = (Calendar(step, -phase) for step in (3, 6, 12, 1) for phase in range(step))
+    calendar = next((c for c in (calibration.calendar, *others) if c.pairs(snapshots)), None)
+    if calendar is None:
+        return None
+    riskless = sorted({*settings.left_out} - {*settings.lost, *settings.non_performing})
+    pds = calibration.rating_pds(HORIZON_MONTHS)
+    unrated = sorted({*register.ratings} - {*pds, *settings.left_out})
+    ratings = [*riskless, *sorted(pds, key=lambda name: (pds[name], name)), *unrated]
+    counts: dict[int, Floats] = {}
+    vanished: dict[str, list[str]] = {}
+    for pairs in sorted(calendar.pairs(snapshots), key=lambda pairs: pairs[0][2], reverse=True):
+        seen = sum(each.sum() for each in counts.values())
+        if len(counts) * calendar.months >= HORIZON_MONTHS and seen >= _ENOUGH:
+            break
+        rows = _count(context, pairs, snapshots, ratings, one_in(register))
+        held = rows.groupby("bank")["borrowers"].sum()
+        gone = rows[rows["until"] == len(ratings) + 1].groupby("bank")["borrowers"].sum()
+        odd = held.index[(gone.reindex(held.index) > _MOST_GONE * held) & (held >= _SEVERAL)]
+        for bank in odd:
+            vanished.setdefault(bank, []).insert(0, str(pairs[0][2]))
+        if len(rows := rows[~rows["bank"].isin(odd)]):
+            matrix = counts[calendar.period(pairs[0][2])] = np.zeros((len(ratings) + 2,) * 2)
+            np.add.at(matrix, (rows["since"], rows["until"]), rows["borrowers"])
+    for bank, days in sorted(vanished.items()):
+        context.note(reasons.BORROWERS_VANISH.note(bank, days=listing(days)))
+    return Moves(calendar, ratings, len(riskless), counts) if counts else None
+
+
+def _count(
+    context: Context, pairs: list[Pair], snapshots: set[Snapshot], ratings: list[str], sample: int
+) -> pd.DataFrame:
+    """Count each bank's performing borrowers by their places in `Moves`, `since` and `until`."""
+    settings, fallen = context.section(CreditSettings), len(ratings)
+    days: dict[str, tuple[date, date]] = {bank: (start, end) for bank, start, end in pairs}
+    read = {(b, day) for b, day in snapshots if b in days and days[b][0] <= day <= days[b][1]}
+    starts, ends = ({(bank, span[side]) for bank, span in days.items()} for side in (0, 1))
+    places = {name: place for place, name in enumerate(ratings)}
+    places = {g: places[to] for g, to in settings.ratings.items() if to in places} | places
+    sql = f"""
+        WITH marked AS (
+            SELECT bank, {key_sql("borrower")} AS key, balance > 0 AS owes,
+                (bank, date) IN (SELECT (bank, date) FROM {snapshots_sql(LOANS, starts)}) AS opens,
+                (bank, date) IN (SELECT (bank, date) FROM {snapshots_sql(LOANS, ends)}) AS closes,
+                {status_sql(settings.past_due_days)} AS standing,
+                standing = 'written_off' OR owes AND list_contains($lost::VARCHAR[], rating) AS lost,
+                lost OR owes AND (standing = 'overdue' OR list_contains($bad::VARCHAR[], rating))
+                    AS troubled,
+                ($places::INTEGER[])[list_position($names::VARCHAR[], rating)] AS place,
+                len($sectors::VARCHAR[]) = 0 OR list_contains($sectors::VARCHAR[], sector) AS counts
+            FROM {context.data.view("loans")} SEMI JOIN {snapshots_sql(LOANS, read)}
+                USING (bank, date)
+            WHERE date BETWEEN DATE '{min(d for _, d in read)}' AND DATE '{max(d for _, d in read)}'
+                AND {key_sql("borrower")} % {sample} = 0
+        ), borrowers AS (
+            SELECT bank, max(place) FILTER (opens AND owes AND counts) AS since,
+                CASE WHEN bool_or(troubled AND closes) THEN {fallen}
+                    WHEN bool_or(owes AND closes) THEN coalesce(
+                        max(place) FILTER (closes AND owes AND counts),
+                        max(place) FILTER (closes AND owes))
+                    WHEN bool_or(lost) THEN {fallen} ELSE {fallen + 1} END AS until
+            FROM marked GROUP BY bank, key
+            HAVING NOT coalesce(bool_or(troubled AND opens), false)
+        )
+        SELECT bank, since, until, count(*) AS borrowers FROM borrowers
+        WHERE since IS NOT NULL AND until IS NOT NULL GROUP BY ALL ORDER BY ALL
+    """
+    parameters = {
+        "names": list(places),
+        "places": list(places.values()),
+        "lost": settings.lost,
+        "bad": settings.non_performing,
+        "sectors": settings.sectors,
+    }
+    counted: pd.DataFrame = context.data.query_once(sql, parameters, LOANS.name, read).to_pandas()
+    return counted
+
+
+def write_migration(context: Context, moves: Moves) -> None:
+    total = moves.total
+    seen = np.flatnonzero(total.any(axis=0) | total.any(axis=1))
+    states = np.union1d(seen, [len(total) - 2, len(total) - 1])
+    # A register may have a rating of the same name.
+    exits = [f"({n})" if n in moves.ratings else n for n in (tables.DEFAULT, tables.REPAID)]
+    names, total = np.array([*moves.ratings, *exits])[states], total[np.ix_(states, states)]
+    year = migration(total, HORIZON_MONTHS / moves.calendar.months, context.seed("migration"))
+    held = total.sum(axis=1)
+    since, until = np.nonzero(np.broadcast_to(held[:, None], total.shape))
+    context.write(
+        tables.MIGRATION,
+        {
+            "rating": names[since].tolist(),
+            "next_rating": names[until].tolist(),
+            "horizon_months": [HORIZON_MONTHS] * len(since),
+            "probability": year.probability[since, until],
+            "probability_low": year.low[since, until],
+            "probability_high": year.high[since, until],
+            "borrowers": held[since],
+        },
+    )

@@ -1,0 +1,23 @@
+"""The declaration of the outlook."""
+
+from prudens.schemas.results.common import ROSTER_TABLE
+from prudens.schemas.spec import ModelSpec
+from prudens.schemas.translations import translatable
+from prudens.tasks.credit.spec import CALIBRATION
+from prudens.tasks.outlook.settings import OutlookSettings
+from prudens.tasks.outlook.tables import TABLES
+from prudens.tasks.shared.products import REGISTER, ROSTER
+
+SPEC = ModelSpec(
+    name="outlook",
+    title=translatable("Loan-loss outlook"),
+    question="What will today's performing loans lose in the next twelve months?",
+    settings=OutlookSettings,
+    tables=(ROSTER_TABLE, *TABLES),
+    notes=["prudens.tasks.outlook.notes"],
+    needs=[["loans"], ["default_history"]],
+    optional_datasets=["macro_factors", "loan_losses"],
+    uses=[ROSTER, CALIBRATION, REGISTER],
+    reads=["credit"],
+    steps="prudens.tasks.outlook.compute:STEPS",
+)

@@ -116,5 +116,5 @@ def _posterior_mode(
             move /= 2
         values, current = np.maximum(values + move, lowest), tried
         if np.abs(move).max() <= 1e-7:
-            return values
+            return np.asarray(values, float)
     raise ArithmeticError("The fit of the scorecard did not converge.")

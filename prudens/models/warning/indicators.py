@@ -54,7 +54,8 @@ class Indicator:
     def progress(self, values: Floats) -> Floats:
         """Return, for each value and step, the share of the step that the value has gone."""
         knots = np.array(self.knots)
-        return np.clip((values[:, None] - knots[:-1]) / np.diff(knots), 0, 1)
+        gone: Floats = np.clip((values[:, None] - knots[:-1]) / np.diff(knots), 0, 1)
+        return gone
 
 
 INDICATORS = (
@@ -109,7 +110,7 @@ def ratios(sheets: pd.DataFrame) -> pd.DataFrame:
         tolerance=_LEEWAY,
     )
     assets, rwa = now["total_assets"], now["rwa"].where(now["rwa"] > 0)
-    years = (now["date"] - past["date"]) / _YEAR
+    years = (now["date"] - past["date"]).dt.days / _YEAR.days
     capital, before = now["capital"] / assets, past["capital"] / past["total_assets"]
     growth = (assets / past["total_assets"]).clip(upper=1e6) ** (1 / years) - 1
     found = {

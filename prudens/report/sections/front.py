@@ -22,7 +22,11 @@ def front_page(report: ReportContext) -> Section:
     t = report.t
     blocks: list[Block] = [
         Prose(" ".join(_verdict(report))),
-        *(Prose(f"▲ {each}", "bad") for v in report.results.views() for each in v.cautions(t, report.results)),
+        *(
+            Prose(f"▲ {each}", "bad")
+            for v in report.results.views()
+            for each in v.cautions(t, report.results)
+        ),
         Tiles([_headline(report, model) for model in report.results.models]),
         _breached(report),
         _worse(report),

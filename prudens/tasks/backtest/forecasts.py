@@ -17,7 +17,9 @@ def earlier(context: Context, table: ResultTable) -> pd.DataFrame:
     since = months_before(context.as_of, 12 * context.section(BacktestSettings).years)
     rows = context.read_earlier(table, since)
     for column in {"bank", "entity"}.intersection(rows.columns):
-        names = {name: context.data.spellings.entity(name) for name in rows[column].dropna().unique()}
+        names = {
+            name: context.data.spellings.entity(name) for name in rows[column].dropna().unique()
+        }
         if any(old != new for old, new in names.items()):
             rows[column] = rows[column].map(names)
     return rows
@@ -29,7 +31,9 @@ def matured(context: Context, rows: pd.DataFrame) -> list[Check]:
         {str(name): cell for name, cell in row.items()} | {"forecast_date": row["as_of"].date()}
         for row in rows.to_dict("records")
     ]
-    return [r for r in found if horizon_end(r["forecast_date"], r["horizon_months"]) <= context.as_of]
+    return [
+        r for r in found if horizon_end(r["forecast_date"], r["horizon_months"]) <= context.as_of
+    ]
 
 
 def about(model: str, measure: str, subject: str | None, forecast: Check) -> Check:

@@ -24,7 +24,9 @@ def counts_as_failing(row: Any) -> bool:
 
 
 def judged_records(results: Tables) -> list[Row]:
-    return [r for r in results.rows("backtest_record") if judges_model(r) and r.verdict != "too_few"]
+    return [
+        r for r in results.rows("backtest_record") if judges_model(r) and r.verdict != "too_few"
+    ]
 
 
 def headlines(results: Tables) -> Iterator[Headline]:

@@ -39,7 +39,9 @@ class _Outcomes:
     def __init__(self, context: Context, calibration: Calibration) -> None:
         self._register = Register(context, calibration)
         resolved = context.data.frame("loan_losses").fillna({"bank": ""})
-        self._resolved = resolved.groupby(["date", "bank"])[["defaulted", "loss"]].sum().reset_index()
+        self._resolved = (
+            resolved.groupby(["date", "bank"])[["defaulted", "loss"]].sum().reset_index()
+        )
         self._totals: dict[tuple[date, date], dict[str | None, tuple[float, float]]] = {}
 
     def of(
@@ -111,40 +113,64 @@ def _checks(
 ) -> Iterator[Check]:
     """Yield one forecast's checks. The naive mean is the last horizon's, and its VaR the worst."""
     bank, day = forecast["bank"] or None, forecast["forecast_date"]
-    months, balance = round(forecast["horizon_months"]), balances.get(bank or "", math.fsum(balances.values()))
-    if not (months and balance > 0 and (now := outcomes.of(balances, bank, day, months, context.as_of))):
+    months, balance = (
+        round(forecast["horizon_months"]),
+        balances.get(bank or "", math.fsum(balances.values())),
+    )
+    if not (
+        months and balance > 0 and (now := outcomes.of(balances, bank, day, months, context.as_of))
+    ):
         return
-    before, seen = outcomes.of(balances, bank, horizon_end(day, -months), months, day), past[bank, months]
+    before, seen = (
+        outcomes.of(balances, bank, horizon_end(day, -months), months, day),
+        past[bank, months],
+    )
     if before:
         seen.append((day, before.loss / balance))
     highest = max((rate * balance for end, rate in seen if end <= day), default=None)
     seen.append((horizon_end(day, months), now.loss / balance))
     shared = {"source": now.source, "provisional": now.provisional}
     shared |= {"cases": now.borrowers, "events": now.defaults, "outcome": now.loss}
-    yield about(model, "var", bank, forecast) | shared | {
-        "forecast": forecast["var"],
-        "naive": highest,
-        **verdicts.judge_var(now.loss, forecast["var"], forecast["es"], forecast["level"]),
-    }
-    yield about(model, "expected_loss", bank, forecast) | shared | {
-        "forecast": forecast["expected_loss"],
-        "naive": before.loss if before else None,
-        "verdict": verdicts.judge_mean(now.loss, forecast["expected_loss"], now.defaults),
-    }
+    yield (
+        about(model, "var", bank, forecast)
+        | shared
+        | {
+            "forecast": forecast["var"],
+            "naive": highest,
+            **verdicts.judge_var(now.loss, forecast["var"], forecast["es"], forecast["level"]),
+        }
+    )
+    yield (
+        about(model, "expected_loss", bank, forecast)
+        | shared
+        | {
+            "forecast": forecast["expected_loss"],
+            "naive": before.loss if before else None,
+            "verdict": verdicts.judge_mean(now.loss, forecast["expected_loss"], now.defaults),
+        }
+    )
     if model == "outlook" and bank is None and now.borrowers and now.defaults is not None:
         rate, correlation = forecast["default_rate"], context.section(BacktestSettings).correlation
-        yield about(model, "default_rate", None, forecast) | shared | {
-            "forecast": rate,
-            "outcome": now.defaults / now.borrowers,
-            "naive": (before.defaults or 0) / before.borrowers if before and before.borrowers else None,
-            **verdicts.judge_count(now.borrowers, now.defaults, rate, correlation),
-        }
+        yield (
+            about(model, "default_rate", None, forecast)
+            | shared
+            | {
+                "forecast": rate,
+                "outcome": now.defaults / now.borrowers,
+                "naive": (before.defaults or 0) / before.borrowers
+                if before and before.borrowers
+                else None,
+                **verdicts.judge_count(now.borrowers, now.defaults, rate, correlation),
+            }
+        )
 
 
 def _credit(context: Context) -> pd.DataFrame:
     """Return the thesis's figures: with factors where a run has them, and the system's pooled."""
     system, loans = earlier(context, CREDIT_SYSTEM), earlier(context, CREDIT_EXPOSURES)
-    rows = pd.concat([earlier(context, CREDIT_LOSS), system[system["basis"] == "pooled"].assign(bank="")])
+    rows = pd.concat(
+        [earlier(context, CREDIT_LOSS), system[system["basis"] == "pooled"].assign(bank="")]
+    )
     rows = rows.sort_values(["as_of", "bank", "model"]).drop_duplicates(["as_of", "bank", "level"])
     counted = loans[loans["treatment"] == "counted"].groupby(["as_of", "bank"])["balance"].sum()
     return rows.join(counted, on=["as_of", "bank"])

@@ -57,7 +57,9 @@ def score_rankings(context: Context) -> Iterator[Check]:
 
 
 def _rankings(context: Context) -> Iterator[_Ranking]:
-    yield _Ranking("warning", "score", earlier(context, BANK_RISK).rename(columns={"bank": "entity"}))
+    yield _Ranking(
+        "warning", "score", earlier(context, BANK_RISK).rename(columns={"bank": "entity"})
+    )
     listed, alerts = earlier(context, MERTON), earlier(context, EARLY_WARNINGS)[_KEYS]
     # The logarithm still orders the PDs that round to 0.
     yield _Ranking("merton", "pd", _with_capital(context, listed.assign(pd=listed["log10_pd"])))
@@ -120,14 +122,11 @@ def _scored(ranking: _Ranking, rows: pd.DataFrame) -> list[Check]:
         return []
     is_alert, has_naive = ranking.subject == "alerts", rows["naive"].notna().any()
     naive = rows["naive"].fillna(0 if is_alert else 0.5).to_numpy()
-    area = auc(score, failed)
+    area = verdicts.judge_auc(auc(score, failed), failed.sum())
     behind = _chance_behind(auc_difference(score, naive, failed)) if has_naive else None
-    low, high = np.clip(ends, 0, 1) if (ends := area.interval()) else (None, None)
-    verdict = "too_few"
-    if failed.sum() >= verdicts.LEAST_EVENTS and low is not None:
-        against_chance = "red" if area.value <= 0.5 else "yellow" if low <= 0.5 else "green"
-        verdict = verdicts.worst(against_chance, verdicts.light(1 if behind is None else behind))
-    figures = {"auc": (area.value, auc(naive, failed).value)}
+    if (verdict := area["verdict"]) != "too_few" and behind is not None:
+        verdict = verdicts.worst(verdict, verdicts.light(behind))
+    figures = {"auc": (area["outcome"], auc(naive, failed).value)}
     if is_alert:
         figures["hit_rate"] = score[failed].mean(), naive[failed].mean()
         figures["false_alarm_rate"] = score[~failed].mean(), naive[~failed].mean()
@@ -136,9 +135,9 @@ def _scored(ranking: _Ranking, rows: pd.DataFrame) -> list[Check]:
         figures["average_precision"] = ours, theirs
     shared = {"cases": len(rows), "events": int(failed.sum())}
     return [
-        {"measure": measure, "outcome": ours, "naive": theirs if has_naive else None, **shared}
+        (area | {"p_value": behind} if measure == "auc" else {})
+        | {"measure": measure, "outcome": ours, "naive": theirs if has_naive else None, **shared}
         | {"verdict": "yellow" if verdict == "red" and not ranking.may_fail else verdict}
-        | ({"low": low, "high": high, "p_value": behind} if measure == "auc" else {})
         for measure, (ours, theirs) in figures.items()
     ]
 
@@ -146,7 +145,9 @@ def _scored(ranking: _Ranking, rows: pd.DataFrame) -> list[Check]:
 def _chance_behind(difference: Auc) -> float | None:
     if difference.error is None:
         return None
-    return float(ndtr(difference.value / difference.error) if difference.error else difference.value >= 0)
+    return float(
+        ndtr(difference.value / difference.error) if difference.error else difference.value >= 0
+    )
 
 
 def _count(context: Context, rows: pd.DataFrame, failed: pd.Series) -> Check:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,19 @@ from prudens.models.backtest import auc
 from prudens.tasks.backtest import verdicts
 from prudens.tasks.backtest.forecasts import about, by_date, earlier, matured
 from prudens.tasks.backtest.settings import BacktestSettings
+from prudens.tasks.backtest.tables import BACKTEST_RECORD
 from prudens.tasks.backtest.verdicts import Check
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.tables import RATING_PDS
 from prudens.tasks.outlook.tables import OUTLOOK_PDS
+
+
+class _Rated(NamedTuple):
+    borrowers: float
+    rate: float
+    pd: float
+    # NaN if no earlier rate was known.
+    naive: float
 
 
 class _Cohorts:
@@ -26,69 +36,79 @@ class _Cohorts:
         self._counts = {(r["name"], r["period"]): (r["loans"], r["defaults"]) for r in rows}
         self._counted = {r["period"] for r in rows if r["source"] == "loans"}
 
-    def periods(self, day: date, months: float) -> range:
+    def beside(self, forecasts: list[Check]) -> dict[str, _Rated]:
+        """Return one date's PDs with their outcomes, for the ratings that have one."""
+        periods = self._periods(forecasts[0]["forecast_date"], forecasts[0]["horizon_months"])
+        return {
+            each["rating"]: _Rated(*found, each["pd"], self._latest(each["rating"], periods))
+            for each in forecasts
+            if (found := self._outcome(each["rating"], periods))
+        }
+
+    def _periods(self, day: date, months: float) -> range:
         """Return the periods that make up a horizon; none if they do not fit it."""
         count, first = months / self._calendar.months, self._calendar.period(day) + 1
         fits = self._calendar.closes_period(day) and abs(count - round(count)) < 0.05 * count
         return range(first, first + round(count) if fits else first)
 
-    def outcome(self, rating: str, periods: range) -> tuple[float, float] | None:
+    def _outcome(self, rating: str, periods: range) -> tuple[float, float] | None:
         """Return the first cohort's size, and the share that defaults at each period's rate."""
         if not periods or any((rating, period) not in self._counts for period in periods):
             return None
         counts = [self._counts[rating, period] for period in periods]
         return counts[0][0], 1 - math.prod(1 - defaults / loans for loans, defaults in counts)
 
-    def latest(self, rating: str, periods: range) -> float | None:
+    def _latest(self, rating: str, periods: range) -> float:
         """Return the rate over as many periods, as last known when these began.
 
         The register's cohort is known a period late, once its cures are.
         """
         stop = periods.start - (periods.start - 1 in self._counted)
-        found = self.outcome(rating, range(stop - len(periods), stop))
-        return found[1] if found else None
+        found = self._outcome(rating, range(stop - len(periods), stop))
+        return found[1] if found else math.nan
 
 
 def score_rates(context: Context, calibration: Calibration, followed: set[date]) -> Iterator[Check]:
-    """Yield the checks of PDs. The outlook's are left where the register has `followed` its loans."""
+    """Yield the checks of PDs, and write the record of how well they order the ratings.
+
+    The outlook's are left out at the dates from which the register has `followed` its borrowers.
+    """
     cohorts = _Cohorts(calibration)
     for model, table in (("credit", RATING_PDS), ("outlook", OUTLOOK_PDS)):
+        dates = []
         for day, forecasts in by_date(matured(context, earlier(context, table))).items():
-            if model == "credit" or day not in followed:
-                yield from _one_date(context, model, forecasts, cohorts)
+            run, rated = forecasts[0], cohorts.beside(forecasts)
+            if rated and (model == "credit" or day not in followed):
+                yield from _calibration(context, model, run, rated)
+                if ordered := _discrimination(list(rated.values())):
+                    yield about(model, "auc", None, run) | ordered | {"source": "cohorts"}
+                dates.append(run | {"rated": rated.values()})
+        dates = verdicts.apart(dates)
+        if pooled := _discrimination([each for run in dates for each in run["rated"]]):
+            known = {"model": model, "measure": "auc"} | verdicts.span(dates)
+            context.write(BACKTEST_RECORD, [known | pooled])
 
 
-def _one_date(
-    context: Context, model: str, forecasts: list[Check], cohorts: _Cohorts
+def _calibration(
+    context: Context, model: str, run: Check, rated: dict[str, _Rated]
 ) -> Iterator[Check]:
-    run, correlation = forecasts[0], context.section(BacktestSettings).correlation
-    periods = cohorts.periods(run["forecast_date"], run["horizon_months"])
-
-    def check(rating: str | None, size: float, rate: float, pd: float, naive: float | None) -> Check:
-        return (
+    correlation = context.section(BacktestSettings).correlation
+    sizes, *shares = np.array(list(rated.values()), float).T
+    whole = _Rated(sizes.sum(), *(np.average(each, weights=sizes).clip(0, 1) for each in shares))
+    for rating, (size, rate, pd, naive) in [*rated.items(), (None, whole)]:
+        yield (
             about(model, "default_rate", rating, run)
-            | {"forecast": pd, "outcome": rate, "naive": naive, "source": "cohorts"}
+            | {"forecast": pd, "outcome": rate, "naive": None if math.isnan(naive) else naive}
             | verdicts.judge_count(size, size * rate, pd, correlation)
+            | {"source": "cohorts"}
         )
 
-    rated = [
-        (each["rating"], *found, each["pd"], cohorts.latest(each["rating"], periods))
-        for each in forecasts
-        if (found := cohorts.outcome(each["rating"], periods))
-    ]
-    if not rated:
-        return
-    yield from (check(*each) for each in rated)
-    sizes, rates, pds, naives = np.array([each[1:] for each in rated], float).T
-    rate, pd, naive = (float(np.average(each, weights=sizes)) for each in (rates, pds, naives))
-    yield check(None, float(sizes.sum()), min(rate, 1), min(pd, 1), None if math.isnan(naive) else naive)
-    if len(rated) > 1 and 0 < rate < 1:
-        area, events = auc(pds, sizes * rates, sizes), float(sizes.sum() * rate)
-        low, high = np.clip(ends, 0, 1) if (ends := area.interval()) else (None, None)
-        verdict = "too_few"
-        if events >= verdicts.LEAST_EVENTS and low is not None:
-            verdict = "green" if low > 0.5 else "yellow"
-        yield about(model, "auc", None, run) | {
-            **{"outcome": area.value, "naive": 0.5, "low": low, "high": high, "verdict": verdict},
-            **{"cases": float(sizes.sum()), "events": events, "source": "cohorts"},
-        }
+
+def _discrimination(rated: list[_Rated]) -> Check | None:
+    """Score the PDs as a ranking of borrowers. The naive rule gives them all one PD."""
+    sizes, rates, pds, _ = np.array(rated, float).reshape(-1, 4).T
+    events = float((sizes * rates).sum())
+    if len(set(pds)) < 2 or not 0 < events < sizes.sum():
+        return None
+    found = verdicts.judge_auc(auc(pds, sizes * rates, sizes), events)
+    return found | {"naive": 0.5, "cases": float(sizes.sum()), "events": events}

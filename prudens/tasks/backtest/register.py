@@ -69,7 +69,9 @@ class Register:
         end of the period after the horizon, which only shows who has cured.
         """
         days = self._days[bank]
-        if (start := max((d for d in days if d <= day), default=date.min)) < months_before(day, self._oldest):
+        if (start := max((d for d in days if d <= day), default=date.min)) < months_before(
+            day, self._oldest
+        ):
             return []
         by_age = {_months(start, d): d for d in days if d > start}
         if months not in by_age:
@@ -130,7 +132,9 @@ class Register:
         given = dict(zip(("banks", "days", "periods", "parts"), columns, strict=True))
         shares = {"share": self._settings.mortgage_share}
         fallen: dict[str, list[dict[str, float]]] = {}
-        for row in self._data.query_once(defaults, scope | given | shares, LOANS.name, read).to_pylist():
+        for row in self._data.query_once(
+            defaults, scope | given | shares, LOANS.name, read
+        ).to_pylist():
             fallen.setdefault(row["bank"], []).append(row)
         found = {}
         for row in self._data.query_once(totals, scope, LOANS.name, opening).to_pylist():
@@ -140,7 +144,9 @@ class Register:
                 for name in ("defaults", "defaulted", "exposure")
             )
             unsure = not all(each["sure"] for each in rows)
-            found[bank] = Fate(starts[bank], row["borrowers"], row["balance"], count, balance, lost, unsure)
+            found[bank] = Fate(
+                starts[bank], row["borrowers"], row["balance"], count, balance, lost, unsure
+            )
         return found
 
     def _rows(self, chosen: set[Snapshot]) -> str:

@@ -7,7 +7,14 @@ from typing import Any
 
 from scipy.special import bdtrc
 
-from prudens.models.backtest import default_tail, independence, kupiec, tail_bound, traffic_light
+from prudens.models.backtest import (
+    Auc,
+    default_tail,
+    independence,
+    kupiec,
+    tail_bound,
+    traffic_light,
+)
 from prudens.schemas.periods import months_before
 from prudens.tasks.backtest.tables import VERDICTS
 
@@ -42,6 +49,16 @@ def judge_count(cases: float, events: float, chance: float, correlation: float) 
     if verdict == "green" and max(events, cases * chance) < LEAST_EVENTS:
         verdict = "too_few"
     return {"cases": cases, "events": events, "p_value": too_low, "verdict": verdict}
+
+
+def judge_auc(area: Auc, events: float) -> Check:
+    """Judge a ranking against a guess: red if it is no better, yellow if it may not be."""
+    if (ends := area.interval()) is None:
+        return {"outcome": area.value, "verdict": "too_few"}
+    low, high = max(0, ends[0]), min(1, ends[1])
+    verdict = "red" if area.value <= 0.5 else "yellow" if low <= 0.5 else "green"
+    found = {"outcome": area.value, "low": low, "high": high}
+    return found | {"verdict": verdict if events >= LEAST_EVENTS else "too_few"}
 
 
 def judge_var(loss: float, var: float, es: float, level: float) -> Check:

@@ -15,7 +15,11 @@ from prudens.tasks.backtest.headlines import is_one_bank, judged_records
 from prudens.tasks.backtest.tables import VERDICTS
 from prudens.tasks.backtest.view.words import title, verdict
 
-_KINDS: dict[str, Kind] = {"default_rate": "fraction", "expected_loss": "amount", "failures": "number"}
+_KINDS: dict[str, Kind] = {
+    "default_rate": "fraction",
+    "expected_loss": "amount",
+    "failures": "number",
+}
 _MOST_NAMED = 20
 
 
@@ -110,10 +114,14 @@ def _rankings(report: ReportContext) -> list[Table]:
 
     def beside(header: str, measure: str) -> Field:
         def cell(row: Row) -> str | None:
-            own = results.row("backtest_record", model=row.model, measure=measure, subject=row.subject)
+            own = results.row(
+                "backtest_record", model=row.model, measure=measure, subject=row.subject
+            )
             if own is None:
                 return None
-            return t.fixed(own.outcome, 2) + ("" if own.naive is None else f" ({t.fixed(own.naive, 2)})")
+            return t.fixed(own.outcome, 2) + (
+                "" if own.naive is None else f" ({t.fixed(own.naive, 2)})"
+            )
 
         return Field(header, cell, "number")
 

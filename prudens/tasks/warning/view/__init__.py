@@ -69,8 +69,8 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
     else:
         yield t("The points are Prudens's own judgement, and are not fitted to this system.")
     yield t(
-        "Balance sheets are taken as reported, so fraud and hidden losses do not show. A ratio that "
-        "most banks report takes its worst points where a bank leaves it blank."
+        "Balance sheets are taken as reported, so fraud and hidden losses do not show. A ratio "
+        "that most banks report takes its worst points where a bank leaves it blank."
     )
 
 

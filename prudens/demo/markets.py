@@ -99,10 +99,13 @@ def market_datasets(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     rate = _curve(
         {"2007-07-31": 0.05, "2008-03-15": 0.016, "2008-08-31": 0.021, "2008-12-15": 0.005}
     )
+    strain = _distress(0)
+    index = 1400 * np.exp(_fading_sum(world * (0.007 + 0.02 * strain)) - 0.6 * strain)
     dated = {
         "cds_spreads": pd.DataFrame(spreads),
         "entity_pds": pd.concat(supplied),
         "equity_prices": pd.concat(prices),
+        "market_index": index.round(2).to_frame("value"),
         "rates": rate.round(4).to_frame("rate"),
     }
     return {

@@ -37,6 +37,7 @@ from prudens.intake.values.columns import (
     TextReader,
 )
 from prudens.intake.values.date_doubts import date_faults, date_notes
+from prudens.intake.values.tenors import TenorReader
 from prudens.schemas.datasets import BALANCE_SHEETS, DATASETS
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.reasons import intake as reasons
@@ -149,7 +150,8 @@ class _Reader:
         scaled = scalings(self.layout, self.dataset, options, formatted=self.grid.formatted)
         for column in map(self.dataset.column, self.layout.columns(self.dataset)):
             if column.kind == "number":
-                readers[column.name] = NumberReader(column, options, scaled[column.name])
+                kind = TenorReader if column.name == "tenor_years" else NumberReader
+                readers[column.name] = kind(column, options, scaled[column.name])
             elif column.kind == "date":
                 dotted = options.date_format in ("%Y.%m", "%Y,%m")
                 readers[column.name] = (DottedMonthReader if dotted else DateReader)(

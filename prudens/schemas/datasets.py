@@ -27,6 +27,11 @@ class Dataset(Table):
     regular: bool = True
 
     @property
+    def series_key(self) -> list[str]:
+        """The key's columns that name a series, such as its entity."""
+        return [name for name in self.key if self.column(name).kind == "text"]
+
+    @property
     def entity_columns(self) -> list[str]:
         return [column.name for column in self.columns if column.names_entity]
 
@@ -46,14 +51,17 @@ _ENTITY = _entity("entity", "Bank or counterparty.")
 
 CDS_SPREADS = Dataset(
     "cds_spreads",
-    "Credit default swap quotes.",
+    "Credit default swap quotes. Several tenors on one day make a curve.",
     (
         _QUOTED,
         _ENTITY,
         Column("spread_bp", "number", "Yearly spread; 0 is no quote.", "bp", minimum=0),
         Column("recovery", "number", "Recovery behind the quote.", "fraction", True, 0, 0.99),
+        _gained(
+            Column("tenor_years", "number", "Its term, as 0.5 or 6M.", minimum=0.01, maximum=50)
+        ),
     ),
-    key=("date", "entity"),
+    key=("date", "entity", "tenor_years"),
     wide=("entity", "spread_bp"),
 )
 

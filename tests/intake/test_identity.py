@@ -37,7 +37,7 @@ def test_a_vendors_fields_leave_the_name_to_the_file(header):
     assert read(files).rows == [(SEP_10, "Alfa", 3)]
 
 
-@pytest.mark.parametrize("header", ["Bid,Ask", "1Y,5Y", "Spread1y,Spread5y", "Alfa,Volume"])
+@pytest.mark.parametrize("header", ["Bid,Ask", "Bid 1Y,Bid 5Y", "Spread5y,Mid 5Y", "Alfa,Volume"])
 def test_fields_that_nothing_chooses_between_are_refused_until_columns_does(header):
     files = {"cds_spreads/Alfa.csv": f"Date,{header}\n2008-09-10,1,2\n"}
     assert "`columns" in only_fault(files).remedy
@@ -73,7 +73,7 @@ def test_tenors_down_the_rows_are_not_banks():
     files = {"cds_spreads/Alfa.csv": "Tenor,2008-09-10\n1Y,1\n5Y,2\n"}
     assert "not whose" in only_fault(files).problem
     settings = source("cds_spreads/{entity}.csv", "cds_spreads", "where.Tenor = '5Y'")
-    assert read(files, settings).rows == [(SEP_10, "Alfa", 2)]
+    assert read(files, settings).rows == [(SEP_10, "Alfa", 2, 5)]
 
 
 def download(by_ticker):

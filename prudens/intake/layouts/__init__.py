@@ -5,6 +5,7 @@ from prudens.intake.formats import open_grid
 from prudens.intake.formats.containers import Content
 from prudens.intake.formats.grid import HEAD_ROWS, Grid
 from prudens.intake.layouts.accounts import accounts_layout
+from prudens.intake.layouts.curves import tenors_across_layout, with_tenors
 from prudens.intake.layouts.dates_across import dates_across_layout
 from prudens.intake.layouts.entry import held_to_entry
 from prudens.intake.layouts.fields import are_fields
@@ -31,7 +32,7 @@ def open_table(content: Content, options: Options) -> Grid:
 def find_layout(grid: Grid, options: Options) -> Layout | None:
     """None for a sheet that holds no table and need not."""
     layout = _likeliest_layout(grid, options)
-    return layout and held_to_entry(layout, grid.head, options)
+    return layout and held_to_entry(with_tenors(layout, grid.head, options), grid.head, options)
 
 
 def _likeliest_layout(grid: Grid, options: Options) -> Layout | None:
@@ -47,6 +48,8 @@ def _likeliest_layout(grid: Grid, options: Options) -> Layout | None:
     # With its date and bank given, an account's row would pass for a header.
     if not match.missing and (dataset.additive or not any(map(is_number, match.row.cells))):
         return long_layout(match, head, dataset, options)
+    if curves := tenors_across_layout(match, head, options):
+        return curves
     found = None
     plainly_long = len(match.claims) > 1 and bool(set(match.claims) & set(dataset.key) - {"date"})
     # yfinance heads its index `Ticker`, over a second row of headers.

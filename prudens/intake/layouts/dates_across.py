@@ -30,7 +30,7 @@ from prudens.schemas.notes import listing
 
 
 def dates_across_layout(grid: Grid, dataset: Dataset, options: Options) -> Layout | None:
-    found = _find_header(grid.head, options) if len(dataset.key) == 2 else None
+    found = _find_header(grid.head, options) if len(dataset.series_key) == 1 else None
     if not found:
         return None
     header, dated = found
@@ -64,7 +64,7 @@ def dates_across_layout(grid: Grid, dataset: Dataset, options: Options) -> Layou
     shared = {
         column: found[0]
         for column, found in claims.items()
-        if column != "date" and len(found) == 1 and column in (name, *options.columns)
+        if column != "date" and len(found) == 1 and column in (*dataset.key, *options.columns)
     }
     if name not in {*shared, *options.constants, *options.columns}:
         # Beside a column of accounts, a lone column of text may as well hold their codes.

@@ -9,9 +9,10 @@ from prudens.intake.formats.grid import Row
 from prudens.intake.layouts.layout import figures
 from prudens.intake.layouts.vocabulary import meanings, split_unit
 from prudens.intake.source import Options
-from prudens.schemas.datasets import DATASETS, MACRO_FACTORS
+from prudens.schemas.datasets import CDS_SPREADS, DATASETS, MACRO_FACTORS
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
+from prudens.schemas.tenors import find_tenor
 
 # A header is a field if it is made of these words alone. Every tenor counts as `5y`.
 _QUOTE = {
@@ -29,11 +30,13 @@ _SPREAD = {"spread", "spreads", "cds", "5y"}
 _PLAIN = {"spread", "spreads", "cds", "yield", "rate", "value", "valor", "index", "level", "amount"}
 _QUALIFIERS = {
     *("par", "senior", "snr", "sr", "sub", "flat", "composite", "net", "pct", "bp", "bps", "tr"),
-    *("usd", "eur", "de", "official", "trade", "capital"),
+    *("usd", "eur", "de", "official", "conv", "trade", "capital"),
 }
 _TELLING = _QUOTE | _SIDE | _BESIDE | {"5y"}
 _KNOWN = _TELLING | _PLAIN | _QUALIFIERS
-_WORD = re.compile(r"\d+ ?(?i:years?|yr|y|m)(?![a-z])|[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W_]")
+_WORD = re.compile(
+    r"\d+ ?(?i:years?|yr|y|anos?|months?|meses|m)(?![a-z])|[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W_]"
+)
 _BAR = r"(?i:(?:adj[ ._]?)?close|adjusted|open|high|low|volume|bid|ask|mid|last)"
 _JOINED = (
     re.compile(rf"(?P<field>{_BAR})[ ._|](?P<name>.+)"),
@@ -106,6 +109,12 @@ def likely_field(label: str, options: Options) -> tuple[int, str] | None:
     if words <= _KNOWN - _BESIDE and words & wanted:
         return LIKELY + bool(words & _SIDE), column
     return None
+
+
+def tenor_of_field(label: str, options: Options) -> float | None:
+    """Return the years of a field that is the CDS spread of one tenor, such as `Spread6m`."""
+    tenor = find_tenor(label) if options.dataset == CDS_SPREADS.name else None
+    return tenor.years if tenor and likely_field(label, options) == (LIKELY, "spread_bp") else None
 
 
 def split_labels(row: Row, labels: list[str], options: Options) -> tuple[Row, Row] | None:

@@ -27,7 +27,7 @@ def months_across_layout(head: list[Row], dataset: Dataset, options: Options) ->
     value, notes = wide_value(dataset, options)
     if not value:
         raise unknown_value(dataset, header, "")
-    unnamed = set(dataset.key) - {"date", *options.constants}
+    unnamed = set(dataset.series_key) - {*options.constants}
     constants = {name: name_from_title(name, options) for name in unnamed} | options.constants
     series = [
         Series({"date": table.date_place, value: place}, constants, part_of_year=label)

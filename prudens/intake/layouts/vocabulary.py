@@ -49,6 +49,7 @@ _NAMES = {
     "spread_bp": f"spread, spread_bps, spread_pb, diferencial, cds, cds spread, prima "
     f"> price, precio, {_VALUE}, {_LAST_PRICE}",
     "recovery": "recovery rate, recuperacion, tasa de recuperacion, recupero",
+    "tenor_years": "tenor, plazo, prazo, plazo anos, prazo anos > term",
     "market_cap": "capitalizacion, capitalizacion bursatil, capitalizacion de mercado, "
     "market capitalization, market capitalisation, capitalization, capitalizations, market value, "
     "valor de mercado, cur_mkt_cap, current market cap, mv",

@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 from prudens.intake.faults import Refused, quoted, refusal
 from prudens.intake.formats.grid import Row
-from prudens.intake.layouts.fields import LIKELY, check_names, is_field, likely_field, ranked_field
+from prudens.intake.layouts.fields import (
+    LIKELY,
+    check_names,
+    is_field,
+    likely_field,
+    ranked_field,
+    tenor_of_field,
+)
 from prudens.intake.layouts.headers import (
     BLOOMBERG_TICKER,
     DatedRows,
@@ -105,14 +112,16 @@ def wide_layout(head: list[Row], dataset: Dataset, options: Options) -> Layout |
             claims.setdefault(ranked[1], []).append((ranked[0], column.place))
     if across and unnamed and groups:
         groups = {(name_from_title(across, options), at): c for (_, at), c in groups.items()}
+    tenors = [tenor_of_field(labelling.cell(place), options) for place in range(width)]
     series = [
         Series({**places, "date": dates}, ({across: entity} if across else {}) | options.constants)
         for (entity, dates), claims in groups.items()
-        for places in _surest_places(claims, header, ignored)
+        for places in _surest_places(claims, header, ignored, tenors)
     ]
     if not series or _is_misnamed_long(table, series):
         return None
-    if len(series) > 1 and (across is None or across in options.constants):
+    curve = len(groups) == 1 and all(tenors[s.places.get("spread_bp", 0)] for s in series)
+    if len(series) > 1 and not curve and (across is None or across in options.constants):
         raise _choose(f"there are {len(series)} columns that could be {value}", value, header)
     by_headers = across is not None and across not in options.constants and not fields
     if by_headers:
@@ -209,7 +218,9 @@ def _is_aside(column: _Column, table: DatedRows, dataset: Dataset) -> bool:
     return bool(summed or calendar or NO_ENTITY.fullmatch(column.entity))
 
 
-def _surest_places(claims: _Claims, header: Row, ignored: list[int]) -> list[dict[str, int]]:
+def _surest_places(
+    claims: _Claims, header: Row, ignored: list[int], tenors: list[float | None]
+) -> list[dict[str, int]]:
     """Each column's best place; the worse join `ignored`.
 
     A column that comes twice is read twice, so that equal figures collapse and others are refused.
@@ -219,11 +230,17 @@ def _surest_places(claims: _Claims, header: Row, ignored: list[int]) -> list[dic
     for name, offers in claims.items():
         (best, _), *others = sorted(offers)
         rivals = sorted({quoted(header.cells[place]) for rank, place in offers if rank == best})
-        if best >= LIKELY and len(rivals) > 1:
+        if best >= LIKELY and len(rivals) > 1 and not _is_curve(offers, tenors):
             raise _choose(f"{listing(rivals)} could each be {name}", name, header)
         found += [first | {name: place} for rank, place in others if rank == best]
         ignored += [place for rank, place in others if rank > best]
     return found
+
+
+def _is_curve(offers: list[tuple[int, int]], tenors: list[float | None]) -> bool:
+    """Tell whether the best columns that claim to be the spread are each of another tenor."""
+    years = [tenors[place] for rank, place in offers if rank == min(offers)[0]]
+    return all(years) and len(set(years)) == len(years)
 
 
 def _is_misnamed_long(table: DatedRows, series: list[Series]) -> bool:

@@ -6,6 +6,7 @@ In every matrix, row i and column j hold bank i's claim on bank j.
 from prudens.models.contagion.estimation import ExposureEstimate, estimate_exposures
 from prudens.models.contagion.index import Instability, instability
 from prudens.models.contagion.network import Network, build_network
+from prudens.models.contagion.posterior import sample_networks
 from prudens.models.contagion.propagation import (
     Cascade,
     SingleFailures,
@@ -13,6 +14,7 @@ from prudens.models.contagion.propagation import (
     cascades,
     single_failures,
 )
+from prudens.models.contagion.ranges import InstabilityRange, instability_range
 from prudens.models.contagion.shocks import Shocks
 from prudens.models.contagion.valuation import Clearing, DebtRank, clearing, debtrank
 
@@ -22,6 +24,7 @@ __all__ = [
     "DebtRank",
     "ExposureEstimate",
     "Instability",
+    "InstabilityRange",
     "Network",
     "Shocks",
     "SingleFailures",
@@ -32,5 +35,7 @@ __all__ = [
     "debtrank",
     "estimate_exposures",
     "instability",
+    "instability_range",
+    "sample_networks",
     "single_failures",
 ]

@@ -72,6 +72,25 @@ def estimate_exposures(
     >>> estimate_exposures([6, 0, 3], [0, 6, 3]).exposures.round(6).tolist()
     [[0.0, 3.0, 3.0], [0.0, 0.0, 0.0], [0.0, 3.0, 0.0]]
     """
+    lent, owed, allowed = balanced_totals(interbank_assets, interbank_liabilities, known)
+    random, converged = np.random.default_rng(seed), True
+    if method == "max_entropy":
+        matrix, converged = max_entropy(lent, owed, allowed)
+    elif method == "min_density":
+        matrix = min_density(lent, owed, allowed, random)
+    elif method == "allocation":
+        matrix = _allocation(lent, owed, allowed, random)
+    else:
+        raise ValueError(f"method is {method!r}; use 'max_entropy', 'min_density' or 'allocation'.")
+    borrowed = owed if method == "allocation" else matrix.sum(axis=0)
+    unplaced = _unmet(lent, matrix.sum(axis=1)), _unmet(owed, borrowed)
+    return ExposureEstimate(matrix[:-1, :-1], *unplaced, converged)
+
+
+def balanced_totals(
+    interbank_assets: ArrayLike, interbank_liabilities: ArrayLike, known: ArrayLike | None
+) -> tuple[Floats, Floats, Flags]:
+    """Return both totals, with the rest of the world last, and the pairs that may get a claim."""
     banks = np.size(interbank_assets)
     assets = by_bank("interbank_assets", interbank_assets, banks)
     liabilities = by_bank("interbank_liabilities", interbank_liabilities, banks)
@@ -84,19 +103,7 @@ def estimate_exposures(
         if np.shape(known) != (banks, banks):
             raise ValueError(f"known has shape {np.shape(known)}; give ({banks}, {banks}).")
         allowed[:-1, :-1] &= ~np.asarray(known, dtype=bool)
-
-    random, converged = np.random.default_rng(seed), True
-    if method == "max_entropy":
-        matrix, converged = _max_entropy(lent, owed, allowed)
-    elif method == "min_density":
-        matrix = min_density(lent, owed, allowed, random)
-    elif method == "allocation":
-        matrix = _allocation(lent, owed, allowed, random)
-    else:
-        raise ValueError(f"method is {method!r}; use 'max_entropy', 'min_density' or 'allocation'.")
-    borrowed = owed if method == "allocation" else matrix.sum(axis=0)
-    unplaced = _unmet(lent, matrix.sum(axis=1)), _unmet(owed, borrowed)
-    return ExposureEstimate(matrix[:-1, :-1], *unplaced, converged)
+    return lent, owed, allowed
 
 
 def _unmet(totals: Floats, placed: Floats) -> Floats:
@@ -114,7 +121,8 @@ def _allocation(lent: Floats, owed: Floats, allowed: Flags, random: np.random.Ge
     return matrix
 
 
-def _max_entropy(lent: Floats, owed: Floats, allowed: Flags) -> tuple[Floats, bool]:
+def max_entropy(lent: Floats, owed: Floats, allowed: Flags) -> tuple[Floats, bool]:
+    """Return the most even matrix that meets the totals, and whether the iterations settled."""
     matrix = allowed.astype(float)
     hub = int(np.argmax(lent + owed))
     reaches_all = (allowed[hub] | (owed == 0)) & (allowed[:, hub] | (lent == 0))

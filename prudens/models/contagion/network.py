@@ -15,6 +15,7 @@ from prudens.models._checks import by_bank, check_share, checked
 TIE = 1e-12
 # Netting subtracts amounts that may be far larger than their difference, and keeps their rounding.
 _NETTING_NOISE = 2e-15
+_COLUMNS_AT_ONCE = 64
 
 # For kernels: where each borrower's creditors start, who they are, and their claims.
 Links = tuple[NDArray[np.uint32], NDArray[np.uint32], Floats]
@@ -159,13 +160,15 @@ def _sparse_claims(gross: Any, netting: bool) -> Any:
 
 
 def _claims(gross: Floats, netting: bool) -> Any:
-    """Column by column: whole-matrix temporaries would cost gigabytes for thousands of banks."""
-    lenders, claims = [], []
-    for borrower in range(len(gross)):
-        owed = gross[:, borrower].copy()
-        net = owed - gross[borrower] if netting else owed
-        creditors = np.flatnonzero(net > TIE * owed)
-        lenders.append(creditors.astype(np.int32))
-        claims.append(net[creditors])
-    starts = np.cumsum([0, *map(len, lenders)], dtype=np.int32)
+    """A few columns at a time: whole-matrix temporaries cost gigabytes for thousands of banks."""
+    lenders, claims, counts = [], [], [np.zeros(1, np.intp)]
+    for first in range(0, len(gross), _COLUMNS_AT_ONCE):
+        borrowers = slice(first, first + _COLUMNS_AT_ONCE)
+        owed = gross[:, borrowers].T
+        net = owed - gross[borrowers] if netting else owed
+        kept = net > TIE * owed
+        lenders.append(kept.nonzero()[1].astype(np.int32))
+        claims.append(net[kept])
+        counts.append(kept.sum(axis=1))
+    starts = np.concatenate(counts).cumsum(dtype=np.int32)
     return sparse.csc_array((np.concatenate(claims), np.concatenate(lenders), starts), gross.shape)

@@ -1,6 +1,7 @@
 """How likely each set of banks is to be shocked."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,7 +59,7 @@ class SizeLaw:
     # With banks alike, sets of one size are equally likely in both states, and one stands for both.
     states: tuple[State, ...]
 
-    @property
+    @cached_property
     def index_weight(self) -> Floats:
         """What a unit of assets lost at each size adds to the index."""
         return np.pad(self.probability[1:-1] / self.unshocked[1:-1], 1)

@@ -67,7 +67,8 @@ def srisk(
     check_share("capital_ratio", capital_ratio)
     (owed, owned), lost = _amounts(debt, equity), np.asarray(lrmes, float)
     require("lrmes", lost, ~(lost > 1), "give a fraction of equity, 1 at most")
-    return capital_ratio * owed - (1 - capital_ratio) * (1 - lost) * owned
+    lacking: Floats = capital_ratio * owed - (1 - capital_ratio) * (1 - lost) * owned
+    return lacking
 
 
 def _amounts(debt: ArrayLike, equity: ArrayLike) -> tuple[Floats, Floats]:

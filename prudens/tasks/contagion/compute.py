@@ -9,6 +9,7 @@ from prudens.tasks.contagion.claims import Claims, read_claims, require_interban
 from prudens.tasks.contagion.exposures import Exposures, chosen_exposures, estimated_exposures
 from prudens.tasks.contagion.index import instability_of, shocks_of, write_sensitivity
 from prudens.tasks.contagion.notes import ASSUMED_PROBABILITIES
+from prudens.tasks.contagion.ranges import write_ranges
 from prudens.tasks.contagion.settings import ContagionSettings, Estimator
 from prudens.tasks.contagion.tables import CONTAGION, CONTAGION_BY_SIZE, CONTAGION_ESTIMATES
 from prudens.tasks.shared.products import ROSTER
@@ -39,6 +40,7 @@ def _start(context: Context) -> None:
             other = estimated_exposures(context, banks, claims.observed, claims.remainder, method)
             index = instability_of(context, other.network, shocks, subject=method)
             context.write(CONTAGION_ESTIMATES, [{**_summary(other, index), "chosen": False}])
+    write_ranges(context, banks, claims.observed, claims.remainder, shocks)
 
 
 def _write_chosen(

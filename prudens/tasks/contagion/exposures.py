@@ -66,10 +66,8 @@ def estimated_exposures(
     remainder: tuple[Floats, Floats],
     method: Estimator,
 ) -> Exposures:
-    known = np.zeros(observed.shape, dtype=bool)
-    known[observed.coords] = True
     estimate = estimate_exposures(
-        *remainder, method, known=known, seed=context.seed(f"contagion/{method}")
+        *remainder, method, known=known_pairs(observed), seed=context.seed(f"contagion/{method}")
     )
     chosen = method == context.section(ContagionSettings).estimate
     if chosen:
@@ -90,6 +88,13 @@ def estimated_exposures(
     if (cancelled := 1 - surviving / added) > 0.5:
         context.note(reasons.NETTING_CANCELS.note(method, share=cancelled))
     return Exposures(network, total, method, added / total, estimated)
+
+
+def known_pairs(observed: Any) -> Flags:
+    """Return the flags of the pairs that are observed, those reported as 0 among them."""
+    known = np.zeros(observed.shape, dtype=bool)
+    known[observed.coords] = True
+    return known
 
 
 def _note_totals(

@@ -8,6 +8,10 @@ from prudens.report.rows import Tables
 
 def headlines(results: Tables) -> Iterator[Headline]:
     banks = [row.bank for row in results.rows("contagion_banks")]
+    # Where claims are estimated, the figure that owns up to it leads.
+    for row in results.rows("contagion_range"):
+        ends = row.instability_low, row.instability_high
+        yield Headline("median_instability", "fraction", row.instability, members=banks, range=ends)
     for row in results.rows("contagion"):
         yield Headline(
             "instability", "fraction", row.instability, row.instability_se, members=banks

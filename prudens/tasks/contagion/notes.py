@@ -131,3 +131,22 @@ COMPARISON_NOT_CONVERGED = Reason(
     "warning",
     "Clearing or DebtRank did not settle after the failure of {names}; those cells are empty.",
 )
+
+RANGE_NOT_MIXED = Reason(
+    "contagion_range_not_mixed",
+    "warning",
+    "The range of the index is in doubt: its sampler has not mixed (R-hat {r_hat:.2f}, and "
+    "{effective:.0f} effective networks). Raise contagion.range_networks.",
+)
+NO_RANGE = Reason(
+    "no_contagion_range",
+    "warning",
+    "The index rests on estimated claims and has no range, since there are {banks:,} banks. Raise "
+    "contagion.max_range_banks to get one.",
+)
+ESTIMATE_BELOW_RANGE = Reason(
+    "estimate_below_range",
+    "warning",
+    "The index under {subject}, {value:.3%}, is below that of 95% of the networks that meet the "
+    "same totals. The figures that rest on this estimate probably understate contagion.",
+)

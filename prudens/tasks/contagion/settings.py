@@ -43,6 +43,16 @@ class ContagionSettings(Section):
     its interbank assets (`equal_to_assets`), or a share of all interbank assets `by_size`."""
     totals_tolerance: float = Field(0.001, ge=1e-12, le=0.5)
     """Observed exposures within this share of a balance sheet's total are taken to match it."""
+    range_networks: int = Field(400, ge=0, le=100_000)
+    """Where claims are estimated, the index's range comes from this many networks that meet the
+    totals; from 64 at least. 0 turns the range off."""
+    range_links_per_bank: list[Annotated[float, Field(gt=0)]] = Field(
+        [2.0, 20.0], min_length=2, max_length=2
+    )
+    """The lowest and highest density of those networks, as unobserved claims expected for each
+    bank. An assumption: totals say little of it."""
+    max_range_banks: int = Field(300, ge=2)
+    """A larger system gets no range, since its time grows with the square of the banks."""
     exact_banks: int = Field(26, ge=0, le=30)
     """Up to this many banks, every shock set is computed. Each one more doubles time and memory:
     26 take 0.3 GB."""

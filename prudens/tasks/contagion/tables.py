@@ -12,6 +12,7 @@ from prudens.schemas.table import (
     text,
     with_error,
 )
+from prudens.tasks.shared.ranges import range_of
 
 _ESTIMATORS = ("max_entropy", "min_density", "allocation")
 
@@ -186,6 +187,43 @@ CONTAGION_SENSITIVITY = ResultTable(
     model="contagion",
 )
 
+_UNKNOWN = "the unobserved claims"
+_MEDIAN_INDEX = probability("instability", "Median of the index over the networks.")
+_MEDIAN_FALL = probability("fall_probability", "Median of its probability of failing by contagion.")
+
+CONTAGION_RANGE = ResultTable(
+    "contagion_range",
+    "The index over networks that meet the totals and the observed claims: one row, or none if no "
+    "claim is estimated.",
+    (
+        count("networks", "Networks drawn."),
+        _MEDIAN_INDEX,
+        *range_of(_MEDIAN_INDEX, _UNKNOWN),
+        fraction(
+            "network_error", "Median standard error of one network's index; part of the range."
+        ),
+        number("effective_networks", "As many independent networks would tell as much."),
+        number("r_hat", "1 where the sampler has mixed; above 1.1 the range is in doubt."),
+    ),
+    key=("networks",),
+    model="contagion",
+    since="0.2.0",
+)
+
+CONTAGION_BANK_RANGES = ResultTable(
+    "contagion_bank_ranges",
+    "Each bank's chance of falling by contagion, over the same networks.",
+    (
+        text("bank", "The bank."),
+        _MEDIAN_FALL,
+        *range_of(_MEDIAN_FALL, _UNKNOWN),
+        probability("mean_fall_probability", "Its mean, which also counts the rare networks."),
+    ),
+    key=("bank",),
+    model="contagion",
+    since="0.2.0",
+)
+
 TABLES = (
     CONTAGION,
     CONTAGION_BY_SIZE,
@@ -195,4 +233,6 @@ TABLES = (
     CONTAGION_LINKS,
     CONTAGION_ESTIMATES,
     CONTAGION_SENSITIVITY,
+    CONTAGION_RANGE,
+    CONTAGION_BANK_RANGES,
 )

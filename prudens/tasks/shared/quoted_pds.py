@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from prudens.engine.context import Context
-from prudens.models.spreads import pd_from_spread
+from prudens.tasks.shared.cds_curves import cds_pds
 from prudens.tasks.shared.series import PdSeries, as_days, as_floats
-from prudens.tasks.stability.settings import StabilitySettings
 
 
 @dataclass(frozen=True)
@@ -19,13 +18,8 @@ class QuotedPds:
 
 
 def quoted_pds(context: Context) -> QuotedPds:
-    settings = context.section(StabilitySettings)
-    quotes = context.data.frame("cds_spreads")
-    quotes = quotes[quotes["spread_bp"] > 0]
-    recovery = quotes["recovery"].fillna(settings.recovery)
-    quotes["pd"] = pd_from_spread(quotes["spread_bp"], recovery, settings.pd_form)
     supplied = context.data.frame("entity_pds")
-    return QuotedPds(_by_entity("cds", quotes), _by_entity("supplied", supplied))
+    return QuotedPds(_by_entity("cds", cds_pds(context)), _by_entity("supplied", supplied))
 
 
 def _by_entity(source: str, rows: pd.DataFrame) -> dict[str, PdSeries]:

@@ -34,7 +34,8 @@ class StabilitySettings(Section):
     recovery: float = Field(0.4, ge=0, lt=1)
     """Recovery behind CDS quotes that give none of their own."""
     pd_form: Literal["linear", "hazard"] = "linear"
-    """`linear` is spread / (1 - recovery); `hazard` is 1 - exp(-that)."""
+    """For a lone quote: `linear` is spread / (1 - recovery); `hazard` is 1 - exp(-that). A curve
+    of several tenors is bootstrapped."""
     max_quote_age_days: int = Field(7, ge=0, le=400)
     """A weekly observation is the last quote that is at most this old."""
     window: int = Field(12, ge=3, le=2600)

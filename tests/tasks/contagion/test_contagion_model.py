@@ -24,7 +24,7 @@ def links_of(matrix):
 
 
 def run(folder, settings="", *, may_fail=False, **datasets):
-    project = make_project(folder, f"[contagion]\n{settings}", **datasets)
+    project = make_project(folder, f"[contagion]\nrange_networks = 0\n{settings}", **datasets)
     return run_models(project, DAY, "contagion", may_fail=may_fail)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from prudens.report.ranges import with_range
 from prudens.report.results import Results
 from prudens.report.view import GRAVE, MINOR, Caption, Sign, View
 from prudens.report.words import bank_name
@@ -15,6 +16,10 @@ from prudens.tasks.shared.wording import failing_means
 def _measures(t: Language, results: Results) -> dict[str, Caption]:
     means = f" ({failing_means(t, results)})"
     return {
+        "median_instability": Caption(
+            t("Instability index, over possible networks"),
+            t("median share of bank assets expected to fail by contagion") + means,
+        ),
         "instability": Caption(
             t("Instability index"),
             t("share of bank assets expected to fail by contagion") + means,
@@ -30,6 +35,8 @@ def _summary(results: Results) -> Iterator[str]:
     for row in results.rows("contagion"):
         how = "exact" if row.method == "exact" else f"± {ENGLISH.percent(row.instability_se)}"
         yield f"instability {ENGLISH.percent(row.instability)} of assets ({how}), {row.banks} banks"
+    for row in results.rows("contagion_range"):
+        yield f"over possible networks: {with_range(ENGLISH, row, 'instability', 'fraction')}"
     yield failing_means(ENGLISH, results)
     worst = max(results.rows("contagion_banks"), key=lambda row: row.assets_lost)
     if worst.failures_caused:
@@ -85,6 +92,15 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
         bad=bad,
         good=good,
     )
+    if results.rows("contagion_range"):
+        low, high = sorted(settings.range_links_per_bank)
+        yield t(
+            "The range of the index is over networks that meet the totals and the observed claims "
+            "(Gandy and Veraart), with {low:g} to {high:g} further claims expected for each bank. "
+            "It covers that uncertainty alone.",
+            low=low,
+            high=high,
+        )
 
 
 VIEW = View(

@@ -7,6 +7,7 @@ from prudens.report.charts.bars import Bar, bars
 from prudens.report.charts.canvas import ALARM, BLUE, HALF, INK, Key
 from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
+from prudens.report.ranges import with_range
 from prudens.report.rows import Row
 from prudens.report.tables import MOST_ON_A_PAGE, cut
 from prudens.report.view import PageItem
@@ -24,6 +25,15 @@ def page(report: ReportContext, name: str) -> Iterator[PageItem]:
         t("Assets of {assets} and capital of {capital}.", assets=assets, capital=capital), 5
     )
     sentences = list(_sentences(report, bank))
+    ranged = report.results.row("contagion_bank_ranges", bank=name)
+    if ranged and ranged.fall_probability_high:
+        chance = with_range(t, ranged, "fall_probability", "fraction")
+        sentences.append(
+            t(
+                "Over the networks that meet the totals, its chance of falling is {chance}.",
+                chance=chance,
+            )
+        )
     if bank.claims or bank.debts:
         sentences.append(f"{sentence_case(failing_means(t, report.results))}.")
     yield PageItem(" ".join(sentences), 40)

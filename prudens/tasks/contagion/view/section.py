@@ -17,6 +17,7 @@ from prudens.report.tables import Field, table
 from prudens.report.words import bank_name, sentence_case
 from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
+from prudens.tasks.contagion.view.ranges import bank_ranges, range_sentence
 from prudens.tasks.shared.wording import failing_means
 
 _MOST_LINKS = 150
@@ -33,10 +34,12 @@ def section(report: ReportContext) -> Iterator[Block]:
     for system in report.results.rows("contagion"):
         means = sentence_case(failing_means(report.t, report.results))
         yield Prose(f"{_introduction(report, system)} {means}.")
+    yield from range_sentence(report)
     yield from report.tiles("contagion")
     yield from _network(report)
     yield from _by_size(report)
     yield from _banks(report)
+    yield from bank_ranges(report)
     yield from _sensitivity(report)
     yield from _estimates(report)
 

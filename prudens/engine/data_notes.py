@@ -4,17 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-import pandas as pd
-
 from prudens.engine.context import Context
 from prudens.engine.plausibility import implausible_data
-from prudens.schemas.datasets import DATASETS
+from prudens.engine.reporter_notes import reporter_notes
+from prudens.schemas.datasets import DEFAULT_HISTORY
 from prudens.schemas.names import fold
 from prudens.schemas.notes import Note, listing
-from prudens.schemas.periods import months_before
 from prudens.schemas.reasons import data as reasons
+from prudens.warehouse.corrections import correction_notes
 from prudens.warehouse.inputs import Inputs
-from prudens.warehouse.overlaps import override_notes
 
 
 def file_notes(data: Inputs) -> Iterator[Note]:
@@ -22,21 +20,20 @@ def file_notes(data: Inputs) -> Iterator[Note]:
     for layers in data.layers.values():
         for file in (layer.file for layer in layers):
             yield from (replace(note, subject=file.name) for note in file.batch.reading.notes)
-    yield from override_notes(data)
+    yield from correction_notes(data)
     yield from _joined_spellings(data)
     layers = data.layers["balance_sheets"]
     sheets = [layer.file for layer in layers if layer.file.batch.reading.rows_stored]
     undated = [file.name for file in sheets if "available_from" not in file.batch.reading.columns]
-    if 0 < len(undated) < len(sheets):
+    if 0 < len(undated) < len(sheets) and "balance_sheets" not in data.stated_lags:
         yield reasons.PUBLICATION_UNDATED.note("balance_sheets", names=listing(undated))
     yield from implausible_data(data)
 
 
 def note_inputs(context: Context) -> None:
-    context.note(*file_notes(context.data))
-    for name, dataset in DATASETS.items():
-        if dataset.reporter and context.data.layers[name]:
-            context.note(*_snapshot_ages(context, name))
+    data = context.data
+    context.note(*file_notes(data), *_unresolved_cohorts(data))
+    context.note(*reporter_notes(data, context.settings.max_snapshot_age_months))
     if context.in_backfill and context.data.has("entities"):
         rated = context.data.frame("entities").dropna(subset="rating")
         if undated := sorted(set(rated["entity"]) - set(rated.dropna(subset="date")["entity"])):
@@ -54,27 +51,16 @@ def _joined_spellings(data: Inputs) -> Iterator[Note]:
         yield reasons.SPELLINGS_JOINED.note(entity, spellings=listing(sorted(spellings)))
 
 
-def _snapshot_ages(context: Context, dataset: str) -> Iterator[Note]:
-    """A reporter is late if others have a newer snapshot, unless it publishes with a known lag."""
-    latest = context.data.latest_dates(dataset)
-    newest = max(latest.values(), default=context.as_of)
-    just_published = _published_this_quarter(context) if dataset == "balance_sheets" else set()
-    on_time = defaultdict(list)
-    for reporter, day in latest.items():
-        if day < context.data.oldest_usable:
-            months = context.settings.max_snapshot_age_months
-            yield reasons.SNAPSHOT_TOO_OLD.note(reporter, dataset=dataset, day=day, months=months)
-        elif day < newest and reporter not in just_published:
-            days = (context.as_of - day).days
-            yield reasons.SNAPSHOT_LATE.note(reporter, dataset=dataset, day=day, days=days)
-        elif day < context.as_of:
-            on_time[day].append(reporter)
-    for day, names in on_time.items():
-        days = (context.as_of - day).days
-        yield reasons.SNAPSHOT_AGE.note(dataset, day=day, days=days, names=listing(names))
-
-
-def _published_this_quarter(context: Context) -> set[str]:
-    sheets = context.data.snapshot("balance_sheets")
-    recent = sheets["available_from"] > pd.Timestamp(months_before(context.as_of, 3))
-    return set(sheets["entity"][recent])
+def _unresolved_cohorts(data: Inputs) -> Iterator[Note]:
+    dataset, stated = DEFAULT_HISTORY, data.stated_lags
+    if not (layers := data.layers[dataset.name]) or dataset.name in stated:
+        return
+    rows = " UNION ALL ".join(f"FROM {layer.file.sql()}" for layer in layers)
+    [(day,)] = data.query(
+        f"SELECT min(date) FROM ({rows}) WHERE available_from IS NULL "
+        f"AND date BETWEEN $as_of - {dataset.usual_lag_days - 1} AND $as_of",
+        {"as_of": data.as_of},
+    ).fetchall()
+    if day:
+        reason = reasons.COHORTS_UNRESOLVED if layers[0].lag_days else reasons.ONLY_UNRESOLVED
+        yield reason.note(dataset.name, days=dataset.usual_lag_days, day=day)

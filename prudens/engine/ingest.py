@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, partial
 from pathlib import Path
@@ -20,6 +20,7 @@ from prudens.intake import Fault, Refused, Source, find_sources, read_source
 from prudens.intake.description import is_template
 from prudens.intake.identity import headers_in_doubt
 from prudens.intake.overview import overview
+from prudens.intake.precedence import matches
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.errors import MOST_FAULTS, PrudensError
 from prudens.schemas.names import fold
@@ -64,8 +65,8 @@ class Ingested:
     @property
     def inputs(self) -> list[Input]:
         return [
-            Input(name=file.name, dataset=file.batch.dataset, batch_id=file.batch.batch_id)
-            for file in self.files
+            Input(name=f.name, dataset=f.batch.dataset, batch_id=f.batch.batch_id, patch=f.patch)
+            for f in self.files
         ]
 
     def plan(
@@ -169,7 +170,8 @@ def _read_all(
         except Refused as refusal:
             refusals[source.name] = refusal
             continue
-        found.files.append(file)
+        patch = any(matches(each, source) for each in project.settings.intake.patches)
+        found.files.append(replace(file, patch=patch))
         if file.rows.is_relative_to(staging):
             found.parsed.add(source.name)
     with closing(Inputs(found.files, date.max, project.settings, staging / "spill")) as data:

@@ -1,6 +1,7 @@
 """Notes on data that passes validation and still looks wrong."""
 
 from collections.abc import Iterator
+from datetime import date
 from statistics import median
 
 from prudens.schemas.datasets import DATASETS
@@ -63,9 +64,12 @@ def _odd_spreads(data: Inputs) -> Iterator[Note]:
 
 
 def _jumps(data: Inputs, dataset: str, column: str) -> Iterator[Note]:
+    explained = {*data.ended, *(ending.successor for ending in data.ended.values())}
     jumps = [
         change
         for change in summaries.latest_changes(data, dataset, column)
+        if change.day >= data.oldest_usable or data.as_of == date.max
+        if change.reporter not in explained
         if 0 < _JUMP * min(change.before, change.after) <= max(change.before, change.after)
     ]
     if len(jumps) > _MOST_SINGLE_NOTES:
@@ -81,7 +85,8 @@ def _jumps(data: Inputs, dataset: str, column: str) -> Iterator[Note]:
 def _missing_banks(data: Inputs) -> Iterator[Note]:
     histories = summaries.reporting_days(data, "loans")
     days = sorted({day for history in histories.values() for day in history})
-    if len(days) > 1 and (gone := [bank for bank, own in histories.items() if own[-1] == days[-2]]):
+    last = {bank: own[-1] for bank, own in histories.items() if bank not in data.ended}
+    if len(days) > 1 and (gone := [bank for bank, day in last.items() if day == days[-2]]):
         yield reasons.MISSING_FROM_REGISTER.note("loans", day=days[-1], names=listing(gone))
 
 
@@ -92,7 +97,7 @@ def _unmatched_names(data: Inputs) -> Iterator[Note]:
         if not named[dataset] or not present:
             continue
         own = summaries.counterparties(data) if dataset == "placements" else named[dataset]
-        if unmatched := own.difference(*(named[partner] for partner in present)):
+        if unmatched := own.difference(data.ended, *(named[partner] for partner in present)):
             yield reasons.UNMATCHED_ENTITIES.note(
                 dataset, others=" / ".join(present), names=listing(sorted(unmatched))
             )

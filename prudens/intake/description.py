@@ -59,8 +59,11 @@ def is_template(labels: list[str], dataset: Dataset) -> bool:
     """Tell whether a header is as `prudens init` writes it, or wrote it with fewer columns."""
     if not labels or labels != dataset.names[: len(labels)]:
         return False
-    last = dataset.column(labels[-1])
-    return labels == dataset.names or (last.optional and last.name not in figures(dataset))
+    last, rest = dataset.column(labels[-1]), dataset.columns[len(labels) :]
+    is_whole = len(labels) == len(dataset.names) or (
+        not last.lenient and all(c.lenient for c in rest)
+    )
+    return is_whole or (last.optional and last.name not in figures(dataset))
 
 
 def empty_columns(layout: Layout, dataset: Dataset, filled: set[tuple[int, str]]) -> Iterator[Note]:

@@ -10,7 +10,8 @@ from prudens.intake.formats.containers import Content, members
 from prudens.intake.formats.workbook import sheets
 from prudens.intake.layouts import find_layout, open_table
 from prudens.intake.paths import captures, files_under, is_clutter, matching_files
-from prudens.intake.source import READER_VERSION, Options, Source
+from prudens.intake.precedence import in_order, unmatched_patterns
+from prudens.intake.source import ENDINGS, READER_VERSION, Options, Source
 from prudens.schemas.datasets import BALANCE_SHEETS, DATASETS, INTERBANK_EXPOSURES
 from prudens.schemas.names import fold, suggestion
 from prudens.schemas.notes import Note, listing
@@ -23,9 +24,7 @@ from prudens.schemas.reasons.intake import (
 from prudens.schemas.settings import Settings
 from prudens.schemas.settings.intake import Conventions, SourceSettings
 
-_ENDING = re.compile(
-    r"(?i)(\.(csv|tsv|tab|txt|dat|prn|psv|parquet|pq|gz|zip|xls[xmb]?|ods|dta|sas7bdat|xpt))+$"
-)
+_ENDING = re.compile(f"(?i){ENDINGS}$")
 # What may lie in a dataset's folder without being data.
 _DOCUMENT = re.compile(
     r"(?i)(readme|leeme|léeme|license).*"
@@ -38,7 +37,7 @@ _Claim = tuple[SourceSettings, dict[str, str]]
 def find_sources(
     project_folder: Path, settings: Settings
 ) -> tuple[list[Source], list[Note], list[Fault]]:
-    """Every table to read, in name order; notes on what is left unread; and what is not found."""
+    """Every table to read, in order of precedence; notes on the rest; and what is not found."""
     search = _Search(project_folder / "data", settings)
     mapped: dict[str, list[_Claim]] = {}
     for entry in settings.sources:
@@ -57,7 +56,8 @@ def find_sources(
                 search.add_file(name, mapped.get(name, []))
         except Refused as refused:
             search.faults += refused.faults
-    return _with_unique_names(search.all_sources()), search.notes, search.faults
+    sources = in_order(_with_unique_names(search.all_sources()), settings.intake)
+    return sources, [*search.notes, *unmatched_patterns(sources, settings.intake)], search.faults
 
 
 class _Search:
@@ -219,4 +219,4 @@ def _with_unique_names(sources: list[Source]) -> list[Source]:
         nth = seen[source.name, source.dataset]
         suffix = f" ({source.dataset})" + (f" {nth}" if nth > 1 else "")
         named.append(replace(source, name=source.name + suffix * (counts[source.name] > 1)))
-    return sorted(named, key=lambda source: source.name)
+    return named

@@ -31,6 +31,7 @@ from prudens.intake.units import scalings, unit_notes
 from prudens.intake.values.columns import (
     CodeReader,
     ColumnReader,
+    CurrencyReader,
     DateReader,
     DottedMonthReader,
     NumberReader,
@@ -101,7 +102,7 @@ class _Reader:
         self.data_rows = DataRows(grid, layout, options)
         self.rejected = RejectedRows(folder / REJECTS_FILE, self.dataset)
         self.good = GoodRows(folder / ROWS_FILE, self.dataset)
-        self.bad = self.vacant = 0
+        self.bad = self.vacant = self.nil_returns = 0
         self.emptied = Counter[str]()
         self.money = money_column(self.dataset)
         self.money_sum = 0.0
@@ -136,6 +137,7 @@ class _Reader:
             rows_skipped=self.data_rows.rows_skipped * series + self.vacant + collapsed + merged,
             notes=list(self._notes(rows, collapsed)),
             named_by_headers=self.layout.named_by_headers,
+            nil_returns=self.nil_returns,
         )
 
     @property
@@ -155,6 +157,8 @@ class _Reader:
                 readers[column.name] = (DottedMonthReader if dotted else DateReader)(
                     column, options
                 )
+            elif column.name == "currency":
+                readers[column.name] = CurrencyReader(column, options)
             elif column.kind == "flag" or column.choices:
                 readers[column.name] = CodeReader(column, options)
             else:
@@ -163,7 +167,8 @@ class _Reader:
 
     def _days(self) -> Iterator[tuple[str, dict[str, date]]]:
         for name, reader in self.readers.items():
-            if isinstance(reader, DateReader):
+            # Doubts on a column that refuses no file are left to its bad cells' warning.
+            if isinstance(reader, DateReader) and not reader.column.lenient:
                 yield name, reader.days
 
     def _merge_accounts(self) -> int:
@@ -190,6 +195,7 @@ class _Reader:
         if self.options.max_rejected_share and not self.faults.fatal:
             self.rejected.add(stack, rows)
         self.emptied.update(rows.emptied)
+        self.nil_returns += rows.nil_returns
         self.bad += int(rows.bad.sum())
         self.vacant += int((~rows.good & ~rows.bad).sum())
         if self.money:
@@ -268,7 +274,9 @@ class _Reader:
         if self.dataset is BALANCE_SHEETS:
             yield from sums_of_others(self.good.path)
         for name, count in (+self.emptied).items():
-            yield reasons.CELLS_EMPTIED.note("", column=name, count=count)
+            is_number = self.dataset.column(name).kind == "number"
+            reason = reasons.CELLS_EMPTIED if is_number else reasons.OTHER_CELLS_EMPTIED
+            yield reason.note("", column=name, count=count)
         if collapsed:
             yield reasons.EQUAL_DUPLICATES.note("", count=collapsed)
         if self.bad:

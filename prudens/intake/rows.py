@@ -91,6 +91,7 @@ class Rows:
     flaws: list[tuple[str | None, Flaw]]
     # By lenient column, how many bad cells were taken as empty.
     emptied: dict[str, int]
+    nil_returns: int
 
 
 def read_rows(stack: Stack, readers: dict[str, ColumnReader], dataset: Dataset, grid: Grid) -> Rows:
@@ -111,12 +112,17 @@ def read_rows(stack: Stack, readers: dict[str, ColumnReader], dataset: Dataset, 
     vacant = np.zeros(stack.size, bool)
     if stack.layout.sparse:
         vacant = np.all([parsed[n].empty for n in figures(dataset) if n in parsed], axis=0)
+    nil = np.zeros(stack.size, bool)
+    if dataset.other_side and parsed[dataset.other_side[0]].empty.any():
+        zero = as_mask(pc.equal(table[dataset.amounts[0]], 0).combine_chunks())
+        nil = np.all([zero, *(parsed[name].empty for name in dataset.other_side)], axis=0)
     flaws: list[tuple[str | None, Flaw]] = []
     for name, column in parsed.items():
         found = column.flaws + list(_broken_bounds(dataset, dataset.column(name), column))
         if not dataset.column(name).optional:
             problem = "the cell is empty, or marked as missing"
-            found.append(Flaw(column.empty & ~vacant, problem, "Fill it, or remove the row"))
+            excused = nil if name in dataset.other_side else vacant
+            found.append(Flaw(column.empty & ~excused, problem, "Fill it, or remove the row"))
         flaws += [(name, flaw) for flaw in found if flaw.cells.any()]
     if dataset is DEFAULT_HISTORY:
         excess = as_mask(pc.greater(table["defaults"], table["loans"]).combine_chunks())
@@ -131,7 +137,7 @@ def read_rows(stack: Stack, readers: dict[str, ColumnReader], dataset: Dataset, 
     good = ~bad & ~vacant
     if stack.layout.matrix:
         good &= _claims(table, good)
-    return Rows(table, good, bad, flaws, emptied)
+    return Rows(table, good, bad, flaws, emptied, int((nil & good).sum()))
 
 
 def _without_flaws(

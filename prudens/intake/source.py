@@ -8,6 +8,8 @@ from prudens.schemas.settings.intake import SourceSettings
 
 # Raise it whenever the same bytes and settings would give other rows: files are then read again.
 READER_VERSION = 2
+# The extensions of data files, as a regular expression.
+ENDINGS = r"(?:\.(?:csv|tsv|tab|txt|dat|prn|psv|parquet|pq|gz|zip|xls[xmb]?|ods|dta|sas7bdat|xpt))+"
 
 
 @dataclass(frozen=True)

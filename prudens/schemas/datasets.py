@@ -25,6 +25,22 @@ class Dataset(Table):
     wide: tuple[str, str] | None = None
     # Whether rows come at intervals, so that a long silence means that their feed has stopped.
     regular: bool = True
+    # Days after its date on which a row becomes known, unless it or the settings say.
+    usual_lag_days: int = 0
+
+    def __post_init__(self) -> None:
+        if _PUBLISHED.name not in self.names:
+            object.__setattr__(self, "columns", (*self.columns, _gained(_PUBLISHED)))
+
+    @property
+    def other_side(self) -> list[str]:
+        """The columns of text that every contract fills, and a nil return leaves empty."""
+        required = [c.name for c in self.columns if c.kind == "text" and not c.optional]
+        return [name for name in required if self.additive and name != self.reporter]
+
+    @property
+    def amounts(self) -> list[str]:
+        return [column.name for column in self.columns if column.unit == "amount"]
 
     @property
     def entity_columns(self) -> list[str]:
@@ -40,6 +56,8 @@ def _gained(column: Column) -> Column:
     return replace(column, optional=True, lenient=True)
 
 
+_PUBLISHED = day("available_from", "Day of publication; earlier runs do not see it.", optional=True)
+_CURRENCY = _gained(text("currency", "Currency of the row's amounts; if empty, the project's."))
 _QUOTED = day("date", "Day of the observation.")
 _REPORTED = day("date", "Day that the snapshot describes.")
 _ENTITY = _entity("entity", "Bank or counterparty.")
@@ -91,7 +109,7 @@ BALANCE_SHEETS = Dataset(
         amount("long_term_debt", "Debt due later.", optional=True, minimum=0),
         amount("interbank_assets", "Claims on other banks.", optional=True, minimum=0),
         amount("interbank_liabilities", "Debts to other banks.", optional=True, minimum=0),
-        day("available_from", "Day of publication; earlier runs do not see it.", optional=True),
+        _PUBLISHED,
         *map(
             _gained,
             (
@@ -109,6 +127,7 @@ BALANCE_SHEETS = Dataset(
                 amount("securities", "Securities held.", minimum=0),
             ),
         ),
+        _CURRENCY,
     ),
     key=("date", "entity"),
     reporter="entity",
@@ -121,6 +140,18 @@ RATES = Dataset(
     key=("date",),
 )
 
+EXCHANGE_RATES = Dataset(
+    "exchange_rates",
+    "What other currencies are worth.",
+    (
+        _QUOTED,
+        text("currency", "Its code, as in the other datasets."),
+        number("rate", "Units of `base_currency` for one of it; 0 is no quote.", minimum=0),
+    ),
+    key=("date", "currency"),
+    wide=("currency", "rate"),
+)
+
 ENTITIES = Dataset(
     "entities",
     "Who is who. A row with a `date` applies from that day; one without, to all dates.",
@@ -128,7 +159,7 @@ ENTITIES = Dataset(
         _ENTITY,
         text("name", "Full name.", optional=True),
         text("aliases", "Other spellings and tickers, parted by `;` or `|`.", optional=True),
-        text("group", "Economic group.", optional=True),
+        text("group", "Economic group, of a counterparty or of a borrower.", optional=True),
         text("rating", "Agency rating, such as AA- or Aa3.", optional=True),
         flag("supervised", "Whether it is one of the supervised banks.", optional=True),
         day("date", "Day from which the row applies.", optional=True),
@@ -159,6 +190,7 @@ PLACEMENTS = Dataset(
         _entity("entity", "Who holds the money."),
         amount("amount", "Amount placed.", minimum=0),
         text("seniority", "Rank of the claim, such as senior or subordinated.", optional=True),
+        _CURRENCY,
     ),
     reporter="holder",
     additive=True,
@@ -172,6 +204,7 @@ INTERBANK_EXPOSURES = Dataset(
         _entity("lender", "Who holds the claim."),
         _entity("borrower", "Who owes it."),
         amount("amount", "Amount owed.", minimum=0),
+        _CURRENCY,
     ),
     reporter="lender",
     additive=True,
@@ -197,6 +230,9 @@ LOANS = Dataset(
         _gained(
             number("days_past_due", "Days since the oldest unpaid instalment fell due.", minimum=0)
         ),
+        _CURRENCY,
+        _gained(Column("group", "text", "Identifier of the borrower's group.", confidential=True)),
+        _gained(amount("undrawn", "What is committed and not yet drawn.", minimum=0)),
     ),
     key=("date", "bank", "loan_id"),
     reporter="bank",
@@ -213,6 +249,8 @@ DEFAULT_HISTORY = Dataset(
         number("defaults", "How many defaulted; it may be fractional.", minimum=0),
     ),
     key=("date", "rating"),
+    # A default counts only if it is not cured a quarter later.
+    usual_lag_days=90,
 )
 
 LOAN_LOSSES = Dataset(
@@ -252,6 +290,7 @@ DATASETS = {
         LOANS,
         DEFAULT_HISTORY,
         MACRO_FACTORS,
+        EXCHANGE_RATES,
         EVENTS,
         LOAN_LOSSES,
     )

@@ -37,6 +37,8 @@ class Reading(Record):
     named_by_headers: bool = False
     # The batch in which an earlier release stored other rows from the same bytes.
     corrects: str | None = None
+    # The stored rows that only say that their reporter has nothing on their date.
+    nil_returns: int = 0
 
 
 class Batch(Record):
@@ -54,14 +56,20 @@ class Batch(Record):
     # For datasets of contracts: the dates on which each reporter, as spelled, reports.
     snapshots: dict[str, list[date]]
     sha256: dict[str, str]
+    # For those snapshots that give `available_from`, the latest.
+    published: dict[str, dict[date, date]] = {}
+    # Each currency of its amounts, with the dates that have it. An empty label is an empty cell.
+    currencies: dict[str, list[date]] = {}
 
 
 class Input(Record):
-    """A batch under the name that its file had. Runs list them in name order."""
+    """A batch under the name that its file had. In a run's list, the later wins."""
 
     name: str
     dataset: str
     batch_id: str
+    # Whether it changes only the contracts that it names.
+    patch: bool = False
 
 
 class Plan(Record):

@@ -22,7 +22,10 @@ from prudens.schemas.spec import ModelSpec, Product
 
 # These bear on every model's figures. Other settings of the project only label the results, or
 # act through the rows that are read.
-_ALWAYS_DECIDING = ("seed", "max_snapshot_age_months", "intake.overlap")
+_ALWAYS_DECIDING = (
+    *("seed", "max_snapshot_age_months", "base_currency", "intake.overlap", "intake.whole_system"),
+    *("intake.already_converted", "intake.publication_lag_days"),
+)
 # Names become files, sheets and SQL, on any system.
 _NAME = re.compile("[a-z][a-z0-9_]*")
 # `prudens runs` has a column for each model beside these.

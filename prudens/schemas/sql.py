@@ -54,3 +54,8 @@ def key_sql(text: str) -> str:
     do as well, at a microsecond a loan.
     """
     return f"xor(hash({text}), hash('....' || {text}))"
+
+
+def exact_sum(amount: str) -> str:
+    """Return SQL for a sum that is the same in any order, to a millionth of a unit."""
+    return f"sum(try_cast({amount} AS DECIMAL(38, 6)))::DOUBLE"

@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
+import duckdb
 from pydantic import TypeAdapter
 
 from prudens import __version__
@@ -30,8 +31,8 @@ def batch_id(content_sha256: str, dataset: str, options: dict[str, Any]) -> str:
     return hashlib.sha256(identity.encode()).hexdigest()[:24]
 
 
-def load_file(folder: Path, name: str) -> StoredFile:
-    return StoredFile(name, read_record(folder / RECORD, Batch), folder / ROWS_FILE)
+def load_file(folder: Path, name: str, patch: bool = False) -> StoredFile:
+    return StoredFile(name, read_record(folder / RECORD, Batch), folder / ROWS_FILE, patch)
 
 
 def verified(file: StoredFile) -> StoredFile:
@@ -40,7 +41,7 @@ def verified(file: StoredFile) -> StoredFile:
 
 
 def stored_files(warehouse: Warehouse, inputs: list[Input]) -> list[StoredFile]:
-    return [load_file(warehouse.batches / each.batch_id, each.name) for each in inputs]
+    return [load_file(warehouse.batches / each.batch_id, each.name, each.patch) for each in inputs]
 
 
 def read_batches(warehouse: Warehouse) -> tuple[list[StoredFile], dict[str, Damaged]]:
@@ -81,7 +82,11 @@ def seal_batch(
     memory_gb: float,
 ) -> None:
     """Describe the rows in a staged folder, which makes it a batch."""
-    first_seen, snapshots = _index(folder, DATASETS[dataset], memory_gb)
+    with connect(folder.with_name(f"{folder.name}-spill"), memory_gb) as database:
+        rows = parquet(folder / ROWS_FILE)
+        index = _names(database, rows, DATASETS[dataset])
+        if "currency" in reading.columns and DATASETS[dataset].amounts:
+            index["currencies"] = _currencies(database, rows)
     batch = Batch(
         batch_id=batch_id(content_sha256, dataset, options),
         dataset=dataset,
@@ -90,8 +95,7 @@ def seal_batch(
         reading=reading,
         created_at=datetime.now(UTC),
         prudens_version=__version__,
-        first_seen=first_seen,
-        snapshots=snapshots,
+        **index,
         sha256={path.name: sha256(path) for path in sorted(folder.glob("*.parquet"))},
     )
     write_record(folder / RECORD, batch)
@@ -108,23 +112,30 @@ def store_batch(warehouse: Warehouse, folder: Path, original: Path, batch: Batch
                 move_into_place(staged, destination)
 
 
-def _index(
-    folder: Path, dataset: Dataset, memory_gb: float
-) -> tuple[dict[str, date], dict[str, list[date]]]:
-    """Who appears from when, so that a run need not scan a register to learn it."""
+def _names(database: duckdb.DuckDBPyConnection, rows: str, dataset: Dataset) -> dict[str, Any]:
+    """Find who appears from when, so that a run need not scan a register to learn it."""
     first_seen: dict[str, date] = {}
     snapshots: dict[str, list[date]] = defaultdict(list)
-    rows = parquet(folder / ROWS_FILE)
-    with connect(folder.with_name(f"{folder.name}-spill"), memory_gb) as database:
-        for column in dataset.entity_columns:
-            reports = dataset.additive and column == dataset.reporter
-            groups = f"{column}, date" if reports else column
-            found = database.execute(
-                f"SELECT {column}, min({visible_from(dataset)}) FROM {rows} "
-                f"WHERE {column} IS NOT NULL GROUP BY {groups} ORDER BY ALL"
-            )
-            for name, day in found.fetchall():
-                first_seen[name] = min(day, first_seen.get(name, day))
-                if reports:
-                    snapshots[name].append(day)
-    return first_seen, snapshots
+    published: dict[str, dict[date, date]] = defaultdict(dict)
+    for column in dataset.entity_columns:
+        reports = dataset.additive and column == dataset.reporter
+        found = database.execute(
+            f"SELECT {column}, min({visible_from(dataset)}), min(date), max(available_from) "
+            f"FROM {rows} WHERE {column} IS NOT NULL "
+            f"GROUP BY {f'{column}, date' if reports else column} ORDER BY 1, 3"
+        )
+        for name, seen, day, known in found.fetchall():
+            first_seen[name] = min(seen, first_seen.get(name, seen))
+            if reports:
+                snapshots[name].append(day)
+            if reports and known:
+                published[name][day] = known
+    return {"first_seen": first_seen, "snapshots": snapshots, "published": published}
+
+
+def _currencies(database: duckdb.DuckDBPyConnection, rows: str) -> dict[str, list[date]]:
+    found = database.execute(
+        "SELECT coalesce(currency, ''), list(date ORDER BY date) "
+        f"FROM (SELECT DISTINCT currency, date FROM {rows}) GROUP BY 1 ORDER BY 1"
+    )
+    return dict(found.fetchall())

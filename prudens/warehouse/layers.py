@@ -1,6 +1,6 @@
-"""The SQL that lays a dataset's files over one another, later names winning."""
+"""The SQL that lays a dataset's files over one another, the later winning."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from prudens.schemas.datasets import BALANCE_SHEETS, DATASETS, ENTITIES, Dataset
+from prudens.schemas.datasets import DATASETS, ENTITIES, EVENTS, Dataset
 from prudens.schemas.records import Batch
 from prudens.schemas.sql import empty_rows, identifier, literal, parquet
 from prudens.schemas.table import Column
@@ -24,6 +24,7 @@ class StoredFile:
     name: str
     batch: Batch
     rows: Path
+    patch: bool = False
 
     @cached_property
     def absent_columns(self) -> list[Column]:
@@ -40,11 +41,10 @@ class StoredFile:
         return f"(FROM {read(self.rows)} UNION ALL BY NAME {empty_rows(added)})"
 
 
-def visible_from(dataset: Dataset) -> str:
-    """SQL for the first day on which a run may use a row."""
-    if dataset is BALANCE_SHEETS:
-        return "greatest(date, available_from)"
-    return "coalesce(date, DATE '0001-01-01')" if dataset is ENTITIES else "date"
+def visible_from(dataset: Dataset, lag_days: int = 0) -> str:
+    """Return SQL for the first day on which a run may use a row."""
+    known = f"greatest(date, coalesce(available_from, date + {lag_days}))"
+    return f"coalesce({known}, DATE '0001-01-01')" if dataset is ENTITIES else known
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,9 @@ class Layer:
     dataset: Dataset
     as_of: date
     spellings: Spellings
+    lag_days: int = 0
+    # By currency and date, the rates that are known. If None, amounts are taken as they stand.
+    rates: Mapping[str, Mapping[date, float]] | None = None
     read: Callable[[Path], str] = parquet
 
     @cached_property
@@ -63,28 +66,86 @@ class Layer:
         return {spelling: entity for spelling, entity in names.items() if spelling != entity}
 
     @cached_property
+    def takeovers(self) -> dict[str, list[tuple[date, str]]]:
+        """The spellings that name another entity from some day, except where they say so."""
+        if not self.spellings.taken_over or self.dataset in (ENTITIES, EVENTS):
+            return {}
+        found = {name: self.spellings.takeovers(name) for name in self.file.batch.first_seen}
+        return {spelling: steps for spelling, steps in found.items() if steps}
+
+    @cached_property
     def snapshots(self) -> set[Snapshot]:
-        return {
-            (self.spellings.entity(reporter), day)
-            for reporter, days in self.file.batch.snapshots.items()
-            for day in days
-            if day <= self.as_of
-        }
+        return {(self.spellings.entity_on(name, day), day) for name, day in self._as_spelled}
+
+    def identity(self, snapshots: set[Snapshot]) -> str:
+        """Return all that its rows in some snapshots depend on."""
+        own = sorted(self.snapshots & snapshots)
+        days = sorted({day for _, day in own})
+        rates = {code: list(map(by_day.get, days)) for code, by_day in (self.rates or {}).items()}
+        file = self.file
+        return repr([file.batch.batch_id, file.patch, own, self.renamed, self.takeovers, rates])
 
     @cached_property
     def sql(self) -> str:
-        cases = " ".join(f"WHEN {literal(a)} THEN {literal(b)}" for a, b in self.renamed.items())
-        columns = ", ".join(
-            f"CASE {name} {cases} ELSE {name} END AS {name}"
-            if cases and column.names_entity
-            else name
-            for column in self.dataset.columns
-            for name in [identifier(column.name)]
+        rate = f", {_rate_sql(self.rates)} AS rate" if self.rates is not None else ""
+        cells = (f"{self._cell(c)} AS {identifier(c.name)}" for c in self.dataset.columns)
+        rows = f"SELECT *{rate} FROM {self.file.sql(self.read)} {self._visible_rows()}"
+        return f"SELECT {', '.join(cells)} FROM ({rows})"
+
+    @cached_property
+    def _as_spelled(self) -> set[Snapshot]:
+        """A snapshot is known once its last row is, so that no run sees a part of a book."""
+        batch = self.file.batch
+        return {
+            (name, day)
+            for name, days in batch.snapshots.items()
+            for day in days
+            for known in [batch.published.get(name, {}).get(day)]
+            if (self.as_of - max(day, known or day)).days >= (0 if known else self.lag_days)
+        }
+
+    def _visible_rows(self) -> str:
+        dataset, batch = self.dataset, self.file.batch
+        if batch.published:
+            chosen = snapshots_sql(dataset, self._as_spelled)
+            rows = f"SEMI JOIN {chosen} USING ({dataset.reporter}, date) WHERE true"
+        elif "available_from" in batch.reading.columns or dataset is ENTITIES:
+            rows = f"WHERE {visible_from(dataset, self.lag_days)} <= DATE '{self.as_of}'"
+        else:
+            # In this form, DuckDB skips the later parts of a file unread.
+            rows = f"WHERE date <= DATE '{self.as_of}' - {self.lag_days}"
+        if batch.reading.nil_returns:
+            rows += f" AND {dataset.other_side[0]} IS NOT NULL"
+        return rows
+
+    def _cell(self, column: Column) -> str:
+        name = identifier(column.name)
+        if column.names_entity and (self.renamed or self.takeovers):
+            cases = [
+                f"WHEN {name} = {literal(spelling)} AND date >= DATE '{day}' THEN {literal(entity)}"
+                for spelling, steps in self.takeovers.items()
+                for day, entity in reversed(steps)
+            ]
+            cases += [
+                f"WHEN {name} = {literal(a)} THEN {literal(b)}" for a, b in self.renamed.items()
+            ]
+            return f"CASE {' '.join(cases)} ELSE {name} END"
+        if column.unit == "amount" and self.rates is not None:
+            # An amount with no rate is empty, unless it is 0.
+            return f"if({name} = 0, 0, {name} * rate)"
+        if column.name == "available_from" and self.lag_days:
+            return f"coalesce({name}, date + {self.lag_days})"
+        return name
+
+
+def _rate_sql(rates: Mapping[str, Mapping[date, float]]) -> str:
+    cases = ["WHEN currency IS NULL THEN 1::DOUBLE"]
+    for code, by_day in rates.items():
+        days = " ".join(
+            f"WHEN DATE '{day}' THEN '{rate!r}'::DOUBLE" for day, rate in by_day.items()
         )
-        return (
-            f"SELECT {columns} FROM {self.file.sql(self.read)} "
-            f"WHERE {visible_from(self.dataset)} <= DATE '{self.as_of}'"
-        )
+        cases += [f"WHEN currency = {literal(code)} THEN CASE date {days} END"] if days else []
+    return f"CASE {' '.join(cases)} END"
 
 
 def dataset_sql(dataset: Dataset, layers: Sequence[Layer], overlap: str | None) -> str:
@@ -92,18 +153,17 @@ def dataset_sql(dataset: Dataset, layers: Sequence[Layer], overlap: str | None) 
         return empty_rows(dataset)
     if dataset.additive:
         return " UNION ALL ".join(
-            _contracts_sql(layer, layers[place + 1 :], overlap)
-            for place, layer in enumerate(layers)
+            contracts_sql(layer, layers[place + 1 :], overlap) for place, layer in enumerate(layers)
         )
     if not dataset.key:
         return " UNION ALL ".join(layer.sql for layer in layers)
-    if len(layers) == 1 and not layers[0].renamed:
+    if len(layers) == 1 and not (layers[0].renamed or layers[0].takeovers):
         return layers[0].sql
     return _keyed_sql(dataset, layers)
 
 
 def stacked_sql(layers: Sequence[Layer]) -> str:
-    """All the layers' rows, each with the `place` of its file in name order."""
+    """All the layers' rows, each with the `place` of its file in the order of precedence."""
     return " UNION ALL ".join(
         f"SELECT *, {place} AS place FROM ({layer.sql})" for place, layer in enumerate(layers)
     )
@@ -114,7 +174,12 @@ def _keyed_sql(dataset: Dataset, layers: Sequence[Layer]) -> str:
     def merged(name: str) -> str:
         if name in dataset.key:
             return identifier(name)
-        places = [p for p, layer in enumerate(layers) if name in layer.file.batch.reading.columns]
+        places = [
+            place
+            for place, layer in enumerate(layers)
+            if name in layer.file.batch.reading.columns
+            or (name == "available_from" and layer.lag_days)
+        ]
         supplied = f"place IN ({', '.join(map(str, places))})" if places else "false"
         return f"arg_max_null({identifier(name)}, place) FILTER ({supplied}) AS {identifier(name)}"
 
@@ -123,24 +188,36 @@ def _keyed_sql(dataset: Dataset, layers: Sequence[Layer]) -> str:
     )
 
 
-def _contracts_sql(layer: Layer, later: Sequence[Layer], overlap: str | None) -> str:
-    dataset = layer.dataset
+def contracts_sql(layer: Layer, later: Sequence[Layer], overlap: str | None) -> str:
+    """Return SQL for the contracts of one file that no later one replaces."""
+    dataset, sql = layer.dataset, layer.sql
     later = [other for other in later if other.snapshots & layer.snapshots]
-    if later and overlap == "correction":
-        replaced = layer.snapshots & set().union(*(other.snapshots for other in later))
-        return (
-            f"SELECT * FROM ({layer.sql}) ANTI JOIN {snapshots_sql(dataset, replaced)} "
+    if whole := [other for other in later if overlap == "correction" and not other.file.patch]:
+        replaced = layer.snapshots & set().union(*(other.snapshots for other in whole))
+        sql = (
+            f"SELECT * FROM ({sql}) ANTI JOIN {snapshots_sql(dataset, replaced)} "
             f"USING ({dataset.reporter}, date)"
         )
-    if later and dataset.key:
-        return (
-            f"SELECT * FROM ({layer.sql}) ANTI JOIN ({stacked_sql(later)}) "
+    if dataset.key and (parts := [other for other in later if other not in whole]):
+        sql = (
+            f"SELECT * FROM ({sql}) ANTI JOIN ({stacked_sql(parts)}) "
             f"USING ({', '.join(dataset.key)})"
         )
-    return layer.sql
+    return sql
 
 
 def snapshots_sql(dataset: Dataset, snapshots: set[Snapshot]) -> str:
     """A table expression of (reporter, date) pairs."""
     pairs = ", ".join(f"({literal(name)}, DATE '{day}')" for name, day in sorted(snapshots))
     return f"(VALUES {pairs or '(NULL::VARCHAR, NULL::DATE)'}) AS chosen({dataset.reporter}, date)"
+
+
+def rows_of(dataset: Dataset, view: str, snapshots: Iterable[Snapshot]) -> str:
+    """Return SQL for the rows of some snapshots, as they were reported."""
+    chosen = set(snapshots)
+    days = [day for _, day in chosen]
+    between = f"date BETWEEN DATE '{min(days)}' AND DATE '{max(days)}'" if days else "false"
+    return (
+        f"SELECT * FROM {view} SEMI JOIN {snapshots_sql(dataset, chosen)} "
+        f"USING ({dataset.reporter}, date) WHERE {between}"
+    )

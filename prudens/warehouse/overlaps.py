@@ -1,21 +1,25 @@
-"""What only shows when files are put side by side."""
+"""The faults that only show when files are put side by side."""
 
-from collections import Counter
 from collections.abc import Iterator
+from datetime import date
 from itertools import combinations
 
-from prudens.schemas.datasets import DATASETS, EQUITY_PRICES, Dataset
-from prudens.schemas.notes import Note, listing
-from prudens.schemas.reasons import data as reasons
+from prudens.schemas.datasets import DATASETS, EQUITY_PRICES, LOANS, Dataset
+from prudens.schemas.notes import listing
 from prudens.schemas.sql import identifier
+from prudens.warehouse.currencies import currency_conflicts
+from prudens.warehouse.endings import successions
 from prudens.warehouse.inputs import Inputs
-from prudens.warehouse.layers import Layer, stacked_sql
+from prudens.warehouse.layers import Layer, rows_of
 
 
 def conflicts(data: Inputs) -> Iterator[str]:
     """Reasons to refuse a set of files, each of which reads well by itself."""
+    yield from currency_conflicts(data.currencies)
+    yield from _impossible_successions(data)
     for name, layers in data.layers.items():
         dataset = DATASETS[name]
+        yield from _unusable_patches(data, layers)
         if dataset.additive and name not in data.overlap:
             yield from _unexplained_overlaps(dataset, layers)
         elif dataset.additive and data.overlap[name] == "parts":
@@ -29,47 +33,41 @@ def conflicts(data: Inputs) -> Iterator[str]:
         yield f"{files}: no market value. Add a column market_cap, or both price and shares."
 
 
-def override_notes(data: Inputs) -> Iterator[Note]:
-    """Where a later file replaces an earlier one's rows."""
-    for name, layers in data.layers.items():
-        dataset = DATASETS[name]
-        pairs = [pair for pair in combinations(layers, 2) if _may_override(*pair)]
-        if dataset.additive and data.overlap.get(name) == "correction":
-            for earlier, later in pairs:
-                yield reasons.SNAPSHOT_CORRECTED.note(
-                    name,
-                    earlier=earlier.file.name,
-                    later=later.file.name,
-                    count=len(earlier.snapshots & later.snapshots),
-                )
-        elif pairs and dataset.key:
-            yield from _repeated_keys(data, dataset, layers)
-
-
-def _may_override(earlier: Layer, later: Layer) -> bool:
-    if earlier.dataset.additive:
-        return bool(earlier.snapshots & later.snapshots)
-    both = set(earlier.file.batch.reading.columns) & set(later.file.batch.reading.columns)
-    return bool(both - set(earlier.dataset.key))
-
-
-def _repeated_keys(data: Inputs, dataset: Dataset, layers: list[Layer]) -> Iterator[Note]:
-    found = data.query(
-        f"SELECT places, count(*) FROM (SELECT list_sort(list(place)) AS places "
-        f"FROM ({stacked_sql(layers)}) WHERE {_keyed_rows(dataset)} "
-        f"GROUP BY {', '.join(dataset.key)} HAVING count(*) > 1) GROUP BY places"
-    )
-    counts: Counter[tuple[int, int]] = Counter()
-    for places, rows in found.fetchall():
-        counts.update(dict.fromkeys(combinations(sorted(set(places)), 2), rows))
-    for (earlier, later), rows in sorted(counts.items()):
-        if _may_override(layers[earlier], layers[later]):
-            yield reasons.ROWS_OVERRIDDEN.note(
-                dataset.name,
-                earlier=layers[earlier].file.name,
-                later=layers[later].file.name,
-                count=rows,
+def _impossible_successions(data: Inputs) -> Iterator[str]:
+    for entity, ending in data.ended.items():
+        next_ending = data.ended.get(ending.successor or "")
+        circular = successions(data.ended, entity)[-1].successor == entity
+        if next_ending and (circular or next_ending.day < ending.day):
+            yield (
+                f"'{entity}' passes to '{ending.successor}' on {ending.day}, which itself ends on "
+                f"{next_ending.day}. Correct the successor or a date, in events or entities."
             )
+
+
+def _unusable_patches(data: Inputs, layers: list[Layer]) -> Iterator[str]:
+    """A patch with nothing to patch would pass for a whole book, and one with no ids would add."""
+    for place, patch in enumerate(layers):
+        if not patch.file.patch:
+            continue
+        name = patch.file.name
+        earlier = [layer for layer in layers[:place] if layer.snapshots & patch.snapshots]
+        if patch.dataset is not LOANS:
+            yield f"{name} is in intake.patches, but only files of loans can be. Take it out."
+        elif alone := patch.snapshots.difference(*(layer.snapshots for layer in earlier)):
+            yield (
+                "{} patches the loans of '{}' on {}, which no earlier file holds. ".format(
+                    name, *min(alone)
+                )
+                + "Correct its bank or date, or put it last in intake.precedence."
+            )
+        else:
+            for layer in (*earlier, patch):
+                rows = rows_of(LOANS, f"({layer.sql})", patch.snapshots)
+                if data.query(f"SELECT 1 FROM ({rows}) WHERE loan_id IS NULL LIMIT 1").fetchall():
+                    yield (
+                        f"{layer.file.name} has loans with no loan_id, so the patch {name} cannot "
+                        "be matched. Fill that column, or resubmit the whole snapshot."
+                    )
 
 
 def _keyed_rows(dataset: Dataset) -> str:
@@ -87,21 +85,27 @@ def _copies(layers: list[Layer]) -> Iterator[str]:
 
 def _unexplained_overlaps(dataset: Dataset, layers: list[Layer]) -> Iterator[str]:
     for earlier, later in combinations(layers, 2):
-        if both := earlier.snapshots & later.snapshots:
+        if not later.file.patch and (both := earlier.snapshots & later.snapshots):
             reporter, day = min(both)
             more = f" (and {len(both) - 1} more)" if len(both) > 1 else ""
             yield (
                 f"{earlier.file.name} and {later.file.name} both hold {dataset.reporter} "
                 f"'{reporter}' on {day}{more}. Under [intake.overlap] in prudens.toml, set "
-                f'{dataset.name} = "parts" if they add up, or "correction" if the later name '
-                "replaces the earlier."
+                f'{dataset.name} = "parts" if they add up, or "correction" if {later.file.name} '
+                "replaces the other."
+                + (
+                    " If it changes only some loans, list it in intake.patches."
+                    if dataset.key
+                    else ""
+                )
             )
 
 
 def _clashing_spellings(data: Inputs, layer: Layer) -> Iterator[str]:
     """Two spellings of one entity, in one file, that give one key different values."""
     dataset, spelled = layer.dataset, layer.file.batch.first_seen
-    if not dataset.key or len({data.spellings.entity(name) for name in spelled}) == len(spelled):
+    joined = len({data.spellings.entity(name) for name in spelled}) < len(spelled)
+    if not dataset.key or not (joined or layer.takeovers):
         return
     # Contracts are never merged, so there even equal rows would count twice.
     whole_row = ", ".join(map(identifier, dataset.names))
@@ -112,9 +116,11 @@ def _clashing_spellings(data: Inputs, layer: Layer) -> Iterator[str]:
     ).fetchone()
     if clash:
         entity, day = clash
-        names = " and ".join(f"'{n}'" for n in spelled if data.spellings.entity(n) == entity)
+        names = " and ".join(
+            f"'{n}'" for n in spelled if data.spellings.entity_on(n, day or date.min) == entity
+        )
         yield (
             f"{layer.file.name}: {names} are one entity, with clashing rows"
             f"{f' on {day}' if day else ''}. Keep one row; or, if they are two entities, mend "
-            "their names or the aliases in entities."
+            "their names, or give the alias in entities a later date."
         )

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile, zip_longest
 
 from prudens.intake.faults import Fault, Refused, quoted, refusal
@@ -31,7 +31,7 @@ from prudens.intake.values.numbers import is_number
 from prudens.schemas.datasets import DATASETS, Dataset
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
-from prudens.schemas.reasons.intake import MISSPELT_COLUMN
+from prudens.schemas.reasons.intake import MISSPELT_COLUMN, RIVAL_HEADERS
 
 
 @dataclass(frozen=True)
@@ -127,6 +127,13 @@ def check_match(match: Match, options: Options) -> None:
 
 def long_layout(match: Match, head: list[Row], dataset: Dataset, options: Options) -> Layout:
     row, match = match.row, _within_spans(match, head, options)
+    # A column that an earlier release ignored refuses no file.
+    rivals = {
+        name: listing([quoted(match.row.cells[place]) for place in places])
+        for name, places in match.claims.items()
+        if len(places) > 1 and dataset.column(name).lenient and name not in options.columns
+    }
+    match = replace(match, claims={n: p for n, p in match.claims.items() if n not in rivals})
     check_match(match, options)
     used = {name: places[0] for name, places in match.claims.items()}
     numbered = [used[n] for n in figures(dataset) if isinstance(options.columns.get(n), int)]
@@ -135,13 +142,14 @@ def long_layout(match: Match, head: list[Row], dataset: Dataset, options: Option
     row = _with_units(row, head, used, dataset) if match.row is row else match.row
     ignored = spare_places(row, set(used.values()), options)
     _check_years(row, head, used, ignored)
-    absent = [name for name in dataset.names if name not in {*used, *options.constants}]
+    absent = [name for name in dataset.names if name not in {*used, *rivals, *options.constants}]
     notes = [
         MISSPELT_COLUMN.note("", header=row.cells[place], column=name)
         for place in ignored
         for key in [header_key(row.cells[place])]
         for name in difflib.get_close_matches(DOUBTFUL_NAMES.get(key, key), absent, 1, 0.75)
     ]
+    notes += [RIVAL_HEADERS.note("", names=names, column=name) for name, names in rivals.items()]
     return Layout(
         "long",
         row,

@@ -6,7 +6,8 @@ from functools import cache, lru_cache
 from prudens.schemas.datasets import DATASETS, Dataset
 from prudens.schemas.names import fold
 
-# For each column, its names in falling order of certainty, the ranks parted by `>`.
+# For each column, its names in falling order of certainty, the ranks parted by `>`. An entry such
+# as `loans.group` holds for that dataset alone.
 _ENTITY = (
     "entidad, bank, banco, institution, institucion, counterparty, contraparte, issuer, emisor, "
     "firm, company, empresa, instituicao "
@@ -72,6 +73,13 @@ _NAMES = {
     "deposits": "total deposits, depositos, depositos totales, total de depositos",
     "liquid_assets": "activos liquidos, ativos liquidos",
     "securities": "titulos valores, titulos e valores mobiliarios, tvm",
+    "currency": "currency code, ccy, crncy, moneda, codigo moneda, cod moneda, divisa, moeda",
+    "undrawn": "undrawn amount, undrawn commitment, unused commitment, no utilizado, no dispuesto, "
+    "saldo no utilizado, linea no utilizada, limite nao utilizado, credito a liberar",
+    "loans.group": "borrower group, group id, economic group, grupo economico, id grupo, "
+    "conjunto economico, conglomerado > grupo",
+    "exchange_rates.rate": "exchange rate, fx rate, tipo de cambio, tasa de cambio, cotizacion, "
+    f"taxa de cambio, cotacao > tasa, taxa, price, {_VALUE}, {_LAST_PRICE}",
     "event": "evento, event type, tipo de evento",
     "successor": "acquirer, sucesor, sucesora, absorbente, adquirente, sucessor, incorporadora",
     "defaulted": "ead, defaulted balance, saldo incumplido, saldo inadimplente > balance, saldo",
@@ -79,7 +87,8 @@ _NAMES = {
     "collateral": "garantia, garantias",
     "interbank_assets": "activos interbancarios",
     "interbank_liabilities": "pasivos interbancarios",
-    "available_from": "disponible desde, fecha de publicacion, publication date",
+    "available_from": "disponible desde, fecha de publicacion, publication date, "
+    "data de publicacao, disponivel desde",
     "rate": f"tasa, tasa de interes, interest rate, risk free rate, rf, yield, rendimiento "
     f"> price, {_VALUE}, {_LAST_PRICE}",
     "name": "nombre, full name, razon social, denominacion, bank name",
@@ -144,7 +153,8 @@ def split_unit(label: str) -> tuple[str, str]:
 def _ranks(dataset: str) -> dict[str, list[tuple[int, str]]]:
     found: dict[str, list[tuple[int, str]]] = {}
     for column in DATASETS[dataset].names:
-        for rank, names in enumerate([column, *_NAMES.get(column, column).split(">")]):
+        words = _NAMES.get(f"{dataset}.{column}") or _NAMES.get(column, column)
+        for rank, names in enumerate([column, *words.split(">")]):
             for name in names.split(","):
                 found.setdefault(header_key(name), []).append((rank, column))
     return found

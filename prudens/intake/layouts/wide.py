@@ -86,7 +86,9 @@ def wide_layout(head: list[Row], dataset: Dataset, options: Options) -> Layout |
     _check_rivals(fields or Row(0, []), dataset, options)
     groups: dict[tuple[str, int], _Claims] = {}
     ignored, notes = [], []
-    for column in _columns(table, names, fields, width):
+    claims_of_row = match_header(table.above[-1], dataset, options).claims
+    published = {name: at[0] for name, at in claims_of_row.items() if name == "available_from"}
+    for column in _columns(table, names, fields, set(range(width)) - set(published.values())):
         header.cells[column.place] = f"{column.entity} {column.field}".strip()
         labels = (column.entity, column.field, *(row.cell(column.place) for row in table.above))
         if any(is_ignored(label, options) for label in labels):
@@ -106,7 +108,10 @@ def wide_layout(head: list[Row], dataset: Dataset, options: Options) -> Layout |
     if across and unnamed and groups:
         groups = {(name_from_title(across, options), at): c for (_, at), c in groups.items()}
     series = [
-        Series({**places, "date": dates}, ({across: entity} if across else {}) | options.constants)
+        Series(
+            {**places, **published, "date": dates},
+            ({across: entity} if across else {}) | options.constants,
+        )
         for (entity, dates), claims in groups.items()
         for places in _surest_places(claims, header, ignored)
     ]
@@ -168,11 +173,11 @@ def _check_rivals(fields: Row, dataset: Dataset, options: Options) -> None:
 
 
 def _columns(
-    table: DatedRows, names: Row | None, fields: Row | None, width: int
+    table: DatedRows, names: Row | None, fields: Row | None, places: set[int]
 ) -> Iterator[_Column]:
     """The columns that are neither dates nor blank."""
     entity, date_place = "", table.date_place
-    for place in range(width):
+    for place in sorted(places):
         name, field = (row.cell(place) if row else "" for row in (names, fields))
         if table.holds_dates(place, field or name):
             date_place = place
@@ -228,6 +233,7 @@ def _surest_places(claims: _Claims, header: Row, ignored: list[int]) -> list[dic
 
 def _is_misnamed_long(table: DatedRows, series: list[Series]) -> bool:
     """A column of names among few others, or several such, is a long table of unknown headers."""
-    places = [place for each in series for name, place in each.places.items() if name != "date"]
+    days = ("date", "available_from")
+    places = [place for each in series for name, place in each.places.items() if name not in days]
     texts = sum(len(c) > 1 and not any(map(is_number, c)) for c in map(table.column, places))
     return len(places) > 1 and texts >= (1 if len(places) < 4 else 2)

@@ -23,6 +23,7 @@ from prudens.intake.values.numbers import (
     decimal_evidence,
     read_numbers,
 )
+from prudens.schemas.currencies import currency_code
 from prudens.schemas.names import fold
 from prudens.schemas.table import Column
 
@@ -174,6 +175,17 @@ class TextReader(ColumnReader):
             # How pandas writes whole numbers from a column with gaps.
             text = pc.replace_substring_regex(text, r"^(0|[1-9][0-9]*)\.0$", r"\1")
         return text
+
+
+class CurrencyReader(ColumnReader):
+    """Any label will do here: one that has no exchange rate is found when files are compared."""
+
+    def read(self, cells: Cells) -> Parsed:
+        return self._each_distinct(cells, pa.string(), self._code)[0]
+
+    def _code(self, cell: str) -> str:
+        # pandas writes a numeric code from a column with gaps as 840.0.
+        return currency_code(self._codes.get(cell, cell).removesuffix(".0"))
 
 
 class CodeReader(ColumnReader):

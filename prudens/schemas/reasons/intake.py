@@ -84,6 +84,22 @@ CELLS_EMPTIED = Reason(
     "Cells of {column} that are negative, ambiguous or not numbers, and were taken as empty: "
     "{count:,}. Correct them, or set `decimal` in [[sources]].",
 )
+OTHER_CELLS_EMPTIED = Reason(
+    "cells_not_read",
+    "warning",
+    "Cells of {column} that are ambiguous or could not be read, and were taken as empty: "
+    "{count:,}. Correct them.",
+)
+RIVAL_HEADERS = Reason(
+    "rival_headers",
+    "warning",
+    "{names} could each be {column}, so none was read. Choose one with `columns` in [[sources]].",
+)
+UNMATCHED_PATTERN = Reason(
+    "unmatched_pattern",
+    "warning",
+    "No file matches {subject} in intake.{setting}.",
+)
 REJECTED_ROWS = Reason(
     "rejected_rows",
     "warning",
@@ -115,8 +131,8 @@ UNMATCHED_SETTING = Reason(
 SEVERAL_CURRENCIES = Reason(
     "several_currencies",
     "warning",
-    "The file states several currencies ({names}), and the figures were taken as written. Export "
-    "them all in the project's currency.",
+    "The file states several currencies ({names}), and the figures were taken as written. Give "
+    "each row its `currency`, or export them all in the project's.",
 )
 TIMES_IN_UTC = Reason(
     "times_in_utc",

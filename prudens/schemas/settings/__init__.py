@@ -26,6 +26,9 @@ class Settings(Section):
     """The project's title in reports."""
     currency: str = ""
     """The unit of all amounts, as a label, such as `USD million`."""
+    base_currency: str = ""
+    """The code of the currency of all amounts, such as `USD`. Rows in any other are converted into
+    it at `exchange_rates`."""
     seed: int = Field(1, ge=0)
     """Seed of every simulation."""
     max_snapshot_age_months: int = Field(13, ge=0)

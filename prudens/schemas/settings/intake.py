@@ -39,12 +39,20 @@ def _as_text(given: object) -> object:
     return str(given) if isinstance(given, date | int | float) else given
 
 
+def _known_dataset(name: str) -> str:
+    if name not in DATASETS:
+        raise ValueError(f"unknown dataset '{name}'. {suggestion(name, DATASETS)}")
+    return name
+
+
 Mark = Literal[".", ","]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 RateUnit = Literal["fraction", "percent", "bp"]
 _Encoding = Annotated[str, AfterValidator(_known_encoding)]
 _Text = Annotated[str, BeforeValidator(_as_text)]
 _Texts = Annotated[list[_Text], Field(min_length=1), BeforeValidator(_as_list)]
+_Dataset = Annotated[str, AfterValidator(_known_dataset)]
+_Reported = Literal["balance_sheets", "placements", "interbank_exposures", "loans"]
 _Place = Annotated[int, Field(ge=1, le=1_000_000)]
 _Scale = Annotated[float, Field(ge=1e-30, le=1e30)]
 
@@ -74,7 +82,22 @@ class IntakeSettings(Conventions):
         Literal["placements", "interbank_exposures", "loans"], Literal["parts", "correction"]
     ] = {}
     """By dataset, what two files with the same reporter and date are: `parts` that add up, or a
-    `correction`, where the later in name order replaces the earlier."""
+    `correction`, where the later replaces the earlier."""
+    precedence: list[str] = []
+    """Files that come after all others and so win over them, the last over the first. Each is a
+    path from `data/`, in which `*` stands for any text."""
+    patches: list[str] = []
+    """Files of `loans`, named in the same way, that replace or add only the loans whose `loan_id`
+    they give."""
+    whole_system: list[_Reported] = []
+    """Datasets in which each date has every reporter's rows, so that one with no row on the latest
+    date has nothing, rather than being late."""
+    already_converted: list[_Reported] = []
+    """Datasets whose amounts are all in `base_currency`, and whose `currency` only says in which
+    one they are owed."""
+    publication_lag_days: dict[_Dataset, Annotated[int, Field(ge=0, le=3660)]] = {}
+    """By dataset, the days after its date on which a row with no `available_from` becomes known.
+    Unset, it is 90 for `default_history`, and otherwise 0."""
     max_unpacked_gb: float = Field(20.0, gt=0)
     """The most that a gzip file or a member of a zip file may unpack to."""
 
@@ -138,11 +161,7 @@ class SourceSettings(Conventions):
 
     @model_validator(mode="after")
     def _name_real_columns(self) -> Self:
-        if self.dataset not in DATASETS:
-            raise ValueError(
-                f"unknown dataset '{self.dataset}'. {suggestion(self.dataset, DATASETS)}"
-            )
-        dataset = DATASETS[self.dataset]
+        dataset = DATASETS[_known_dataset(self.dataset)]
         numbers = [column for column in dataset.columns if column.kind == "number"]
         captured = PLACEHOLDER.findall(f"{self.path} {self.sheet} {self.member}")
         for setting, given, known in (

@@ -9,7 +9,13 @@ from prudens.models.creditrisk import CohortEstimates, estimate_cohorts
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.notes import Note, listing
 from prudens.tasks.credit.calendar import Calendar, history_calendar, register_calendar
-from prudens.tasks.credit.counting import count_cohort, count_cures, status_snapshots
+from prudens.tasks.credit.counting import (
+    count_cohort,
+    count_cures,
+    followed,
+    opened,
+    status_snapshots,
+)
 from prudens.tasks.credit.notes import (
     CURES_UNKNOWN,
     FEW_COHORTS,
@@ -63,21 +69,21 @@ class Cures:
 def load_cohorts(context: Context) -> tuple[Calendar, Cohorts | None, Cohorts | None, Cures]:
     """Return the calendar, the cohorts by rating, those by which weights go, and the cures."""
     settings, history = context.section(CreditSettings), _history(context)
-    snapshots = status_snapshots(context.data)
+    sources = followed(context.data, status_snapshots(context.data), settings.shared_borrowers)
+    snapshots = {each for each, source in sources.items() if each[0] == source}
     if history.empty:
-        calendar = register_calendar(snapshots, settings.cohort_months)
+        calendar = register_calendar(set(sources), settings.cohort_months)
     else:
         calendar = history_calendar(set(history["date"]), settings.cohort_months)
         if history["date"].nunique() == 1 and not settings.cohort_months:
             context.note(PERIOD_ASSUMED.note("default_history"))
     history = history.assign(period=history["date"].map(calendar.period), source="default_history")
     covered, by_sector = set(history["period"]), settings.weights_by == "sector"
+    cohorts = {p: opened(own, sources) for p, own in calendar.windows(sources).items()}
     counted = [
-        count_cohort(context.data, windows, snapshots, settings).assign(
-            period=period, source="loans"
-        )
-        for period, windows in calendar.windows(snapshots).items()
-        if by_sector or period not in covered
+        count_cohort(context.data, windows, sources, settings).assign(period=period, source="loans")
+        for period, windows in cohorts.items()
+        if windows and (by_sector or period not in covered)
     ]
     rated, sectors = history, None
     if counted:
@@ -91,9 +97,8 @@ def load_cohorts(context: Context) -> tuple[Calendar, Cohorts | None, Cohorts | 
     if ratings:
         _note_thin(context, ratings)
     _note_missing(context, calendar, snapshots, covered, ratings)
-    cures = [
-        count_cures(context.data, pairs, snapshots, settings) for pairs in calendar.pairs(snapshots)
-    ]
+    pairs = (opened(own, sources) for own in calendar.pairs(sources))
+    cures = [count_cures(context.data, own, sources, settings) for own in pairs if own]
     totals = Cures(sum(overdue for overdue, _ in cures), sum(still for _, still in cures))
     return calendar, ratings, sectors if by_sector else ratings, totals
 

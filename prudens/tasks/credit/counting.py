@@ -2,20 +2,47 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import TypeVar
 
 import pandas as pd
 
 from prudens.schemas.datasets import LOANS
+from prudens.schemas.sql import literal
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.shared.register import status_sql
+from prudens.warehouse.endings import UNSUPERVISED, successions
 from prudens.warehouse.inputs import Inputs
-from prudens.warehouse.layers import Snapshot, snapshots_sql
+from prudens.warehouse.layers import Snapshot
 
 # A bank, and its snapshots at a period's start, at its end, and a period later.
 Window = tuple[str, date, date, date]
 # A bank, and its snapshots at the ends of two periods in a row.
 Pair = tuple[str, date, date]
+_P = TypeVar("_P", Window, Pair)
+# For a bank and a date, the bank in whose snapshot of that date its borrowers are.
+Sources = dict[Snapshot, str]
 _TROUBLED = "(status = 'written_off' OR status = 'overdue' AND balance > 0)"
+
+
+def followed(data: Inputs, snapshots: set[Snapshot], shared_borrowers: bool) -> Sources:
+    """Return where each bank's borrowers are found on each date: after its end, at its successor.
+
+    Where each bank numbers its own borrowers, they cannot be followed.
+    """
+    ended = {name: each for name, each in data.ended.items() if each.event != UNSUPERVISED}
+    found = {(b, d): b for b, d in snapshots if b not in ended or d < ended[b].day}
+    for bank in ended.keys() & {bank for bank, _ in found} if shared_borrowers else []:
+        for ending in successions(ended, bank):
+            heir = ending.successor
+            if ending.event != "merger" or heir is None:
+                break
+            found |= {(bank, d): heir for b, d in snapshots if b == heir and d >= ending.day}
+    return found
+
+
+def opened(periods: Sequence[_P], sources: Sources) -> list[_P]:
+    """Keep the periods that start while their bank exists. Later ones are its successor's."""
+    return [period for period in periods if sources[period[0], period[1]] == period[0]]
 
 
 def status_snapshots(data: Inputs) -> set[Snapshot]:
@@ -39,31 +66,40 @@ class _Period:
         self,
         data: Inputs,
         windows: Sequence[Window | Pair],
-        snapshots: set[Snapshot],
+        sources: Sources,
         settings: CreditSettings,
     ) -> None:
         self._data, self._status = data, status_sql(settings.past_due_days)
         self._days = {bank: days for bank, *days in windows}
-        self.read = {
-            (b, d)
-            for b, d in snapshots
+        self._sources = {
+            (b, d): source
+            for (b, d), source in sources.items()
             if b in self._days and self._days[b][0] <= d <= self._days[b][-1]
         }
+        self.read = {(source, day) for (_, day), source in self._sources.items()}
 
     def at(self, place: int) -> str:
         return self._rows({(bank, days[place]) for bank, days in self._days.items()})
 
     def written_off(self, after: int, until: int) -> str:
         """Return the borrowers who show a written-off loan in any snapshot between two ends."""
-        chosen = {(b, d) for b, d in self.read if self._days[b][after] < d <= self._days[b][until]}
+        chosen = {
+            (b, d) for b, d in self._sources if self._days[b][after] < d <= self._days[b][until]
+        }
         rows = self._rows(chosen)
         return f"(SELECT DISTINCT bank, borrower FROM {rows} WHERE status = 'written_off')"
 
     def _rows(self, chosen: set[Snapshot]) -> str:
         days = [day for _, day in chosen]
+        listed = ", ".join(
+            f"({literal(self._sources[bank, day])}, DATE '{day}', {literal(bank)})"
+            for bank, day in sorted(chosen)
+        )
+        # A balance with no exchange rate is empty, and known only to be positive.
         return (
-            f"(SELECT * REPLACE ({self._status} AS status) FROM {self._data.view('loans')} "
-            f"SEMI JOIN {snapshots_sql(LOANS, chosen)} USING (bank, date) "
+            f"(SELECT lender AS bank, borrower, rating, sector, {self._status} AS status, "
+            f"coalesce(balance, 1) AS balance FROM {self._data.view('loans')} "
+            f"JOIN (VALUES {listed}) AS chosen(bank, date, lender) USING (bank, date) "
             f"WHERE date BETWEEN DATE '{min(days)}' AND DATE '{max(days)}')"
         )
 
@@ -83,10 +119,10 @@ def _not_cured_sql(period: _Period, fallen: str, since: int, later: int) -> str:
 
 
 def count_cures(
-    data: Inputs, pairs: Sequence[Pair], snapshots: set[Snapshot], settings: CreditSettings
+    data: Inputs, pairs: Sequence[Pair], sources: Sources, settings: CreditSettings
 ) -> tuple[int, int]:
     """Count the borrowers overdue at one period's end, and those not cured by the next's."""
-    period = _Period(data, pairs, snapshots, settings)
+    period = _Period(data, pairs, sources, settings)
     sql = f"""
         WITH overdue AS MATERIALIZED (
             SELECT bank, borrower FROM {period.at(0)} WHERE {_TROUBLED} GROUP BY bank, borrower
@@ -100,7 +136,7 @@ def count_cures(
 
 
 def count_cohort(
-    data: Inputs, windows: Sequence[Window], snapshots: set[Snapshot], settings: CreditSettings
+    data: Inputs, windows: Sequence[Window], sources: Sources, settings: CreditSettings
 ) -> pd.DataFrame:
     """Count one period's `loans` and `defaults`, by the borrowers' `ratings` and main `sector`.
 
@@ -109,7 +145,7 @@ def count_cohort(
     later it is cured or has repaid. One that any snapshot shows as written off has not repaid.
     """
 
-    period = _Period(data, windows, snapshots, settings)
+    period = _Period(data, windows, sources, settings)
     by_sector = settings.weights_by == "sector"
     sector = "arg_max_null(sector, (balance, sector)) FILTER (counts)" if by_sector else "NULL"
     # Few borrowers hold more than two ratings, so only theirs are gathered into lists.

@@ -121,3 +121,10 @@ RATING_BLANK = Reason(
     "that was withdrawn, write NR.",
     gap_rank=66,
 )
+CLAIMS_ON_FAILED = Reason(
+    "claims_on_failed",
+    "alert",
+    "In {dataset}, {subject} is owed {amount:,.2f} by {names}, which failed. Check that its "
+    "capital has taken the loss.",
+    gap_rank=5,
+)

@@ -6,10 +6,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from prudens.engine.reporter_notes import currency_notes
 from prudens.schemas.notes import Note, Reason, listing
 from prudens.schemas.periods import months_before
 from prudens.schemas.settings import Settings
 from prudens.tasks.data import notes as reasons
+from prudens.tasks.shared.failed import claims_on_failed
 from prudens.tasks.shared.ratings import agency_ratings
 from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.summaries import reporting_days
@@ -42,7 +44,9 @@ _FROZEN_DAYS = 30
 
 
 def reconcile(data: Inputs, settings: Settings) -> Iterator[Note]:
+    yield from currency_notes(data)
     sheets = data.snapshot("balance_sheets").set_index("entity")
+    yield from _claims_on_the_failed(data)
     assets = sheets["total_assets"].where(sheets["total_assets"] > 0)
     for dataset in _BOOKS:
         if data.has(dataset):
@@ -89,6 +93,15 @@ def _against_sheets(
     if dataset == "loans":
         cover = totals["provided"] / totals["gross"].where(totals["gross"] > 0)
         yield from _note(reasons.PROVISIONS_ABOVE_BALANCE, dataset, cover[cover > 1.001])
+
+
+def _claims_on_the_failed(data: Inputs) -> Iterator[Note]:
+    for dataset in ("interbank_exposures", "placements"):
+        for holder, claims in claims_on_failed(data, dataset).groupby("holder"):
+            names, amount = listing(sorted(set(claims["debtor"]))), claims["amount"].sum()
+            yield reasons.CLAIMS_ON_FAILED.note(
+                str(holder), dataset=dataset, names=names, amount=amount
+            )
 
 
 def _note(

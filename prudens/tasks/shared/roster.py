@@ -13,9 +13,12 @@ from prudens.schemas.notes import Note, listing
 from prudens.schemas.results.common import ROSTER_TABLE
 from prudens.tasks.shared import notes as reasons
 from prudens.tasks.shared.products import ROSTER
+from prudens.warehouse.endings import UNSUPERVISED
 from prudens.warehouse.inputs import Inputs
 
 _MOST_NOTES_ALIKE = 50
+_REPORTED = ("balance_sheets", "loans", "placements", "interbank_exposures")
+NO_RATE = "no_exchange_rate"
 # Matched against a name without its case, accents or spaces.
 _CENTRAL_BANK = re.compile("bancocentral|centralbank|banquecentrale|reservebank|monetaryauthority")
 # Banks that the models of the whole system cannot take.
@@ -48,11 +51,14 @@ def system_banks(context: Context) -> Banks:
     sheets = data.snapshot("balance_sheets").set_index("entity")
     marks = {str(n): bool(mark) for n, mark in data.entities()["supervised"].dropna().items()}
     left_out = _not_banks(data, marks)
+    left_out |= _ended(data, marks)
     banks = sorted(_candidates(data, marks) - left_out.keys())
     own = sheets.reindex(banks)
     lacks = [own["date"].isna(), own["capital"].isna(), ~(own["total_assets"] > 0)]
     whys = np.select(lacks, UNUSABLE, "").tolist()
     left_out |= {bank: why for bank, why in zip(banks, whys, strict=True) if why}
+    for dataset in _REPORTED:
+        left_out |= dict.fromkeys(data.reporters(dataset).unconverted.keys() & banks, NO_RATE)
     names = [bank for bank in banks if bank not in left_out]
     columns = ["total_assets", "capital", "interbank_assets", "interbank_liabilities"]
     assets, capital, lent, owed = own.loc[names, columns].to_numpy(float, na_value=np.nan).T
@@ -70,25 +76,31 @@ def write_roster(
 ) -> None:
     """Write a model's rows of `roster`. An entity in neither list is out `otherwise`."""
     banks, inside = context.use(ROSTER), set(included)
+    ended = {name: why for name, why in banks.left_out.items() if name in context.data.ended}
     rows = [
         {"bank": name, "model": context.model, "included": name in inside}
-        | {"reason": None if name in inside else out.get(name, otherwise)}
+        | {"reason": None if name in inside else out.get(name, ended.get(name, otherwise))}
         for name in sorted({*banks.names, *banks.left_out, *inside})
     ]
     context.write(ROSTER_TABLE, rows)
 
 
 def too_old(data: Inputs, dataset: str) -> dict[str, str]:
-    """Return the roster's reason for each reporter whose last snapshot is too old to use."""
+    """Return the roster's reason for each reporter whose last snapshot cannot be used."""
     latest = data.latest_dates(dataset).items()
-    return {name: "snapshot_too_old" for name, day in latest if day < data.oldest_usable}
+    old = {name: "snapshot_too_old" for name, day in latest if day < data.oldest_usable}
+    return old | dict.fromkeys(data.reporters(dataset).unconverted, NO_RATE)
+
+
+def _ended(data: Inputs, marks: Mapping[str, bool]) -> dict[str, str]:
+    """Return the event of each former reporter, or bank still named, that has had one."""
+    named = _candidates(data, marks).union(*(data.reporters(name).last for name in _REPORTED))
+    found = {name: data.ended[name].event for name in named & data.ended.keys()}
+    return {n: "not_supervised" if why == UNSUPERVISED else why for n, why in found.items()}
 
 
 def _candidates(data: Inputs, marks: Mapping[str, bool]) -> set[str]:
-    reporters = (
-        data.latest_dates(n)
-        for n in ("balance_sheets", "loans", "placements", "interbank_exposures")
-    )
+    reporters = map(data.latest_dates, _REPORTED)
     borrowers = data.snapshot("interbank_exposures")["borrower"]
     return {name for name, mark in marks.items() if mark}.union(borrowers, *reporters)
 

@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
+from pandas import DataFrame
 
 from prudens.engine.context import Context
 from prudens.models.backtest import auc
@@ -15,7 +16,7 @@ from prudens.tasks.backtest.settings import BacktestSettings
 from prudens.tasks.backtest.tables import BACKTEST_RECORD
 from prudens.tasks.backtest.verdicts import Check
 from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.tables import RATING_PDS
+from prudens.tasks.credit.tables import DEFAULT_COHORTS, RATING_PDS
 from prudens.tasks.outlook.tables import OUTLOOK_PDS
 
 
@@ -28,19 +29,23 @@ class _Rated(NamedTuple):
 
 
 class _Cohorts:
-    """Today's cohorts, compounded over a forecast's horizon."""
+    """Today's cohorts, compounded over a forecast's horizon. `stored` are earlier runs'."""
 
-    def __init__(self, calibration: Calibration) -> None:
+    def __init__(self, calibration: Calibration, stored: DataFrame) -> None:
         self._calendar = calibration.calendar
         rows = calibration.ratings.rows.to_dict("records") if calibration.ratings else []
         self._counts = {(r["name"], r["period"]): (r["loans"], r["defaults"]) for r in rows}
-        self._counted = {r["period"] for r in rows if r["source"] == "loans"}
+        last = stored.groupby("as_of", as_index=False)["date"].max()
+        self._known = dict(
+            zip(last["as_of"].dt.date, map(self._calendar.period, last["date"]), strict=True)
+        )
 
     def beside(self, forecasts: list[Check]) -> dict[str, _Rated]:
         """Return one date's PDs with their outcomes, for the ratings that have one."""
-        periods = self._periods(forecasts[0]["forecast_date"], forecasts[0]["horizon_months"])
+        day = forecasts[0]["forecast_date"]
+        periods = self._periods(day, forecasts[0]["horizon_months"])
         return {
-            each["rating"]: _Rated(*found, each["pd"], self._latest(each["rating"], periods))
+            each["rating"]: _Rated(*found, each["pd"], self._latest(each["rating"], periods, day))
             for each in forecasts
             if (found := self._outcome(each["rating"], periods))
         }
@@ -58,12 +63,10 @@ class _Cohorts:
         counts = [self._counts[rating, period] for period in periods]
         return counts[0][0], 1 - math.prod(1 - defaults / loans for loans, defaults in counts)
 
-    def _latest(self, rating: str, periods: range) -> float:
-        """Return the rate over as many periods, as last known when these began.
-
-        The register's cohort is known a period late, once its cures are.
-        """
-        stop = periods.start - (periods.start - 1 in self._counted)
+    def _latest(self, rating: str, periods: range, day: date) -> float:
+        """Return the rate over as many periods, up to the last that was known on `day`."""
+        # A cohort is usually known a period late, once its cures are.
+        stop = self._known.get(day, periods.start - 2) + 1
         found = self._outcome(rating, range(stop - len(periods), stop))
         return found[1] if found else math.nan
 
@@ -73,7 +76,7 @@ def score_rates(context: Context, calibration: Calibration, followed: set[date])
 
     The outlook's are left out at the dates from which the register has `followed` its borrowers.
     """
-    cohorts = _Cohorts(calibration)
+    cohorts = _Cohorts(calibration, earlier(context, DEFAULT_COHORTS))
     for model, table in (("credit", RATING_PDS), ("outlook", OUTLOOK_PDS)):
         dates = []
         for day, forecasts in by_date(matured(context, earlier(context, table))).items():

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 from prudens.engine.context import Context
 from prudens.schemas.datasets import LOANS
 from prudens.schemas.periods import months_before
 from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.counting import status_snapshots
+from prudens.tasks.credit.counting import followed, status_snapshots
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.shared.register import status_sql
 from prudens.warehouse.layers import Snapshot, snapshots_sql
@@ -20,7 +21,6 @@ _SUM = "sum(({})::DECIMAL(38, 6))::DOUBLE"
 class Fate:
     """A bank's performing borrowers and balance, and those of them that defaulted in a horizon."""
 
-    start: date
     borrowers: float
     balance: float
     defaults: float
@@ -29,6 +29,19 @@ class Fate:
     exposure: float
     # Whether some are overdue in the last snapshot, and count at the rate at which such stay so.
     provisional: bool
+
+
+class _Mark(NamedTuple):
+    """A snapshot in which a lender's borrowers are looked for."""
+
+    lender: str
+    source: str
+    day: date
+    # The opening snapshot is in period 0.
+    period: int
+    # 0 within a period, 1 at its end, and 2 at the end of the one after the horizon, which only
+    # shows who has cured.
+    part: int
 
 
 def _months(start: date, end: date) -> int:
@@ -49,45 +62,39 @@ class Register:
         self._fates: dict[tuple[date, int], dict[str, Fate]] = {}
 
     @cached_property
-    def _days(self) -> dict[str, list[date]]:
-        found: dict[str, list[date]] = {}
-        for bank, day in sorted(status_snapshots(self._data)):
-            found.setdefault(bank, []).append(day)
+    def _sources(self) -> dict[str, dict[date, str]]:
+        """For each bank and date, whose snapshot has its borrowers: its own, or its successor's."""
+        data, found = self._data, dict[str, dict[date, str]]()
+        sources = followed(data, status_snapshots(data), self._settings.shared_borrowers)
+        for (bank, day), source in sorted(sources.items()):
+            found.setdefault(bank, {})[day] = source
         return found
 
     def fates(self, day: date, months: int) -> dict[str, Fate]:
-        """Follow each bank from its last snapshot by `day`, if it has another `months` after that."""
+        """Follow each bank from its last snapshot by `day`, if it has one `months` after that."""
         if (day, months) not in self._fates:
-            marks = [mark for bank in self._days for mark in self._marks(bank, day, months)]
+            marks = [mark for bank in self._sources for mark in self._marks(bank, day, months)]
             self._fates[day, months] = self._follow(marks) if marks else {}
         return self._fates[day, months]
 
-    def _marks(self, bank: str, day: date, months: int) -> list[tuple[str, date, int, int]]:
-        """Return the bank's snapshots, each with the period that it is in and its part in it.
-
-        The opening one is in period 0. The part is 0 within a period, 1 at its end, and 2 at the
-        end of the period after the horizon, which only shows who has cured.
-        """
-        days = self._days[bank]
-        if (start := max((d for d in days if d <= day), default=date.min)) < months_before(
-            day, self._oldest
-        ):
-            return []
+    def _marks(self, bank: str, day: date, months: int) -> list[_Mark]:
+        days = self._sources[bank]
+        start = max((d for d in days if d <= day), default=date.min)
         by_age = {_months(start, d): d for d in days if d > start}
-        if months not in by_age:
+        if start < months_before(day, self._oldest) or days[start] != bank or months not in by_age:
             return []
         ends = [d for age, d in by_age.items() if 0 < age < months and age % self._step == 0]
         later = [d for age, d in by_age.items() if age >= months + self._step][:1]
         ends += [by_age[months], *later]
-        return [(bank, start, 0, 1)] + [
-            (bank, d, 1 + sum(end < d for end in ends), (d in ends) + (d in later))
-            for d in days
+        return [_Mark(bank, bank, start, 0, 1)] + [
+            _Mark(bank, source, d, 1 + sum(end < d for end in ends), (d in ends) + (d in later))
+            for d, source in days.items()
             if start < d <= ends[-1]
         ]
 
-    def _follow(self, marks: list[tuple[str, date, int, int]]) -> dict[str, Fate]:
-        starts = {bank: day for bank, day, period, _ in marks if period == 0}
-        opening, read = set(starts.items()), {(bank, day) for bank, day, *_ in marks}
+    def _follow(self, marks: list[_Mark]) -> dict[str, Fate]:
+        opening = {(mark.source, mark.day) for mark in marks if mark.period == 0}
+        read = {(mark.source, mark.day) for mark in marks}
         scope = {"excluded": self._settings.left_out, "sectors": self._settings.sectors}
         counted = f"""
             SELECT * FROM {self._rows(opening)}
@@ -106,16 +113,18 @@ class Register:
         )
         defaults = f"""
             WITH marks AS (
-                SELECT unnest($banks) AS bank, unnest($days)::DATE AS date,
-                    unnest($periods) AS period, unnest($parts) AS part
+                SELECT unnest($lender) AS lender, unnest($source) AS bank, unnest($day) AS date,
+                    unnest($period) AS period, unnest($part) AS part
             ), limits AS (
-                SELECT bank, max(period) FILTER (part = 1) AS horizon, max(period) AS seen
-                FROM marks GROUP BY bank
+                SELECT lender AS bank, max(period) FILTER (part = 1) AS horizon, max(period) AS seen
+                FROM marks GROUP BY lender
             ), troubled AS MATERIALIZED (
-                SELECT bank, borrower, period, bool_or(status = 'written_off') AS lost
+                SELECT lender AS bank, borrower, period, bool_or(status = 'written_off') AS lost
                 FROM {self._rows(read)} JOIN marks USING (bank, date)
-                WHERE status = 'written_off' OR status = 'overdue' AND balance > 0 AND part > 0
-                GROUP BY ALL
+                -- A balance with no exchange rate is empty, and known only to be positive.
+                WHERE status = 'written_off'
+                    OR status = 'overdue' AND coalesce(balance, 1) > 0 AND part > 0
+                GROUP BY lender, borrower, period
             ), fallen AS (
                 SELECT now.bank, now.borrower, bool_or(now.lost OR next.lost IS NOT NULL) AS sure
                 FROM troubled AS now JOIN limits USING (bank)
@@ -128,8 +137,7 @@ class Register:
                 {_SUM.format("balance")} AS defaulted, {_SUM.format(exposure)} AS exposure
             FROM ({counted}) JOIN fallen USING (bank, borrower) GROUP BY bank, sure ORDER BY ALL
         """
-        columns = map(list, zip(*((b, str(d), n, p) for b, d, n, p in marks), strict=True))
-        given = dict(zip(("banks", "days", "periods", "parts"), columns, strict=True))
+        given = {name: [getattr(mark, name) for mark in marks] for name in _Mark._fields}
         shares = {"share": self._settings.mortgage_share}
         fallen: dict[str, list[dict[str, float]]] = {}
         for row in self._data.query_once(
@@ -144,9 +152,7 @@ class Register:
                 for name in ("defaults", "defaulted", "exposure")
             )
             unsure = not all(each["sure"] for each in rows)
-            found[bank] = Fate(
-                starts[bank], row["borrowers"], row["balance"], count, balance, lost, unsure
-            )
+            found[bank] = Fate(row["borrowers"], row["balance"], count, balance, lost, unsure)
         return found
 
     def _rows(self, chosen: set[Snapshot]) -> str:

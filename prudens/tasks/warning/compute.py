@@ -24,11 +24,11 @@ _NOT_BANKS = ("not_supervised", "not_marked", "counterparty", "central_bank")
 
 def _start(context: Context) -> None:
     settings, roster = context.section(WarningSettings), context.use(ROSTER)
-    if not roster.names:
-        raise Skipped(reasons.NO_BANKS.note(context.model))
     sheets, events = context.data.frame("balance_sheets"), context.data.frame("events")
-    history = ratios(sheets[~sheets["entity"].isin(_outsiders(context, set(events["entity"])))])
+    history = ratios(sheets[~sheets["entity"].isin(_outsiders(context, set(context.data.ended)))])
     latest = history[history["entity"].isin(roster.names)].drop_duplicates("entity", keep="last")
+    if latest.empty:
+        raise Skipped(reasons.NO_BANKS.note(context.model))
     usual = latest["date"].quantile(0.5, interpolation="higher").date()
     is_behind = latest["date"] < pd.Timestamp(months_before(usual, settings.max_lag_months))
     banks, behind = latest[~is_behind], latest[is_behind]

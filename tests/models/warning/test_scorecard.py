@@ -59,7 +59,9 @@ def test_half_a_year_of_failures_gives_a_whole_year_s_probability():
     banks, failed = ratios(sheets), events.set_index("entity")["date"]
     card = fit_scorecard(standard_scorecard(banks), banks, failed, date(2011, 6, 30))
     assert card.failures < 0.6 * len(failed)
-    assert card.probabilities(banks).sum() == pytest.approx(true_probability(sheets).sum(), rel=0.25)
+    assert card.probabilities(banks).sum() == pytest.approx(
+        true_probability(sheets).sum(), rel=0.25
+    )
 
 
 def test_the_level_follows_the_latest_years(system):

@@ -48,7 +48,10 @@ def scored(folder, day, model="credit"):
 
 @pytest.fixture(scope="module")
 def lenders(tmp_path_factory):
-    history = [{"date": day, "rating": "3", "loans": 1000, "defaults": 5} for day in ("2009-09-30", QUARTERS[0])]
+    history = [
+        {"date": day, "rating": "3", "loans": 1000, "defaults": 5}
+        for day in ("2009-09-30", QUARTERS[0])
+    ]
     folder = tmp_path_factory.mktemp("lenders")
     make_project(folder, "[credit]\nhorizon_months = 12", loans=register(), default_history=history)
     return folder, run_models(folder, QUARTERS[0], "credit", "outlook")
@@ -76,6 +79,15 @@ def test_borrowers_overdue_at_the_horizon_count_provisionally(lenders):
     # Of 10 borrower-quarters overdue so far, 2 were cured by the next.
     assert row.outcome == pytest.approx((10 + 80 + 8 / 10 * (160 + 320)) / 2)
     assert row.provisional
+
+
+def test_the_borrowers_of_a_merged_bank_are_followed_at_its_successor(tmp_path):
+    loans = [row | {"bank": "South"} if row["date"] >= QUARTERS[2] else row for row in register()]
+    merger = "date,entity,event,successor\n2010-05-01,North,merger,South"
+    make_project(tmp_path, "[credit]\nhorizon_months = 12", loans=loans, events=merger)
+    run_models(tmp_path, QUARTERS[0], "credit")
+    found = scored(tmp_path, QUARTERS[5]).outcome["var"].to_dict()
+    assert found == pytest.approx({"": 125, "North": 125, "South": 0})
 
 
 def test_loan_losses_price_the_defaults_or_stand_in_for_the_register(tmp_path):
@@ -107,10 +119,11 @@ def test_pds_are_set_beside_the_cohorts_and_a_crisis_that_they_miss_is_red(tmp_p
     make_project(tmp_path, "[credit]\nhorizon_months = 6", default_history=history)
     for day in days[3:6]:
         run_models(tmp_path, day, "credit")
-    found = run_models(tmp_path, days[7], "backtest")
+    found = run_models(tmp_path, "2010-03-31", "backtest")
     rows = found["backtests"].query("subject == '3'")
     assert list(rows.outcome) == pytest.approx([1 - 0.97 * 0.96, 1 - 0.96 * 0.6, 1 - 0.6 * 0.5])
-    assert list(rows.naive) == pytest.approx([1 - 0.97**2, 1 - 0.97**2, 1 - 0.97 * 0.96])
+    # At the last of these dates, the cohort of 4% was not yet known.
+    assert list(rows.naive) == pytest.approx([1 - 0.97**2] * 3)
     assert rows.forecast.iloc[0] == pytest.approx(1 - 0.97**2)
     assert list(rows.verdict) == ["green", "red", "red"]
     [record] = found["backtest_record"].query("subject == '3'").itertuples()
@@ -120,7 +133,9 @@ def test_pds_are_set_beside_the_cohorts_and_a_crisis_that_they_miss_is_red(tmp_p
 
 def yearly(measure, checks):
     about = {"model": "credit", "measure": measure, "subject": None, "horizon_months": 12}
-    dated = [{"forecast_date": date(2000 + n, 12, 31), "naive": None} | c for n, c in enumerate(checks)]
+    dated = [
+        {"forecast_date": date(2000 + n, 12, 31), "naive": None} | c for n, c in enumerate(checks)
+    ]
     return verdicts.record([about | each for each in dated])["verdict"]
 
 
@@ -156,4 +171,6 @@ def test_a_pd_s_record(defaults, verdict):
 
 def test_a_forecast_that_the_naive_rule_always_beats_is_yellow():
     check = {"forecast": 0.05, "outcome": 0.07, "naive": 0.069}
-    assert yearly("default_rate", [check | verdicts.judge_count(1000, 70, 0.05, 0.12)] * 6) == "yellow"
+    assert (
+        yearly("default_rate", [check | verdicts.judge_count(1000, 70, 0.05, 0.12)] * 6) == "yellow"
+    )

@@ -91,7 +91,10 @@ def test_alerts_and_market_measures_are_scored_under_today_s_names(tmp_path):
     prices = pd.DataFrame({n: 100 * np.exp(size * swings) for n, (size, _) in firms.items()})
     make_project(
         tmp_path,
-        equity_prices=prices.assign(date=days).melt("date", var_name="entity", value_name="market_cap"),
+        "[merton]\nrate = 0.02",
+        equity_prices=prices.assign(date=days).melt(
+            "date", var_name="entity", value_name="market_cap"
+        ),
         balance_sheets=[
             {"date": day, "entity": name, "total_assets": 1000, "capital": capital}
             for day in ("2007-06-30", "2008-06-30")

@@ -21,7 +21,9 @@ def sheets(day=DAY, **changes):
 
 
 def ranked(folder, rows, settings="", **others):
-    found = run_models(make_project(folder, settings, balance_sheets=rows, **others), DAY, "warning")
+    found = run_models(
+        make_project(folder, settings, balance_sheets=rows, **others), DAY, "warning"
+    )
     return found, found["bank_risk"].set_index("bank")
 
 
@@ -89,7 +91,9 @@ def test_a_probability_follows_from_the_stored_points(large):
 def test_later_facts_and_the_marks_of_the_dead_change_nothing(large, tmp_path):
     _, rows, events, _, banks = large
     known = events[events.date <= DAY]
-    marks = pd.DataFrame({"entity": sorted(set(rows.entity) - set(known.entity)), "supervised": "yes"})
+    marks = pd.DataFrame(
+        {"entity": sorted(set(rows.entity) - set(known.entity)), "supervised": "yes"}
+    )
     again = ranked(tmp_path, rows.sample(frac=1, random_state=1), events=known, entities=marks)[1]
     pd.testing.assert_frame_equal(again, banks, check_exact=True)
 

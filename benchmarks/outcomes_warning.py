@@ -1,4 +1,4 @@
-"""The warning model beside capital over assets, out of time: `python -m benchmarks.outcomes_warning`.
+"""The warning beside capital over assets, out of time: `python -m benchmarks.outcomes_warning`.
 
 Each date is an ordinary run, which sees nothing later. It needs `us_banks` and `brazil_banks` in
 the folder that PRUDENS_PUBLIC_DATA names.

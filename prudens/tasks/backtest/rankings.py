@@ -116,7 +116,7 @@ def _followed(ranking: _Ranking, failed: pd.Series) -> pd.DataFrame:
 
 
 def _scored(ranking: _Ranking, rows: pd.DataFrame) -> list[Check]:
-    """Score a ranking beside the naive one, which takes an entity with no sheet as a middling one."""
+    """Score a ranking beside the naive one, which puts an entity with no sheet in the middle."""
     failed, score = rows["failed"].to_numpy(), rows["score"].to_numpy()
     if failed.all() or not failed.any():
         return []

@@ -113,8 +113,8 @@ class Register:
         )
         defaults = f"""
             WITH marks AS (
-                SELECT unnest($lender) AS lender, unnest($source) AS bank, unnest($day) AS date,
-                    unnest($period) AS period, unnest($part) AS part
+                SELECT unnest($lender) AS lender, unnest($source) AS bank,
+                    unnest($day)::DATE AS date, unnest($period) AS period, unnest($part) AS part
             ), limits AS (
                 SELECT lender AS bank, max(period) FILTER (part = 1) AS horizon, max(period) AS seen
                 FROM marks GROUP BY lender
@@ -138,6 +138,7 @@ class Register:
             FROM ({counted}) JOIN fallen USING (bank, borrower) GROUP BY bank, sure ORDER BY ALL
         """
         given = {name: [getattr(mark, name) for mark in marks] for name in _Mark._fields}
+        given["day"] = list(map(str, given["day"]))
         shares = {"share": self._settings.mortgage_share}
         fallen: dict[str, list[dict[str, float]]] = {}
         for row in self._data.query_once(

@@ -63,7 +63,7 @@ def judge_auc(area: Auc, events: float) -> Check:
 
 def judge_var(loss: float, var: float, es: float, level: float) -> Check:
     """Judge a VaR. It is red if even the forecast's own ES leaves the loss next to no chance."""
-    # The forecast's amounts are sums of doubles, so the loss of a whole book may pass them by a bit.
+    # A loss that equals VaR must not pass it by the rounding of a sum.
     bound = tail_bound(loss * (1 - 1e-9), var, es, level)
     verdict = "green" if bound == 1 else "red" if bound < (1 - level) / 10 else "yellow"
     return {"p_value": None if bound == 1 else bound, "verdict": verdict, "level": level}

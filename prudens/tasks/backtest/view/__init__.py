@@ -65,8 +65,8 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
         return
     yield t(
         "Forecasts are those of each date's official run, and outcomes are as today's data has "
-        "them. Tests of a PD allow for an asset correlation of {correlation}. An entity that events "
-        "does not list as failed has survived.",
+        "them. Tests of a PD allow for an asset correlation of {correlation}. An entity that "
+        "events does not list as failed has survived.",
         correlation=t.level(results.section(BacktestSettings).correlation),
     )
     sources = set(results.table("backtests")["source"].unique().to_pylist())

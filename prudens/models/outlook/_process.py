@@ -7,21 +7,22 @@ before.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import product
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from prudens.models._arrays import Floats, Ints
 
 # Each shape is a memory in months, and whether moves have momentum (Matérn 3/2) or not (1/2).
-_SHAPES = ((12, False), (36, False), (120, False), (12, True), (24, True), (48, True))
+_SHAPES = ((36, False), (3, False), (12, False), (120, False), (12, True), (24, True), (48, True))
 # A pace is the deviation of the change from one year's mean to the next, in typical paces.
 _PACES = np.exp(np.linspace(-1.2, 1.2, 7))
 _PACE_SPREAD = 0.55
 # Deviations of a quarter's passing noise, in typical paces.
 _NOISES = np.array([0.05, 0.2, 0.45, 0.9])
+# In order of pace, so that a small change in the data moves a path a little.
+_PACE, _SHAPE, _NOISE = (
+    axis.ravel() for axis in np.meshgrid(_PACES, range(len(_SHAPES)), _NOISES, indexing="ij")
+)
 # The prior counts as this many years of history when next year's pace is drawn.
 _PRIOR_YEARS = 3.0
 _ROUNDS = 40
@@ -93,25 +94,14 @@ class Process:
         self._shapes, self._noise = _covariances(
             Spans(np.append(past.start, ahead.start), np.append(past.end, ahead.end))
         )
-        self._grid = list(product(range(len(_SHAPES)), _PACES, _NOISES))
         self.readings, self.errors = self._as_normal(defaults, exposure)
-        fits = [self._condition(self._joint(*point)) for point in self._grid]
-        evidence, self._means, self._spreads = (np.array(each) for each in zip(*fits, strict=True))
-        evidence -= np.log([pace for _, pace, _ in self._grid]) ** 2 / (2 * _PACE_SPREAD**2)
+        joint = self._joint(_SHAPE, _PACE, _NOISE)
+        evidence, self._means, self._roots = self._condition(joint)
+        evidence -= np.log(_PACE) ** 2 / (2 * _PACE_SPREAD**2)
         weights = np.exp(evidence - evidence.max())
         self._weights = weights / weights.sum()
-
-    @cached_property
-    def covariance(self) -> Floats:
-        """The prior covariance of the past spans, averaged over the grid by its weights."""
-        seen = self._seen
-        return sum(
-            (
-                weight * self._joint(*point)[:seen, :seen]
-                for weight, point in zip(self._weights, self._grid, strict=True)
-            ),
-            np.zeros((seen, seen)),
-        )
+        # The prior covariance of the past spans, averaged over the grid by its weights.
+        self.covariance: Floats = np.tensordot(self._weights, joint[:, :seen, :seen], 1)
 
     def smoothed(self) -> tuple[Floats, Floats]:
         """Return the mean and variance of the log hazard in each past span."""
@@ -121,41 +111,41 @@ class Process:
     def draw(self, drivers: Floats, random: np.random.Generator) -> Floats:
         """Draw the log hazard, paths by quarters, given paths by quarters by drivers."""
         paths, quarters, _ = drivers.shape
-        # In order of pace, so that a small change in the data moves a path a little.
-        paces = np.array([pace for _, pace, _ in self._grid])
-        order = np.argsort(paces, kind="stable")
-        pick = order[np.searchsorted(np.cumsum(self._weights[order])[:-1], random.random(paths))]
+        pick = np.searchsorted(np.cumsum(self._weights)[:-1], random.random(paths))
         normal = random.standard_normal((paths, self._means.shape[1]))
-        surprise = np.einsum("pij,pj->pi", np.linalg.cholesky(self._spreads)[pick], normal)
-        drawn = self._means[pick] + surprise
+        drawn = self._means[pick] + np.einsum("pij,pj->pi", self._roots[pick], normal)
         # Calm years are no promise: the pace may be drawn afresh, the likelier the fewer they are.
         afresh = random.random(paths) < _PRIOR_YEARS / (_PRIOR_YEARS + self._years)
         pace = np.exp(_PACE_SPREAD * random.standard_normal(paths))
-        extra = self.prior.pace * np.sqrt(afresh * (pace**2 - paces[pick] ** 2).clip(0))
+        extra = self.prior.pace * np.sqrt(afresh * (pace**2 - _PACE[pick] ** 2).clip(0))
         # A random walk whose yearly means differ by a deviation of 1.
         walk = np.cumsum(random.standard_normal((paths, quarters)), axis=1) * (3 / 8) ** 0.5
         moved = np.einsum("pqd,pd->pq", drivers, drawn[:, quarters:])
         return np.asarray(self.prior.level + drawn[:, :quarters] + extra[:, None] * walk + moved)
 
-    def _joint(self, shape: int, pace: float, noise: float) -> Floats:
-        """Return the prior covariance of the past spans, the coming quarters and the slopes."""
+    def _joint(self, shapes: Ints, paces: Floats, noises: Floats) -> Floats:
+        """Return prior covariances of the past spans, the coming quarters and the slopes."""
         spans, slopes = len(self._noise), self._drivers.shape[1]
-        moving = pace**2 * self._shapes[shape] + noise**2 * self._noise
-        loadings = np.vstack(
-            [self._drivers, np.zeros((spans - self._seen, slopes)), np.eye(slopes)]
-        )
-        joint = loadings @ loadings.T
-        joint[:spans, :spans] += self.prior.pace**2 * moving + self.prior.level_deviation**2
+        pace, noise = (self.prior.pace * each[:, None, None] for each in (paces, noises))
+        unmoved = np.zeros((spans - self._seen, slopes))
+        loadings = np.vstack([self._drivers, unmoved, np.eye(slopes)])
+        joint = np.tile(loadings @ loadings.T, (len(shapes), 1, 1))
+        joint[:, :spans, :spans] += pace**2 * self._shapes[shapes] + noise**2 * self._noise
+        joint[:, :spans, :spans] += self.prior.level_deviation**2
         return joint
 
-    def _condition(self, joint: Floats) -> tuple[float, Floats, Floats]:
-        """Return the log evidence, and the mean and covariance of what is not seen."""
+    def _condition(self, joint: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return each covariance's log evidence, and the mean and root of what is not seen."""
         seen = self._seen
-        joint[range(seen), range(seen)] += self.errors
-        root = np.linalg.cholesky(joint)
-        news = whitened(root[:seen, :seen], self.readings - self.prior.level)
-        evidence = -np.log(np.diag(root)[:seen]).sum() - news @ news / 2
-        return evidence, root[seen:, :seen] @ news, root[seen:, seen:] @ root[seen:, seen:].T
+        # As a last row of the matrix, the readings come out of its root as standard surprises.
+        bordered = np.pad(joint, ((0, 0), (0, 1), (0, 1)))
+        bordered[:, range(seen), range(seen)] += self.errors
+        bordered[:, -1, :seen], bordered[:, -1, -1] = self.readings - self.prior.level, 1e100
+        root = np.linalg.cholesky(bordered)
+        news, deviations = root[:, -1, :seen], np.einsum("kii->ki", root)[:, :seen]
+        evidence = -(np.log(deviations) + news**2 / 2).sum(axis=1)
+        means = np.einsum("kij,kj->ki", root[:, seen:-1, :seen], news)
+        return evidence, means, root[:, seen:-1, seen:-1].copy()
 
     def _as_normal(self, defaults: Floats, exposure: Floats) -> tuple[Floats, Floats]:
         """Return normal readings, and their variances, that stand for the Poisson counts.
@@ -163,7 +153,8 @@ class Process:
         They are those of the variational Gaussian fit at the typical pace. Unlike a logarithm of
         the count, they need no half default where there is none, and keep the mean hazard.
         """
-        covariance = self._joint(1, 1.0, _NOISES[2])[: self._seen, : self._seen]
+        typical = self._joint(np.zeros(1, np.int64), np.ones(1), _NOISES[2:3])
+        covariance = typical[0, : self._seen, : self._seen]
         precision = defaults + 0.5 / max(self._seen, 1)
         shift = precision * (np.log(precision / exposure) - self.prior.level)
         for _ in range(_ROUNDS):
@@ -176,13 +167,6 @@ class Process:
             if move < 1e-3:
                 break
         return shift / precision + self.prior.level, 1 / precision
-
-
-def whitened(root: Floats, values: Floats) -> Floats:
-    """Return each value's standardised surprise, given the Cholesky root of their covariance."""
-    if not len(root):
-        return values
-    return np.asarray(solve_triangular(root, values, lower=True, check_finite=False))
 
 
 def _smooth(covariance: Floats, readings: Floats, errors: Floats) -> tuple[Floats, Floats]:

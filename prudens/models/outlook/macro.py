@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from prudens.models._arrays import Floats
-from prudens.models.outlook._process import Process, Spans, whitened
+from prudens.models.outlook._process import Process, Spans
 
 # A series whose last value is older than this says nothing of today.
-MOST_MONTHS_OLD = 12
+_MOST_MONTHS_OLD = 12
 _LEAST_MONTHS = 24
 # Quarters that a prior counts for, against those of the series.
 _PRIOR_QUARTERS = 8
@@ -42,7 +42,7 @@ class Series:
         """Whether it is recent, two years long, and not flat."""
         return bool(
             len(self.months)
-            and self.months[-1] >= -MOST_MONTHS_OLD
+            and self.months[-1] >= -_MOST_MONTHS_OLD
             and np.ptp(self.months) >= _LEAST_MONTHS
             and self.changes(12).std() + np.abs(self.changes(12).mean()) > 0
         )
@@ -67,7 +67,7 @@ class Series:
         return share, after - share * before
 
     def extended(self, shocks: Floats, months: Floats, prior: float = 0.0) -> Floats:
-        """Return its values in `months`, on paths that follow its last value by quarterly shocks."""
+        """Return its values in `months`, on paths that go on from its last by quarterly shocks."""
         share, change = self.momentum(prior)[0], self.changes()[-1:].sum()
         levels = [np.full(len(shocks), self.values[-1])]
         for shock in shocks.T:
@@ -131,7 +131,7 @@ def forecast_gain(factor: Series, direction: float, process: Process, spans: Spa
         return None
     root = np.linalg.cholesky(process.covariance + np.diag(process.errors))
     readings = process.readings - process.prior.level
-    news, signal = whitened(root, readings), whitened(root, past_drivers([factor], spans)[:, 0])
+    news, signal = whitened(root, readings)(root, past_drivers([factor], spans)[:, 0])
     slopes = np.cumsum(signal * news) / (1 + np.cumsum(signal**2))
     if slopes[-1] * direction < 0:
         return 0.0

@@ -26,7 +26,10 @@ _SALE_SPREAD = 0.6
 SPREAD = 0.25
 # Each pair is for the probit of unsecured LGD, and for the log of what collateral fetches.
 _IN_BAD_YEARS = np.array([0.2, -0.2])
-_YEARLY_DRIFT = np.array([0.15, 0.2])
+_YEARLY_DRIFT = np.array([0.15, 0.25])
+# What a forced sale nets before any loss is recorded. With 80% of a mortgage counted, this makes
+# the haircut of Basel's foundation approach, 40%.
+_FORCED_SALE = 0.75
 _PRIOR_SCALE = 0.4
 _STEP = 0.1
 _SHIFTS, _FETCHES = np.arange(-50, 41) * _STEP, np.arange(-35, 21) * _STEP
@@ -127,7 +130,7 @@ def forecast_severity(
     >>> from prudens.models.outlook import cohort_history, forecast_cycle
     >>> severity = forecast_severity(forecast_cycle(cohort_history([1000] * 8, [10] * 8, 3)))
     >>> [round(float(severity.lgd(0.8 / ltv).mean()), 1) for ltv in (0.3, 0.8, 1.5)]
-    [0.1, 0.3, 0.5]
+    [0.1, 0.4, 0.6]
     """
     mix, random = mix or Mix(), np.random.default_rng(seed)
     index = Series.of(np.zeros(25) if prices is None else np.log(np.array(prices, float)))
@@ -141,7 +144,7 @@ def forecast_severity(
         pick = np.searchsorted(np.cumsum(belief)[:-1], random.random(paths))
         state += np.column_stack([_SHIFTS[pick // len(_FETCHES)], _FETCHES[pick % len(_FETCHES)]])
     moved = state[:, None] + (cycle.common - cycle.usual)[:, :, None] * _IN_BAD_YEARS
-    fetch = moved[:, :, 1]
+    fetch = moved[:, :, 1] + np.log(_FORCED_SALE)
     return Severity(*_line(mix.lgd, moved[:, :, 0]), np.exp(fetch + price), np.exp(fetch))
 
 
@@ -167,7 +170,7 @@ def _belief(resolved: Resolved, mix: Mix, cycle: Cycle, prices: Series) -> Float
             if not each:
                 fetch += np.log1p(mix.mortgages * (shares @ rise[rows] - 1))
             intercept, slope = _line(mix.lgd, _SHIFTS + shift)
-            left = uncovered(np.outer(np.exp(_FETCHES + fetch), COVERS)) @ covers
+            left = uncovered(np.outer(_FORCED_SALE * np.exp(_FETCHES + fetch), COVERS)) @ covers
             lgd = FLOOR + (1 - FLOOR) * np.outer(
                 intercept + slope * above_floor(np.array(mix.lgd)), left
             )

@@ -91,9 +91,10 @@ def price_series(context: Context, series: pd.DataFrame) -> str | None:
     """Return the name of the series that mortgage collateral follows, if one can be used."""
     name, names = context.section(OutlookSettings).collateral_prices, list(series.columns)
     if name and name not in names:
+        hint = suggestion(name, names) if names else ""
         raise PrudensError(
             f"outlook.collateral_prices names '{name}', which is not in macro_factors by "
-            f"{context.as_of}. Add the series, or remove the setting. {suggestion(name, names)}".strip()
+            f"{context.as_of}. Add the series, or remove the setting. {hint}".strip()
         )
     indexes = [n for n in names if _PRICE.search(fold(n)) and not _NO_INDEX.search(fold(n))]
     likely = [n for kind in _PROPERTY for n in indexes if re.search(kind, fold(n))]

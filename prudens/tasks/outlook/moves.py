@@ -115,7 +115,8 @@ def _count(
                 (bank, date) IN (SELECT (bank, date) FROM {snapshots_sql(LOANS, starts)}) AS opens,
                 (bank, date) IN (SELECT (bank, date) FROM {snapshots_sql(LOANS, ends)}) AS closes,
                 {status_sql(settings.past_due_days)} AS standing,
-                standing = 'written_off' OR owes AND list_contains($lost::VARCHAR[], rating) AS lost,
+                standing = 'written_off' OR owes AND list_contains($lost::VARCHAR[], rating)
+                    AS lost,
                 lost OR owes AND (standing = 'overdue' OR list_contains($bad::VARCHAR[], rating))
                     AS troubled,
                 ($places::INTEGER[])[list_position($names::VARCHAR[], rating)] AS place,

@@ -20,4 +20,6 @@ SPEC = ModelSpec(
     uses=[ROSTER, CALIBRATION, REGISTER],
     reads=["credit"],
     steps="prudens.tasks.outlook.compute:STEPS",
+    headlines="prudens.tasks.outlook.headlines:headlines",
+    view="prudens.tasks.outlook.view:VIEW",
 )

@@ -44,6 +44,8 @@ def _start(context: Context) -> None:
     if card.intercept is None:
         least = settings.min_failures
         context.note(reasons.SCORE_ONLY.note("events", least=least, failures=card.failures))
+    elif history["date"].min() > pd.Timestamp(months_before(context.as_of, 12)):
+        context.note(reasons.SHORT_HISTORY.note("balance_sheets"))
     if len(behind):
         names, months = listing(_weakest_first(card, behind)), settings.max_lag_months
         context.note(reasons.BEHIND_PEERS.note("balance_sheets", names=names, months=months))

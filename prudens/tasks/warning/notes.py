@@ -13,6 +13,12 @@ SCORE_ONLY = Reason(
     "Banks have a score and no probability of failure: a fit needs {least} failures in events "
     "within a year of a balance sheet, and there are {failures}.",
 )
+SHORT_HISTORY = Reason(
+    "short_failure_history",
+    "warning",
+    "The balance sheets begin less than a year ago, so the probabilities of failure are stretched "
+    "from a shorter time, and may be far too low. Add earlier sheets.",
+)
 BLANK_RATIOS = Reason(
     "blank_ratios",
     "warning",

@@ -98,6 +98,13 @@ def test_later_facts_and_the_marks_of_the_dead_change_nothing(large, tmp_path):
     pd.testing.assert_frame_equal(again, banks, check_exact=True)
 
 
+def test_a_fit_on_less_than_a_year_is_warned_of(large, tmp_path):
+    _, rows, events, found, _ = large
+    assert "short_failure_history" not in found.reasons()
+    late = rows[rows.date == "2009-12-31"].assign(date="2010-03-31")
+    assert "short_failure_history" in ranked(tmp_path, late, events=events)[0].reasons()
+
+
 def test_a_merger_is_no_failure(large, tmp_path):
     _, rows, events, *_ = large
     banks = ranked(tmp_path, rows, events=events.assign(event="merger"))[1]

@@ -7,6 +7,7 @@ Python written from the definitions stands in.
 import io
 import json
 import tempfile
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from prudens.models.contagion import (
     clearing,
     debtrank,
     instability,
+    instability_range,
 )
 from tests import plain_contagion as plain
 from tests.support import make_project, run_models
@@ -97,6 +99,7 @@ def run():
     yield from _valuation()
     yield from _sampled()
     yield from _batch()
+    yield from _range()
     yield from _whole_runs()
 
 
@@ -160,6 +163,22 @@ def _batch():
     prior = np.random.default_rng(0).exponential(0.12, (100_000, 50)) * network.capital
     seconds, _ = best_time(lambda: cascades(network, prior))
     yield Figure("100,000 cascades of 50 banks after prior losses", f"{seconds:.2f} s")
+
+
+def _range():
+    claims, assets, capital = plain.random_system(100, seed=6, links_a_bank=6)
+    totals = (np.round(claims.sum(axis=axis)) for axis in (1, 0))
+    sample = partial(instability_range, *totals, lambda x: build_network(x, assets, capital))
+    sample(networks=64)
+    seconds, found = processor_time(lambda: sample(networks=1200), 1)
+    usable = found.effective_networks
+    yield Figure(
+        "1,000 effective networks of 100 banks from rounded totals, with their indices, processor "
+        "time; no peer in Python",
+        f"{seconds:.1f} s for 1,200, worth {usable:,.0f} (R-hat {found.r_hat:.2f})",
+        "30 s",
+        seconds <= 30 and usable >= 1000 and found.r_hat <= 1.1,
+    )
 
 
 def _whole_runs():

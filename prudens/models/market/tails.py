@@ -81,16 +81,16 @@ def rolling_mes(firm: Floats, market: Floats, ends: Ints, window: int, tail: flo
 
 def growing_delta_covar(firm: Floats, market: Floats, ends: Ints, tail: float) -> Floats:
     """Return ΔCoVaR from the firm's returns before each of `ends`, and the slope of all days."""
-    order, gaps = np.argsort(firm), np.empty(len(ends))
-    ranked = firm[order]
+    order = np.argsort(firm)
+    ranked, gaps = firm[order], np.empty(len(ends))
     for place, end in enumerate(ends.tolist()):
-        known = ranked[order < end]
+        known = ranked.compress(order < end)
         gaps[place] = _quantile(known, 0.5) - _quantile(known, tail)
     return quantile_slope(firm, market, tail) * gaps
 
 
 def _quantile(ranked: Floats, level: float) -> float:
-    """Return `np.quantile` of values that are sorted already, in a fiftieth of its time."""
+    """Return `np.quantile` of values that are sorted already, in far less time."""
     place, part = divmod(level * (len(ranked) - 1), 1)
     return float((1 - part) * ranked[int(place)] + part * ranked[int(place) + 1])
 

@@ -12,6 +12,7 @@ from prudens.models._checks import require
 
 _FEWEST = 20
 _NEAR_ONE = 1e-5
+_SAME_PEAK = 1e-7
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,15 @@ def search(
             method="SLSQP",
             bounds=bounds,
             constraints=stationary,
-            options={"ftol": 1e-13, "maxiter": 200},
+            options={"ftol": 1e-10, "maxiter": 200},
         )
         for starts in groups_of_starts
     ]
-    best = min(found, key=lambda each: (not each.success, np.nan_to_num(each.fun, nan=np.inf)))
-    parameters = np.clip(best.x, *np.transpose(bounds))
+    found = [each for each in found if each.success] or found
+    losses = np.nan_to_num([each.fun for each in found], nan=np.inf)
+    # Of searches that end on one peak the first counts, so that rounding does not choose.
+    best = found[int(np.argmax(losses <= losses.min() + _SAME_PEAK))]
+    lowest, highest = np.transpose(bounds)
+    # What the search leaves of a weight of 0 is rounding, which differs between processors.
+    parameters = np.where(best.x < lowest + 1e-10, lowest, np.minimum(best.x, highest))
     return Optimum(parameters, bool(best.success), bool(persistence @ parameters > 1 - _NEAR_ONE))

@@ -28,7 +28,7 @@ class DccFit:
     """A DCC(1,1) model of two series of shocks."""
 
     a: float
-    # It means nothing where `a` is 0: the correlation is then constant.
+    # Both are 0 where the correlation is constant.
     b: float
     # The gain over independent shocks.
     log_likelihood: float
@@ -62,9 +62,9 @@ def fit_dcc(firm_shocks: ArrayLike, market_shocks: ArrayLike) -> DccFit:
         return _dcc_loss(parameters, firm, market, usual, correlation, gradient), gradient
 
     best = search(loss, _STARTS, _BOUNDS, np.ones(2))
-    least, _ = loss(best.parameters)
-    a, b = best.parameters.tolist()
-    return DccFit(a, b, -len(firm) * least, correlation, best.converged, best.on_bound and a > 1e-6)
+    a, b = best.parameters.tolist() if best.parameters[0] else (0.0, 0.0)
+    least, _ = loss(np.array([a, b]))
+    return DccFit(a, b, -len(firm) * least, correlation, best.converged, best.on_bound and a > 0)
 
 
 @kernel
@@ -76,15 +76,20 @@ def _dcc_loss(
     # The three cells of Q, and their derivatives by a and by b.
     xx, yy, xy = 1.0, 1.0, usual
     xx_a = yy_a = xy_a = xx_b = yy_b = xy_b = total = 0.0
+    product, each = 1.0, 1 / days
     for day in range(days + 1):
         scale = 1 / math.sqrt(xx * yy)
         rho = correlation[day] = max(-_HIGHEST, min(xy * scale, _HIGHEST))
         if day == days:
             break
         x, y, free = xs[day], ys[day], 1 - rho * rho
-        distance = (x * x + y * y - 2 * rho * x * y) / free
-        total += math.log(free) + distance - x * x - y * y
-        slope = (rho * distance - rho - x * y) / (free * days)
+        inverse = 1 / free
+        distance = (x * x + y * y - 2 * rho * x * y) * inverse
+        total, product = total + distance - x * x - y * y, product * free
+        # Logarithms would take most of the time, so one serves many days.
+        if product < 1e-100:
+            total, product = total + math.log(product), 1.0
+        slope = (rho * distance - rho - x * y) * inverse * each
         by_xx, by_yy = rho * yy * scale * scale / 2, rho * xx * scale * scale / 2
         gradient[0] += slope * (xy_a * scale - by_xx * xx_a - by_yy * yy_a)
         gradient[1] += slope * (xy_b * scale - by_xx * xx_b - by_yy * yy_b)
@@ -94,4 +99,4 @@ def _dcc_loss(
         xx = 1 + a * (x * x - 1) + b * (xx - 1)
         yy = 1 + a * (y * y - 1) + b * (yy - 1)
         xy = usual + a * (x * y - usual) + b * (xy - usual)
-    return total / (2 * days)
+    return (total + math.log(product)) / (2 * days)

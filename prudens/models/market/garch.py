@@ -60,7 +60,8 @@ def fit_garch(returns: ArrayLike) -> GarchFit:
 
     def loss(parameters: Floats) -> tuple[float, Floats]:
         gradient = np.zeros(5)
-        return _garch_loss(parameters, scaled, first, variance, gradient), gradient
+        total = _garch_loss(parameters, scaled, first, variance, gradient)
+        return total / (2 * days), gradient / (2 * days)
 
     best = search(loss, _STARTS, _BOUNDS, _PERSISTENCE)
     least, _ = loss(best.parameters)
@@ -83,30 +84,34 @@ def fit_garch(returns: ArrayLike) -> GarchFit:
 def _garch_loss(
     parameters: Floats, returns: Floats, first: float, variance: Floats, gradient: Floats
 ) -> float:
-    """Return minus the mean log likelihood, less its constant; fill `variance` and `gradient`."""
+    """Return -2 × the log likelihood, less its constant; fill `variance` and `gradient`."""
     mean, omega, rise, fall = parameters[0], parameters[1], parameters[2], parameters[3]
     beta, days = parameters[4], len(returns)
     now = omega + ((rise + fall) / 2 + beta) * first
     # The derivatives of `now`.
     by_mean, by_omega, by_rise, by_fall, by_beta = 0.0, 1.0, first / 2, first / 2, first
-    total = 0.0
+    total, product = 0.0, 1.0
     for day in range(days):
         variance[day] = now
-        error = returns[day] - mean
+        error, inverse = returns[day] - mean, 1 / now
         square = error * error
-        total += math.log(now) + square / now
-        slope = (1 - square / now) / now / (2 * days)
-        gradient[0] += slope * by_mean - error / now / days
+        total, product = total + square * inverse, product * now
+        # Logarithms would take most of the time, so one serves many days.
+        if not 1e-100 < product < 1e100:
+            total, product = total + math.log(product), 1.0
+        slope = (1 - square * inverse) * inverse
+        gradient[0] += slope * by_mean - 2 * error * inverse
         gradient[1] += slope * by_omega
         gradient[2] += slope * by_rise
         gradient[3] += slope * by_fall
         gradient[4] += slope * by_beta
-        weight = fall if error < 0 else rise
+        fell = 1.0 * (error < 0)
+        weight = rise + (fall - rise) * fell
         by_mean = beta * by_mean - 2 * weight * error
         by_omega = beta * by_omega + 1
-        by_rise = beta * by_rise + (0.0 if error < 0 else square)
-        by_fall = beta * by_fall + (square if error < 0 else 0.0)
+        by_rise = beta * by_rise + square * (1 - fell)
+        by_fall = beta * by_fall + square * fell
         by_beta = beta * by_beta + now
         now = omega + weight * square + beta * now
     variance[days] = now
-    return total / (2 * days)
+    return total + math.log(product)

@@ -58,6 +58,8 @@ class Tile:
 class Tiles:
     kind: ClassVar = "tiles"
     tiles: Sequence[Tile]
+    # Whether each shows only its label and value, on one line.
+    brief: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """The first page: what is breached, what got worse, who needs attention, what is missing."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 from prudens.report.attention import Concern
 from prudens.report.blocks import Block, Point, Points, Prose, Section, Text, Tile, Tiles, Tone
@@ -16,18 +18,17 @@ from prudens.schemas.language import Language
 
 # Lines in each answer: with these, the four fit one printed page.
 _MOST_CHANGES, _MOST_CONCERNS = 5, 4
+# In one row.
+_MOST_TILES = 5
 
 
 def front_page(report: ReportContext) -> Section:
-    t = report.t
+    t, results = report.t, report.results
+    cautions = [each for view in results.views() for each in view.cautions(t, results)]
     blocks: list[Block] = [
         Prose(" ".join(_verdict(report))),
-        *(
-            Prose(f"▲ {each}", "bad")
-            for v in report.results.views()
-            for each in v.cautions(t, report.results)
-        ),
-        Tiles([_headline(report, model) for model in report.results.models]),
+        *(Prose(f"▲ {sentence}", "bad") for sentence in cautions),
+        *_tiles(report),
         _breached(report),
         _worse(report),
         *_attention(report),
@@ -69,6 +70,17 @@ def _verdict(report: ReportContext) -> Iterator[str]:
         yield t("There are no results for {names}.", names=names)
 
 
+def _tiles(report: ReportContext) -> Iterator[Tiles]:
+    """Give each model's leading figure, in even rows, and then the models that have none."""
+    tiles = [_headline(report, model) for model in report.results.models]
+    shown = [tile for tile in tiles if tile.tone != "quiet"]
+    rows = math.ceil(len(shown) / _MOST_TILES)
+    cuts = [math.ceil(row * len(shown) / max(1, rows)) for row in range(rows + 1)]
+    yield from (Tiles(shown[first:last]) for first, last in pairwise(cuts))
+    if absent := [tile for tile in tiles if tile.tone == "quiet"]:
+        yield Tiles(absent, brief=True)
+
+
 def _headline(report: ReportContext, model: str) -> Tile:
     t, results, name = report.t, report.results, model_title(report.t, report.results, model)
     if not results.done(model):
@@ -79,8 +91,7 @@ def _headline(report: ReportContext, model: str) -> Tile:
     for measure in measures(t, results, model):
         if not measure.subject:
             return report.tile(measure, Text(name, link=model))
-    meaning = t("Too little data for a system-wide figure.")
-    return Tile(Text(name), t("No figure"), meaning, tone="quiet", name=model)
+    return Tile(Text(name), t("No figure"), "", tone="quiet", name=model)
 
 
 def _breached(report: ReportContext) -> Points:

@@ -1,6 +1,6 @@
 """The notes of the warning model."""
 
-from prudens.schemas.notes import Reason
+from prudens.schemas.notes import DECISIVE, Reason
 
 NO_BANKS = Reason(
     "no_banks_to_rank",
@@ -18,6 +18,7 @@ SHORT_HISTORY = Reason(
     "warning",
     "The balance sheets begin less than a year ago, so the probabilities of failure are stretched "
     "from a shorter time, and may be far too low. Add earlier sheets.",
+    gap_rank=DECISIVE,
 )
 BLANK_RATIOS = Reason(
     "blank_ratios",
@@ -30,10 +31,12 @@ BEHIND_PEERS = Reason(
     "warning",
     "These banks are not ranked, as their last balance sheet is over {months} months behind their "
     "peers'; the weakest first: {names}. Add their sheets, or their ends to events.",
+    gap_rank=DECISIVE,
 )
 RATIOS_LOST = Reason(
     "ratios_lost",
     "warning",
     "Most banks no longer report {columns}, so scores leave that out and may be too low. Restore "
     "it in balance_sheets.",
+    gap_rank=DECISIVE,
 )

@@ -21,14 +21,14 @@ CHECK = """
 def run(loans=10_000_000):
     with tempfile.TemporaryDirectory() as folder:
         project = Path(folder)
-        (data := project / "data").mkdir()
+        (register := project / "data" / "loans").mkdir(parents=True)
         (project / "prudens.toml").write_text(SETTINGS, encoding="utf-8")
         for name in ("default_history", "macro_factors"):
             source = files("prudens.demo") / "papers" / f"uruguay_{name}.csv"
-            shutil.copyfile(str(source), data / f"{name}.csv")
+            shutil.copyfile(str(source), project / "data" / f"{name}.csv")
         # Two snapshots, so that one period's moves are counted, as in each quarter's run.
         for day in ("2010-03-31", AS_OF):
-            in_new_process(write_loans, data / f"loans_{day}.csv", loans, 50, day)
+            in_new_process(write_loans, register / f"{day}.csv", loans, 50, day)
         prudens(project, "ingest")
         # The first run fills the caches of the credit model, which would flatter the difference.
         _, (alone, before), (both, after) = (
@@ -49,4 +49,7 @@ def _timed(project, models):
     start = psutil.Process().cpu_times()
     used = prudens(project, "run", "--as-of", AS_OF, *(f"--only={name}" for name in models.split()))
     end = psutil.Process().cpu_times()
-    return used, end.children_user + end.children_system - start.children_user - start.children_system
+    return (
+        used,
+        end.children_user + end.children_system - start.children_user - start.children_system,
+    )

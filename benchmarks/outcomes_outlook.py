@@ -1,6 +1,6 @@
 """The outlook beside the thesis's model on real outcomes, each year forecast from the one before.
 
-    python -m benchmarks.outcomes_outlook [--years] [SET ...]
+    python -m benchmarks.outcomes_outlook [--years] [--lag DAYS] [SET ...]
 
 Each forecast is a run on a project that holds only what was known at its year-end. These sets are
 totals, so the register is synthetic: equal loans, in the numbers of the coming cohort.
@@ -18,6 +18,7 @@ from tests.support import PAPERS, PUBLIC, make_project, run_models
 
 MODELS = ("thesis", "outlook", "last year")
 _SETTINGS = '[credit]\nscale = "none"\nhorizon_months = 12\nlevels = [0.99]\nscenario_periods = 0\n'
+_LAG = "[intake.publication_lag_days]\ndefault_history = {}\n"
 _US_FACTORS = 'factors = { unemployment = "up", house_prices = "down", gdp_growth = "down" }\n'
 _US_FACTORS += "log_differences = { house_prices = 4 }\n"
 _URUGUAY_FACTORS = 'factors = { DETTOT = "down", IMSREAL = "down", TASA = "up", UBI = "up" }\n'
@@ -75,7 +76,7 @@ def default_rate(economy: Economy, year: int, loans: pd.Series) -> float:
     return float(np.average(1 - surviving.reindex(loans.index).fillna(1), weights=loans))
 
 
-def forecast(economy: Economy, year: int, folder: Path) -> dict[str, float]:
+def forecast(economy: Economy, year: int, folder: Path, lag: int) -> dict[str, float]:
     """One year's real loss and each model's forecast, as shares of the balance."""
     day, history = pd.Timestamp(year - 1, 12, 31), economy.history
     coming = history[history["date"] == history["date"][history["date"] > day].min()]
@@ -91,7 +92,7 @@ def forecast(economy: Economy, year: int, folder: Path) -> dict[str, float]:
         lgds = economy.losses["loss"] / economy.losses["balance"]
         real_lgd, last_lgd = lgds[year], lgds[year - 2]
         data |= _with_collateral(economy, year, data["loans"])
-    project = make_project(folder, _SETTINGS + economy.settings, **data)
+    project = make_project(folder, _SETTINGS + economy.settings + _LAG.format(lag), **data)
     results = run_models(project, str(day.date()), "credit", "outlook")
     thesis = results["credit_loss"].sort_values("model").iloc[0]
     outlook, size = results["outlook_system"].iloc[0], loans.sum()
@@ -127,9 +128,11 @@ def _with_collateral(economy: Economy, year: int, loans: pd.DataFrame) -> dict[s
     }
 
 
-def rolling(economy: Economy) -> pd.DataFrame:
+def rolling(economy: Economy, lag: int = 0) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
-        return pd.DataFrame([forecast(economy, y, Path(folder) / str(y)) for y in economy.years])
+        return pd.DataFrame(
+            [forecast(economy, y, Path(folder) / str(y), lag) for y in economy.years]
+        )
 
 
 def factor_of_error(years: pd.DataFrame, model: str) -> float:
@@ -153,6 +156,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sets", nargs="*", metavar="SET", help="by default, all")
     parser.add_argument("--years", action="store_true", help="print each year too")
+    parser.add_argument("--lag", type=int, default=0, help="days until a cohort is known")
     arguments, known = parser.parse_args(), economies()
     if unknown := set(arguments.sets) - set(known):
         parser.error(f"no set {min(unknown)}; there are {', '.join(known)}")
@@ -162,7 +166,7 @@ def main() -> None:
         "\n|---|---|---|---|---|"
     )
     for name in arguments.sets or known:
-        print(scores(name, years := rolling(known[name])), flush=True)
+        print(scores(name, years := rolling(known[name], arguments.lag)), flush=True)
         if arguments.years:
             print(years.round(4).to_string(index=False))
 

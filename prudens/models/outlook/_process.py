@@ -116,7 +116,7 @@ class Process:
         drawn = self._means[pick] + np.einsum("pij,pj->pi", self._roots[pick], normal)
         # Calm years are no promise: the pace may be drawn afresh, the likelier the fewer they are.
         afresh = random.random(paths) < _PRIOR_YEARS / (_PRIOR_YEARS + self._years)
-        pace = np.exp(_PACE_SPREAD * random.standard_normal(paths))
+        pace = np.exp(_PACE_SPREAD * random.standard_normal(paths)).clip(max=_PACES[-1])
         extra = self.prior.pace * np.sqrt(afresh * (pace**2 - _PACE[pick] ** 2).clip(0))
         # A random walk whose yearly means differ by a deviation of 1.
         walk = np.cumsum(random.standard_normal((paths, quarters)), axis=1) * (3 / 8) ** 0.5
@@ -145,7 +145,7 @@ class Process:
         news, deviations = root[:, -1, :seen], np.einsum("kii->ki", root)[:, :seen]
         evidence = -(np.log(deviations) + news**2 / 2).sum(axis=1)
         means = np.einsum("kij,kj->ki", root[:, seen:-1, :seen], news)
-        return evidence, means, root[:, seen:-1, seen:-1].copy()
+        return evidence, means, np.array(root[:, seen:-1, seen:-1], float)
 
     def _as_normal(self, defaults: Floats, exposure: Floats) -> tuple[Floats, Floats]:
         """Return normal readings, and their variances, that stand for the Poisson counts.

@@ -16,8 +16,8 @@ _RATING = Prior(level=-0.5, level_deviation=1.75, pace=0.12)
 # The deviation, about 1, of a rating's response to the common cycle.
 _RESPONSE = 0.2
 _LEAST_GAIN, _MOST_FACTORS = 0.2, 3
-# With no cohorts only moves matter, so today's level is taken as known.
-_UNSEEN = Prior(level=np.log(0.02), level_deviation=0.0, pace=_COMMON.pace)
+# With no cohorts only moves matter, so last year stands as known, at any level.
+_UNSEEN = Spans(np.array([-12]), np.array([0])), np.array([2e4]), np.array([1e6])
 
 
 @dataclass(frozen=True)
@@ -77,8 +77,8 @@ def forecast_cycle(
     macro, random, *own = np.random.default_rng(seed).spawn(2 + history.defaults.shape[1])
     spans, defaults = history.spans, history.defaults.sum(axis=1)
     exposure = history.exposure @ _relative_hazards(history)
-    prior = _COMMON if len(defaults) else _UNSEEN
-    process = Process(spans, defaults, exposure, quarters, prior)
+    counts = (spans, defaults, exposure) if len(defaults) else _UNSEEN
+    process = Process(*counts, quarters, _COMMON)
     offered = [] if factors is None else [Series.of(f) for f in np.array(factors, float).T]
     gains = [
         forecast_gain(factor, sign, process, spans) if factor.usable and len(defaults) else None
@@ -89,9 +89,9 @@ def forecast_cycle(
     used[np.argsort(-scores, kind="stable")[:_MOST_FACTORS]] = True
     used &= scores >= _LEAST_GAIN
     if chosen := [factor for factor, wanted in zip(offered, used, strict=True) if wanted]:
-        process = Process(spans, defaults, exposure, quarters, prior, past_drivers(chosen, spans))
+        process = Process(*counts, quarters, _COMMON, past_drivers(chosen, spans))
     common = process.draw(factor_paths(chosen, quarters, paths, macro), random)
-    estimate, variance = process.smoothed()
+    estimate, variance = (each[: len(defaults)] for each in process.smoothed())
     hazards = np.zeros((paths, quarters, len(own)))
     for rating, stream in enumerate(own):
         drift = _rating_drift(history, rating, estimate, variance, common, stream) if own[1:] else 0

@@ -115,8 +115,10 @@ class Year:
         pds, column, scale = self._pds(debtors)
         size, kinds = len(scale), pds.shape[1]
         parts, mean_lgds = list(_parts(loans)), self._lgds.mean(axis=1)
-        owed = np.bincount(loans.owner, loans.balance, size)
-        exposure = np.bincount(loans.owner, sum(mean_lgds[at] * held for at, held in parts), size)
+        lost = sum(mean_lgds[at] * held for at, held in parts)
+        owed, exposure = (
+            np.bincount(loans.owner, each, size).astype(float) for each in (loans.balance, lost)
+        )
         mean_pd = pds.mean(axis=0)[column] * scale
         # The mean square of a borrower's loss in default.
         square = exposure**2 + SPREAD * exposure * (owed - exposure)

@@ -7,6 +7,7 @@ change is an autoregression, so that a fall which has begun goes on for a while.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from prudens.models._arrays import Floats
 from prudens.models.outlook._process import Process, Spans
@@ -126,23 +127,29 @@ def forecast_gain(factor: Series, direction: float, process: Process, spans: Spa
     such forecasts, return None.
     """
     first = max(spans.start[0], factor.months[0]) + _TRAINING_MONTHS
-    origins = np.flatnonzero((spans.end >= first) & (spans.end <= spans.end[-1] - 12))
+    # Each forecast has cohorts and a factor as late as today's are.
+    todays = spans.end + min(-spans.end[-1], 12)
+    origins = np.flatnonzero((spans.end >= first) & (todays <= spans.end[-1] - 12))
     if (spans.end - spans.start)[origins].sum() < _TESTING_MONTHS:
         return None
     root = np.linalg.cholesky(process.covariance + np.diag(process.errors))
     readings = process.readings - process.prior.level
-    news, signal = whitened(root, readings)(root, past_drivers([factor], spans)[:, 0])
+    both = np.column_stack([readings, past_drivers([factor], spans)])
+    # Each value's surprise, given those before it.
+    news, signal = solve_triangular(root, both, lower=True).T
     slopes = np.cumsum(signal * news) / (1 + np.cumsum(signal**2))
     if slopes[-1] * direction < 0:
         return 0.0
     slopes[slopes * direction < 0] = 0
     without = with_factor = 0.0
     for origin in origins:
-        today, known = spans.end[origin], slice(origin + 1)
+        today, known = todays[origin], slice(origin + 1)
         year = (spans.end > today) & (spans.end <= today + 12)
         if not year.any():
             continue
-        foreseen = factor.until(today).extended(np.zeros((1, 8)), _middles(spans)[year])
+        foreseen = factor.until(today + factor.months[-1]).extended(
+            np.zeros((1, 8)), _middles(spans)[year]
+        )
         weights = root[year, known].mean(axis=0)
         miss = readings[year].mean() - weights @ news[known]
         move = (foreseen.mean() - factor.values[-1]) * _scale(factor) - weights @ signal[known]

@@ -41,24 +41,31 @@ def cohort_matrix(counts: ArrayLike) -> Floats:
     return np.asarray(np.divide(moves, totals, out=np.eye(len(moves)), where=totals > 0))
 
 
-def generator(matrix: ArrayLike, method: Literal["diagonal", "weighted"] = "weighted") -> Floats:
+def generator(
+    matrix: ArrayLike, method: Literal["diagonal", "weighted", "jlt"] = "weighted"
+) -> Floats:
     """The rates of moving in continuous time, a period, that come nearest to a matrix.
 
     They are its logarithm, with negative rates set to zero and charged to the row's `diagonal`, or
-    `weighted` over all its entries (Israel, Rosenthal and Wei, 2001). A matrix with no real
-    logarithm gets Jarrow, Lando and Turnbull's (1997) rates, which allow one move a period.
+    `weighted` over all its entries (Israel, Rosenthal and Wei, 2001). `jlt` allows one move a period
+    (Jarrow, Lando and Turnbull, 1997), and is taken for any matrix with no real logarithm.
 
     >>> generator([[0.9, 0.1], [0, 1]]).round(4)
     array([[-0.1054,  0.1054],
            [ 0.    ,  0.    ]])
     """
     moves = _square("matrix", matrix)
-    require("method", method, method in ("diagonal", "weighted"), "give diagonal or weighted")
+    require(
+        "method",
+        method,
+        method in ("diagonal", "weighted", "jlt"),
+        "give diagonal, weighted or jlt",
+    )
     off, roots = ~np.eye(len(moves), dtype=bool), np.linalg.eigvals(moves)
-    if ((roots.real < 1e-6) & (np.abs(roots.imag) < 1e-6)).any():
+    if method == "jlt" or ((roots.real < 1e-6) & (np.abs(roots.imag) < 1e-6)).any():
         stay = np.diag(moves).clip(1e-6, 1 - 1e-12)
         rates = moves * off * (np.log(stay) / (stay - 1))[:, None]
-        return np.asarray(rates - np.diag(rates.sum(axis=1)))
+        return np.asarray(rates + np.diag(np.log(stay) * (moves * off).any(axis=1)))
     rates = np.real(logm(moves))
     negative = (rates * off).clip(max=0).sum(axis=1)
     rates = np.where(off, rates.clip(0), rates)

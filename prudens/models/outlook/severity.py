@@ -55,7 +55,7 @@ def on_covers(cover: Floats) -> tuple[Ints, Floats]:
 
 def above_floor(lgd: Floats) -> Floats:
     """Return LGDs on a scale from 0 at the floor to 1."""
-    return (lgd - FLOOR).clip(0) / (1 - FLOOR)
+    return np.maximum(lgd - FLOOR, 0) / (1 - FLOOR)
 
 
 def _line(usual: float, shift: Floats) -> tuple[Floats, Floats]:
@@ -150,17 +150,21 @@ def forecast_severity(
 
 def _belief(resolved: Resolved, mix: Mix, cycle: Cycle, prices: Series) -> Floats:
     """Return the probabilities of `_SHIFTS` by `_FETCHES` today, filtering year by year."""
-    # Heavy tails: what the register says stands until losses speak, and then gives way.
-    belief = np.outer(*((1 + (g / _PRIOR_SCALE) ** 2 / 2) ** -1.5 for g in (_SHIFTS, _FETCHES)))
     fell = resolved.months - WORKOUT_MONTHS
     rise = np.exp(prices.at(resolved.months) - prices.at(fell))
     cover = resolved.cover * (1 + mix.mortgages * (rise - 1))
     age, strain = (-resolved.months // 12).astype(int), cycle.strain(fell)
     # Unsecured loans tell one unknown and secured ones the other, so they are not summed.
     kind = np.where(np.isnan(cover), 0, 1 + np.digitize(cover, [1e-9, 1.0]))
+    # Of the two unknowns, one on which the losses hardly bear stays near what the register says.
+    unsecured = np.where(kind == 0, mix.covers[0], kind == 1)
+    loose = np.where([unsecured.max() > 0.1, unsecured.min() < 0.9], 1, 0.3)
+    # Heavy tails: what the register says stands until losses speak, and then gives way.
+    scaled = _SHIFTS / loose[0], _FETCHES / loose[1]
+    belief = np.outer(*((1 + (each / _PRIOR_SCALE) ** 2 / 2) ** -1.5 for each in scaled))
     for year in range(min(age.max(), age.min() + _MOST_YEARS - 1), -1, -1):
         if year < age.max():
-            belief = gaussian_filter(belief, _YEARLY_DRIFT / _STEP, mode="reflect")
+            belief = gaussian_filter(belief, loose * _YEARLY_DRIFT / _STEP, mode="reflect")
         for each in np.unique(kind[age == year]):
             rows = (age == year) & (kind == each)
             total = resolved.defaulted[rows].sum()

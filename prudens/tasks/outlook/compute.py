@@ -31,21 +31,19 @@ def _outlook(context: Context) -> None:
     calibration = context.use(CALIBRATION)
     register = open_register(context, calibration)
     names = calibration.ratings.names if calibration.ratings else []
-    moves = register and count_moves(context, calibration, register)
+    moves = count_moves(context, calibration, register) if register else None
     if moves:
         write_migration(context, moves)
     elif names:
         context.note(reasons.NO_MOVES.note("outlook"))
-    history, series = (
-        evidence.load_history(context, calibration, moves),
-        evidence.monthly_series(context),
-    )
+    history = evidence.load_history(context, calibration, moves)
+    series = evidence.monthly_series(context)
     factors = evidence.factor_series(context, series, calibration.calendar.months)
     stated = context.section(CreditSettings).factors
     cycle = forecast_cycle(
         history,
         factors,
-        directions=[{"up": 1, "down": -1}.get(stated.get(name, ""), 0) for name in factors],
+        directions=[{"up": 1, "down": -1}.get(stated.get(name, ""), 0) for name in factors.columns],
         paths=context.section(OutlookSettings).paths,
         seed=context.seed("outlook cycle"),
     )
@@ -56,12 +54,12 @@ def _outlook(context: Context) -> None:
     if names:
         figures.write_cycle(context, cycle)
         figures.write_pds(context, names, pds, history, matrix, months)
-    included, prices = [], None
+    included, prices = list[str](), None
     if register and register.banks:
         included, prices = _losses(
             context, register, cycle, pd.DataFrame(pds, columns=names), series
         )
-    figures.write_factors(context, list(factors), cycle, prices)
+    figures.write_factors(context, list(factors.columns), cycle, prices)
     stopped = register.without_pd if register else []
     if stopped and included:
         context.note(reasons.BANK_WITHOUT_PD.note("outlook", names=listing(stopped)))

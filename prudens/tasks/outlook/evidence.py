@@ -113,7 +113,7 @@ def price_series(context: Context, series: pd.DataFrame) -> str | None:
 def load_resolved(context: Context, mix: Mix, mean_balance: float) -> Resolved | None:
     """Return the recorded losses of the sectors that count. A large row stands for many loans."""
     settings, rows = context.section(CreditSettings), context.data.frame("loan_losses")
-    rows = rows[rows["defaulted"] > 0]
+    rows = rows[(rows["defaulted"] > 0) & rows["loss"].notna()]
     if settings.sectors:
         rows = rows[rows["sector"].isin(settings.sectors) | rows["sector"].isna()]
     if (odd := rows["loss"].abs() > 2 * rows["defaulted"]).any():

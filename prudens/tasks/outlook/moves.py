@@ -16,7 +16,7 @@ from prudens.schemas.periods import months_before
 from prudens.schemas.sql import key_sql
 from prudens.tasks.credit.calendar import Calendar
 from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.counting import Pair, status_snapshots
+from prudens.tasks.credit.counting import Pair, followed, status_snapshots
 from prudens.tasks.credit.register import Register
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.outlook import notes as reasons
@@ -62,7 +62,7 @@ class Moves:
         matrix = over(matrix, months / self.calendar.months)
         held = [self.ratings.index(name) for name in names]
         unrated = matrix[held, self.riskless + len(names) : -2].sum(axis=1)
-        return matrix[np.ix_(held, held)] + np.diag(unrated)
+        return np.asarray(matrix[np.ix_(held, held)] + np.diag(unrated))
 
 
 def count_moves(context: Context, calibration: Calibration, register: Register) -> Moves | None:
@@ -70,7 +70,9 @@ def count_moves(context: Context, calibration: Calibration, register: Register) 
     data, settings = context.data, context.section(CreditSettings)
     snapshots = status_snapshots(data) or set().union(*(x.snapshots for x in data.layers["loans"]))
     oldest = months_before(context.as_of, _MOST_MONTHS)
-    snapshots = {(bank, day) for bank, day in snapshots if day >= oldest}
+    # What a bank still reports after its end is no sign of how its borrowers fare.
+    sources = followed(data, snapshots, settings.shared_borrowers)
+    snapshots = {(b, day) for (b, day), source in sources.items() if b == source and day >= oldest}
     others = (Calendar(step, -phase) for step in (3, 6, 12, 1) for phase in range(step))
     calendar = next((c for c in (calibration.calendar, *others) if c.pairs(snapshots)), None)
     if calendar is None:
@@ -111,7 +113,7 @@ def _count(
     places = {g: places[to] for g, to in settings.ratings.items() if to in places} | places
     sql = f"""
         WITH marked AS (
-            SELECT bank, {key_sql("borrower")} AS key, balance > 0 AS owes,
+            SELECT bank, {key_sql("borrower")} AS key, coalesce(balance, 1) > 0 AS owes,
                 (bank, date) IN (SELECT (bank, date) FROM {snapshots_sql(LOANS, starts)}) AS opens,
                 (bank, date) IN (SELECT (bank, date) FROM {snapshots_sql(LOANS, ends)}) AS closes,
                 {status_sql(settings.past_due_days)} AS standing,

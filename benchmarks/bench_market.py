@@ -72,8 +72,10 @@ def _beside_arch(firms, fits):
 
     peer_seconds, peers = processor_time(theirs, 5)
     seconds, _ = processor_time(lambda: list(map(fit_garch, firms)), 5)
-    gaps = [fit.log_likelihood - peer.loglikelihood for fit, peer in zip(fits, peers, strict=True)]
-    assert min(gaps) > -0.01
+    for fit, peer in zip(fits, peers, strict=True):
+        # arch may gain a little by ending beyond the bound.
+        beyond = peer.params.to_numpy()[2:] @ [1, 0.5, 1] > 1
+        assert fit.log_likelihood > peer.loglikelihood - (0.1 if beyond else 0.01)
     return Figure(
         "their 20 GARCH fits alone, against arch, processor time",
         f"{peer_seconds / seconds:.1f} times ({seconds:.2f} s, {peer_seconds:.2f} s)",

@@ -148,13 +148,13 @@ RATES = Dataset(
     key=("date",),
 )
 
-<<<<<<< HEAD
 MARKET_INDEX = Dataset(
     "market_index",
     "The daily level of a broad stock index.",
     (_QUOTED, number("value", "Level of the index; 0 is no quote.", minimum=0)),
     key=("date",),
-=======
+)
+
 EXCHANGE_RATES = Dataset(
     "exchange_rates",
     "What other currencies are worth.",
@@ -165,7 +165,6 @@ EXCHANGE_RATES = Dataset(
     ),
     key=("date", "currency"),
     wide=("currency", "rate"),
->>>>>>> main
 )
 
 ENTITIES = Dataset(

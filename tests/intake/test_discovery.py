@@ -102,11 +102,7 @@ def test_a_sheet_may_feed_two_datasets():
         + source("b.xlsx", "rates", "sheet = 'cds'", "columns.rate = 'RF'"),
     )
     assert names(found) == ["b.xlsx[CDS] (cds_spreads)", "b.xlsx[CDS] (rates)"]
-<<<<<<< HEAD
-    assert [len(record) for record in found.records] == [5, 2]
-=======
-    assert [len(record) for record in found.records] == [5, 3]
->>>>>>> main
+    assert [len(record) for record in found.records] == [6, 3]
     fault = only_fault(files, source("b.xlsx", "rates", "sheet = 'Othr'"))
     assert (fault.file, fault.remedy) == ("b.xlsx", "Did you mean 'Other'?")
 

@@ -14,12 +14,13 @@ def headlines(results: Tables) -> Iterator[Headline]:
         basis = f"{index_used(results)}, crash {settings.crash}, ratio {settings.capital_ratio}"
         names = [row.entity for row in fitted]
         yield Headline("srisk", "amount", total_srisk(fitted), basis=basis, members=names)
-    if rows := results.rows("market_risk"):
-        names, equity = [row.entity for row in rows], fsum(row.equity for row in rows)
-        leverage = 1 + fsum(row.debt for row in rows) / equity
-        yield Headline("market_leverage", "number", leverage, members=names)
+    rows = results.rows("market_risk")
+    if valued := [row for row in rows if row.equity is not None]:
+        leverage = 1 + fsum(row.debt for row in valued) / fsum(row.equity for row in valued)
+        yield Headline("market_leverage", "number", leverage, members=[r.entity for r in valued])
+    if rows:
         alerted = {row.entity for row in results.rows("market_alerts")}
-        yield Headline("market_alerted", "count", len(alerted), members=names)
+        yield Headline("market_alerted", "count", len(alerted), members=[r.entity for r in rows])
 
 
 def by_srisk(results: Tables) -> list[Row]:

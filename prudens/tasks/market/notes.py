@@ -41,6 +41,17 @@ NO_DEBT = Reason(
     "There is no market leverage or SRISK for {names}: no balance sheet of the last {months} "
     "months shows debt above zero. Give total_assets and capital.",
 )
+NO_RATE = Reason(
+    "no_rate_for_srisk",
+    "warning",
+    "There is no SRISK for {names}, only ratios: their amounts are in another currency. Set "
+    "base_currency, and give a current rate in exchange_rates.",
+)
+ENDED = Reason(
+    "ended_listed_entities",
+    "info",
+    "There is no market leverage or SRISK for {names}, which no longer exist.",
+)
 FEW_RETURNS = Reason(
     "few_market_returns",
     "warning",

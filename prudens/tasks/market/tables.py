@@ -6,8 +6,14 @@ from prudens.schemas.table import amount, count, day, flag, fraction, number, pr
 
 _ENTITY = text("entity", "Bank or counterparty.")
 _MEASURES = (
-    amount("equity", "Market value of equity."),
-    amount("debt", "Total assets less capital, or else short-term plus long-term debt."),
+    amount(
+        "equity",
+        "Market value of equity. Amounts are empty if they lack an exchange rate.",
+        optional=True,
+    ),
+    amount(
+        "debt", "Total assets less capital, or else short-term plus long-term debt.", optional=True
+    ),
     number("leverage", "`debt` plus `equity`, over `equity`."),
     number("beta", "Beta on the market for the next day, by GJR-GARCH and DCC.", optional=True),
     probability("lrmes", "Share of `equity` that is lost in the crash.", optional=True),

@@ -19,9 +19,11 @@ class Records:
         """`other_days` are those that will be asked about, besides the quotes' and the run's."""
         settings = context.section(MertonSettings)
         self._max_age_days = settings.max_quote_age_days
-        self.sheets = context.data.frame("balance_sheets")
+        # Each in its own currency, which is that of its market values.
+        self.sheets = context.data.stated_sheets()
         self.dated, available = as_days(self.sheets["date"]), as_days(self.sheets["available_from"])
-        lagged = self.dated + np.timedelta64(settings.publication_lag_days, "D")
+        lag = max(settings.publication_lag_days, context.data.stated_lags.get("balance_sheets", 0))
+        lagged = self.dated + np.timedelta64(lag, "D")
         self._published = np.where(np.isnat(available), lagged, available)
         self._sheets_of = self.sheets.groupby("entity").indices
         self._calendar = np.union1d(

@@ -137,6 +137,30 @@ def test_a_rebased_index_a_split_and_mixed_units_get_warnings(tmp_path):
     assert results.reasons("plain") == {"market_units_may_differ"}
 
 
+def test_amounts_are_in_the_projects_currency_or_else_left_out(usual, tmp_path):
+    given = datasets()
+    prices, sheets = given["equity_prices"], given["balance_sheets"]
+    prices.loc[prices.entity == "wild", "market_cap"] *= 100
+    sheets.loc[sheets.entity == "wild", ["total_assets", "capital"]] *= 100
+    sheets["currency"] = sheets.entity.map({"wild": "JPY", "geared": "CHF"}).fillna("USD")
+    rates = pd.DataFrame({"date": DAYS, "currency": "JPY", "rate": 0.01})
+    results = run(tmp_path, "base_currency = 'USD'", exchange_rates=rates, **given)
+    found, expected = figures(results), figures(usual)
+    assert found.leverage.tolist() == pytest.approx(expected.leverage.tolist())
+    assert found.srisk.dropna().to_dict() == pytest.approx(expected.srisk.drop("geared").to_dict())
+    assert "for geared," in results.message("no_rate_for_srisk")
+    assert len(results["market_alerts"]) == 2
+
+
+def test_an_entity_that_has_ended_has_a_history_and_no_figure(tmp_path):
+    results = run(tmp_path, events=[{"date": "2010-05-03", "entity": "wild", "event": "failure"}])
+    assert "wild" not in figures(results).index
+    assert results["market_history"].query("entity == 'wild'").date.max() == pd.Timestamp(
+        "2010-04-30"
+    )
+    assert "for wild," in results.message("ended_listed_entities")
+
+
 def test_a_fit_that_did_not_converge_gets_a_note(tmp_path, usual, monkeypatch):
     def hurried(*arguments, **options):
         return optimize.minimize(*arguments, **options | {"options": {"maxiter": 1, "ftol": 1e-12}})

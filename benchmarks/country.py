@@ -10,8 +10,10 @@ from prudens.demo.example import write_example
 from prudens.schemas.sql import literal
 
 AS_OF = "2010-06-30"
+_PESO = 0.05
 _SETTINGS = """
 name = "A generated country (synthetic)"
+base_currency = "USD"
 [credit]
 factors = { DETTOT = "down", IMSREAL = "down", TASA = "up", UBI = "up" }
 """
@@ -21,12 +23,21 @@ def bank_name(number: int) -> str:
     return f"Bank {number:02d}"
 
 
-def write_loans(path: Path, loans: int, banks: int = 50, day: str = AS_OF) -> None:
+def write_loans(
+    path: Path, loans: int, banks: int = 50, day: str = AS_OF, structured: bool = False
+) -> None:
     """One snapshot of a credit register as CSV, the same on every call.
 
     Banks differ in size, balances are log-normal with a mean near 45, a borrower has two loans on
-    average, and one loan in five is with a bank other than the borrower's main one.
+    average, and one loan in five is with a bank other than the borrower's main one. If `structured`,
+    two loans in five are in pesos, a tenth of the borrowers are in groups of four, and a fifth of
+    the loans have an undrawn line.
     """
+    pesos = "u(i, 8) < 0.4" if structured else "false"
+    more = f""",
+        if({pesos}, 'UYU', 'USD') AS currency,
+        if(who % 40 < 4, printf('G%08d', who // 40), NULL) AS "group",
+        if(u(i, 9) < 0.2, round(size / 2, 2), NULL) AS undrawn"""
     with duckdb.connect() as database:
         database.execute("SET enable_progress_bar = false")
         database.execute(
@@ -49,10 +60,12 @@ def write_loans(path: Path, loans: int, banks: int = 50, day: str = AS_OF) -> No
                     CASE WHEN grade < 0.98 THEN 'current' ELSE 'overdue' END AS status,
                     round(size * greatest(0, 3 * u(i, 7) - 2), 2) AS mortgage_collateral,
                     round(size * (0.005 + 0.2 * grade ** 12), 2) AS provisions
+                    {more if structured else ""}
                 FROM (
                     SELECT i, who, u(who, 2) AS grade,
                         CASE WHEN u(i, 3) < 0.8 THEN u(who, 4) ELSE u(i, 4) END AS pick,
-                        exp(2.2 + 1.8 * sqrt(-2 * ln(u(i, 5))) * cos(2 * pi() * u(i, 6))) AS size
+                        exp(2.2 + 1.8 * sqrt(-2 * ln(u(i, 5))) * cos(2 * pi() * u(i, 6)))
+                            * if({pesos}, {1 / _PESO}, 1) AS size
                     FROM (SELECT i, floor(u(i, 1) * {max(1, loans // 2)})::BIGINT AS who
                           FROM range({loans}) AS numbers(i))
                 )
@@ -66,7 +79,8 @@ def write_country(folder: Path, loans: int, banks: int = 80, counterparties: int
     for path in (folder / "data").iterdir():
         if path.stem not in ("default_history", "macro_factors"):
             path.unlink()
-    write_loans(folder / "data" / "loans.csv", loans, banks, AS_OF)
+    write_loans(folder / "data" / "loans.csv", loans, banks, AS_OF, structured=True)
+    (folder / "data" / "exchange_rates.csv").write_text(f"date,UYU\n{AS_OF},{_PESO}\n", "utf-8")
     random = np.random.default_rng(0)
     foreign = [f"Foreign {number:02d}" for number in range(counterparties)]
     abroad, at_home = _markets(random, foreign), _banks(random, loans, banks, foreign)

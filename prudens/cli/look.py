@@ -17,6 +17,7 @@ def runs(context: typer.Context, form: FormatOption = Format.table) -> None:
     """List the stored runs."""
     import pyarrow as pa
 
+    from prudens.cli.revisions import tell_revisions
     from prudens.cli.rows import print_rows
     from prudens.warehouse.versions import Versions
 
@@ -34,6 +35,7 @@ def runs(context: typer.Context, form: FormatOption = Format.table) -> None:
         "created_at": [f"{run.created_at:%Y-%m-%dT%H:%M:%SZ}" for run in stored],
     }
     print_rows(pa.table(columns), form)
+    tell_revisions(versions)
 
 
 def show(
@@ -49,6 +51,7 @@ def show(
     """Print a result table."""
     import pyarrow as pa
 
+    from prudens.cli.revisions import tell_revisions
     from prudens.cli.rows import print_rows
     from prudens.engine.discovery import load_models
     from prudens.engine.project import SETTINGS_FILE
@@ -78,6 +81,7 @@ def show(
     if form is Format.table:
         rows = rows.drop_columns([name for name in WORDING[1:] if name in rows.column_names])
     print_rows(rows, form)
+    tell_revisions(versions, {choice.run.as_of for choice in choices})
 
 
 def sql(
@@ -112,7 +116,7 @@ def _choose(
             remark(f"No {table} for {listing(list(map(str, gaps)))}.", "yellow")
         return choices
     if run:
-        has_table = not model or named.statuses.get(model) == "done"
+        has_table = not model or named.done(model)
         has_table &= not named.predates(definition.since)
         choices = [Choice(named, versions.is_approved(named))] if has_table else []
     else:

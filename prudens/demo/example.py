@@ -10,6 +10,7 @@ import pandas as pd
 from prudens.demo.banks import bank_datasets
 from prudens.demo.markets import market_datasets
 from prudens.demo.register import register
+from prudens.demo.structure import with_structure
 from prudens.engine.project import SETTINGS_FILE
 from prudens.schemas.errors import PrudensError
 
@@ -47,4 +48,4 @@ def _synthetic_datasets(default_history: pd.DataFrame) -> dict[str, pd.DataFrame
     datasets = {**market_datasets(abroad), "loans": register(loans, default_history)}
     for name, rows in bank_datasets(at_home).items():
         datasets[name] = pd.concat([rows, datasets[name]]) if name in datasets else rows
-    return datasets
+    return with_structure(datasets)

@@ -41,6 +41,8 @@ def _book(random: np.random.Generator, bank: Bank, rates: np.ndarray) -> pd.Data
     mortgage = (random.random(count) < 0.65 - 0.3 * bank.risk) * random.uniform(0.4, 1.4, count)
     other = (random.random(count) < 0.2) * random.uniform(0.05, 0.4, count)
     lgd = np.full(count, round(0.45 + 0.15 * bank.risk, 2))
+    # No borrower but an outsize one owes more than about a fifth of the bank's capital.
+    size = np.minimum(size, 0.16 * bank.capital_ratio / _LOANS_TO_ASSETS * size.sum())
     if bank.largest_loan:
         size[0] = size[1:].sum() * bank.largest_loan / (1 - bank.largest_loan)
         rating[0], mortgage[0], other[0], lgd[0] = list(_RATINGS.index).index("2B"), 0, 0, 0.9

@@ -29,7 +29,7 @@ def stale_plans(project: Project, plans: Sequence[Plan], named: bool = True) -> 
     """
     versions, models = Versions(project.warehouse), project.models
     with project.warehouse.stage() as scratch:
-        digests = Fingerprints(project.warehouse, scratch, project.settings.database_memory_gb)
+        digests = Fingerprints(project.warehouse, scratch, project.settings)
 
         def answers(run: Run, plan: Plan, model: str) -> bool:
             old, new = (models.deciding_settings(models.settings_of(p), model) for p in (run, plan))
@@ -39,10 +39,7 @@ def stale_plans(project: Project, plans: Sequence[Plan], named: bool = True) -> 
                 and old == new
                 and versions.is_intact(run)
                 and all(run.earlier.get(name, []) == runs for name, runs in earlier.items())
-                and (
-                    run.inputs == plan.inputs
-                    or digests.of(run.inputs, run.as_of) == digests.of(plan.inputs, run.as_of)
-                )
+                and not digests.changed(run.inputs, plan.inputs, run.as_of)
             )
 
         def is_current(plan: Plan) -> bool:

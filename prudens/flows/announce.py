@@ -1,6 +1,6 @@
 """Telling people how a run went: artifacts in the UI, Prefect events, and notices."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,12 +15,17 @@ from prudens.engine.project import Project
 from prudens.engine.results import load_results
 from prudens.flows.attended import cause_of, is_new
 from prudens.flows.crashes import join_claim
-from prudens.flows.notices import BREACHED, FAILED
+from prudens.flows.notices import APPROVAL_OUTDATED, BREACHED, FAILED
 from prudens.flows.outbox import Outbox
 from prudens.flows.task_options import prudens_task, warn
 from prudens.report.markdown import summary_markdown
+from prudens.report.revisions import revision_lines
 from prudens.report.summary import summarise
+from prudens.schemas.reasons.run import APPROVED_INPUTS_CHANGED
+from prudens.schemas.records import Run
+from prudens.warehouse.revisions import revisions
 from prudens.warehouse.runs import load_run
+from prudens.warehouse.versions import Versions
 
 _MOST_ROWS = 500
 
@@ -76,6 +81,24 @@ def table_artifact(key: str, description: str, rows: list[dict[str, str]]) -> No
         create_table_artifact(rows[:_MOST_ROWS], key=key, description=description)
 
 
+def announce_revisions(project: Project, runs: Sequence[Run]) -> None:
+    """Tell of new versions that differ from approved ones, and of approved dates' new inputs."""
+    new = {run.run_id for run in runs}
+    found = revisions(Versions(project.warehouse), [run.as_of for run in runs])
+    found = [each for each in found if each.newer in new]
+    lines = [line for each in found for line in revision_lines(each)]
+    payloads = [{"run_id": each.newer, "approved": each.approved} for each in found]
+    for run in runs:
+        for note in run.notes:
+            if note.reason == APPROVED_INPUTS_CHANGED.code:
+                lines.append(note.message)
+                payloads.append({"run_id": run.run_id, "cause": note.message})
+    if lines:
+        announce(
+            project.folder, APPROVAL_OUTDATED, "approved results are out of date", lines, payloads
+        )
+
+
 def _announce(project: Project, run_id: str) -> None:
     results = load_results(project, load_run(project.warehouse, run_id))
     create_markdown_artifact(summary_markdown(summarise(results)), "summary", f"Run {run_id}")
@@ -94,6 +117,7 @@ def _announce(project: Project, run_id: str) -> None:
         found = breaches[["run_id", "subject", "rule", "value", "limit"]].to_dict("records")
         payloads = [{str(name): value for name, value in each.items()} for each in found]
         announce(project.folder, BREACHED, title, list(breaches["message"]), payloads)
+    announce_revisions(project, [results.run])
 
 
 def _rows(frame: pd.DataFrame, *columns: str) -> list[dict[str, str]]:

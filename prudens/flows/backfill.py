@@ -18,7 +18,7 @@ from prudens.engine.plans import added_since, reads_earlier_runs, stale_plans
 from prudens.engine.project import Project
 from prudens.engine.reporting import write_series_report
 from prudens.flows import progress
-from prudens.flows.announce import flow_body, table_artifact
+from prudens.flows.announce import announce_revisions, flow_body, table_artifact
 from prudens.flows.fan_out import compute_and_store
 from prudens.flows.ingest import catalogue_task, ingest_first
 from prudens.flows.model_names import ModelName
@@ -42,6 +42,11 @@ class Backfilled:
     up_to_date: list[date] = field(default_factory=list)
     failures: dict[date, str] = field(default_factory=dict)
     report: Path | None = None
+
+    @property
+    def periods(self) -> list[date]:
+        """The periods that have results, new or old."""
+        return sorted({*self.up_to_date, *(run.as_of for run in self.runs)})
 
 
 class IncompleteBackfill(PrudensError):
@@ -87,6 +92,7 @@ def backfill(
             with open_workers(opened.settings.compute) as workers:
                 _run_periods(opened, plans, workers, ingest, at_once, done)
         catalogue_task(project)
+        guarded(opened.warehouse, partial(announce_revisions, opened, done.runs))
         table_artifact("backfill", "Periods", _outcomes(done))
         if done.runs or done.up_to_date:
             try:

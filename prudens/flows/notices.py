@@ -18,6 +18,7 @@ from prudens.schemas.settings.operations import NotifySettings
 
 FAILED = "prudens.run.failed"
 BREACHED = "prudens.limit.breached"
+APPROVAL_OUTDATED = "prudens.approval.outdated"
 COMPLETED = "prudens.run.completed"
 FEED_STOPPED = "prudens.feed.stopped"
 DAMAGED = "prudens.warehouse.damaged"

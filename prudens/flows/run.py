@@ -1,11 +1,13 @@
 """The supervisory run: ingest, compute, store, report."""
 
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from pydantic.json_schema import SkipJsonSchema
 
 from prudens.engine.faults import guarded
+from prudens.engine.past_inputs import with_past_changes
 from prudens.engine.project import Project
 from prudens.engine.reporting import write_report
 from prudens.flows import progress
@@ -52,6 +54,7 @@ def supervisory_run(
         plan = ingested.plan(
             as_of, opened.settings, only, "manual" if started_by_hand() else trigger
         )
+        plan = guarded(opened.warehouse, partial(with_past_changes, opened, plan))
         with open_workers(opened.settings.compute) as workers:
             run = compute_and_store(opened, plan, workers, ingest)
         problems = [f"{model} failed" for model in run.failed_models]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from prudens.report.results import Results
+from prudens.report.revisions import revision_lines
 from prudens.report.sections.gaps import why_absent
 from prudens.report.sections.lineage import run_facts
 from prudens.report.words import model_title, project_title, unit
@@ -46,6 +47,7 @@ def contents(t: Language, results: Results, batches: dict[str, Batch], borrowers
         (t("Amounts in"), unit(t, results)),
         (t("Borrower identifiers"), named),
         *run_facts(t, results).items(),
+        *((t("Approval"), " ".join(revision_lines(each, t))) for each in results.revisions),
         *(
             (model_title(t, results, model), why_absent(t, results, model))
             for model in results.models

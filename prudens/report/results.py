@@ -12,7 +12,7 @@ import pyarrow as pa
 from prudens.report.headlines import headline_rows
 from prudens.report.rows import Row, Tables
 from prudens.report.view import View
-from prudens.schemas.records import Approval, Run
+from prudens.schemas.records import Approval, Revision, Run
 from prudens.schemas.registry import Registry
 from prudens.schemas.results import DATA, ResultTable
 from prudens.schemas.results.common import HEADLINES
@@ -30,10 +30,16 @@ class Results(Tables):
         definitions: Mapping[str, ResultTable],
         read: Callable[[str], pa.Table],
         approval: Approval | None = None,
+        revisions: Callable[[], list[Revision]] = list,
     ) -> None:
         super().__init__(read, registry.settings_of(run))
         self.run, self.registry, self.approval = run, registry, approval
-        self.definitions = definitions
+        self.definitions, self._revisions = definitions, revisions
+
+    @cached_property
+    def revisions(self) -> list[Revision]:
+        """That of the run's date, if a newer version differs from the approved one."""
+        return self._revisions()
 
     @cached_property
     def models(self) -> list[str]:

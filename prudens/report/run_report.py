@@ -13,6 +13,7 @@ from prudens.report.sections.lineage import lineage, notes
 from prudens.report.sections.plain import plain_section
 from prudens.report.sections.roster import roster
 from prudens.report.words import model_title, project_title
+from prudens.schemas.results import DATA
 
 
 def run_report(report: ReportContext) -> str:
@@ -54,6 +55,8 @@ def _sections(report: ReportContext) -> Iterator[Section]:
         if not (view := results.view(model)).idle(t, results):
             blocks = list(view.section(report) if view.section else plain_section(report, model))
             yield Section(model, model_title(t, results, model), blocks or [Prose(nothing, "warn")])
+    if results.done(DATA) and (currencies := results.view(DATA).section):
+        yield Section("currencies", t("Currencies"), list(currencies(report)))
     yield from entity_pages(report, "banks", t("Each bank"), report.banks)
     title = t("Each listed entity")
     yield from entity_pages(report, "listed", title, report.listed)

@@ -15,6 +15,7 @@ from prudens.report.charts.scales import FLOOR, Axis
 from prudens.report.measures import Measure, limits_tested, measures
 from prudens.report.page import render
 from prudens.report.results import Period
+from prudens.report.revisions import revision_points
 from prudens.report.rows import Row
 from prudens.report.tables import Field, cut, table
 from prudens.report.words import (
@@ -101,6 +102,7 @@ def _summary(
                 total=total,
             )
         )
+    yield from revision_points(t, [r for period in periods for r in period.official.revisions])
     for model, found in histories.items():
         if points := [_course(t, each[""]) for each in found if "" in each]:
             yield Points(model_title(t, periods[-1].official, model), points)

@@ -6,6 +6,7 @@ from typing import Literal
 
 from prudens.report.measures import limits_tested, measures
 from prudens.report.results import SEVERITIES, Results
+from prudens.report.revisions import revision_lines
 from prudens.report.words import model_title
 from prudens.schemas.language import ENGLISH
 from prudens.schemas.notes import DECISIVE
@@ -33,6 +34,7 @@ def summarise(results: Results) -> Summary:
     parts = [_model_part(results, model) for model in run.models]
     if "done" in run.statuses.values() or results.breaches():
         parts.append(_breaches(results))
+    parts += [Part("Approval", revision_lines(each), "bad") for each in results.revisions]
     parts += _notes(results)
     unit = f"amounts in {settings.currency}" if settings.currency else "amounts in the data's unit"
     return Summary(

@@ -138,5 +138,16 @@ class Approval(Record):
     run_sha256: str
 
 
+class Revision(Record):
+    """A version that is newer than its date's approved one, and has other figures. Not stored."""
+
+    as_of: date
+    approved: str
+    newer: str
+    other_data: bool
+    # The rows of `breaches` whose model, rule and subject the approved version lacks.
+    new_breaches: list[dict[str, Any]]
+
+
 def _numbered(release: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", release)[:3]]

@@ -1,52 +1,82 @@
 """Whether two sets of files show a run the same rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
+import duckdb
+import pyarrow as pa
+
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.records import Input
+from prudens.schemas.settings import Settings
 from prudens.schemas.sql import connect, identifier, key_sql
 from prudens.schemas.table import Column
 from prudens.warehouse.batches import stored_files
-from prudens.warehouse.layers import visible_from
+from prudens.warehouse.cache import cached_table
+from prudens.warehouse.layers import StoredFile, visible_from
 from prudens.warehouse.store import Warehouse
 
-# For each file with visible rows, in name order: its dataset, columns, row count and hash.
-Fingerprint = list[tuple[str, list[str], int, int]]
+# Of a file's visible rows: whether it is a patch, its columns, and the rows' count and hash.
+_Digest = tuple[bool, list[str], int, int]
 
 
 class Fingerprints:
-    """Digests of the rows that a date sees. Each batch is scanned once, however many dates ask.
+    """Digests of the rows that a date sees. A batch is scanned once, if it could differ."""
 
-    DuckDB's hash may change between its versions, so fingerprints are compared and never stored.
-    """
+    def __init__(self, warehouse: Warehouse, spill_folder: Path, settings: Settings) -> None:
+        self._warehouse, self._spill_folder, self._settings = warehouse, spill_folder, settings
+        self._files: dict[str, StoredFile] = {}
+        self._by_day: dict[str, list[tuple[date, int, str]]] = {}
 
-    def __init__(self, warehouse: Warehouse, spill_folder: Path, memory_gb: float) -> None:
-        self._warehouse = warehouse
-        self._spill_folder, self._memory_gb = spill_folder, memory_gb
-        self._by_day: dict[str, tuple[list[str], list[tuple[date, int, int]]]] = {}
-
-    def of(self, inputs: Sequence[Input], as_of: date) -> Fingerprint:
+    def changed(self, before: Sequence[Input], after: Sequence[Input], as_of: date) -> list[str]:
+        """Return the datasets of which these two lists of files show a date other rows."""
         found = []
-        for each in sorted(inputs, key=lambda each: each.dataset):
-            if each.batch_id not in self._by_day:
-                self._by_day[each.batch_id] = self._scan(each)
-            columns, days = self._by_day[each.batch_id]
-            if visible := [(rows, digest) for day, rows, digest in days if day <= as_of]:
-                rows, digest = map(sum, zip(*visible, strict=True))
-                found.append((each.dataset, columns, rows, digest))
+        for dataset in sorted({each.dataset for each in (*before, *after)}):
+            old, new = (self._begun(inputs, dataset, as_of) for inputs in (before, after))
+            if old != new and list(self._digests(old, as_of)) != list(self._digests(new, as_of)):
+                found.append(dataset)
         return found
 
-    def _scan(self, each: Input) -> tuple[list[str], list[tuple[date, int, int]]]:
-        [file], dataset = stored_files(self._warehouse, [each]), DATASETS[each.dataset]
+    def _begun(self, inputs: Sequence[Input], dataset: str, as_of: date) -> list[tuple[str, bool]]:
+        """Leave out the files whose own index shows that they start after the date."""
+        own = [each for each in inputs if each.dataset == dataset]
+        for each in own:
+            if each.batch_id not in self._files:
+                [self._files[each.batch_id]] = stored_files(self._warehouse, [each])
+        return [
+            (each.batch_id, each.patch)
+            for each in own
+            if not DATASETS[dataset].reporter
+            or min(self._files[each.batch_id].batch.first_seen.values(), default=as_of) <= as_of
+        ]
+
+    def _digests(self, batches: list[tuple[str, bool]], as_of: date) -> Iterator[_Digest]:
+        for name, patch in batches:
+            file = self._files[name]
+            if name not in self._by_day:
+                self._by_day[name] = self._scan(file)
+            if visible := [
+                (n, int(digest)) for day, n, digest in self._by_day[name] if day <= as_of
+            ]:
+                rows, digest = map(sum, zip(*visible, strict=True))
+                yield patch, sorted(file.batch.reading.columns), rows, digest
+
+    def _scan(self, file: StoredFile) -> list[tuple[date, int, str]]:
+        dataset = DATASETS[file.batch.dataset]
+        lag = self._settings.intake.publication_lag_days.get(dataset.name, 0)
         # The outer hash breaks the linearity that would let two rows swap values unnoticed.
         row = f"hash(hash({', '.join(map(_hashable, dataset.columns))}))"
-        with connect(self._spill_folder, self._memory_gb) as database:
-            days = database.execute(
-                f"SELECT {visible_from(dataset)}, count(*), sum({row}) FROM {file.sql()} GROUP BY 1"
-            ).fetchall()
-        return sorted(file.batch.reading.columns), days
+        query = f"SELECT {visible_from(dataset, lag)}, count(*), sum({row})::VARCHAR"
+
+        def compute() -> pa.Table:
+            with connect(self._spill_folder, self._settings.database_memory_gb) as database:
+                return database.sql(f"{query} FROM {file.sql()} GROUP BY 1").to_arrow_table()
+
+        # DuckDB's hash may change between its versions.
+        identity = [file.batch.batch_id, query, duckdb.__version__]
+        columns = cached_table(self._warehouse.cache, identity, compute).to_pydict().values()
+        return list(zip(*columns, strict=True))
 
 
 def _hashable(column: Column) -> str:

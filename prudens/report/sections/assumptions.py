@@ -19,6 +19,8 @@ def assumptions(report: ReportContext) -> Iterator[Block]:
             yield Points(model_title(t, results, model), list(map(Point, sentences)))
         for key, value in results.deciding_settings(model).items():
             heading, _, name = key.rpartition(".")
+            if isinstance(value, list) and value and results.settings.is_confidential(key):
+                value = value if report.borrowers else t("{count} not shown", count=len(value))
             by_table[heading][name] = value
     rows = [
         Row(name=f"[{heading}]" if heading else t("Project"), values=values)

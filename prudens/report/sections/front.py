@@ -9,6 +9,7 @@ from prudens.report.changes import Change, Comparison
 from prudens.report.context import ReportContext
 from prudens.report.measures import limits_tested, measures
 from prudens.report.results import Results
+from prudens.report.revisions import revision_points
 from prudens.report.rows import Row
 from prudens.report.sections.gaps import gaps
 from prudens.report.words import STATUSES, bank_name, model_title, models_in_words, status_of
@@ -20,9 +21,11 @@ _MOST_CHANGES, _MOST_CONCERNS = 5, 4
 
 def front_page(report: ReportContext) -> Section:
     t = report.t
+    earlier = report.previous.official.revisions if report.previous else []
     blocks: list[Block] = [
         Prose(" ".join(_verdict(report))),
         Tiles([_headline(report, model) for model in report.results.models]),
+        *revision_points(t, [*report.results.revisions, *earlier]),
         _breached(report),
         _worse(report),
         *_attention(report),

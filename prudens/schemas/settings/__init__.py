@@ -14,7 +14,7 @@ from prudens.schemas.settings.operations import (
     ServerSettings,
 )
 from prudens.schemas.settings.report import ReportSettings
-from prudens.schemas.settings.section import Section
+from prudens.schemas.settings.section import CONFIDENTIAL, Section
 
 _S = TypeVar("_S", bound=Section)
 
@@ -65,6 +65,12 @@ class Settings(Section):
         if not isinstance(value, dict):
             return {key: value}
         return {f"{table}.{each}": value[each] for each in ([name] if name else value)}
+
+    def is_confidential(self, key: str) -> bool:
+        """Tell whether a setting, given by its dotted name, lists borrowers' identifiers."""
+        table, _, name = key.partition(".")
+        field = type(getattr(self, table)).model_fields.get(name) if name else None
+        return field is not None and CONFIDENTIAL in field.metadata
 
     def limited_to(self, keys: Sequence[str]) -> Self:
         """Return a copy in which no model's setting can be read but those of these tables and keys.

@@ -23,6 +23,8 @@ from prudens.schemas.periods import parse_date
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Level = Annotated[float, Field(gt=0, lt=1)]
+# Marks a setting that lists borrowers' identifiers, as in `Annotated[list[str], CONFIDENTIAL]`.
+CONFIDENTIAL = "confidential"
 
 
 def names_a_period(name: str) -> bool:

@@ -9,20 +9,33 @@ from prudens.engine.context import Context
 from prudens.models._arrays import Flags, Floats, Ints
 from prudens.models.creditrisk import convert_pd
 from prudens.models.creditrisk.adequacy import NonPerforming, non_performing, required_capital
-from prudens.models.creditrisk.borrowers import Borrowers, leading, owners
+from prudens.models.creditrisk.borrowers import Borrowers, Keys, leading, owners
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.register import Register
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.tables import TREATMENTS
-from prudens.tasks.credit.treatments import COUNTED, LOST, OVERDUE
+from prudens.tasks.credit.treatments import COUNTED, LOST, MEMORANDUM, OTHER_SECTOR, OVERDUE
 from prudens.tasks.shared.register import Columns
 
 _AMOUNTS = ["balance", "exposure", "provisions"]
 
 
 @dataclass(frozen=True)
+class Groups:
+    """A bank's groups and lone borrowers, in order of `key`, with loans of every class."""
+
+    key: Keys
+    # Balances and the counted part of undrawn lines, before collateral and provisions.
+    exposure: Floats
+    # The part of that which is not exempt from the limit.
+    limited: Floats
+    # What a default would cost beyond provisions and the provisioning gap.
+    loss: Floats
+
+
+@dataclass(frozen=True)
 class Book:
-    """The loans of one bank. A borrower's key is the same at every bank."""
+    """The loans of one bank. A group is one borrower, whose key is the same at every bank."""
 
     # The performing loans that count, and their totals.
     borrowers: Borrowers
@@ -45,6 +58,7 @@ class Book:
     fully_secured: float
     # The exposure to performing borrowers who have a loan with no PD.
     without_pd: float
+    groups: Groups | None
 
 
 def load_book(
@@ -54,6 +68,7 @@ def load_book(
     bank: str,
     months: float,
     fill_pds: bool = False,
+    with_groups: bool = False,
 ) -> Book:
     """Load a bank's borrowers, each at its highest PD over a horizon of `months`.
 
@@ -69,9 +84,10 @@ def load_book(
     pds = rated.copy()
     pds[own >= 0] = convert_pd(own[own >= 0], months / settings.loan_pd_months)
     counts, overdue = treatment == COUNTED, treatment == OVERDUE
+    owes = loans["balance"] + loans["undrawn"] > 0
     highest = max([pds.max(), *by_rating.values(), 0.0])
     if fill_pds:
-        pds[counts & (pds < 0) & (loans["balance"] > 0)] = highest
+        pds[counts & (pds < 0) & owes] = highest
     troubled = overdue | (treatment == LOST)
     # A loan that goes bad must not improve its borrower's others, so its PD keeps its say.
     has_say = counts | (troubled & register.is_rated[cell])
@@ -99,15 +115,13 @@ def load_book(
 
     exposure, balance, provisions = loans["exposure"], loans["balance"], loans["provisions"]
     borrowers, worst_rating, owner = gathered(counts, exposure, pds)
-    bad = non_performing(
-        balance, exposure, provisions, overdue, treatment == LOST, calibration.not_cured
-    )
+    drawn, lost = loans["drawn"], treatment == LOST
+    bad = non_performing(balance, drawn, provisions, overdue, lost, calibration.not_cured)
+    # What a bad loan could still lose: what has not been taken as lost, and its undrawn line.
+    taken = np.maximum(np.where(lost, 1, calibration.not_cured) * drawn, provisions)
+    rest = np.where(troubled, exposure - np.minimum(taken, drawn), 0)
     at_risk = borrowers
-    if (
-        rest := np.where(
-            overdue, exposure - np.maximum(calibration.not_cured * exposure, provisions), 0
-        )
-    ).max() > 0:
+    if rest.max() > 0:
         # What cures is at risk again, at the highest PD there is if it has none of its own.
         again = np.where((rest > 0) & (pds < 0), highest, pds)
         at_risk = gathered(counts | (rest > 0), np.where(counts, exposure, rest), again)[0]
@@ -127,8 +141,18 @@ def load_book(
         bad,
         at_risk,
         float(balance[counts & (exposure == 0)].sum()),
-        float(borrowers.exposure[np.unique(owner[((pds < 0) & (balance > 0))[counts]])].sum()),
+        float(borrowers.exposure[np.unique(owner[((pds < 0) & owes)[counts]])].sum()),
+        _groups(loans, treatment, rest) if with_groups else None,
     )
+
+
+def _groups(loans: Columns, treatment: Ints, rest: Floats) -> Groups:
+    owner = owners(loans["key"])
+    owed = np.where(treatment == MEMORANDUM, 0, loans["balance"] + loans["undrawn"])
+    performing = (treatment == COUNTED) | (treatment == OTHER_SECTOR)
+    loss = np.where(performing, (loans["exposure"] - loans["provisions"]).clip(0), rest)
+    totals = (np.bincount(owner, x).astype(float) for x in (owed, owed * ~loans["exempt"], loss))
+    return Groups(loans["key"][np.diff(owner, prepend=-1) > 0], *totals)
 
 
 def _totals(

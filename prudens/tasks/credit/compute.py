@@ -16,6 +16,7 @@ from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.contributions import write_contributions
 from prudens.tasks.credit.estimates import write_estimates
 from prudens.tasks.credit.figures import Cover, summed_rows
+from prudens.tasks.credit.large_exposures import write_group_failures, write_large_exposures
 from prudens.tasks.credit.losses import hold_against_cover, note_limits, versions, write_losses
 from prudens.tasks.credit.ranges import write_var_range
 from prudens.tasks.credit.register import Register, open_register
@@ -62,7 +63,9 @@ def _start(context: Context) -> list[str]:
 def _bank(context: Context, bank: str) -> None:
     plan: _Plan = context.kept("plan")
     calibration, months = plan.calibration, plan.calibration.horizon_months
-    book = load_book(context, plan.register, calibration, bank, months)
+    book = load_book(context, plan.register, calibration, bank, months, with_groups=True)
+    if book.groups:
+        write_large_exposures(context, plan.register, bank, book.groups)
     context.write(tables.CREDIT_EXPOSURES, book.totals.assign(bank=bank))
     capital = actual_capital(context).get(bank)
     write_asset_quality(context, calibration, bank, book, capital)
@@ -70,7 +73,7 @@ def _bank(context: Context, bank: str) -> None:
     if bank not in plan.register.banks:
         hold_against_cover(context, calibration, bank, book, cover, None)
         return
-    context.keep(f"book/{bank}", replace(book, at_risk=book.borrowers))
+    context.keep(f"book/{bank}", replace(book, at_risk=book.borrowers, groups=None))
     borrowers = book.borrowers
     found = versions(context, calibration, borrowers)
     write_losses(context, bank, found, cover, months, capital)
@@ -91,6 +94,7 @@ def _system(context: Context) -> None:
         return
     calibration, register = plan.calibration, plan.register
     note_classes(context, calibration)
+    write_group_failures(context, register)
     if not register.banks:
         return
 

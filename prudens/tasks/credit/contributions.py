@@ -41,7 +41,7 @@ def write_contributions(
     context.write(tables.CREDIT_CONTRIBUTIONS, groups)
     context.write(
         tables.BORROWER_CONTRIBUTIONS,
-        [row | {"borrower": names.get(row["borrower"])} for row in singles],
+        [row | {"borrower": names.get(row["borrower"], [None])[0]} for row in singles],
     )
 
 

@@ -35,6 +35,13 @@ def headlines(results: Tables) -> Iterator[Headline]:
         for row in quality.values() if len(quality) > 1 else []:
             if row.npl_ratio is not None:
                 yield Headline("bank_npl_ratio", "fraction", row.npl_ratio, subject=row.bank)
+    largest: dict[str, float] = {}
+    for row in results.rows("large_exposures"):
+        share = (row.share_of_capital or 0) * (1 - row.exempt / row.exposure)
+        largest[row.bank] = max(share, largest.get(row.bank, 0))
+    for bank, share in largest.items():
+        if share:
+            yield Headline("largest_exposure", "fraction", share, subject=bank)
     for row in results.rows("rating_pds"):
         basis = f"{row.horizon_months:g} months"
         yield Headline("rating_pd", "fraction", row.pd, subject=row.rating, basis=basis)

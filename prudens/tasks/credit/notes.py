@@ -48,6 +48,34 @@ PROVISION_GAP = Rule(
     "{subject} lacks {value:,.2f} of provisions for the loss on its {balance:,.2f} of "
     "non-performing loans.",
 )
+OVER_CAPITAL = Rule(
+    "large_exposure",
+    "fraction",
+    "one group owes more than the limit",
+    "{subject}: its largest group or borrower owes {amount:,.2f}, which is {value:,.1%} of its "
+    "capital. Exposures above the limit of {limit:.1%}: {count:,}.",
+)
+OVER_TIER1 = Rule(
+    OVER_CAPITAL.code,
+    "fraction",
+    OVER_CAPITAL.title,
+    "{subject}: its largest group or borrower owes {amount:,.2f}, which is {value:,.1%} of its "
+    "Tier 1 capital. Exposures above the limit of {limit:.1%}: {count:,}.",
+)
+OVER_NO_CAPITAL = Rule(
+    OVER_CAPITAL.code,
+    "amount",
+    OVER_CAPITAL.title,
+    "{subject} has no capital to lend against, and its largest group or borrower owes "
+    "{value:,.2f}.",
+)
+LIMIT_UNTESTED = Reason(
+    "large_exposures_untested",
+    "warning",
+    "The large exposures of {names} are not tested, since {subject} gives neither their tier1 nor "
+    "their capital.",
+    gap_rank=70,
+)
 NO_CAPITAL_AFTER_GAP = Rule(
     "no_capital",
     "amount",

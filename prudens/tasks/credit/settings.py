@@ -5,7 +5,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from prudens.schemas.settings.section import Level, Probability, Section, names_a_period
+from prudens.schemas.settings.section import (
+    CONFIDENTIAL,
+    Level,
+    Probability,
+    Section,
+    names_a_period,
+)
 from prudens.tasks.credit.scales import SCALES, ScaleName
 
 # Names the share of a PD that no factor moves, in tables that list it beside the factors.
@@ -63,8 +69,22 @@ class CreditSettings(Section):
     risk_weight: float = Field(1.25, ge=0, le=12.5)
     """Risk weight of loans in required capital."""
     shared_borrowers: bool = True
-    """Whether one identifier at two banks is one borrower. Set to false if each bank numbers its
-    own."""
+    """Whether one identifier at two banks is one borrower, or one group. Set to false if each bank
+    numbers its own."""
+    undrawn_factor: Probability = 0.4
+    """The share of `undrawn` that counts as exposure. The default is Basel III's."""
+
+    large_exposure: float = Field(0.1, gt=0)
+    """From this share of a bank's Tier 1 capital, or else of its capital, an exposure to one group
+    is large."""
+    large_exposure_limit: float = Field(0.25, gt=0)
+    """Above this share, it is a breach."""
+    exempt_sectors: list[str] = []
+    """Sectors whose loans do not count towards that limit, such as the government."""
+    exempt_ratings: list[str] = []
+    """Ratings whose loans do not count towards it, such as those secured by cash."""
+    exempt_borrowers: Annotated[list[str], CONFIDENTIAL] = []
+    """Borrowers and groups that do not count towards it. Reports give only their number."""
 
     factors: dict[str, Literal["up", "down"]] = {}
     """Candidate factors, and the direction in which each raises risk. If empty, every series of

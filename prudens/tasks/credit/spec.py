@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from prudens.schemas.results.common import BREACHES, ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec, Product
 from prudens.schemas.translations import translatable
-from prudens.tasks.credit import tables
+from prudens.tasks.credit import concentration_tables, tables
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.tables import TABLES
 from prudens.tasks.shared.products import REGISTER, ROSTER
@@ -22,10 +22,10 @@ SPEC = ModelSpec(
     title=translatable("Loan losses"),
     question="Do provisions and capital cover each bank's loan losses?",
     settings=CreditSettings,
-    tables=(ROSTER_TABLE, *TABLES),
+    tables=(ROSTER_TABLE, *TABLES, *concentration_tables.TABLES),
     notes=["prudens.tasks.credit.notes"],
     needs=[["loans"], ["default_history"]],
-    optional_datasets=["macro_factors"],
+    optional_datasets=["macro_factors", "balance_sheets", "exchange_rates"],
     uses=[ROSTER, CALIBRATION, REGISTER],
     steps="prudens.tasks.credit.compute:STEPS",
     headlines="prudens.tasks.credit.headlines:headlines",
@@ -37,5 +37,7 @@ SPEC = ModelSpec(
             [tables.CREDIT_EXPOSURES, tables.CREDIT_ADEQUACY, BREACHES],
         ),
         Correction("0.2.0", "Cohorts from the register", [tables.DEFAULT_COHORTS]),
+        Correction("0.2.0", "Cohorts that had not resolved", [tables.DEFAULT_COHORTS]),
+        Correction("0.2.0", "Groups and large exposures", [tables.CREDIT_LOSS, BREACHES]),
     ],
 )

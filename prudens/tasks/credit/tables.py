@@ -360,7 +360,7 @@ BORROWER_CONTRIBUTIONS = ResultTable(
         Column(
             "borrower",
             "text",
-            "Identifier; empty for all others.",
+            "Identifier of the borrower or its group; empty for all others.",
             optional=True,
             confidential=True,
         ),

@@ -1,4 +1,4 @@
-"""The step of every run: notes on the inputs, the roster, and the banks that have no capital."""
+"""The step of every run: notes on the inputs, the roster, currencies, and banks with no capital."""
 
 from collections import defaultdict
 
@@ -7,9 +7,13 @@ from prudens.engine.data_notes import note_inputs
 from prudens.schemas.notes import listing
 from prudens.schemas.results.common import ROSTER_TABLE
 from prudens.tasks.data import notes as reasons
+from prudens.tasks.data.currencies import write_currency_exposures
 from prudens.tasks.shared.notes import NO_CAPITAL
 from prudens.tasks.shared.products import ROSTER
 from prudens.tasks.shared.roster import UNUSABLE, Banks, note_each, too_old
+
+# Past this many, one note names the banks with no capital. Each has its breach in any case.
+_MOST_SINGLE_NOTES = 8
 
 
 def _start(context: Context) -> None:
@@ -27,6 +31,7 @@ def _start(context: Context) -> None:
     ]
     context.write(ROSTER_TABLE, rows)
     note_roster(context, banks)
+    write_currency_exposures(context)
     for bank, capital in banks.insolvent.items():
         context.breach(NO_CAPITAL.breach(bank, capital, 0))
 
@@ -42,8 +47,15 @@ def note_roster(context: Context, banks: Banks) -> None:
     noted = too_old(context.data, "balance_sheets") if banks.assumed else {}
     unusable = sorted(n for why in UNUSABLE for n in out[why] if has_sheets and n not in noted)
     note_each(context, list(map(reasons.BANK_WITHOUT_BALANCE_SHEET.note, unusable)))
-    insolvent = banks.insolvent.items()
-    note_each(context, [reasons.NO_POSITIVE_CAPITAL.note(n, capital=c) for n, c in insolvent])
+    if len(insolvent := banks.insolvent) > _MOST_SINGLE_NOTES:
+        names = listing(list(insolvent))
+        context.note(
+            reasons.MANY_WITHOUT_CAPITAL.note("balance_sheets", count=len(insolvent), names=names)
+        )
+    else:
+        context.note(
+            *(reasons.NO_POSITIVE_CAPITAL.note(n, capital=c) for n, c in insolvent.items())
+        )
     context.note(*map(reasons.CENTRAL_BANK.note, out["central_bank"] if has_sheets else []))
     current = set(context.data.snapshot("balance_sheets")["entity"])
     if unmarked := [name for name in out["not_marked"] if name in current]:

@@ -17,8 +17,11 @@ NO_POSITIVE_CAPITAL = Reason(
     "{subject} has no positive capital ({capital:,.2f}), so it counts as failed in the stress "
     "test, and fails at its first loss in contagion.",
 )
-
-
+MANY_WITHOUT_CAPITAL = Reason(
+    NO_POSITIVE_CAPITAL.code,
+    "alert",
+    "{count:,} banks have no positive capital, and so count as failed: {names}.",
+)
 BANKS_ASSUMED = Reason(
     "banks_assumed",
     "info",

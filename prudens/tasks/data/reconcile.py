@@ -31,6 +31,8 @@ _USUALLY_BELOW = {
     "stability.limits": 10,
     "credit.capital_ratio": 0.5,
     "credit.fit_tolerance": 1,
+    "credit.large_exposure": 1,
+    "credit.large_exposure_limit": 5,
     "contagion.pd_normal": 0.5,
     "merton.rate": 0.3,
     "merton.alert_pd": 0.5,

@@ -16,3 +16,11 @@ NO_CAPITAL = Rule(
     "{subject} has no capital left: it reports {value:,.2f}.",
     leads=True,
 )
+HUGE_GROUP = Reason(
+    "huge_group",
+    "warning",
+    "One group in {subject} has {count:,} borrowers, who are taken to default together. If that "
+    "column is a kind of customer, or its code means no group, use `ignore` or `missing` in "
+    "[[sources]].",
+    gap_rank=3,
+)

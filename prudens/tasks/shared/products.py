@@ -18,5 +18,9 @@ QUOTED_PDS: "Product[QuotedPds]" = Product(
 REGISTER: "Product[SplitRegister | None]" = Product(
     "register by bank",
     "prudens.tasks.shared.register:split_register",
-    reads=["credit.mortgage_share", "credit.shared_borrowers", "credit.past_due_days"],
+    reads=[
+        *("credit.mortgage_share", "credit.shared_borrowers", "credit.past_due_days"),
+        *("credit.undrawn_factor", "credit.exempt_sectors", "credit.exempt_ratings"),
+        "credit.exempt_borrowers",
+    ],
 )

@@ -1,6 +1,6 @@
 """The credit register's current snapshots, split once so that each bank reads only its own."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from prudens.engine.context import Context
 from prudens.schemas.sql import key_sql, literal, parquet
 from prudens.tasks.credit.settings import CreditSettings
+from prudens.tasks.shared.groups import find_members, scoped
 from prudens.warehouse.inputs import Inputs
 
 Columns = dict[str, NDArray[Any]]
@@ -32,7 +33,7 @@ def _count_cells(data: Inputs, status: str) -> pd.DataFrame:
     return data.query(
         f"SELECT bank, rating, sector, {status} AS standing, count(*) AS loans, "
         "count(*) - count(pd) AS without_pd, "
-        "count(*) FILTER (pd IS NULL AND balance > 0) AS owing_without_pd, "
+        "count(*) FILTER (pd IS NULL AND (balance > 0 OR undrawn > 0)) AS owing_without_pd, "
         "count(*) FILTER (pd < 1) AS with_pd_below_one, "
         "count(*) - count(provisions) AS without_provisions "
         f"FROM {data.snapshot_view('loans')} GROUP BY ALL ORDER BY ALL"
@@ -41,36 +42,51 @@ def _count_cells(data: Inputs, status: str) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class SplitRegister:
-    """The loans of each of `banks`, in files of its own. A borrower's `key` is a 64-bit hash."""
+    """The loans of each of `banks`, in files of its own.
+
+    A loan's `key` is a 64-bit hash of its borrower's group, or else of its borrower. `undrawn` is
+    the part that would be drawn by a default, `mortgages` the part of their value that is
+    recovered, and `other` the other collateral. `pd` is -1 where the loan has none.
+    """
 
     folder: Path
     banks: list[str]
     # A row for each bank, rating, sector and `standing` (its status), with counts of its loans.
+    # A loan's `cell` is its row here.
     cells: pd.DataFrame
 
     def loans(self, data: Inputs, bank: str) -> Columns:
-        """Read a bank's loans by key, in an order that does not depend on its files'.
+        """Read a bank's loans, with what they would lose: `drawn` without the undrawn part."""
+        lost = "greatest(0, {} - mortgages - other) * lgd"
+        computed = {"exposure": lost.format("balance + undrawn"), "drawn": lost.format("balance")}
+        names = ["balance", "cell", "exposure", "provisions", "pd", "drawn", "undrawn", "exempt"]
+        return self.read(data, [bank], {name: computed.get(name, name) for name in names})
 
-        `cell` is a row of `cells`, and `pd` is -1 where the loan has none.
-        """
-        columns = data.query(
-            f"SELECT key, balance, cell, exposure, provisions, pd FROM {self._files([bank])} "
-            "ORDER BY key, hash(balance, cell, exposure, provisions, pd)"
-        ).fetchnumpy()
-        return {name: np.asarray(cells) for name, cells in columns.items()}
+    def read(
+        self, data: Inputs, banks: Sequence[str], columns: Mapping[str, str], where: str = "true"
+    ) -> Columns:
+        """Read `key` and some expressions, by key, in an order that the files' does not change."""
+        cells = ", ".join(f"{sql} AS {name}" for name, sql in columns.items())
+        found = data.query(
+            f"FROM (SELECT key, {cells} FROM {self.files(banks)} WHERE {where}) "
+            f"ORDER BY key, hash({', '.join(columns)})"
+        )
+        return {name: np.asarray(cells) for name, cells in found.fetchnumpy().items()}
 
     def identifiers(
         self, data: Inputs, banks: Sequence[str], keys: Sequence[int]
-    ) -> dict[int, str]:
+    ) -> dict[int, tuple[str, int]]:
+        """Return each key's group or borrower, and how many borrowers it has at these banks."""
         cursor = data.cursor()
         cursor.register("wanted", pa.table({"key": pa.array(keys, pa.uint64())}))
         found = cursor.execute(
-            f"SELECT key, min(borrower) FROM {self._files(banks)} SEMI JOIN wanted USING (key) "
-            "GROUP BY key"
+            "SELECT key, min(coalesce(label, borrower)), count(DISTINCT borrower) "
+            f"FROM {self.files(banks)} SEMI JOIN wanted USING (key) GROUP BY key"
         )
-        return dict(found.fetchall())
+        return {key: (name, members) for key, name, members in found.fetchall()}
 
-    def _files(self, banks: Sequence[str]) -> str:
+    def files(self, banks: Sequence[str]) -> str:
+        """Return a table expression over these banks' loans."""
         folders = [self.folder / f"part={self.banks.index(bank)}" for bank in banks]
         return parquet(*(file for folder in folders for file in sorted(folder.iterdir())))
 
@@ -86,23 +102,37 @@ def split_register(context: Context) -> SplitRegister | None:
     cursor = data.cursor()
     # By default DuckDB buffers until it reaches its memory limit.
     cursor.execute("SET SESSION partitioned_write_flush_threshold = 65536")
-    cursor.register("cells", cells.assign(part=part, cell=range(len(cells))))
-    who = "borrower" if settings.shared_borrowers else "loans.bank || chr(31) || borrower"
+    exempt = cells["sector"].isin(settings.exempt_sectors) | cells["rating"].isin(
+        settings.exempt_ratings
+    )
+    cursor.register("cells", cells.assign(part=part, cell=range(len(cells)), spared=exempt))
+    key = key_sql(scoped("borrower", settings.shared_borrowers))
+    key, label, groups = (
+        (f"coalesce(unit, {key})", "label", f"LEFT JOIN members ON member = {key}")
+        if find_members(context, cursor, settings.shared_borrowers)
+        else (key, "NULL::VARCHAR", "")
+    )
+    names = ", ".join(map(literal, settings.exempt_borrowers))
+    named = f" OR borrower IN ({names}) OR coalesce({label} IN ({names}), false)" if names else ""
     cursor.execute(
         f"""
         COPY (
-            SELECT part, cell::INTEGER AS cell, {key_sql(who)} AS key, borrower, balance,
-                greatest(0, balance - $share * coalesce(mortgage_collateral, 0)
-                    - coalesce(other_collateral, 0)) * coalesce(lgd, 1) AS exposure,
-                coalesce(provisions, 0) AS provisions, coalesce(pd, -1) AS pd
+            SELECT part, cell::INTEGER AS cell, {key} AS key, borrower, {label} AS label, balance,
+                $drawn * coalesce(undrawn, 0) AS undrawn,
+                $share * coalesce(mortgage_collateral, 0) AS mortgages,
+                coalesce(other_collateral, 0) AS other, coalesce(lgd, 1) AS lgd,
+                coalesce(provisions, 0) AS provisions, coalesce(pd, -1) AS pd,
+                spared{named} AS exempt
             FROM {data.snapshot_view("loans")} AS loans JOIN cells
                 ON loans.bank = cells.bank AND loans.rating = cells.rating
                 AND loans.sector IS NOT DISTINCT FROM cells.sector::VARCHAR
                 AND ({status}) IS NOT DISTINCT FROM cells.standing::VARCHAR
+            {groups}
         ) TO {literal(folder)}
         (FORMAT parquet, PARTITION_BY (part), OVERWRITE, ROW_GROUP_SIZE 16384,
             COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 0)
         """,
-        {"share": settings.mortgage_share},
+        {"share": settings.mortgage_share, "drawn": settings.undrawn_factor},
     )
+    cursor.close()
     return SplitRegister(folder, list(banks), cells)

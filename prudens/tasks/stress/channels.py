@@ -16,11 +16,13 @@ from prudens.models.stress import CHANNELS, Loans, Placements, System, build_pla
 from prudens.schemas.notes import listing
 from prudens.tasks.contagion.claims import require_interbank_data
 from prudens.tasks.contagion.exposures import interbank_network, network_of
+from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.credit.books import load_book
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.register import open_register
 from prudens.tasks.credit.spec import CALIBRATION
 from prudens.tasks.merton.book import counterparty_book
+from prudens.tasks.shared.failed import claims_on_failed
 from prudens.tasks.shared.products import ROSTER
 from prudens.tasks.shared.roster import Banks
 from prudens.tasks.stress import notes as reasons
@@ -68,8 +70,9 @@ def load_system(context: Context) -> Stressed:
             reason = reasons.CHANNEL_MISSING if name in wanted else reasons.CHANNEL_OFF
             context.note(reason.note(name, day=context.as_of))
     network = network or network_of(context, banks, sparse.csc_array((len(banks.names),) * 2))
+    unpaid = _lost_on_failed_banks(context, banks) if "interbank" in wanted else 0
     return Stressed(
-        System(network, loans, placements, gaps),
+        System(network, loans, placements, gaps + unpaid),
         banks,
         channels,
         calibration,
@@ -179,6 +182,13 @@ def _note_claims(context: Context, banks: Banks, claims: pd.DataFrame) -> None:
         context.note(reason.note("placements", names=names, amount=unpriced["exposure"].sum()))
     if domestic := sorted(set(claims["entity"]).intersection(banks.names)):
         context.note(reasons.DOMESTIC_COUNTERPARTY.note("placements", names=listing(domestic)))
+
+
+def _lost_on_failed_banks(context: Context, banks: Banks) -> Floats:
+    """A failed bank leaves the network, which must not make its creditors safer."""
+    claims = claims_on_failed(context.data, "interbank_exposures").groupby("holder")["amount"].sum()
+    owed: Floats = claims.reindex(banks.names, fill_value=0).to_numpy(float)
+    return context.section(ContagionSettings).lgd * owed
 
 
 def _interbank(context: Context, banks: Banks) -> Network | None:

@@ -29,7 +29,9 @@ _SHARES = (
 )
 
 _GAP = amount(
-    "provision_gap", "The prior loss on non-performing loans, within the loan loss.", optional=True
+    "provision_gap",
+    "The prior loss on non-performing loans and on claims on failed banks, within the loan loss.",
+    optional=True,
 )
 
 STRESS_SCENARIOS = ResultTable(

@@ -27,6 +27,9 @@ def _measures(t: Language, results: Results) -> dict[str, Caption]:
         "npl_ratio": ratio,
         "bank_npl_ratio": ratio,
         "provision_gap": Caption(t("Provisioning gap"), gap),
+        "largest_exposure": Caption(
+            t("Largest exposure to capital"), t("what one group owes, without what is exempt")
+        ),
     }
     if banks := adequacy(results):
         var = var_name(t, banks[0])
@@ -96,6 +99,8 @@ def _concerns(t: Language, results: Results) -> Iterator[Sign]:
 def _tested(t: Language, results: Results) -> Iterator[str]:
     if banks := adequacy(results):
         yield t("loan losses ({banks})", banks=t.banks(len(banks)))
+    if tested := [row for row in results.rows("loan_concentration") if row.capital is not None]:
+        yield t("large exposures ({banks})", banks=t.banks(len(tested)))
 
 
 def _untested(t: Language, results: Results) -> Iterator[str]:
@@ -114,6 +119,12 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
         "mortgage collateral and all other collateral, times the loan's LGD if it has one.",
         mortgages=mortgages,
     )
+    if results.rows("loan_concentration"):
+        yield t(
+            "Borrowers of one group default together, at the highest of their PDs. Of an undrawn "
+            "line, {share} is added to the balance.",
+            share=t.level(settings.undrawn_factor),
+        )
     ratio = f"{t.level(settings.capital_ratio)} × {t.level(settings.risk_weight)}"
     level = t.level(settings.adequacy_level)
     yield t(

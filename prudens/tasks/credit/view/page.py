@@ -7,6 +7,7 @@ from prudens.report.context import ReportContext
 from prudens.report.rows import Row
 from prudens.report.tables import MOST_ON_A_PAGE, Field, table
 from prudens.report.view import PageItem
+from prudens.tasks.credit.view.concentration import large_exposures
 from prudens.tasks.credit.view.section import distribution, historical_simulation, var_name
 
 
@@ -22,6 +23,7 @@ def page(report: ReportContext, bank: str) -> Iterator[PageItem]:
             ),
             11,
         )
+    yield from (PageItem(block, 12) for block in large_exposures(report, bank))
     if (row := report.results.row("credit_adequacy", bank=bank, decisive=True)) is None:
         return
     sentence = t(

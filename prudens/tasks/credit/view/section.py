@@ -18,6 +18,7 @@ from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
 from prudens.tasks.credit.headlines import adequacy
 from prudens.tasks.credit.view.calibration import calibration
+from prudens.tasks.credit.view.concentration import concentration
 from prudens.tasks.credit.view.ranges import var_ranges
 
 _BINS = 60
@@ -38,6 +39,7 @@ def section(report: ReportContext) -> Iterator[Block]:
         yield from _against_cover(report, banks)
         yield from _verdicts(report, banks)
         yield from var_ranges(report)
+        yield from concentration(report)
         if pooled := report.results.row("credit_adequacy", bank=None, decisive=True):
             yield from distribution(report, pooled)
         yield from historical_simulation(report, None, banks[0].level)
@@ -49,6 +51,7 @@ def section(report: ReportContext) -> Iterator[Block]:
             text = t("No bank has performing loans that all have a PD, so no VaR is computed.")
         yield Prose(text, "warn")
         yield from quality
+        yield from concentration(report)
     yield from calibration(report)
 
 

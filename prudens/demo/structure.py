@@ -1,0 +1,62 @@
+"""What gives the synthetic system two currencies, groups of borrowers, and a merger."""
+
+import numpy as np
+import pandas as pd
+
+from prudens.demo.markets import QUARTERS
+from prudens.schemas.datasets import LOANS
+
+_LOCAL = "UYU"
+_RATES = pd.Series(np.linspace(0.042, 0.048, len(QUARTERS)).round(4), QUARTERS)
+_LOCAL_SECTORS = ["trade", "services"]
+_ABSORBED, _SUCCESSOR, _MERGED_ON = "Banco Pitanga", "Banco Ceibo", pd.Timestamp("2009-10-01")
+# Its largest borrowers are each within the limit, and are one group.
+_LENDS_TO_GROUP, _MEMBERS = "Banco Guayabo", 5
+
+
+def with_structure(datasets: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    loans, sheets = _before_merger(_grouped(datasets["loans"]), datasets["balance_sheets"])
+    absorbed = {"entity": _ABSORBED, "name": f"{_ABSORBED} (synthetic)", "supervised": True}
+    merger = {"date": _MERGED_ON, "entity": _ABSORBED, "event": "merger", "successor": _SUCCESSOR}
+    return datasets | {
+        "loans": _in_two_currencies(loans),
+        "balance_sheets": sheets,
+        "entities": pd.concat([datasets["entities"], pd.DataFrame([absorbed])]),
+        "events": pd.DataFrame([merger]),
+        "exchange_rates": pd.DataFrame(
+            {"date": QUARTERS, "currency": _LOCAL, "rate": _RATES.array}
+        ),
+    }
+
+
+def _grouped(loans: pd.DataFrame) -> pd.DataFrame:
+    last = loans[(loans["date"] == QUARTERS[-1]) & (loans["bank"] == _LENDS_TO_GROUP)]
+    members = last[last["status"] == "current"].nlargest(_MEMBERS, "balance")["borrower"]
+    inside = loans["borrower"].isin(members)
+    return loans.assign(
+        group=np.where(inside, "G0001", None),
+        undrawn=(0.2 * loans["balance"]).where(inside).round(4),
+    )
+
+
+def _before_merger(loans: pd.DataFrame, sheets: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Give a quarter of the successor's earlier loans and balance sheets to the absorbed bank."""
+    quarter = loans["loan_id"].str[1:].astype(int) % 4 == 0
+    moved = quarter & (loans["bank"] == _SUCCESSOR) & (loans["date"] < _MERGED_ON)
+    earlier = (sheets["entity"] == _SUCCESSOR) & (sheets["date"] < _MERGED_ON)
+    amounts, shared = ["total_assets", "capital"], sheets[earlier]
+    part = shared.assign(entity=_ABSORBED, interbank_assets=0, interbank_liabilities=0)
+    part[amounts] = (shared[amounts] / 4).round(1)
+    rest = shared.copy()
+    rest[amounts] = (shared[amounts] - part[amounts]).round(1)
+    return (
+        loans.assign(bank=loans["bank"].mask(moved, _ABSORBED)),
+        pd.concat([sheets[~earlier], rest, part]).sort_values("date", kind="stable"),
+    )
+
+
+def _in_two_currencies(loans: pd.DataFrame) -> pd.DataFrame:
+    local = loans["sector"].isin(_LOCAL_SECTORS).to_numpy()
+    rate = np.where(local, loans["date"].map(_RATES), 1.0)
+    stated = {name: (loans[name] / rate).round(4) for name in LOANS.amounts}
+    return loans.assign(currency=np.where(local, _LOCAL, "USD"), **stated)

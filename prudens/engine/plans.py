@@ -33,7 +33,7 @@ def stale_plans(project: Project, plans: Sequence[Plan], named: bool = True) -> 
     """
     versions, models = Versions(project.warehouse), project.models
     with project.warehouse.stage() as scratch:
-        digests = Fingerprints(project.warehouse, scratch, project.settings.database_memory_gb)
+        digests = Fingerprints(project.warehouse, scratch, project.settings)
 
         def readers(plan: Plan) -> list[str]:
             strict = named or plan is plans[-1]
@@ -47,10 +47,7 @@ def stale_plans(project: Project, plans: Sequence[Plan], named: bool = True) -> 
                 and old == new
                 and versions.is_intact(run)
                 and (model not in readers(plan) or _read_official(project, versions, run, model))
-                and (
-                    run.inputs == plan.inputs
-                    or digests.of(run.inputs, run.as_of) == digests.of(plan.inputs, run.as_of)
-                )
+                and not digests.changed(run.inputs, plan.inputs, run.as_of)
             )
 
         def is_current(plan: Plan) -> bool:

@@ -11,6 +11,7 @@ from prudens.report.changes import Change, Comparison
 from prudens.report.context import ReportContext
 from prudens.report.measures import limits_tested, measures
 from prudens.report.results import Results
+from prudens.report.revisions import revision_points
 from prudens.report.rows import Row
 from prudens.report.sections.gaps import gaps
 from prudens.report.words import STATUSES, bank_name, model_title, models_in_words, status_of
@@ -25,10 +26,12 @@ _MOST_TILES = 5
 def front_page(report: ReportContext) -> Section:
     t, results = report.t, report.results
     cautions = [each for view in results.views() for each in view.cautions(t, results)]
+    earlier = report.previous.official.revisions if report.previous else []
     blocks: list[Block] = [
         Prose(" ".join(_verdict(report))),
         *(Prose(f"▲ {sentence}", "bad") for sentence in cautions),
         *_tiles(report),
+        *revision_points(t, [*results.revisions, *earlier]),
         _breached(report),
         _worse(report),
         *_attention(report),

@@ -13,7 +13,8 @@ from benchmarks.harness import Figure, in_new_process, prudens
 
 CHECK = """
     SELECT count(DISTINCT bank), (SELECT count(*) > 0 FROM migration)::VARCHAR,
-        (abs(sum(expected_loss) / (SELECT sum(expected_loss) FROM outlook_system) - 1) < 1e-9)::VARCHAR
+        (abs(sum(expected_loss) / (SELECT sum(expected_loss) FROM outlook_system) - 1)
+            < 1e-9)::VARCHAR
     FROM outlook
 """
 

@@ -42,6 +42,13 @@ class Cycle:
         """The mean log hazard of the past or, with no past, of the paths."""
         return float((self.estimate if len(self.estimate) else self.common).mean())
 
+    @property
+    def over_long_run(self) -> float:
+        """The mean hazard of the paths over that of the past; 1 with no past."""
+        if not len(self.estimate):
+            return 1.0
+        return float(np.exp(self.common).mean() / np.exp(self.estimate + self.variance / 2).mean())
+
     def strain(self, months: Floats) -> Floats:
         """Return how far the log hazard was above the usual in some past months."""
         if not len(self.estimate):

@@ -47,8 +47,8 @@ def generator(
     """The rates of moving in continuous time, a period, that come nearest to a matrix.
 
     They are its logarithm, with negative rates set to zero and charged to the row's `diagonal`, or
-    `weighted` over all its entries (Israel, Rosenthal and Wei, 2001). `jlt` allows one move a period
-    (Jarrow, Lando and Turnbull, 1997), and is taken for any matrix with no real logarithm.
+    `weighted` over all its entries (Israel, Rosenthal and Wei, 2001). `jlt` allows one move a
+    period (Jarrow, Lando and Turnbull, 1997), and is taken for a matrix with no real logarithm.
 
     >>> generator([[0.9, 0.1], [0, 1]]).round(4)
     array([[-0.1054,  0.1054],

@@ -55,15 +55,18 @@ class Books:
         mortgages = loans["mortgages"][owing].sum() / (held[owing].sum() or 1)
         return Mix(float(shares @ loans["lgd"]), tuple(covers), mortgages), total / owing.sum()
 
-    def load(self, bank: str, rating_pds: dict[str, float]) -> Book:
-        """Load a bank's borrowers, each at the highest PD of its loans, as `credit` does."""
+    def load(self, bank: str, rating_pds: dict[str, float], uplift: float) -> Book:
+        """Load a bank's borrowers, each at the highest PD of its loans, as `credit` does.
+
+        The hazard behind a loan's own PD is multiplied by `uplift`.
+        """
         register, loans = self.register, self._read([bank])
         names, cell, own = list(rating_pds), loans["cell"], loans["pd"]
         places = np.array([names.index(n) if n in names else -1 for n in register.ratings])
         rating: Ints = np.where(own >= 0, -1, places[register.rating][cell])
         pd: Floats = np.array([*rating_pds.values(), 0.0])[rating]
         months = self.context.section(CreditSettings).loan_pd_months
-        pd[own >= 0] = convert_pd(own[own >= 0], HORIZON_MONTHS / months)
+        pd[own >= 0] = convert_pd(own[own >= 0], uplift * HORIZON_MONTHS / months)
         counts = register.treatment[cell] == COUNTED
         owing, borrower = counts & (loans["balance"] > 0), owners(loans["key"])
         worst = leading(borrower, pd, rating)

@@ -83,15 +83,20 @@ def _losses(
     )
     year = Year.of(cycle, severity, pds.to_numpy(float))
     figures.write_lgds(context, year, mix)
-    return _write_books(context, books, year, {str(n): p for n, p in pds.mean().items()}), prices
+    # A loan's own PD may be a long-run mean or today's, so it is raised in bad times and never cut.
+    uplift = max(1.0, cycle.over_long_run)
+    means = {str(name): mean for name, mean in pds.mean().items()}
+    return _write_books(context, books, year, means, uplift), prices
 
 
-def _write_books(context: Context, books: Books, year: Year, pds: dict[str, float]) -> list[str]:
+def _write_books(
+    context: Context, books: Books, year: Year, pds: dict[str, float], uplift: float
+) -> list[str]:
     levels, capitals, seed = _levels(context), actual_capital(context), context.seed("outlook")
     system: Outcomes | None = None
     included, own_pds = [], 0
     for bank in books.register.banks:
-        book = books.load(bank, pds)
+        book = books.load(bank, pds, uplift)
         if not len(book.debtors.key):
             continue
         found = year.outcomes(book.debtors, book.loans, seed, context.seed(f"outlook/{bank}"))
@@ -103,7 +108,8 @@ def _write_books(context: Context, books: Books, year: Year, pds: dict[str, floa
     if system:
         context.write(tables.OUTLOOK_SYSTEM, figures.loss_rows(system, levels))
         if own_pds and pds:
-            context.note(reasons.OWN_PDS.note("outlook", share=own_pds / system.borrowers))
+            share = own_pds / system.borrowers
+            context.note(reasons.OWN_PDS.note("outlook", share=share, uplift=uplift))
     return included
 
 

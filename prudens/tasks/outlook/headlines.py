@@ -12,8 +12,7 @@ def headlines(results: Tables) -> Iterator[Headline]:
         banks, level = bank_rows(results), f"level {system.level}"
         names, balance = [row.bank for row in banks], system.balance
         yield Headline("outlook_loss", "fraction", system.expected_loss / balance, members=names)
-        var, error = system.var / balance, system.var_se / balance
-        yield Headline("outlook_var", "fraction", var, error, basis=level, members=names)
+        yield Headline("outlook_var", "fraction", system.var / balance, basis=level, members=names)
         yield Headline("outlook_default_rate", "fraction", system.default_rate, members=names)
         for row in banks if len(banks) > 1 else []:
             share = row.expected_loss / row.balance

@@ -11,8 +11,8 @@ NO_COHORTS = Reason(
 OWN_PDS = Reason(
     "outlook_own_pds",
     "info",
-    "{share:.0%} of the borrowers take a loan's own PD. The outlook keeps it as next year's mean, "
-    "whatever the state of the cycle.",
+    "{share:.0%} of the borrowers take a loan's own PD. The outlook raises it where the cycle is "
+    "worse than usual, now by a factor of {uplift:.2f}, and never lowers it.",
 )
 OLD_COHORTS = Reason(
     "outlook_old_cohorts",

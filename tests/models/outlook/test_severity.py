@@ -32,7 +32,7 @@ def test_what_collateral_leaves_is_the_mean_of_a_lognormal_sale():
 def test_lgd_is_never_zero_and_rises_with_loan_to_value(cycle):
     severity = forecast_severity(cycle)
     lgds = np.array([severity.lgd(cover) for cover in (1000, 2, 1, 0.5, 0)])
-    assert lgds.min() >= 0.05 and lgds.max() <= 1 + 1e-12
+    assert 0.05 <= lgds.min() <= lgds.max() <= 1 + 1e-12
     assert (np.diff(lgds, axis=0) > 0).all()
     assert severity.lgd(unsecured=0).min() >= 0.05
 

@@ -89,6 +89,14 @@ def test_loans_with_their_own_pds_need_no_history(tmp_path):
     assert "outlook_no_cohorts" in results.reasons()
 
 
+@pytest.mark.parametrize(("latest", "least", "most"), [(3, 0.02, 0.03), (1 / 3, 0.01, 0.01001)])
+def test_a_loans_own_pd_rises_with_the_cycle_but_never_falls(latest, least, most, tmp_path):
+    history = pd.DataFrame(cohorts(40))
+    history["defaults"] *= np.where(history["date"] > "2018-06-30", latest, 1)
+    results = run(tmp_path, loans=register(pd=0.01), default_history=history)
+    assert least * 0.999 <= system(results).default_rate <= most
+
+
 def test_cohorts_alone_give_pds(tmp_path):
     results = run(tmp_path, default_history=cohorts())
     wanted = [1 - 0.9975**4, 1 - 0.975**4]

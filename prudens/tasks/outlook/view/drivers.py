@@ -96,7 +96,9 @@ def _migration(report: ReportContext) -> Iterator[Figure]:
     if not 0 < len(ratings) <= _MOST_RATINGS:
         return
     cells = {
-        (row.rating, exits.get(row.next_rating, row.next_rating)): row.probability for row in rows
+        (row.rating, exits.get(row.next_rating, row.next_rating)): row.probability
+        for row in rows
+        if row.probability
     }
     others = sorted({to for _, to in cells} - {*ratings, *exits.values()})
     yield Figure(

@@ -84,7 +84,8 @@ def _figures(report: ReportContext, banks: list[Row]) -> list[Table]:
             Field(t("LGD"), "lgd", "fraction"),
             Field(t("Expected loss"), "expected_loss", "amount"),
             Field(t("Provisions"), "provisions", "amount"),
-            Field(f"VaR {level}", "var", "amount"),
+            # Its standard error would pass for the error of the forecast, which is far greater.
+            Field(f"VaR {level}", lambda row: row.var, "amount"),
             Field(f"ES {level}", "es", "amount"),
             Field(t("Actual capital"), "capital", "amount"),
         ],

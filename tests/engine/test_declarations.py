@@ -170,7 +170,7 @@ def test_the_headline_figures_are_stored(tmp_path):
         for n in range(100)
     ]
     found = run_models(make_project(tmp_path, "credit.adequacy_level = 0.999999", loans=book), JUNE)
-    figures = dict(zip(found["headlines"].measure, found["headlines"].value, strict=True))
+    figures = found["headlines"].query("model == 'credit'").set_index("measure").value.to_dict()
     # Poisson(2) passes 11 with probability 1.4e-6 and 12 with 2.1e-7. Required capital is 100.
     expected = {"loan_var_share": 0.12, "loan_shortfall": 20, "cover_used": 1.2}
     expected |= {"npl_ratio": 0, "provision_gap": 0}

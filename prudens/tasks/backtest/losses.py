@@ -32,6 +32,10 @@ class _Outcome:
     defaults: float | None = None
     provisional: bool = False
 
+    @property
+    def default_rate(self) -> float | None:
+        return (self.defaults or 0) / self.borrowers if self.borrowers else None
+
 
 class _Outcomes:
     """What some banks' performing loans lost in a horizon."""
@@ -53,7 +57,7 @@ class _Outcomes:
         """
         end, fates = horizon_end(day, months), self._register.fates(day, months)
         wanted = balances if bank is None else {bank: balances.get(bank, 0.0)}
-        held = {name: balance for name, balance in wanted.items() if name in fates and balance > 0}
+        held = {n: owed for n, owed in wanted.items() if n in fates and owed * fates[n].balance > 0}
         total, covered = math.fsum(wanted.values()), math.fsum(held.values())
         if not held or covered < _LEAST_FOLLOWED * total:
             resolved = self._between(day, end).get(bank)
@@ -113,56 +117,33 @@ def _checks(
 ) -> Iterator[Check]:
     """Yield one forecast's checks. The naive mean is the last horizon's, and its VaR the worst."""
     bank, day = forecast["bank"] or None, forecast["forecast_date"]
-    months, balance = (
-        round(forecast["horizon_months"]),
-        balances.get(bank or "", math.fsum(balances.values())),
-    )
-    if not (
-        months and balance > 0 and (now := outcomes.of(balances, bank, day, months, context.as_of))
-    ):
+    months = round(forecast["horizon_months"])
+    balance = balances[bank] if bank else math.fsum(balances.values())
+    now = outcomes.of(balances, bank, day, months, context.as_of)
+    if now is None or not balance > 0:
         return
-    before, seen = (
-        outcomes.of(balances, bank, horizon_end(day, -months), months, day),
-        past[bank, months],
-    )
+    before = outcomes.of(balances, bank, horizon_end(day, -months), months, day)
+    seen = past[bank, months]
     if before:
         seen.append((day, before.loss / balance))
     highest = max((rate * balance for end, rate in seen if end <= day), default=None)
     seen.append((horizon_end(day, months), now.loss / balance))
-    shared = {"source": now.source, "provisional": now.provisional}
-    shared |= {"cases": now.borrowers, "events": now.defaults, "outcome": now.loss}
-    yield (
-        about(model, "var", bank, forecast)
-        | shared
-        | {
-            "forecast": forecast["var"],
-            "naive": highest,
-            **verdicts.judge_var(now.loss, forecast["var"], forecast["es"], forecast["level"]),
-        }
-    )
-    yield (
-        about(model, "expected_loss", bank, forecast)
-        | shared
-        | {
-            "forecast": forecast["expected_loss"],
-            "naive": before.loss if before else None,
-            "verdict": verdicts.judge_mean(now.loss, forecast["expected_loss"], now.defaults),
-        }
-    )
+
+    def row(measure: str, outcome: float, naive: float | None, judged: Check) -> Check:
+        figures = {"forecast": forecast[measure], "outcome": outcome, "naive": naive}
+        figures |= {"cases": now.borrowers, "events": now.defaults}
+        basis = {"source": now.source, "provisional": now.provisional}
+        return about(model, measure, bank, forecast) | figures | basis | judged
+
+    judged = verdicts.judge_var(now.loss, forecast["var"], forecast["es"], forecast["level"])
+    yield row("var", now.loss, highest, judged)
+    verdict = verdicts.judge_mean(now.loss, forecast["expected_loss"], now.defaults)
+    yield row("expected_loss", now.loss, before.loss if before else None, {"verdict": verdict})
     if model == "outlook" and bank is None and now.borrowers and now.defaults is not None:
         rate, correlation = forecast["default_rate"], context.section(BacktestSettings).correlation
-        yield (
-            about(model, "default_rate", None, forecast)
-            | shared
-            | {
-                "forecast": rate,
-                "outcome": now.defaults / now.borrowers,
-                "naive": (before.defaults or 0) / before.borrowers
-                if before and before.borrowers
-                else None,
-                **verdicts.judge_count(now.borrowers, now.defaults, rate, correlation),
-            }
-        )
+        judged = verdicts.judge_count(now.borrowers, now.defaults, rate, correlation)
+        naive = before.default_rate if before else None
+        yield row("default_rate", now.defaults / now.borrowers, naive, judged)
 
 
 def _credit(context: Context) -> pd.DataFrame:
@@ -173,7 +154,7 @@ def _credit(context: Context) -> pd.DataFrame:
     )
     rows = rows.sort_values(["as_of", "bank", "model"]).drop_duplicates(["as_of", "bank", "level"])
     counted = loans[loans["treatment"] == "counted"].groupby(["as_of", "bank"])["balance"].sum()
-    return rows.join(counted, on=["as_of", "bank"])
+    return rows.join(counted, on=["as_of", "bank"]).fillna({"balance": 0})
 
 
 def _outlook(context: Context) -> pd.DataFrame:

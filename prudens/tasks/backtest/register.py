@@ -24,8 +24,9 @@ class Fate:
     borrowers: float
     balance: float
     defaults: float
+    # With the part of undrawn lines that a default is taken to draw.
     defaulted: float
-    # The defaulted balance net of collateral, times LGD.
+    # That net of collateral, times LGD.
     exposure: float
     # Whether some are overdue in the last snapshot, and count at the rate at which such stay so.
     provisional: bool
@@ -95,10 +96,15 @@ class Register:
     def _follow(self, marks: list[_Mark]) -> dict[str, Fate]:
         opening = {(mark.source, mark.day) for mark in marks if mark.period == 0}
         read = {(mark.source, mark.day) for mark in marks}
-        scope = {"excluded": self._settings.left_out, "sectors": self._settings.sectors}
+        settings = self._settings
+        scope = {
+            "excluded": settings.left_out,
+            "sectors": settings.sectors,
+            "drawn": settings.undrawn_factor,
+        }
         counted = f"""
-            SELECT * FROM {self._rows(opening)}
-            WHERE coalesce(status, 'current') = 'current' AND balance > 0
+            SELECT *, balance + $drawn * coalesce(undrawn, 0) AS owed FROM {self._rows(opening)}
+            WHERE coalesce(status, 'current') = 'current' AND owed > 0
                 AND NOT list_contains($excluded::VARCHAR[], rating)
                 AND (len($sectors::VARCHAR[]) = 0
                     OR coalesce(list_contains($sectors::VARCHAR[], sector), false))
@@ -108,7 +114,7 @@ class Register:
             FROM ({counted}) GROUP BY bank
         """
         exposure = (
-            "greatest(0, balance - $share * coalesce(mortgage_collateral, 0) "
+            "greatest(0, owed - $share * coalesce(mortgage_collateral, 0) "
             "- coalesce(other_collateral, 0)) * coalesce(lgd, 1)"
         )
         defaults = f"""
@@ -134,12 +140,12 @@ class Register:
                 HAVING min(now.period) > 0 AND (sure OR bool_or(now.period = seen))
             )
             SELECT bank, sure, count(DISTINCT borrower) AS defaults,
-                {_SUM.format("balance")} AS defaulted, {_SUM.format(exposure)} AS exposure
+                {_SUM.format("owed")} AS defaulted, {_SUM.format(exposure)} AS exposure
             FROM ({counted}) JOIN fallen USING (bank, borrower) GROUP BY bank, sure ORDER BY ALL
         """
         given = {name: [getattr(mark, name) for mark in marks] for name in _Mark._fields}
         given["day"] = list(map(str, given["day"]))
-        shares = {"share": self._settings.mortgage_share}
+        shares = {"share": settings.mortgage_share}
         fallen: dict[str, list[dict[str, float]]] = {}
         for row in self._data.query_once(
             defaults, scope | given | shares, LOANS.name, read

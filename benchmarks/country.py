@@ -29,9 +29,9 @@ def write_loans(
     """One snapshot of a credit register as CSV, the same on every call.
 
     Banks differ in size, balances are log-normal with a mean near 45, a borrower has two loans on
-    average, and one loan in five is with a bank other than the borrower's main one. If `structured`,
-    two loans in five are in pesos, a tenth of the borrowers are in groups of four, and a fifth of
-    the loans have an undrawn line.
+    average, and one loan in five is with a bank other than the borrower's main one. If
+    `structured`, two loans in five are in pesos, a tenth of the borrowers are in groups of four,
+    and a fifth of the loans have an undrawn line.
     """
     pesos = "u(i, 8) < 0.4" if structured else "false"
     more = f""",

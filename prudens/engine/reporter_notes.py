@@ -12,6 +12,7 @@ from prudens.schemas.periods import months_before
 from prudens.schemas.reasons import data as reasons
 from prudens.warehouse.endings import UNSUPERVISED
 from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.layers import Layer
 
 # Past this many, one note names them all.
 _MOST_SINGLE_NOTES = 8
@@ -19,6 +20,7 @@ _MOST_SINGLE_NOTES = 8
 _NEWS_MONTHS = 12
 # A monthly average may be dated the first of its month.
 _FRESH_RATE_DAYS = 31
+_NOT_TO_DROP = {"currency", "group", "undrawn"}
 _REPORTED = [name for name, dataset in DATASETS.items() if dataset.reporter]
 
 
@@ -28,6 +30,7 @@ def reporter_notes(data: Inputs, max_age_months: int) -> Iterator[Note]:
             yield from _too_old(data, dataset, max_age_months)
             yield from _late(data, dataset)
             yield from _ended(data, dataset)
+            yield from _dropped_columns(data, dataset)
     since = months_before(data.as_of, _NEWS_MONTHS)
     ended = {n: e for n, e in data.ended.items() if e.day > since and e.event != UNSUPERVISED}
     if names := [f"{name} ({ending.day})" for name, ending in sorted(ended.items())]:
@@ -125,6 +128,31 @@ def _published_this_quarter(data: Inputs) -> set[str]:
     sheets = data.snapshot("balance_sheets")
     recent = sheets["available_from"] > pd.Timestamp(months_before(data.as_of, 3))
     return set(sheets["entity"][recent])
+
+
+def _dropped_columns(data: Inputs, dataset: str) -> Iterator[Note]:
+    """Name a file in use that lacks a column which the last one before it gave for its banks."""
+    layers, current = data.layers[dataset], data.reporters(dataset).usable.keys()
+
+    def banks(layer: Layer) -> set[str]:
+        if layer.dataset.additive:
+            return {name for name, _ in layer.snapshots}
+        seen = layer.file.batch.first_seen.items()
+        return {data.spellings.entity(name) for name, day in seen if day <= data.as_of}
+
+    def given(layer: Layer) -> set[str]:
+        columns = _NOT_TO_DROP.intersection(layer.file.batch.reading.columns)
+        return columns if layer.rates is not None else columns - {"currency"}
+
+    for place, layer in enumerate(layers):
+        if layer.dataset.additive and not layer.snapshots & current:
+            continue
+        before = (each for each in reversed(layers[:place]) if banks(each) & banks(layer))
+        other = next(before, None) if any(map(given, layers[:place])) else None
+        if other and (names := sorted(given(other) - set(layer.file.batch.reading.columns))):
+            yield reasons.COLUMN_DROPPED.note(
+                layer.file.name, names=listing(names), other=other.file.name
+            )
 
 
 def _ended(data: Inputs, dataset: str) -> Iterator[Note]:

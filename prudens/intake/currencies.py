@@ -22,7 +22,7 @@ def currency_notes(
     """Warn of a header row, or a column that is not read, that names several currencies."""
     money = {c.name for c in dataset.columns if c.unit == "amount" or c.name == "price"}
     places = {p for series in layout.series for name, p in series.places.items() if name in money}
-    if not places:
+    if not places or "currency" in layout.columns(dataset):
         return
     found = [cells_in(rows, p) for p in layout.ignored if header_key(layout.label(p)) in _LABELS]
     for row in headers:

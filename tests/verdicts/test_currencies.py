@@ -150,3 +150,30 @@ def test_two_headers_for_a_column_that_was_once_ignored_refuse_no_file(tmp_path)
     assert (
         "rival_headers" in run_models(make_project(tmp_path, loans=rows), JUNE, "credit").reasons()
     )
+
+
+def test_a_file_that_drops_its_currencies_or_groups_is_a_warning(tmp_path):
+    folder = make_project(tmp_path, IN_DOLLARS, exchange_rates=f"date,UYU\n{MARCH},0.025\n")
+    march = pd.DataFrame(book("Alfa", 5, day=MARCH, currency="UYU", group="G"))
+    add(folder, "loans/03.csv", march.to_csv(index=False))
+    add(folder, "loans/06.csv", pd.DataFrame(book("Alfa", 5)).to_csv(index=False))
+    assert "column_dropped" not in run_models(folder, MARCH, "credit").reasons()
+    assert "no column currency, group," in run_models(folder, JUNE, "credit").message(
+        "column_dropped"
+    )
+
+
+def test_a_column_of_currencies_that_is_read_is_no_warning_wherever_it_stands(tmp_path):
+    sheets = f"currency,date,entity,capital,tier1\nUYU,{JUNE},A,5,4\nUSD,{JUNE},B,5,4\n"
+    folder = make_project(tmp_path, IN_DOLLARS, balance_sheets=sheets, exchange_rates=RATE)
+    assert "several currencies" not in prudens(folder, "check").ok().out
+
+
+def test_a_wide_file_may_say_when_its_rows_were_published(tmp_path):
+    rates = (
+        "date,available_from,UYU,EUR\n2024-06-27,2024-06-28,0.5,1\n2024-06-28,2024-07-02,0.25,1\n"
+    )
+    loans = book("Alfa", 10, currency="UYU")
+    folder = make_project(tmp_path, IN_DOLLARS, loans=loans, exchange_rates=rates)
+    found = [exposures(run_models(folder, day, "credit")) for day in (JUNE, "2024-07-02")]
+    assert found == [{"Alfa": 50}, {"Alfa": 25}]

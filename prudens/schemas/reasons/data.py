@@ -126,6 +126,13 @@ CURRENCY_ASSUMED = Reason(
     "they stand. Set base_currency, to say what an empty cell means.",
     gap_rank=3,
 )
+COLUMN_DROPPED = Reason(
+    "column_dropped",
+    "warning",
+    "{subject} has no column {names}, which {other} gives for the same banks. It counts as empty, "
+    "which may hide a currency, a group or a debt.",
+    gap_rank=4,
+)
 OLD_RATE = Reason(
     "old_exchange_rate",
     "warning",

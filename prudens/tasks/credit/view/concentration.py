@@ -83,7 +83,8 @@ def _failures(report: ReportContext) -> list[Table]:
         solvent = [row for row in banks if (row.capital or 0) > 0]
         alone = [bank_name(t, row.bank) for row in solvent if row.capital_left <= 0]
         fallen |= {bank_name(t, r.bank): None for r in solvent if r.cumulative_loss >= r.capital}
-        worst = max(solvent, key=lambda row: row.loss / row.capital, default=None)
+        hit = [row for row in solvent if row.loss]
+        worst = max(hit, key=lambda row: row.loss / row.capital, default=None)
         rows.append(
             Row(
                 rank=rank,

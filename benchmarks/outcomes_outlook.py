@@ -3,7 +3,8 @@
     python -m benchmarks.outcomes_outlook [--years] [--lag DAYS] [SET ...]
 
 Each forecast is a run on a project that holds only what was known at its year-end. These sets are
-totals, so the register is synthetic: equal loans, in the numbers of the coming cohort.
+totals, so the register is synthetic: equal loans, in the numbers of the coming cohort. The
+delinquency series go straight through the library.
 """
 
 import argparse
@@ -14,6 +15,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from prudens.models import creditrisk
+from prudens.models.outlook import cohort_history, forecast_cycle
 from tests.support import PAPERS, PUBLIC, make_project, run_models
 
 MODELS = ("thesis", "outlook", "last year")
@@ -35,6 +38,8 @@ class Economy:
     settings: str = ""
     # By year of default: balance, loss and mean_loan_to_value. Without them, LGD is 1.
     losses: pd.DataFrame | None = None
+    # For long quarterly series of one rating, where a run a year would take minutes.
+    by_library: bool = False
 
 
 def _read(path: Path) -> pd.DataFrame:
@@ -65,7 +70,7 @@ def economies() -> dict[str, Economy]:
         whole = rows["date"][rows["date"].dt.month == 12].dt.year
         years = range(whole.min() + 3, whole.max() + 1)
         rows = rows.assign(rating="all", loans=1e6)
-        found[f"delinquency_{kind}"] = Economy(rows, years, settings=bare)
+        found[f"delinquency_{kind}"] = Economy(rows, years, by_library=True)
     return found
 
 
@@ -109,6 +114,32 @@ def forecast(economy: Economy, year: int, folder: Path, lag: int) -> dict[str, f
     }
 
 
+def by_library(economy: Economy, year: int, lag: int) -> dict[str, float]:
+    """What `forecast` gives for one rating with no factors and an LGD of 1."""
+    day, size = pd.Timestamp(year - 1, 12, 31), _MOST_LOANS
+    known = economy.history[economy.history["date"] + pd.Timedelta(days=lag) <= day]
+    loans, defaults = known[["loans"]], known[["defaults"]]
+    estimates = creditrisk.estimate_cohorts(loans, defaults)
+    untracked = np.full((len(known), 1), np.nan)
+    fit = creditrisk.calibrate_weights(estimates, [1.0], untracked, idiosyncratic=True)
+    mean = creditrisk.convert_pd(estimates.pd, 4)[0]
+    book = creditrisk.Portfolio(np.ones(size), mean, fit.weights[0], [1.0])
+    ends = 12 * (known["date"].dt.year - day.year) + known["date"].dt.month - 12
+    cycle = forecast_cycle(cohort_history(loans, defaults, 3, ends))
+    pds, mix = -np.expm1(-cycle.hazards.mean(axis=1)), pd.Series({"all": 1})
+    rates = np.random.default_rng(0).binomial(size, pds) / size
+    return {
+        "year": year,
+        "real": default_rate(economy, year, mix),
+        "thesis": mean,
+        "thesis VaR": creditrisk.loss_distribution(book, [0.99]).var[0] / size,
+        "outlook": pds.mean(),
+        "last year": default_rate(economy, year - 1, mix),
+    } | dict(
+        zip(("low", "high", "outlook VaR"), np.quantile(rates, [0.05, 0.95, 0.99]), strict=True)
+    )
+
+
 def _with_collateral(economy: Economy, year: int, loans: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """A loss is known a year after its default. Loans to value lie about that of the last known."""
     known = economy.losses.loc[: year - 2]
@@ -129,6 +160,8 @@ def _with_collateral(economy: Economy, year: int, loans: pd.DataFrame) -> dict[s
 
 
 def rolling(economy: Economy, lag: int = 0) -> pd.DataFrame:
+    if economy.by_library:
+        return pd.DataFrame([by_library(economy, year, lag) for year in economy.years])
     with tempfile.TemporaryDirectory() as folder:
         return pd.DataFrame(
             [forecast(economy, y, Path(folder) / str(y), lag) for y in economy.years]

@@ -1,9 +1,7 @@
 """The loss of a book of loans on each path of the cycle."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -114,11 +112,9 @@ class Year:
         """
         pds, column, scale = self._pds(debtors)
         size, kinds = len(scale), pds.shape[1]
-        parts, mean_lgds = list(_parts(loans)), self._lgds.mean(axis=1)
-        lost = sum(mean_lgds[at] * held for at, held in parts)
-        owed, exposure = (
-            np.bincount(loans.owner, each, size).astype(float) for each in (loans.balance, lost)
-        )
+        owner, part, held = _parts(loans)
+        owed = np.bincount(loans.owner, loans.balance, size).astype(float)
+        exposure = FLOOR * owed + np.bincount(owner, held * self._mean_lgds[part], size)
         mean_pd = pds.mean(axis=0)[column] * scale
         # The mean square of a borrower's loss in default.
         square = exposure**2 + SPREAD * exposure * (owed - exposure)
@@ -129,10 +125,13 @@ class Year:
         group, weight = column.copy(), scale * small
         counts = np.bincount(column, weight, kinds)
         group[large], weight[large] = kinds + np.arange(len(large)), 1.0
-        width, share = len(mean_lgds), weight[loans.owner]
-        row, cells = width * group[loans.owner], width * (kinds + len(large))
-        table = sum(np.bincount(row + at, share * held, cells) for at, held in parts)
-        if_default = np.reshape(table, (-1, width)) @ self._lgds
+        shape = kinds + len(large), len(self._mean_lgds)
+        table = np.bincount(
+            shape[1] * group[owner] + part, weight[owner] * held, shape[0] * shape[1]
+        ).reshape(shape)
+        used, floor = table.any(axis=0), FLOOR * np.bincount(group, weight * owed, shape[0])
+        # What each group loses if it defaults, by path.
+        if_default = table[:, used] @ self._lgds[used] + floor[:, None]
         mean = (pds * if_default[:kinds].T).sum(axis=1)
         expected = float(mean.mean())
         loss, defaults = _small_losses(
@@ -173,30 +172,36 @@ class Year:
 
     @cached_property
     def _lgds(self) -> Floats:
-        """What each part of a loan loses, as parts by paths. A loan is a sum of parts.
+        """What each part of a loan loses above the floor, as parts by paths.
 
-        The first is the floor. The others go by intercept and slope, kind of collateral and cover.
+        Parts go by intercept and slope, then by kind of collateral, then by cover.
         """
         state = self.severity
         left = np.hstack([uncovered(fetch * COVERS) for fetch in (state.mortgages, state.other)])
         above = (1 - FLOOR) * np.hstack([state.intercept * left, state.slope * left])
-        return np.ascontiguousarray(np.hstack([np.full_like(state.slope, FLOOR), above]).T)
+        return np.ascontiguousarray(above.T)
+
+    @cached_property
+    def _mean_lgds(self) -> Floats:
+        return np.asarray(self._lgds.mean(axis=1))
 
 
-def _parts(loans: Loans) -> Iterator[tuple[Ints, Floats]]:
-    """Yield, for every loan, a place in `Year._lgds` and the balance that it has there."""
+def _parts(loans: Loans) -> tuple[Ints, Ints, Floats]:
+    """Cut loans into parts. Return each one's borrower, place in `Year._lgds`, and balance."""
     cover = loans.mortgage_cover + loans.other_cover
-    place, upper = on_covers(cover)
-    other = np.divide(loans.other_cover, cover, out=np.zeros(len(cover)), where=cover > 0)
-    own = above_floor(loans.lgd)
-    yield np.zeros_like(place), loans.balance
-    for (kind, share), (step, near) in product(
-        enumerate([1 - other, other]), enumerate([1 - upper, upper])
-    ):
-        if (held := loans.balance * share * near).any():
-            at = 1 + kind * len(COVERS) + place + step
-            yield at, held
-            yield at + 2 * len(COVERS), held * own
+    bare = np.flatnonzero(cover == 0)
+    pieces = [(bare, np.zeros_like(bare), loans.balance[bare])]
+    for kind, own in enumerate([loans.mortgage_cover, loans.other_cover]):
+        rows = np.flatnonzero(own)
+        place, upper = on_covers(cover[rows])
+        held, place = loans.balance[rows] * own[rows] / cover[rows], place + kind * len(COVERS)
+        pieces += [(rows, place, held * (1 - upper)), (rows, place + 1, held * upper)]
+    loan, part, balance = (np.concatenate(column) for column in zip(*pieces, strict=True))
+    return (
+        np.tile(loans.owner[loan], 2),
+        np.append(part, part + 2 * len(COVERS)),
+        np.append(balance, balance * above_floor(loans.lgd)[loan]),
+    )
 
 
 def _small_losses(

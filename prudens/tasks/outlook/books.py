@@ -88,10 +88,13 @@ class Books:
         """Read loans by borrower, in an order that does not depend on the files'."""
         folders = [self.folder / f"part={self.register.banks.index(bank)}" for bank in banks]
         files = parquet(*(file for folder in folders for file in sorted(folder.iterdir())))
-        columns = self.context.data.query(
-            f"SELECT {_COLUMNS} FROM {files} WHERE {where} ORDER BY key, hash({_COLUMNS})"
-        ).fetchnumpy()
-        return {name: np.asarray(cells) for name, cells in columns.items()}
+        sql = f"SELECT {_COLUMNS}, hash({_COLUMNS}) AS tie FROM {files} WHERE {where}"
+        rows = self.context.data.cursor().sql(sql).to_arrow_table()
+        key, tie = rows["key"].to_numpy(), rows["tie"].to_numpy()
+        # Two sorts of whole numbers are quicker than one sort of the rows.
+        order = np.argsort(key)
+        order = order[np.argsort(owners(key[order]).astype(np.uint64) << 36 | tie[order] >> 28)]
+        return {name: rows[name].to_numpy()[order] for name in rows.column_names[:-1]}
 
 
 def split_books(context: Context, register: Register) -> Books:

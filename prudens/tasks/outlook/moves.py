@@ -1,35 +1,33 @@
 """Borrowers' moves between ratings, into default and out of debt, counted from the register."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.outlook import cohort_matrix, migration
 from prudens.models.outlook.moves import over
-from prudens.schemas.datasets import LOANS
 from prudens.schemas.notes import listing
 from prudens.schemas.periods import months_before
-from prudens.schemas.sql import key_sql
 from prudens.tasks.credit.calendar import Calendar
 from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.counting import Pair, followed, status_snapshots
+from prudens.tasks.credit.counting import followed
 from prudens.tasks.credit.register import Register
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.outlook import notes as reasons
 from prudens.tasks.outlook import tables
 from prudens.tasks.outlook.books import one_in
+from prudens.tasks.outlook.counting import count_period
 from prudens.tasks.outlook.settings import HORIZON_MONTHS
-from prudens.tasks.shared.register import status_sql
-from prudens.warehouse.layers import Snapshot, snapshots_sql
+from prudens.warehouse.layers import Snapshot
 
 # Moves are counted over a year, and further back, up to these months, until there are enough.
 _MOST_MONTHS, _ENOUGH = 60, 100_000
 # If more than this share of at least so many borrowers go in one period, they have not repaid.
 _MOST_GONE, _SEVERAL = 0.8, 10
+# Added to each rating's borrowers, so that the luck of one or two does not set its PD.
+_STAYERS = 5
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,9 @@ class Moves:
         """
         first = max(self.counts) - HORIZON_MONTHS / self.calendar.months
         recent = np.sum([each for period, each in self.counts.items() if period > first], axis=0)
-        recent[:, -2], total = 0, self.total
+        stayers = _STAYERS * np.eye(len(recent))
+        recent, total = recent + stayers, self.total + stayers
+        recent[:, -2] = 0
         repaid = cohort_matrix(recent)[:, -1]
         total[:, -2:] = 0
         matrix = cohort_matrix(total) * (1 - repaid[:, None])
@@ -68,7 +68,9 @@ class Moves:
 def count_moves(context: Context, calibration: Calibration, register: Register) -> Moves | None:
     """Count the latest periods' moves. Return None if no two snapshots are a period apart."""
     data, settings = context.data, context.section(CreditSettings)
-    snapshots = status_snapshots(data) or set().union(*(x.snapshots for x in data.layers["loans"]))
+    layers = data.layers["loans"]
+    snapshots = set[Snapshot]().union(*(layer.snapshots for layer in layers))
+    columns = {column for layer in layers for column in layer.file.batch.reading.columns}
     oldest = months_before(context.as_of, _MOST_MONTHS)
     # What a bank still reports after its end is no sign of how its borrowers fare.
     sources = followed(data, snapshots, settings.shared_borrowers)
@@ -87,7 +89,10 @@ def count_moves(context: Context, calibration: Calibration, register: Register) 
         seen = sum(each.sum() for each in counts.values())
         if len(counts) * calendar.months >= HORIZON_MONTHS and seen >= _ENOUGH:
             break
-        rows = _count(context, pairs, snapshots, ratings, one_in(register))
+        rows = count_period(context, pairs, snapshots, ratings, one_in(register))
+        if columns & {"status", "days_past_due"}:
+            # A snapshot that lacks the statuses which others give would show nobody in default.
+            rows = rows[rows["with_status"]]
         held = rows.groupby("bank")["borrowers"].sum()
         gone = rows[rows["until"] == len(ratings) + 1].groupby("bank")["borrowers"].sum()
         odd = held.index[(gone.reindex(held.index) > _MOST_GONE * held) & (held >= _SEVERAL)]
@@ -99,56 +104,6 @@ def count_moves(context: Context, calibration: Calibration, register: Register) 
     for bank, days in sorted(vanished.items()):
         context.note(reasons.BORROWERS_VANISH.note(bank, days=listing(days)))
     return Moves(calendar, ratings, len(riskless), counts) if counts else None
-
-
-def _count(
-    context: Context, pairs: list[Pair], snapshots: set[Snapshot], ratings: list[str], sample: int
-) -> pd.DataFrame:
-    """Count each bank's performing borrowers by their places in `Moves`, `since` and `until`."""
-    settings, fallen = context.section(CreditSettings), len(ratings)
-    days: dict[str, tuple[date, date]] = {bank: (start, end) for bank, start, end in pairs}
-    read = {(b, day) for b, day in snapshots if b in days and days[b][0] <= day <= days[b][1]}
-    starts, ends = ({(bank, span[side]) for bank, span in days.items()} for side in (0, 1))
-    places = {name: place for place, name in enumerate(ratings)}
-    places = {g: places[to] for g, to in settings.ratings.items() if to in places} | places
-    sql = f"""
-        WITH marked AS (
-            SELECT bank, {key_sql("borrower")} AS key, coalesce(balance, 1) > 0 AS owes,
-                (bank, date) IN (SELECT (bank, date) FROM {snapshots_sql(LOANS, starts)}) AS opens,
-                (bank, date) IN (SELECT (bank, date) FROM {snapshots_sql(LOANS, ends)}) AS closes,
-                {status_sql(settings.past_due_days)} AS standing,
-                standing = 'written_off' OR owes AND list_contains($lost::VARCHAR[], rating)
-                    AS lost,
-                lost OR owes AND (standing = 'overdue' OR list_contains($bad::VARCHAR[], rating))
-                    AS troubled,
-                ($places::INTEGER[])[list_position($names::VARCHAR[], rating)] AS place,
-                len($sectors::VARCHAR[]) = 0 OR list_contains($sectors::VARCHAR[], sector) AS counts
-            FROM {context.data.view("loans")} SEMI JOIN {snapshots_sql(LOANS, read)}
-                USING (bank, date)
-            WHERE date BETWEEN DATE '{min(d for _, d in read)}' AND DATE '{max(d for _, d in read)}'
-                AND {key_sql("borrower")} % {sample} = 0
-        ), borrowers AS (
-            SELECT bank, max(place) FILTER (opens AND owes AND counts) AS since,
-                CASE WHEN bool_or(troubled AND closes) THEN {fallen}
-                    WHEN bool_or(owes AND closes) THEN coalesce(
-                        max(place) FILTER (closes AND owes AND counts),
-                        max(place) FILTER (closes AND owes))
-                    WHEN bool_or(lost) THEN {fallen} ELSE {fallen + 1} END AS until
-            FROM marked GROUP BY bank, key
-            HAVING NOT coalesce(bool_or(troubled AND opens), false)
-        )
-        SELECT bank, since, until, count(*) AS borrowers FROM borrowers
-        WHERE since IS NOT NULL AND until IS NOT NULL GROUP BY ALL ORDER BY ALL
-    """
-    parameters = {
-        "names": list(places),
-        "places": list(places.values()),
-        "lost": settings.lost,
-        "bad": settings.non_performing,
-        "sectors": settings.sectors,
-    }
-    counted: pd.DataFrame = context.data.query_once(sql, parameters, LOANS.name, read).to_pandas()
-    return counted
 
 
 def write_migration(context: Context, moves: Moves) -> None:

@@ -73,6 +73,14 @@ def test_new_identifiers_are_not_taken_for_repayment(results, quarterly, tmp_pat
     assert repaid[0].values == pytest.approx(repaid[1].values, abs=0.01)
 
 
+def test_a_snapshot_with_no_statuses_is_no_quarter_without_defaults(results, quarterly, tmp_path):
+    living = quarterly[(quarterly["date"] < AS_OF) | (quarterly["status"] == "current")]
+    blank = run(
+        tmp_path, loans=living.assign(status=living["status"].mask(living["date"] == AS_OF))
+    )
+    assert system(blank).default_rate > 0.8 * system(results).default_rate
+
+
 def test_each_kind_of_move_is_counted(tmp_path):
     days = ["2018-12-31", "2019-06-30", AS_OF]
     paths = {

@@ -97,3 +97,8 @@ def test_the_market_index_loads_as_vendors_give_it(text):
 def test_two_indices_in_one_file_are_refused():
     fault = only_fault({"market_index.csv": "date,SPX,DAX\n2008-09-10,1,2\n"})
     assert "`columns" in fault.remedy
+
+
+def test_the_terms_of_a_contract_are_known_in_any_case():
+    found = read({"cds_spreads.csv": FORMS["datastream"].title()})
+    assert {row[1] for row in found.rows} == {"Alfa", "Beta"}

@@ -13,7 +13,7 @@ from prudens.schemas.datasets import CDS_SPREADS
 from prudens.schemas.tenors import Tenor, find_tenor
 
 # What follows the name of a senior contract, as in `ALFA BANK SNR MM14 E - CDS PREM. MID`.
-_SENIOR_TERMS = re.compile(r" (?!.*\bSUB\b)(?:SNR|SEN|SR|CDS)\b.*")
+_SENIOR_TERMS = re.compile(r" (?!.*\bSUB\b)(?:SNR|SEN|CDS)\b.*", re.IGNORECASE)
 
 
 def tenors_across_layout(match: Match, head: list[Row], options: Options) -> Layout | None:

@@ -147,6 +147,7 @@ NO_RANGE = Reason(
 ESTIMATE_BELOW_RANGE = Reason(
     "estimate_below_range",
     "warning",
-    "The index under {subject}, {value:.3%}, is below that of 95% of the networks that meet the "
-    "same totals. The figures that rest on this estimate probably understate contagion.",
+    "The index under {subject}, {value:.3%}, is below that of 95% of the sampled networks. Unless "
+    "banks spread their claims more widely than contagion.range_links_per_bank supposes, the "
+    "figures that rest on this estimate understate contagion.",
 )

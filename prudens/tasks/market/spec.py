@@ -7,7 +7,7 @@ from prudens.tasks.market.tables import TABLES
 
 SPEC = ModelSpec(
     name="market",
-    title=translatable("Market risk signals"),
+    title=translatable("Market signals"),
     question="How leveraged is each listed entity at market value, and what would a crash cost it?",
     settings=MarketSettings,
     tables=TABLES,

@@ -18,7 +18,7 @@ def _measures(t: Language, results: Results) -> dict[str, Caption]:
     return {
         "median_instability": Caption(
             t("Instability index, over possible networks"),
-            t("median share of bank assets expected to fail by contagion") + means,
+            t("median share of bank assets lost to contagion") + means,
         ),
         "instability": Caption(
             t("Instability index"),

@@ -6,17 +6,22 @@ from prudens.report.blocks import Prose, Table
 from prudens.report.context import ReportContext
 from prudens.report.ranges import range_field, with_range
 from prudens.report.tables import Field, table
+from prudens.tasks.contagion.settings import ContagionSettings
 
 _MOST_BANKS = 20
 
 
 def range_sentence(report: ReportContext) -> Iterator[Prose]:
     t = report.t
+    low, high = sorted(report.results.section(ContagionSettings).range_links_per_bank)
     for row in report.results.rows("contagion_range"):
         yield Prose(
             t(
-                "Many networks meet the same totals. Over {networks} of them, the median index is "
-                "{index}. Other figures rest on the one estimated network, unless they say so.",
+                "Many networks meet the same totals. Over {networks} of them, with {low:g} to "
+                "{high:g} claims supposed for each bank, the median index is {index}. Other "
+                "figures rest on the one estimated network, unless they say so.",
+                low=low,
+                high=high,
                 networks=t.plain(row.networks),
                 index=with_range(t, row, "instability", "fraction"),
             )

@@ -17,13 +17,13 @@ def _measures(t: Language, results: Results) -> dict[str, Caption]:
     crash = t.level(results.section(MarketSettings).crash)
     return {
         "srisk": Caption(
-            t("Capital lacking in a crash (SRISK)"),
+            "SRISK",
             t(
-                "of the listed entities, if the market fell {crash}; in {unit}",
+                "capital that the listed entities would lack i"
+                "f the market fell {crash} (SRISK), in {unit}",
                 crash=crash,
                 unit=unit(t, results),
             ),
-            short="SRISK",
         ),
         "market_leverage": Caption(
             t("Market leverage"), t("the listed entities' assets over their market value")

@@ -33,7 +33,7 @@ def section(report: ReportContext) -> Iterator[Block]:
 def _introduction(report: ReportContext) -> Iterator[str]:
     t, results = report.t, report.results
     highest = [f"{row.entity} ({t.fixed(row.leverage, 1)})" for row in by_leverage(results)[:3]]
-    yield t("Assets are the highest multiple of market value at {names}.", names=t.listing(highest))
+    yield t("Market leverage is highest at {names}.", names=t.listing(highest))
     fitted, crash = by_srisk(results), t.level(results.section(MarketSettings).crash)
     if short := [row.entity for row in fitted if row.srisk > 0]:
         yield t(
@@ -67,7 +67,7 @@ def _system_history(report: ReportContext) -> Iterator[Figure]:
     t, history = report.t, report.results["market_history"].dropna(subset="srisk")
     total = history["srisk"].clip(lower=0).groupby(history["date"]).sum()
     if len(total) > 1 and total.any():
-        series = Series("SRISK", total.index.to_numpy("datetime64[D]"), total.to_numpy())
+        series = Series("", total.index.to_numpy("datetime64[D]"), total.to_numpy())
         note = t("Weekly, for the entities that have one today, with today's parameters. ")
         chart = plot(t, [series], Axis("amount"))
         yield Figure(t("Total SRISK over time"), note + report.in_unit, chart)

@@ -90,6 +90,7 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
         "own. Such PDs include the market's risk premium.",
         recovery=recovery,
     )
+    yield from map(t.message, results.rows("notes", model="stability", reason="cds_curves"))
     if any(map(has_steady, results.rows("stability"))):
         yield t(
             "The steady JPoD and BSI are Prudens's own. They take a multivariate normal model, "

@@ -25,7 +25,8 @@ def test_a_date_run_twice_gives_two_versions_with_identical_numbers(tmp_path):
     small_project(tmp_path)
     first, second = run_models(tmp_path, "2010Q2"), run_models(tmp_path, "2010Q2")
     assert (first.run.version, second.run.version) == (1, 2)
-    assert set(first.run.statuses.values()) == {"done"}
+    # The small project has no share prices.
+    assert {m: s for m, s in first.run.statuses.items() if s != "done"} == {"market": "skipped"}
     assert_same_figures(first, second)
 
 

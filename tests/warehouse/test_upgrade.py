@@ -97,8 +97,9 @@ def test_a_new_run_differs_only_in_what_was_corrected(old):
 
 def test_a_correction_that_moves_figures_is_named_and_does_not_reproduce(old, monkeypatch):
     correction = Correction("0.2.0", "Another index", [tables.CONTAGION])
-    specs = [replace(s, corrections=[*s.corrections, correction]) for s in tasks.MODELS[2:3]]
-    monkeypatch.setattr(tasks, "MODELS", (*tasks.MODELS[:2], *specs, *tasks.MODELS[3:]))
+    corrected = replace(tasks.CONTAGION, corrections=[*tasks.CONTAGION.corrections, correction])
+    specs = tuple(corrected if spec is tasks.CONTAGION else spec for spec in tasks.MODELS)
+    monkeypatch.setattr(tasks, "MODELS", specs)
     monkeypatch.setattr("prudens.tasks.contagion.index.Shocks", _likelier_shocks)
     ran = prudens(old, "reproduce", JUNE).refused("does not reproduce")
     assert 'corrected contagion: see "Another index"' in ran.out

@@ -114,7 +114,8 @@ def left_out(results):
 def check_nothing_is_unnamed(results, datasets):
     roster, loans = results["roster"], datasets["loans"]
     tables = {"credit": "credit_loss", "contagion": "contagion_banks", "stress": "stress_banks"}
-    for model in ("data", *results.run.statuses):
+    # The market's signals and the backtests are not figures of each bank.
+    for model in {"data", *results.run.statuses} - {"market", "backtest"}:
         rows = roster[roster.model == model]
         assert list(rows.bank) == BANKS
         assert rows.reason[~rows.included].notna().all()

@@ -92,7 +92,9 @@ def test_a_new_run_differs_only_in_what_was_corrected(old):
     changed = {row["kind"] for row in rows(old, "diff", JUNE, new)}
     corrected = {t.name for spec in tasks.MODELS for each in spec.corrections for t in each.tables}
     # Files are read again for the new columns, which makes new batches.
-    assert changed - corrected == {"software", "input", "notes"}
+    assert changed - corrected == {"software", "input", "notes", "model"}
+    added = [row["item"] for row in rows(old, "diff", JUNE, new) if row["kind"] == "model"]
+    assert set(added) == {spec.name for spec in tasks.MODELS} - set(FIVE)
 
 
 def test_a_correction_that_moves_figures_is_named_and_does_not_reproduce(old, monkeypatch):

@@ -63,7 +63,7 @@ def _means(report: ReportContext, rows: list[Row]) -> list[Table]:
         figure(t("Mean outcome"), "outcome"),
         figure(t("Mean error"), "error"),
         figure(t("Naive rule's error"), "naive_error"),
-        Field(t("Verdict"), lambda row: verdict(t, row)),
+        Field(t("Traffic light"), lambda row: verdict(t, row)),
     ]
     note = t("The naive rule repeats the last outcome. The tests allow for correlated defaults. ")
     return table(t, t("Forecasts against outcomes"), note + report.in_unit, rows, fields)
@@ -77,7 +77,7 @@ def _vars(report: ReportContext, rows: list[Row]) -> list[Table]:
         Field(t("Times"), "forecasts", "count"),
         Field(t("Passed"), "misses", "count"),
         Field(t("Naive rule passed"), "naive_misses", "count"),
-        Field(t("Verdict"), lambda row: verdict(t, row)),
+        Field(t("Traffic light"), lambda row: verdict(t, row)),
     ]
     note = t(
         "The system, and each bank that passed its VaR. The naive rule is the worst rate of loss "
@@ -130,20 +130,22 @@ def _rankings(report: ReportContext) -> list[Table]:
 
     fields = [
         Field(t("Ranking"), lambda row: title(t, results, row)),
-        Field(t("Years"), "forecasts", "count"),
+        Field(t("Times"), "forecasts", "count"),
         Field(t("Failures"), "events", "count"),
         beside("AUC", "auc"),
         Field(t("95% interval"), interval, "number"),
         beside(t("Average precision"), "average_precision"),
         beside(t("Hits"), "hit_rate"),
         beside(t("False alarms"), "false_alarm_rate"),
-        Field(t("Verdict"), lambda row: verdict(t, row)),
+        Field(t("Traffic light"), lambda row: verdict(t, row)),
     ]
     note = t(
         "In brackets, the naive rule: capital over assets. AUC is the chance that one that failed "
         "within a year ranked above one that did not; 0.5 is a guess."
     )
     rows = results.rows("backtest_record", measure="auc")
+    if any(row.subject is None for row in rows):
+        note += t(" For ratings, a failure is a borrower's default, and the naive rule a guess.")
     return table(t, t("Rankings and alerts against failures"), note, rows, fields)
 
 

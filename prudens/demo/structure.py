@@ -1,4 +1,4 @@
-"""What gives the synthetic system two currencies, groups of borrowers, and a merger."""
+"""What gives the synthetic system two currencies, a group, a merger and resolved defaults."""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ _RATES = pd.Series(np.linspace(0.042, 0.048, len(QUARTERS)).round(4), QUARTERS)
 _LOCAL_SECTORS = ["trade", "services"]
 _ABSORBED, _SUCCESSOR, _MERGED_ON = "Banco Pitanga", "Banco Ceibo", pd.Timestamp("2009-10-01")
 # Its largest borrowers are each within the limit, and are one group.
-_LENDS_TO_GROUP, _MEMBERS = "Banco Guayabo", 5
+_LENDS_TO_GROUP, _MEMBERS = "Banco Guayabo", 3
 
 
 def with_structure(datasets: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -22,11 +22,24 @@ def with_structure(datasets: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]
         "loans": _in_two_currencies(loans),
         "balance_sheets": sheets,
         "entities": pd.concat([datasets["entities"], pd.DataFrame([absorbed])]),
+        "loan_losses": _losses(loans),
         "events": pd.DataFrame([merger]),
         "exchange_rates": pd.DataFrame(
             {"date": QUARTERS, "currency": _LOCAL, "rate": _RATES.array}
         ),
     }
+
+
+def _losses(loans: pd.DataFrame) -> pd.DataFrame:
+    """Resolve each written-off loan: it loses as the register expects, and costs 5% to collect."""
+    ended = loans[loans["status"] == "written_off"]
+    mortgages, other = ended["mortgage_collateral"], ended["other_collateral"]
+    loss = (ended["balance"] - 0.8 * mortgages - other).clip(lower=0) * ended["lgd"]
+    return ended[["date", "bank", "sector"]].assign(
+        defaulted=ended["balance"],
+        loss=(loss + 0.05 * ended["balance"]).round(4),
+        collateral=(mortgages + other).round(4),
+    )
 
 
 def _grouped(loans: pd.DataFrame) -> pd.DataFrame:

@@ -9,7 +9,9 @@ from prudens.engine.compare import Change, shared_tables, table_changes
 from prudens.engine.gather import gather
 from prudens.engine.stage import staged
 from prudens.engine.steps import compute_in_order
-from prudens.schemas.records import Run
+from prudens.schemas.datasets import DATASETS
+from prudens.schemas.notes import Rule
+from prudens.schemas.records import Plan, Run
 from prudens.schemas.registry import AbsentModel
 from prudens.schemas.results import DATA, ResultTable
 from prudens.schemas.results.common import BREACHES, HEADLINES, NOTES, WORDING
@@ -60,10 +62,14 @@ def reproduce(warehouse: Warehouse, run: Run) -> Reproduction:
     """Recompute a run. This reads nothing from `data/` or `prudens.toml`, and stores nothing."""
     for file in stored_files(warehouse, run.inputs):
         verified(file)
-    with staged(warehouse, run.plan, afresh=True) as stage:
+    with staged(warehouse, _as_it_ran(run), afresh=True) as stage:
         compute_in_order(stage)
         statuses, tables = gather(stage)
         specs, warehouse = list(map(stage.models.spec, (*run.models, DATA))), stage.warehouse
+        rules = [each for each in stage.models.reasons if isinstance(each, Rule)]
+    if BREACHES.name in tables:
+        untested = pa.array([each.code for each in rules if run.predates(each.since)], pa.string())
+        tables[BREACHES.name] = tables[BREACHES.name].filter(~pc.field("rule").isin(untested))
     absent = [s for s in specs if isinstance(s, AbsentModel) and run.statuses[s.name] != "failed"]
     left_out = [spec.name for spec in absent]
     changes = {
@@ -98,6 +104,13 @@ def reproduce(warehouse: Warehouse, run: Run) -> Reproduction:
         absent,
         [model for model, correction in made if correction.resamples],
     )
+
+
+def _as_it_ran(run: Run) -> Plan:
+    """Return a run's plan. Before there were lags, every row was seen from its own date."""
+    no_lags = {"publication_lag_days": dict.fromkeys(DATASETS, 0)}
+    intake = no_lags | run.settings.get("intake", {})
+    return run.plan.model_copy(update={"settings": run.settings | {"intake": intake}})
 
 
 def _without(models: list[str], table: ResultTable, rows: pa.Table) -> pa.Table:

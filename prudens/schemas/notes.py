@@ -72,6 +72,8 @@ class Rule:
     template: str
     # Whether a breach of it heads the first page, before any other.
     leads: bool = False
+    # The release that added the limit, if earlier runs were right not to test it.
+    since: str = "0.1.0"
 
     def breach(self, subject: str, value: float, limit: float, /, **values: object) -> Breach:
         given = {"subject": subject, "value": value, "limit": limit, **values}

@@ -9,6 +9,7 @@ import pytest
 from prudens.engine.ingest import ingest
 from prudens.engine.past_inputs import with_past_changes
 from prudens.engine.project import Project
+from prudens.engine.reproduce import reproduce
 from prudens.intake.precedence import name_order
 from tests.commands import prudens, spawn
 from tests.flows.receivers import webhook_receiver
@@ -203,3 +204,10 @@ def test_only_a_change_that_a_past_date_sees_is_told(outdated):
     assert told() == []
     correct(outdated)
     assert told() == ["approved_inputs_changed"]
+
+
+def test_a_run_from_before_there_were_lags_is_reproduced_without_them(case):
+    folder = case("history_look_ahead", "[intake.publication_lag_days]\ndefault_history = 0")
+    results = run_models(folder, "2022Q3", "credit")
+    older = results.run.model_copy(update={"settings": results.run.settings | {"intake": {}}})
+    assert reproduce(results.warehouse, older).changes == {}

@@ -54,6 +54,7 @@ OVER_CAPITAL = Rule(
     "one group owes more than the limit",
     "{subject}: its largest group or borrower owes {amount:,.2f}, which is {value:,.1%} of its "
     "capital. Exposures above the limit of {limit:.1%}: {count:,}.",
+    since="0.2.0",
 )
 OVER_TIER1 = Rule(
     OVER_CAPITAL.code,

@@ -37,7 +37,6 @@ SPEC = ModelSpec(
             [tables.CREDIT_EXPOSURES, tables.CREDIT_ADEQUACY, BREACHES],
         ),
         Correction("0.2.0", "Cohorts from the register", [tables.DEFAULT_COHORTS]),
-        Correction("0.2.0", "Cohorts that had not resolved", [tables.DEFAULT_COHORTS]),
-        Correction("0.2.0", "Groups and large exposures", [tables.CREDIT_LOSS, BREACHES]),
+        Correction("0.2.0", "Groups and large exposures", [tables.BORROWER_CONTRIBUTIONS]),
     ],
 )

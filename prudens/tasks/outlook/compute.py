@@ -18,7 +18,7 @@ from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.spec import CALIBRATION
 from prudens.tasks.outlook import evidence, figures, tables
 from prudens.tasks.outlook import notes as reasons
-from prudens.tasks.outlook.books import Books, split_books
+from prudens.tasks.outlook.books import load_mix, load_performing
 from prudens.tasks.outlook.moves import count_moves, write_migration
 from prudens.tasks.outlook.settings import OutlookSettings
 from prudens.tasks.shared.roster import too_old, write_roster
@@ -71,8 +71,7 @@ def _losses(
     context: Context, register: Register, cycle: Cycle, pds: pd.DataFrame, series: pd.DataFrame
 ) -> tuple[list[str], str | None]:
     """Write the tables of losses. Return their banks, and the series that prices collateral."""
-    books = split_books(context, register)
-    mix, mean_balance = books.mix()
+    mix, mean_balance = load_mix(context, register)
     prices = evidence.price_series(context, series) if mix.mortgages else None
     severity = forecast_severity(
         cycle,
@@ -86,17 +85,17 @@ def _losses(
     # A loan's own PD may be a long-run mean or today's, so it is raised in bad times and never cut.
     uplift = max(1.0, cycle.over_long_run)
     means = {str(name): mean for name, mean in pds.mean().items()}
-    return _write_books(context, books, year, means, uplift), prices
+    return _write_books(context, register, year, means, uplift), prices
 
 
 def _write_books(
-    context: Context, books: Books, year: Year, pds: dict[str, float], uplift: float
+    context: Context, register: Register, year: Year, pds: dict[str, float], uplift: float
 ) -> list[str]:
     levels, capitals, seed = _levels(context), actual_capital(context), context.seed("outlook")
     system: Outcomes | None = None
     included, own_pds = [], 0
-    for bank in books.register.banks:
-        book = books.load(bank, pds, uplift)
+    for bank in register.banks:
+        book = load_performing(context, register, bank, pds, uplift)
         if not len(book.debtors.key):
             continue
         found = year.outcomes(book.debtors, book.loans, seed, context.seed(f"outlook/{bank}"))

@@ -35,8 +35,8 @@ _HORIZON = number("horizon_months", "Months ahead, from the run's date.", minimu
 _FIGURES = (
     probability("level", "Confidence level."),
     _HORIZON,
-    count("borrowers", "Borrowers who owe on performing loans, counted at each of their banks."),
-    amount("balance", "Balance of those loans, without riskless ratings and other sectors."),
+    count("borrowers", "Groups and lone borrowers with performing loans, at each of their banks."),
+    amount("balance", "Balance of those loans, with the part of undrawn lines that counts."),
     *_band(
         probability("default_rate", "Expected share of the borrowers who default in the horizon."),
         "the share that will be observed",
@@ -47,7 +47,7 @@ _FIGURES = (
     amount("loss_low", "Lower end of the 90% band of that loss."),
     amount("loss_high", "Its upper end."),
     amount("var", "The loss that is passed with a probability of 1 - level."),
-    amount("var_se", "Its standard error, from the simulation alone."),
+    amount("var_se", "Its standard error as a simulation, which is no error of the forecast."),
     amount("es", "Expected shortfall: the mean loss beyond the level."),
 )
 

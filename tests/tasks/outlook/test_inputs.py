@@ -89,6 +89,7 @@ def test_loans_with_their_own_pds_need_no_history(tmp_path):
     assert "outlook_no_cohorts" in results.reasons()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("latest", "least", "most"), [(3, 0.02, 0.03), (1 / 3, 0.01, 0.01001)])
 def test_a_loans_own_pd_rises_with_the_cycle_but_never_falls(latest, least, most, tmp_path):
     history = pd.DataFrame(cohorts(40))
@@ -122,6 +123,13 @@ def test_a_borrower_takes_its_worst_rating_even_from_an_overdue_loan(tmp_path):
     banks, weak = results["outlook"].query("level == 0.99"), results["outlook_pds"]["pd"][1]
     assert banks["default_rate"].tolist() == pytest.approx([weak, weak])
     assert banks["balance"].tolist() == [200, 100]
+
+
+def test_a_group_defaults_as_one_and_draws_its_lines(tmp_path):
+    results = run(tmp_path, loans=register(group="Holding", undrawn=50, pd=0.03))
+    row, owed = system(results), 200 * (100 + 0.4 * 50)
+    assert row.expected_loss == pytest.approx(0.03 * owed, rel=0.01)
+    assert row["var"] == pytest.approx(owed, rel=0.001)
 
 
 def test_levels_beyond_the_paths_are_left_out_with_a_note(secured):

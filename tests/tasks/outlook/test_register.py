@@ -65,6 +65,7 @@ def test_defaults_of_the_last_quarter_count_before_their_cures_are_known(
     assert "outlook_latest_cohort" in worse.reasons()
 
 
+@pytest.mark.slow
 def test_new_identifiers_are_not_taken_for_repayment(results, quarterly, tmp_path):
     renamed = (quarterly["date"] == AS_OF) & (quarterly["bank"] == "North")
     other = run(tmp_path, loans=quarterly.assign(borrower=quarterly["borrower"] + 10**8 * renamed))
@@ -73,6 +74,7 @@ def test_new_identifiers_are_not_taken_for_repayment(results, quarterly, tmp_pat
     assert repaid[0].values == pytest.approx(repaid[1].values, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_snapshot_with_no_statuses_is_no_quarter_without_defaults(results, quarterly, tmp_path):
     living = quarterly[(quarterly["date"] < AS_OF) | (quarterly["status"] == "current")]
     blank = run(

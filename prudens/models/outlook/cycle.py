@@ -84,8 +84,11 @@ def forecast_cycle(
     macro, random, *own = np.random.default_rng(seed).spawn(2 + history.defaults.shape[1])
     spans, defaults = history.spans, history.defaults.sum(axis=1)
     exposure = history.exposure @ _relative_hazards(history)
-    counts = (spans, defaults, exposure) if len(defaults) else _UNSEEN
-    process = Process(*counts, quarters, _COMMON)
+    process = (
+        Process(spans, defaults, exposure, quarters, _COMMON)
+        if len(defaults)
+        else Process(*_UNSEEN, quarters, _COMMON)
+    )
     offered = [] if factors is None else [Series.of(f) for f in np.array(factors, float).T]
     gains = [
         forecast_gain(factor, sign, process, spans) if factor.usable and len(defaults) else None
@@ -96,7 +99,7 @@ def forecast_cycle(
     used[np.argsort(-scores, kind="stable")[:_MOST_FACTORS]] = True
     used &= scores >= _LEAST_GAIN
     if chosen := [factor for factor, wanted in zip(offered, used, strict=True) if wanted]:
-        process = Process(*counts, quarters, _COMMON, past_drivers(chosen, spans))
+        process = Process(spans, defaults, exposure, quarters, _COMMON, past_drivers(chosen, spans))
     common = process.draw(factor_paths(chosen, quarters, paths, macro), random)
     estimate, variance = (each[: len(defaults)] for each in process.smoothed())
     hazards = np.zeros((paths, quarters, len(own)))

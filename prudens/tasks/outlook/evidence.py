@@ -26,6 +26,7 @@ _PROPERTY = (
 )
 _PRICE = re.compile("price|preci|preco|hpi|ipv|ind(ex|ice)|val(ue|or)")
 _NO_INDEX = re.compile("growth|change|yoy|return|infla|varia|crec|ratio|rent|income|start|sales")
+_MOST_DEFAULTS_A_FALL = 1.5
 
 
 def _months(day: date, as_of: date) -> int:
@@ -43,15 +44,13 @@ def load_history(context: Context, calibration: Calibration, moves: Moves | None
         for column in ("loans", "defaults")
     )
     if moves and moves.calendar == calendar and (last := max(moves.counts)) > loans.index[-1]:
-        places = [moves.ratings.index(name) for name in cohorts.names]
-        rates, held = (defaults / loans).fillna(0), moves.counts[last][places]
-        if known := [
-            (rates.loc[p], c[places]) for p, c in moves.counts.items() if p in rates.index
-        ]:
-            confirmed = sum(rate.to_numpy() @ counts.sum(axis=1) for rate, counts in known)
-            ratio = (confirmed + 1) / (sum(counts[:, -2].sum() for _, counts in known) + 1)
-            loans.loc[last] = held.sum(axis=1)
-            defaults.loc[last] = np.minimum(ratio * held[:, -2], held.sum(axis=1))
+        counts = {
+            p: each[list(map(moves.ratings.index, cohorts.names))]
+            for p, each in moves.counts.items()
+        }
+        if (ratio := _defaults_a_fall((defaults / loans).fillna(0), counts)) is not None:
+            loans.loc[last] = held = counts[last].sum(axis=1)
+            defaults.loc[last] = np.minimum(ratio * counts[last][:, -2], held)
             context.note(reasons.LATEST_COHORT.note("outlook", day=calendar.end(last), ratio=ratio))
     days = [min(calendar.end(period), context.as_of) for period in loans.index]
     ends = [
@@ -63,6 +62,19 @@ def load_history(context: Context, calibration: Calibration, moves: Moves | None
     if -ends[-1] >= max(HORIZON_MONTHS, 2 * calendar.months):
         context.note(reasons.OLD_COHORTS.note("outlook", day=days[-1]))
     return cohort_history(loans, defaults, calendar.months, ends)
+
+
+def _defaults_a_fall(rates: pd.DataFrame, counts: dict[int, Floats]) -> float | None:
+    """Return the cohorts' defaults over the register's falls, in the periods that both have.
+
+    Return None if there are none, or if the register does not show the cohorts' defaults, as when
+    it holds only performing loans. Its last period would then pass for a very good one.
+    """
+    both = [period for period in counts if period in rates.index]
+    confirmed = sum(rates.loc[p].to_numpy() @ counts[p].sum(axis=1) for p in both)
+    fallen = sum(counts[p][:, -2].sum() for p in both)
+    ratio = float((confirmed + 1) / (fallen + 1))
+    return ratio if both and confirmed <= _MOST_DEFAULTS_A_FALL * fallen else None
 
 
 def monthly_series(context: Context) -> pd.DataFrame:
@@ -129,9 +141,8 @@ def load_resolved(context: Context, mix: Mix, mean_balance: float) -> Resolved |
     context.note(reasons.LOSSES_USED.note("outlook", rows=len(rows), day=day, lgd=lgd))
     # The register's collateral is net of `mortgage_share`, so this must be too.
     share = settings.mortgage_share
-    cover: Floats = (
-        collateral / defaulted * share / (mix.mortgages + share * (1 - mix.mortgages) or 1)
-    )
+    counted = share / (mix.mortgages + share * (1 - mix.mortgages)) if mix.mortgages else 1.0
+    cover: Floats = counted * collateral / defaulted
     if np.isclose(mix.covers[0], 1):
         # Today's loans show no collateral, so what it recovered must count as theirs.
         cover[:] = np.nan

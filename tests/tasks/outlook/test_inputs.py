@@ -125,6 +125,13 @@ def test_a_borrower_takes_its_worst_rating_even_from_an_overdue_loan(tmp_path):
     assert banks["balance"].tolist() == [200, 100]
 
 
+def test_a_register_of_performing_loans_alone_shows_no_good_quarter(secured, tmp_path):
+    days = ["2019-06-30", "2019-09-30", AS_OF]
+    loans = pd.concat([register(4000, date=day, status="current") for day in days])
+    results = run(tmp_path, loans=loans, default_history=cohorts())
+    assert system(results).default_rate == pytest.approx(system(secured).default_rate, rel=0.02)
+
+
 def test_a_group_defaults_as_one_and_draws_its_lines(tmp_path):
     results = run(tmp_path, loans=register(group="Holding", undrawn=50, pd=0.03))
     row, owed = system(results), 200 * (100 + 0.4 * 50)

@@ -75,6 +75,9 @@ def read_values(context: Context, days: Days) -> dict[str, Values]:
             pick_days(own.days[valued], quote),
             pick_days(records.dated, sheet),
         )
+        if found[str(entity)].is_current:
+            owed = pick(debts, records.sheet_on(str(entity), own.days, debts > 0))
+            _note_units(context, str(entity), own.market_value / owed)
     _note_gaps(context, {name: one for name, one in found.items() if name not in ended})
     if names := sorted(found.keys() & ended.keys()):
         context.note(reasons.ENDED.note("events", names=listing(names, 20)))
@@ -88,6 +91,13 @@ def _rates(context: Context, codes: list[str], days: Days) -> Floats:
     return np.array([quote[1] if quote else np.nan for quote in quotes])
 
 
+def _note_units(context: Context, entity: str, ratios: Floats) -> None:
+    """Judge by every day's market value over debt: a firm may have sunk before the weekly rows."""
+    ratios = ratios[ratios > 0]
+    if unit_mismatches(ratios)[-1:].any():
+        context.note(reasons.UNITS_DIFFER.note(entity, leverage=1 + 1 / ratios[-1]))
+
+
 def _note_gaps(context: Context, values: dict[str, Values]) -> None:
     valued = {name: one for name, one in values.items() if one.equity[-1] > 0}
     current = {name: one for name, one in valued.items() if one.is_current}
@@ -99,6 +109,3 @@ def _note_gaps(context: Context, values: dict[str, Values]) -> None:
     ):
         if names:
             context.note(reason.note(subject, names=listing(sorted(names), 20), months=months))
-    for entity, one in current.items():
-        if unit_mismatches(ratio := one.equity / one.debt)[-1]:
-            context.note(reasons.UNITS_DIFFER.note(entity, leverage=1 + 1 / ratio[-1]))

@@ -35,6 +35,7 @@ def score_rankings(context: Context) -> Iterator[Check]:
     """Yield each date's checks, and write each ranking's record and the places of the failed."""
     events = context.data.frame("events")
     failed = events[events["event"] == "failure"].groupby("entity")["date"].min()
+    banks = failed[failed.index.isin(context.data.frame("balance_sheets")["entity"].unique())]
     for ranking in _rankings(context):
         if (rows := _followed(ranking, failed)).empty:
             continue
@@ -48,7 +49,7 @@ def score_rankings(context: Context) -> Iterator[Check]:
                 known = about(ranking.model, check["measure"], ranking.subject, run)
                 yield known | check | {"source": "events"}
             if ranking.model == "warning" and today["failure_probability"].notna().all():
-                yield about("warning", "failures", None, run) | _count(context, today, failed)
+                yield about("warning", "failures", None, run) | _count(context, today, banks)
         if dates := verdicts.apart(dates):
             known = {"model": ranking.model, "subject": ranking.subject} | verdicts.span(dates)
             pooled = _scored(ranking, pd.concat(each["rows"] for each in dates))
@@ -74,7 +75,7 @@ def _rankings(context: Context) -> Iterator[_Ranking]:
 def _with_capital(context: Context, rows: pd.DataFrame) -> pd.DataFrame:
     """Add each entity's capital over assets, from its last sheet that was out at the forecast."""
     sheets = context.data.frame("balance_sheets")
-    sheets = sheets[sheets["entity"].isin(rows["entity"]) & (sheets["total_assets"] > 0)]
+    sheets = sheets[sheets["entity"].isin(rows["entity"].unique()) & (sheets["total_assets"] > 0)]
     if rows.empty or sheets.empty:
         return rows.assign(capital_ratio=np.nan)
     known = pd.DataFrame(
@@ -150,11 +151,10 @@ def _chance_behind(difference: Auc) -> float | None:
     )
 
 
-def _count(context: Context, rows: pd.DataFrame, failed: pd.Series) -> Check:
-    """Judge the number of failures that was expected. The naive rule repeats the last year's."""
+def _count(context: Context, rows: pd.DataFrame, banks: pd.Series) -> Check:
+    """Judge the expected failures beside last year's. `banks` holds the day of each failure."""
     expected, actual = float(rows["failure_probability"].sum()), int(rows["failed"].sum())
     day = rows["as_of"].iloc[0]
-    banks = failed[failed.index.isin(context.data.frame("balance_sheets")["entity"])]
     before = pd.Timestamp(horizon_end(day.date(), -12))
     correlation = context.section(BacktestSettings).correlation
     return verdicts.judge_count(len(rows), actual, expected / len(rows), correlation) | {

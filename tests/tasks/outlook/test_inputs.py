@@ -52,6 +52,7 @@ def test_collateral_follows_a_series_that_is_found_by_its_name(secured, tmp_path
     assert system(falling).lgd > system(secured).lgd + 0.03
 
 
+@pytest.mark.slow
 def test_a_stale_series_is_not_followed(secured, tmp_path):
     macro, named = prices(0.04, "X", "2017-12-31"), 'collateral_prices = "X"'
     stale = run(tmp_path, "", named, loans=SECURED, default_history=cohorts(), macro_factors=macro)

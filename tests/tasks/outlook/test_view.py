@@ -38,6 +38,7 @@ def test_the_report_in_spanish(project):
     assert "se pierde por completo" in words(page, "assumptions")
 
 
+@pytest.mark.slow
 def test_cohorts_alone_have_a_section(tmp_path):
     run(tmp_path, default_history=cohorts())
     assert "only PDs are forecast" in words(report(tmp_path), "outlook")

@@ -102,3 +102,8 @@ def test_two_indices_in_one_file_are_refused():
 def test_the_terms_of_a_contract_are_known_in_any_case():
     found = read({"cds_spreads.csv": FORMS["datastream"].title()})
     assert {row[1] for row in found.rows} == {"Alfa", "Beta"}
+
+
+def test_a_bank_that_is_known_by_a_number_keeps_its_tenors():
+    found = read({"cds_spreads/1.csv": "Date,1Y,5Y\n2008-09-10,20,50\n"})
+    assert found.rows == [(SEP_10, "1", 20, 1), (SEP_10, "1", 50, 5)]

@@ -74,7 +74,7 @@ def _tenor_of(series: Series, layout: Layout, head: list[Row]) -> Tenor | None:
     name, place = series.constants.get("entity", ""), series.places.get("spread_bp")
     if place is None:
         return None
-    if in_field := find_tenor(layout.header.cell(place).removeprefix(name)):
+    if in_field := find_tenor(f"{layout.header.cell(place)} ".removeprefix(f"{name} ")):
         return Tenor(in_field.years, name)
     # Datastream's codes hide the tenor, which its row of names spells out.
     above = [row.cell(place) for row in head if row.line < layout.header.line]

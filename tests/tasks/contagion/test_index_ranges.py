@@ -19,12 +19,12 @@ def run(folder, settings="", sheets=SHEETS, **datasets):
 
 
 def test_the_range_repeats_leads_the_headlines_and_changes_no_other_figure(tmp_path):
-    results = run(tmp_path / "a", "range_networks = 200")
-    assert_same_figures(results, run(tmp_path / "b", "range_networks = 200", SHEETS[::-1]))
+    results = run(tmp_path / "a")
+    assert_same_figures(results, run(tmp_path / "b", sheets=SHEETS[::-1]))
     new = ("contagion_range", "contagion_bank_ranges", "headlines", "notes")
     assert_same_figures(results, run(tmp_path / "c", "range_networks = 0"), except_for=new)
     found, lead = results["contagion_range"].iloc[0], results["headlines"].query("place == 1")
-    assert found.networks == 200
+    assert found.networks == 400
     assert 0 == found.instability_low < found.instability_high
     assert lead[["value", "value_high"]].to_numpy().tolist() == [
         [found.instability, found.instability_high]

@@ -61,7 +61,7 @@ def test_absent_models_are_said_and_are_no_pass(quarters):
     assert "Loan losses Skipped" in summary
     assert "credit was skipped: it needs loans" in summary
     assert (
-        "Not asked for in this run: joint default, loan-loss outlook, counterparties, market risk "
+        "Not asked for in this run: joint default, loan-loss outlook, counterparties, market "
         "signals, stress test, bank ranking and how the forecasts have done."
     ) in summary
     assert not {"stability", "credit", "merton", "stress"} & set(sections(page))

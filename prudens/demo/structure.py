@@ -47,7 +47,7 @@ def _grouped(loans: pd.DataFrame) -> pd.DataFrame:
     members = last[last["status"] == "current"].nlargest(_MEMBERS, "balance")["borrower"]
     inside = loans["borrower"].isin(members)
     return loans.assign(
-        group=np.where(inside, "G0001", None),
+        group=inside.map({True: "G0001"}),
         undrawn=(0.2 * loans["balance"]).where(inside).round(4),
     )
 

@@ -150,7 +150,7 @@ def _frozen_quotes(data: Inputs) -> Iterator[Note]:
         f"""
         SELECT entity, max(date) FILTER (moved) AS moved_on FROM (
             SELECT entity, date, spread_bp IS DISTINCT FROM lag(spread_bp)
-                OVER (PARTITION BY entity ORDER BY date) AS moved
+                OVER (PARTITION BY entity, tenor_years ORDER BY date) AS moved
             FROM {data.view("cds_spreads")} WHERE spread_bp > 0
         ) GROUP BY entity
         HAVING max(date) - moved_on > $days AND $as_of - max(date) <= $days ORDER BY entity

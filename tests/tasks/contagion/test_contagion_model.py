@@ -228,7 +228,7 @@ def test_long_tables_and_notes_are_bounded(tmp_path):
     assert len(results["contagion_links"]) == 2
     assert set(results["contagion_cascades"]["trigger"]) == {"B60"}
     assert results["contagion_comparison"]["bank"].tolist() == ["B58", "B59", "B60"]
-    assert "5 more banks" in message(results, "more_banks_alike")
+    assert message(results, "no_positive_capital").startswith("55 banks have no positive capital")
     assert {"contagion_rows_cut", "comparison_cut", "target_error_missed"} <= results.reasons()
 
 

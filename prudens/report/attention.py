@@ -54,4 +54,7 @@ def _gather(signs: Iterable[Sign]) -> list[Concern]:
     for name, weight, reason in signs:
         found[name][reason] = weight
     ranked = sorted(found.items(), key=lambda item: (-sum(item[1].values()), item[0]))
-    return [Concern(name, list(why), max(why.values()) >= BREACH) for name, why in ranked]
+    return [
+        Concern(name, sorted(why, key=lambda r: -why[r]), max(why.values()) >= BREACH)
+        for name, why in ranked
+    ]

@@ -19,6 +19,7 @@ class Change:
     now: Measure
     # Whether it is large enough to tell, and more than the noise of simulation and estimation.
     material: bool
+    may_improve: bool = True
 
     @property
     def rise(self) -> float:
@@ -50,7 +51,7 @@ class Comparison:
     def better(self) -> list[Change]:
         """The figures that fell. One whose members changed may have lost its worst, so is not."""
         fell = [change for change in self.changes if change.material and change.rise < 0]
-        return [change for change in fell if change.before.members == change.now.members]
+        return [c for c in fell if c.may_improve and c.before.members == c.now.members]
 
 
 def compare(t: Language, results: Results, previous: Period, min_change: float) -> Comparison:
@@ -67,7 +68,8 @@ def compare(t: Language, results: Results, previous: Period, min_change: float) 
             if (before := past.get((now.name, now.subject))) is None and now.subject:
                 continue
             if before and before.basis == now.basis:
-                found.changes.append(Change(before, now, _is_material(before, now, min_change)))
+                material = _is_material(before, now, min_change)
+                found.changes.append(Change(before, now, material, results.view(model).may_improve))
             elif now.label not in found.unlike:
                 found.unlike.append(now.label)
     _compare_breaches(results, found)

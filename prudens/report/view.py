@@ -54,6 +54,8 @@ class View:
 
     # By measure. By default a figure is labelled with its code.
     measures: Callable[[Language, Results], Mapping[str, Caption]] = lambda *_: {}
+    # False if worse facts can lower its figures, so that a fall is never said to be better.
+    may_improve: bool = True
     # Its lines in the terminal, in English. By default, its figures for the system.
     summary: Callable[[Results], Iterable[str]] | None = None
     # Its section of the report. By default, its figures for the system and its tables.

@@ -25,8 +25,16 @@ def test_some_banks_are_weak_and_most_are_not(results):
     verdicts = results["credit_adequacy"].dropna(subset="bank").query("decisive")
     assert 1 <= (verdicts["surplus"] < 0).sum() <= 4
     assert (results["stress_banks"]["failure_probability"] < 0.025).sum() >= 8
-    assert 3 <= len(results["breaches"].query("model in ('credit', 'stress')")) <= 8
+    breaches = results["breaches"].query("model in ('credit', 'stress')")
+    assert 3 <= (breaches["rule"] != "large_exposure").sum() <= 8
     assert results["contagion_banks"]["failures_caused"].any()
+
+
+def test_it_has_two_currencies_a_group_over_the_limit_and_a_merger(results):
+    assert set(results["currency_exposures"]["currency"]) == {"USD", "UYU"}
+    [group] = results["large_exposures"].query("over_limit and borrowers > 1").itertuples()
+    assert (group.bank, "large_exposure") in results.breaches
+    assert set(results["roster"].query("reason == 'merger'")["bank"]) == {"Banco Pitanga"}
 
 
 def test_the_worst_past_quarters_are_the_crisis_of_2002(results):

@@ -98,7 +98,8 @@ def test_a_large_loan_does_not_end_its_breach_by_going_overdue(tmp_path):
         large = loan("large", 500, status=status, provisions=300, pd=0.3)
         book = curing_register([large, loan("ok", 50, pd=0.001)])
         found = run_models(make_project(tmp_path, loans=book, balance_sheets=sheets), DAY)
-        assert found.breaches.keys() == {("A", "credit_shortfall"), ("A", "failure_probability")}
+        rules = ("credit_shortfall", "large_exposure", "failure_probability")
+        assert found.breaches.keys() == {("A", rule) for rule in rules}
 
 
 def test_a_rating_that_only_defaulted_borrowers_hold_needs_no_pd(case):

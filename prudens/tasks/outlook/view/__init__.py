@@ -92,6 +92,8 @@ def _idle(t: Language, results: Results) -> str | None:
 
 VIEW = View(
     measures=_measures,
+    # A loan that goes bad leaves these figures.
+    may_improve=False,
     summary=_summary,
     section=section,
     page=_page,

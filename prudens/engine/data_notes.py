@@ -13,6 +13,7 @@ from prudens.schemas.notes import Note, listing
 from prudens.schemas.reasons import data as reasons
 from prudens.warehouse.corrections import correction_notes
 from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.summaries import institutions
 
 
 def file_notes(data: Inputs) -> Iterator[Note]:
@@ -36,6 +37,7 @@ def note_inputs(context: Context) -> None:
     context.note(*reporter_notes(data, context.settings.max_snapshot_age_months))
     if context.in_backfill and context.data.has("entities"):
         rated = context.data.frame("entities").dropna(subset="rating")
+        rated = rated[rated["entity"].isin(institutions(data))]
         if undated := sorted(set(rated["entity"]) - set(rated.dropna(subset="date")["entity"])):
             context.note(reasons.UNDATED_RATINGS.note("entities", names=listing(undated)))
 

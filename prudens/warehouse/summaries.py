@@ -94,6 +94,11 @@ def entities_in(data: Inputs, dataset: str) -> set[str]:
     }
 
 
+def institutions(data: Inputs) -> set[str]:
+    """Everyone whom a dataset other than `entities` names. That one may list borrowers too."""
+    return set().union(*(entities_in(data, name) for name in DATASETS if name != "entities"))
+
+
 def counterparties(data: Inputs) -> set[str]:
     rows = data.query(f"SELECT DISTINCT entity FROM {data.view('placements')}")
     return {entity for (entity,) in rows.fetchall()}

@@ -155,6 +155,8 @@ def test_no_identifier_is_in_a_note_a_breach_a_report_or_an_export_unless_asked_
         loan(f"{SECRET}2", 90),
         loan(f"{SECRET}3", 90),
     ]
+    listed = f"entity,rating,group,date\n{SECRET}2,A,,\n{SECRET}2,,{SECRET}2,2024-01-01\n"
+    make_project(tmp_path, entities=listed)
     results = credit(tmp_path, loans, f'[credit]\nexempt_borrowers = ["{SECRET}3"]')
     for table in ("notes", "breaches", "headlines", "roster"):
         assert SECRET not in results[table].to_csv()

@@ -14,7 +14,7 @@ from prudens.tasks.data import notes as reasons
 from prudens.tasks.shared.failed import claims_on_failed
 from prudens.tasks.shared.ratings import agency_ratings
 from prudens.warehouse.inputs import Inputs
-from prudens.warehouse.summaries import reporting_days
+from prudens.warehouse.summaries import institutions, reporting_days
 
 # A dataset's column of amounts, the least share of total assets that is credible for a reporter,
 # and its own total in the balance sheet. A slip of 1,000 times takes any book below that share.
@@ -61,7 +61,8 @@ def reconcile(data: Inputs, settings: Settings) -> Iterator[Note]:
     yield from _old_histories(data)
     yield from _frozen_quotes(data)
     ratings = agency_ratings(data)
-    for entity, day in ratings.left_blank.items():
+    for entity in sorted(ratings.left_blank.keys() & institutions(data)):
+        day = ratings.left_blank[entity]
         yield reasons.RATING_BLANK.note(entity, day=day, rating=ratings.current[entity])
 
 

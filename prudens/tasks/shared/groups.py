@@ -6,10 +6,10 @@ import pandas as pd
 from scipy.sparse import coo_array, csgraph
 
 from prudens.engine.context import Context
-from prudens.schemas.datasets import ENTITIES
 from prudens.schemas.sql import key_sql, literal
 from prudens.tasks.shared.notes import HUGE_GROUP
 from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.summaries import institutions
 
 # What registers write for a borrower who is in no group.
 _NO_GROUP = (
@@ -68,12 +68,7 @@ def find_members(context: Context, cursor: duckdb.DuckDBPyConnection, shared: bo
 def _listed_borrowers(data: Inputs) -> pd.DataFrame:
     """Return the rows of `entities` that give a group, and are no bank's or counterparty's."""
     rows = data.entities().dropna(subset="group")
-    known = {
-        data.spellings.entity(name)
-        for dataset, layers in data.layers.items()
-        for layer in (layers if dataset != ENTITIES.name and len(rows) else [])
-        for name in layer.file.batch.first_seen
-    }
+    known = institutions(data) if len(rows) else set()
     rows = rows[~rows.index.isin(known) & ~rows["supervised"].eq(True).fillna(False)]
     return rows["group"].rename_axis("borrower").reset_index()
 

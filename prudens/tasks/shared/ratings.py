@@ -30,7 +30,7 @@ def agency_ratings(data: Inputs) -> Ratings:
     last = rows.drop_duplicates("entity", keep="last")
     for entity in last["entity"][last["rating"].isna() & last["entity"].isin(list(current))]:
         own = rows[rows["entity"] == entity].reset_index(drop=True)
-        others = own.drop(columns=["entity", "date", "rating"]).astype(object)
+        others = own.drop(columns=["entity", "date", "rating", "available_from"]).astype(object)
         repeats = (others.isna() | (others == others.ffill().shift())).all(axis=1)
         since = own["rating"].last_valid_index()
         if repeats[own.index > since].any():

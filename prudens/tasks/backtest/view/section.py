@@ -75,13 +75,13 @@ def _vars(report: ReportContext, rows: list[Row]) -> list[Table]:
         Field(t("Forecast"), lambda row: title(t, report.results, row)),
         Field(t("Of"), lambda row: report.link(row.subject) if row.subject else t("System")),
         Field(t("Times"), "forecasts", "count"),
-        Field(t("Passed"), "misses", "count"),
-        Field(t("Naive rule passed"), "naive_misses", "count"),
+        Field(t("Exceeded"), "misses", "count"),
+        Field(t("Naive rule exceeded"), "naive_misses", "count"),
         Field(t("Traffic light"), lambda row: verdict(t, row)),
     ]
     note = t(
-        "The system, and each bank that passed its VaR. The naive rule is the worst rate of loss "
-        "until then. A short record can refute a VaR, but cannot confirm it."
+        "The system, and each bank whose loss exceeded its VaR. The naive rule is the worst rate "
+        "of loss until then. A short record can refute a VaR, but cannot confirm it."
     )
     return table(t, t("Losses against VaR"), note, rows, fields, most=_MOST_NAMED)
 

@@ -15,7 +15,8 @@ _MUCH_CAPITAL = 0.5
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:
     loss = Caption(
-        t("Expected loan loss, next 12 months"), t("as a share of the performing balance")
+        t("Expected loan loss, next 12 months"),
+        t("loss expected in the next year, as a share of the performing balance"),
     )
     level = t.level(shown_level(results))
     return {

@@ -19,8 +19,8 @@ def _measures(t: Language, results: Results) -> dict[str, Caption]:
         "srisk": Caption(
             "SRISK",
             t(
-                "capital that the listed entities would lack i"
-                "f the market fell {crash} (SRISK), in {unit}",
+                "capital that the listed entities would lack if the market fell {crash} (SRISK), "
+                "in {unit}",
                 crash=crash,
                 unit=unit(t, results),
             ),

@@ -44,7 +44,7 @@ def run() -> Iterator[Figure]:
             folder = Path(scratch, str(millions))
             in_new_process(write_country, folder, millions * 1_000_000)
             whole[millions] = used = prudens(folder, "run", "--as-of", AS_OF)
-            aim = ("under 180 s and 3 GB", used.seconds < 180 and used.peak_gb < 3)
+            aim = ("under 180 s and 2.5 GB", used.seconds < 180 and used.peak_gb < 2.5)
             yield Figure(f"`prudens run`, {millions} million loans", _shown(used), *aim)
             shutil.rmtree(folder / "warehouse")
             for stage, used in in_new_process(by_stage, folder).items():

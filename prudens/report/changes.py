@@ -25,6 +25,10 @@ class Change:
     def rise(self) -> float:
         return self.now.value - self.before.value
 
+    @property
+    def worsening(self) -> float:
+        return -self.rise if self.now.lower_is_worse else self.rise
+
 
 @dataclass
 class Comparison:
@@ -45,13 +49,13 @@ class Comparison:
 
     @property
     def worse(self) -> list[Change]:
-        return [change for change in self.changes if change.material and change.rise > 0]
+        return [change for change in self.changes if change.material and change.worsening > 0]
 
     @property
     def better(self) -> list[Change]:
-        """The figures that fell. One whose members changed may have lost its worst, so is not."""
-        fell = [change for change in self.changes if change.material and change.rise < 0]
-        return [c for c in fell if c.may_improve and c.before.members == c.now.members]
+        """The figures that eased. One whose members changed may have lost its worst, so is not."""
+        eased = [change for change in self.changes if change.material and change.worsening < 0]
+        return [c for c in eased if c.may_improve and c.before.members == c.now.members]
 
 
 def compare(t: Language, results: Results, previous: Period, min_change: float) -> Comparison:

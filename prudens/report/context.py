@@ -107,6 +107,7 @@ class ReportContext:
             return Text(self.t("unchanged"), "quiet")
         if not change.material:
             return Text(self.t("≈ was {before}", before=before), "quiet")
+        tone: Tone = "bad" if change.worsening > 0 else "quiet"
         if change.rise > 0:
-            return Text(self.t("▲ up from {before}", before=before), "bad")
-        return Text(self.t("▼ down from {before}", before=before), "quiet")
+            return Text(self.t("▲ up from {before}", before=before), tone)
+        return Text(self.t("▼ down from {before}", before=before), tone)

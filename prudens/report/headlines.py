@@ -13,7 +13,7 @@ from prudens.schemas.spec import ModelSpec
 
 @dataclass(frozen=True)
 class Headline:
-    """A figure that is followed from one date to the next. Higher is always worse.
+    """A figure that is followed from one date to the next. Its `Caption` says if lower is worse.
 
     A model's first figure for the system as a whole stands on the report's first page.
     """

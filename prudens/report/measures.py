@@ -28,6 +28,7 @@ class Measure:
     members: frozenset[str]
     # The ends of its 90% estimation range.
     range: tuple[float, float] | None = None
+    lower_is_worse: bool = False
 
 
 def measures(t: Language, results: Results, model: str) -> list[Measure]:
@@ -51,6 +52,7 @@ def measures(t: Language, results: Results, model: str) -> list[Measure]:
                 basis=(row.basis, results.settings.currency if row.kind == "amount" else None),
                 members=frozenset(json.loads(row.members or "[]")),
                 range=None if row.value_low is None else (row.value_low, row.value_high),
+                lower_is_worse=caption.lower_is_worse,
             )
         )
     return found

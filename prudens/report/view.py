@@ -26,6 +26,8 @@ class Caption(NamedTuple):
     subject: Callable[[str], str] = str
     # A short name for use within a sentence. By default it is the label.
     short: str = ""
+    # True of a figure such as a capital ratio.
+    lower_is_worse: bool = False
 
 
 class Sign(NamedTuple):

@@ -49,7 +49,7 @@ def test_the_first_page_says_what_got_worse_and_who_needs_attention(quarters):
 
 
 def test_a_past_run_is_compared_with_the_date_before_it(quarters):
-    assert "No figure rose by 10% or more" in words(report(quarters, MARCH), "summary")
+    assert "No figure got worse by 10% or more" in words(report(quarters, MARCH), "summary")
     assert "No earlier date is stored" in words(report(quarters, DECEMBER), "summary")
 
 

@@ -70,7 +70,7 @@ def _worse(report: ReportContext, changes: list[Change], since: str) -> list[Tab
     order = list(dict.fromkeys((change.now.model, change.now.name) for change in changes))
     changes = sorted(
         changes,
-        key=lambda c: (bool(c.now.subject), order.index((c.now.model, c.now.name)), -c.rise),
+        key=lambda c: (bool(c.now.subject), order.index((c.now.model, c.now.name)), -c.worsening),
     )
     system = t("System")
     rows = [
@@ -86,7 +86,7 @@ def _worse(report: ReportContext, changes: list[Change], since: str) -> list[Tab
         t,
         t("Worse since {since}", since=since),
         t(
-            "Figures that rose by {least} or more, and by more than two standard errors. ",
+            "Figures that got worse by {least} or more, and by more than two standard errors. ",
             least=least,
         )
         + report.in_unit,

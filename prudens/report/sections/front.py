@@ -7,18 +7,17 @@ from itertools import pairwise
 
 from prudens.report.attention import Concern
 from prudens.report.blocks import Block, Point, Points, Prose, Section, Text, Tile, Tiles, Tone
-from prudens.report.changes import Change, Comparison
 from prudens.report.context import ReportContext
 from prudens.report.measures import limits_tested, measures
-from prudens.report.results import Results
 from prudens.report.revisions import revision_points
 from prudens.report.rows import Row
 from prudens.report.sections.gaps import gaps
+from prudens.report.sections.worse import what_got_worse
 from prudens.report.words import STATUSES, bank_name, model_title, models_in_words, status_of
 from prudens.schemas.language import Language
 
 # Lines in each answer: with these, the four fit one printed page.
-_MOST_CHANGES, _MOST_CONCERNS = 5, 4
+_MOST_CONCERNS = 4
 # In one row.
 _MOST_TILES = 5
 
@@ -33,7 +32,7 @@ def front_page(report: ReportContext) -> Section:
         *_tiles(report),
         *revision_points(t, [*results.revisions, *earlier]),
         _breached(report),
-        _worse(report),
+        what_got_worse(report),
         *_attention(report),
         gaps(report),
     ]
@@ -58,7 +57,7 @@ def _verdict(report: ReportContext) -> Iterator[str]:
         yield t("No limit could be tested.")
     if comparison and (whole := [each for each in comparison.changes if not each.now.subject]):
         since, total = t.long_day(comparison.previous.as_of), len(whole)
-        worse = sum(each.material and each.rise > 0 for each in whole)
+        worse = sum(each.material and each.worsening > 0 for each in whole)
         better = sum(not each.now.subject for each in comparison.better)
         yield t(
             "Since {since}, {worse} of {total} system-wide figures got worse, and {better} got "
@@ -144,91 +143,6 @@ def _mildness(breach: Row) -> tuple[float, float]:
     """Rank a breach by its share of its limit or, where that is zero, by its size."""
     times = breach.value / breach.limit if breach.limit > 0 else float("inf")
     return -times, -abs(breach.value - breach.limit)
-
-
-def _worse(report: ReportContext) -> Points:
-    t, comparison = report.t, report.comparison
-    title = t("What got worse")
-    if comparison is None:
-        text = t("No earlier date is stored, so there is nothing to compare with yet.")
-        return Points(title, [Point(text)])
-    groups: dict[tuple[str, str], list[Change]] = defaultdict(list)
-    for change in sorted(comparison.worse, key=lambda each: bool(each.now.subject)):
-        groups[change.now.model, change.now.name].append(change)
-    points = [_rise(t, changes) for changes in groups.values()]
-    if not points and comparison.changes:
-        least = t.level(report.options.min_change)
-        text = t("No figure rose by {least} or more, and by more than its noise.", least=least)
-        points = [Point(text)]
-    elif not points:
-        points = [Point(t("No figure can be compared."))]
-    more = Text(t("All that got worse."), link="findings")
-    cut = len(comparison.worse) > min(len(points), _MOST_CHANGES)
-    terms = " ".join(_terms(t, report.results, comparison))
-    return Points(title, points[:_MOST_CHANGES], footer=terms, more=more if cut else None)
-
-
-def _rise(t: Language, changes: list[Change]) -> Point:
-    def span(change: Change) -> list[str]:
-        return [t.show(each.value, each.kind) for each in (change.before, change.now)]
-
-    measure = changes[0].now
-    if not measure.subject:
-        before, now = span(changes[0])
-        text = t("up from {before} to {now}.", before=before, now=now)
-        return Point(text, Text(f"{measure.label}:"))
-    changes = sorted(changes, key=lambda change: -change.rise)
-    moves = [f"{bank_name(t, each.now.subject)} ({' → '.join(span(each))})" for each in changes]
-    who = t.listing(moves, 2)
-    return Point(t("up for {who}.", who=who), Text(f"{measure.label}:"))
-
-
-def _terms(t: Language, results: Results, comparison: Comparison) -> Iterator[str]:
-    """Say what the comparison is with, and where it is not like for like."""
-    runs = {comparison.previous.by_model[m].run.run_id for m in comparison.compared_models}
-    day = t.long_day(comparison.previous.as_of)
-    ids = f" ({', '.join(sorted(runs))})" if runs else ""
-    yield t("Compared with {day}{ids}.", day=day, ids=ids)
-    if names := models_in_words(t, results, comparison.new_models):
-        yield t("That date has no results for {names}.", names=names)
-    if changed := comparison.changed_settings:
-        names = models_in_words(t, results, list(changed))
-        keys = t.listing(sorted(set().union(*changed.values())))
-        yield t(
-            "The settings of {names} differ ({keys}), which may explain a change.",
-            names=names,
-            keys=keys,
-        )
-    figures = defaultdict(list)
-    for change in comparison.changes:
-        if change.before.members != change.now.members:
-            figures[change.before.members, change.now.members].append(change.now.short)
-    for (before, now), shorts in figures.items():
-        names, joined, left = (
-            t.listing(shorts),
-            t.listing(sorted(now - before)),
-            t.listing(sorted(before - now)),
-        )
-        if joined and left:
-            yield t.plural(
-                "{names} now covers {joined} in place of {left}.",
-                "{names} now cover {joined} in place of {left}.",
-                len(shorts),
-                names=names,
-                joined=joined,
-                left=left,
-            )
-        elif left:
-            yield t(
-                "Without {left}, and so not counted as better: {names}.", left=left, names=names
-            )
-        else:
-            yield t("Now with {joined}: {names}.", joined=joined, names=names)
-    if labels := t.listing(comparison.unlike, 3):
-        yield t(
-            "Not compared, as the level, horizon, method or membership differs: {labels}.",
-            labels=labels,
-        )
 
 
 def _attention(report: ReportContext) -> Iterator[Points]:

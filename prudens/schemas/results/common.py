@@ -53,7 +53,7 @@ HEADLINES = ResultTable(
     "The figures that head the report, and that are followed from one date to the next.",
     (
         text("model", "The model that gives it."),
-        text("measure", "A code for the figure. Higher is always worse."),
+        text("measure", "A code for the figure. Higher is worse, except of a capital ratio."),
         text("subject", "Whose figure it is; empty for the system as a whole.", optional=True),
         text(
             "kind",

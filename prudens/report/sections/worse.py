@@ -1,0 +1,102 @@
+"""The first page's answer to what got worse since the previous date."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from prudens.report.blocks import Point, Points, Text
+from prudens.report.changes import Change, Comparison
+from prudens.report.context import ReportContext
+from prudens.report.results import Results
+from prudens.report.words import bank_name, models_in_words
+from prudens.schemas.language import Language
+
+_MOST_CHANGES = 5
+
+
+def what_got_worse(report: ReportContext) -> Points:
+    t, comparison = report.t, report.comparison
+    title = t("What got worse")
+    if comparison is None:
+        text = t("No earlier date is stored, so there is nothing to compare with yet.")
+        return Points(title, [Point(text)])
+    groups: dict[tuple[str, str], list[Change]] = defaultdict(list)
+    for change in sorted(comparison.worse, key=lambda each: bool(each.now.subject)):
+        groups[change.now.model, change.now.name].append(change)
+    points = [_move(t, changes) for changes in groups.values()]
+    if not points and comparison.changes:
+        least = t.level(report.options.min_change)
+        text = t("No figure got worse by {least} or more, and by more than its noise.", least=least)
+        points = [Point(text)]
+    elif not points:
+        points = [Point(t("No figure can be compared."))]
+    more = Text(t("All that got worse."), link="findings")
+    cut = len(comparison.worse) > min(len(points), _MOST_CHANGES)
+    terms = " ".join(_terms(t, report.results, comparison))
+    return Points(title, points[:_MOST_CHANGES], footer=terms, more=more if cut else None)
+
+
+def _move(t: Language, changes: list[Change]) -> Point:
+    def span(change: Change) -> list[str]:
+        return [t.show(each.value, each.kind) for each in (change.before, change.now)]
+
+    measure = changes[0].now
+    if not measure.subject:
+        before, now = span(changes[0])
+        if measure.lower_is_worse:
+            text = t("down from {before} to {now}.", before=before, now=now)
+        else:
+            text = t("up from {before} to {now}.", before=before, now=now)
+        return Point(text, Text(f"{measure.label}:"))
+    changes = sorted(changes, key=lambda change: -change.worsening)
+    moves = [f"{bank_name(t, each.now.subject)} ({' → '.join(span(each))})" for each in changes]
+    who = t.listing(moves, 2)
+    text = t("down for {who}.", who=who) if measure.lower_is_worse else t("up for {who}.", who=who)
+    return Point(text, Text(f"{measure.label}:"))
+
+
+def _terms(t: Language, results: Results, comparison: Comparison) -> Iterator[str]:
+    """Say what the comparison is with, and where it is not like for like."""
+    runs = {comparison.previous.by_model[m].run.run_id for m in comparison.compared_models}
+    day = t.long_day(comparison.previous.as_of)
+    ids = f" ({', '.join(sorted(runs))})" if runs else ""
+    yield t("Compared with {day}{ids}.", day=day, ids=ids)
+    if names := models_in_words(t, results, comparison.new_models):
+        yield t("That date has no results for {names}.", names=names)
+    if changed := comparison.changed_settings:
+        names = models_in_words(t, results, list(changed))
+        keys = t.listing(sorted(set().union(*changed.values())))
+        yield t(
+            "The settings of {names} differ ({keys}), which may explain a change.",
+            names=names,
+            keys=keys,
+        )
+    figures = defaultdict(list)
+    for change in comparison.changes:
+        if change.before.members != change.now.members:
+            figures[change.before.members, change.now.members].append(change.now.short)
+    for (before, now), shorts in figures.items():
+        names, joined, left = (
+            t.listing(shorts),
+            t.listing(sorted(now - before)),
+            t.listing(sorted(before - now)),
+        )
+        if joined and left:
+            yield t.plural(
+                "{names} now covers {joined} in place of {left}.",
+                "{names} now cover {joined} in place of {left}.",
+                len(shorts),
+                names=names,
+                joined=joined,
+                left=left,
+            )
+        elif left:
+            yield t(
+                "Without {left}, and so not counted as better: {names}.", left=left, names=names
+            )
+        else:
+            yield t("Now with {joined}: {names}.", joined=joined, names=names)
+    if labels := t.listing(comparison.unlike, 3):
+        yield t(
+            "Not compared, as the level, horizon, method or membership differs: {labels}.",
+            labels=labels,
+        )

@@ -27,8 +27,8 @@ OnlyOption = Annotated[
     list[str] | None,
     typer.Option(
         metavar="MODEL",
-        help="Run this model alone: stability, credit, outlook, contagion, merton, market, stress, "
-        "warning, backtest or a plug-in. Repeatable.",
+        help="Run this model alone: solvency, stability, credit, outlook, contagion, merton, "
+        "market, stress, warning, backtest or a plug-in. Repeatable.",
     ),
 ]
 RUN_HELP = "A run's id, or a date for its approved or newest version."

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from prudens.demo.banks import bank_datasets
+from prudens.demo.capital import with_capital_figures
 from prudens.demo.markets import market_datasets
 from prudens.demo.register import register
 from prudens.demo.structure import with_structure
@@ -48,4 +49,4 @@ def _synthetic_datasets(default_history: pd.DataFrame) -> dict[str, pd.DataFrame
     datasets = {**market_datasets(abroad), "loans": register(loans, default_history)}
     for name, rows in bank_datasets(at_home).items():
         datasets[name] = pd.concat([rows, datasets[name]]) if name in datasets else rows
-    return with_structure(datasets)
+    return with_capital_figures(with_structure(datasets))

@@ -28,7 +28,8 @@ class Project:
                 f"{folder} has no {SETTINGS_FILE}, so it is not a project. Name one with "
                 "`prudens -C DIR`, or make one with `prudens init` or `prudens demo`."
             )
-        return cls(folder, *read_settings(read_toml(folder / SETTINGS_FILE), SETTINGS_FILE))
+        models, settings = read_settings(read_toml(folder / SETTINGS_FILE), SETTINGS_FILE)
+        return cls(folder, models, settings.with_files(folder))
 
     @property
     def warehouse(self) -> Warehouse:

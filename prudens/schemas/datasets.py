@@ -136,6 +136,23 @@ BALANCE_SHEETS = Dataset(
             ),
         ),
         _CURRENCY,
+        *map(
+            _gained,
+            (
+                amount("pre_provision_income", "Income before provisions and tax, yearly rate."),
+                Column(
+                    "securities_duration",
+                    "number",
+                    "Duration of `securities`, in years.",
+                    "",
+                    True,
+                    0,
+                    50,
+                ),
+                amount("rate_gap", "Assets less liabilities that reprice within a year."),
+                amount("fx_position", "Net assets in foreign currency; negative if short."),
+            ),
+        ),
     ),
     key=("date", "entity"),
     reporter="entity",

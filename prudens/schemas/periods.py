@@ -24,6 +24,11 @@ def months_before(day: date, months: int) -> date:
     return end.replace(day=min(day.day, end.day))
 
 
+def months_between(first: date, last: date) -> int:
+    """How many calendar months `last` is after `first`, whatever their days."""
+    return 12 * (last.year - first.year) + last.month - first.month
+
+
 def parse_date(given: str) -> date:
     """A day (2010-06-30), or the last day of a month (2010-06) or quarter (2010Q2)."""
     given = given.strip()

@@ -67,6 +67,7 @@ class Registry:
         self.specs: dict[str, ModelSpec] = {}
         tables = {table.name: table for table in (*COMMON_TABLES, *specs[-1].tables)}
         *models, self.data = specs
+        self._sections = {spec.name: spec.settings for spec in models}
         for spec in models:
             if fault := next(self._faults(spec, tables), None):
                 raise PrudensError(
@@ -154,11 +155,11 @@ class Registry:
             yield f"it needs '{dataset}', which is no dataset"
         for other in set(spec.after) - set(self.specs):
             yield f"it runs after '{other}', which is not among the models before it"
-        sections = {each.name: each.settings for each in (*self.specs.values(), spec)}
         for key in declared_settings(spec):
             heading, _, name = key.partition(".")
-            if heading not in sections or (name and name not in sections[heading].model_fields):
-                yield f"it reads '{key}', which is no setting of a model before it"
+            section = self._sections.get(heading)
+            if section is None or (name and name not in section.model_fields):
+                yield f"it reads '{key}', which is no setting of any model"
         products = {*self.products(self.specs), *products_behind(spec)}
         if len({product.name for product in products}) < len(products):
             yield "one of its products has the name of another"

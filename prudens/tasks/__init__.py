@@ -7,6 +7,7 @@ from prudens.tasks.data.spec import SPEC as EVERY_RUN
 from prudens.tasks.market.spec import SPEC as MARKET
 from prudens.tasks.merton.spec import SPEC as MERTON
 from prudens.tasks.outlook.spec import SPEC as OUTLOOK
+from prudens.tasks.solvency.spec import SPEC as SOLVENCY
 from prudens.tasks.stability.spec import SPEC as STABILITY
 from prudens.tasks.stress.spec import SPEC as STRESS
 from prudens.tasks.warning.spec import SPEC as WARNING
@@ -14,4 +15,15 @@ from prudens.tasks.warning.spec import SPEC as WARNING
 __all__ = ["EVERY_RUN", "MODELS"]
 
 # In the order of the report.
-MODELS = (STABILITY, CREDIT, OUTLOOK, CONTAGION, MERTON, MARKET, STRESS, WARNING, BACKTEST)
+MODELS = (
+    SOLVENCY,
+    STABILITY,
+    CREDIT,
+    OUTLOOK,
+    CONTAGION,
+    MERTON,
+    MARKET,
+    STRESS,
+    WARNING,
+    BACKTEST,
+)

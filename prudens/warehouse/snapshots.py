@@ -68,6 +68,10 @@ def _sheets(view: str, held: Mapping[Snapshot, str], mutual: Mapping[str, float]
 
     def merged(column: str) -> str:
         name = identifier(column)
+        if column == "securities_duration":
+            weighted = f"sum({name} * securities ORDER BY entity) / sum(securities ORDER BY entity)"
+            known = f"count({name} * securities) = count(*) AND max(securities) > 0"
+            return f"if(count(*) > 1 AND {known}, {weighted}, max({name}))"
         if column not in BALANCE_SHEETS.amounts:
             return "owner" if column == "entity" else f"max({name})"
         total = f"sum({name} ORDER BY entity)"

@@ -74,6 +74,15 @@ _NAMES = {
     "deposits": "total deposits, depositos, depositos totales, total de depositos",
     "liquid_assets": "activos liquidos, ativos liquidos",
     "securities": "titulos valores, titulos e valores mobiliarios, tvm",
+    "pre_provision_income": "pre provision profit, pre provision net revenue, ppnr, "
+    "resultado antes de previsiones, resultado antes de provisiones, "
+    "utilidad antes de provisiones, resultado antes de provisoes",
+    "securities_duration": "bond duration, modified duration, duracion de titulos, "
+    "duracion modificada, duracao dos titulos > duration, duracion, duracao",
+    "rate_gap": "repricing gap, interest rate gap, brecha de tasas, brecha de repreciacion, "
+    "descalce de tasas, descasamento de taxas",
+    "fx_position": "net open position, net fx position, posicion en moneda extranjera, "
+    "posicion neta en moneda extranjera, posicion de cambio, posicion cambiaria, posicao cambial",
     "currency": "currency code, ccy, crncy, moneda, codigo moneda, cod moneda, divisa, moeda",
     "undrawn": "undrawn amount, undrawn commitment, unused commitment, no utilizado, no dispuesto, "
     "saldo no utilizado, linea no utilizada, limite nao utilizado, credito a liberar",

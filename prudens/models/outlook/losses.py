@@ -18,7 +18,6 @@ from prudens.models.outlook.severity import (
     Severity,
     above_floor,
     on_covers,
-    uncovered,
 )
 
 # The borrowers of a book who are drawn one by one.
@@ -112,7 +111,7 @@ class Year:
         """
         pds, column, scale = self._pds(debtors)
         size, kinds = len(scale), pds.shape[1]
-        owner, part, held = _parts(loans)
+        owner, part, held = loan_parts(loans)
         owed = np.bincount(loans.owner, loans.balance, size).astype(float)
         exposure = FLOOR * owed + np.bincount(owner, held * self._mean_lgds[part], size)
         mean_pd = pds.mean(axis=0)[column] * scale
@@ -172,22 +171,16 @@ class Year:
 
     @cached_property
     def _lgds(self) -> Floats:
-        """What each part of a loan loses above the floor, as parts by paths.
-
-        Parts go by intercept and slope, then by kind of collateral, then by cover.
-        """
-        state = self.severity
-        left = np.hstack([uncovered(fetch * COVERS) for fetch in (state.mortgages, state.other)])
-        above = (1 - FLOOR) * np.hstack([state.intercept * left, state.slope * left])
-        return np.ascontiguousarray(above.T)
+        """`Severity.parts`, as parts by paths."""
+        return np.ascontiguousarray(self.severity.parts()[:, 0].T)
 
     @cached_property
     def _mean_lgds(self) -> Floats:
         return np.asarray(self._lgds.mean(axis=1))
 
 
-def _parts(loans: Loans) -> tuple[Ints, Ints, Floats]:
-    """Cut loans into parts. Return each one's borrower, place in `Year._lgds`, and balance."""
+def loan_parts(loans: Loans) -> tuple[Ints, Ints, Floats]:
+    """Cut loans into parts. Return each one's borrower, place in `Severity.parts`, and balance."""
     cover = loans.mortgage_cover + loans.other_cover
     bare = np.flatnonzero(cover == 0)
     pieces = [(bare, np.zeros_like(bare), loans.balance[bare])]

@@ -58,9 +58,13 @@ def above_floor(lgd: Floats) -> Floats:
     return np.maximum(lgd - FLOOR, 0) / (1 - FLOOR)
 
 
+def _usual(lgd: float) -> float:
+    return float(np.clip(above_floor(np.array(lgd)), 0.01, 0.99))
+
+
 def _line(usual: float, shift: Floats) -> tuple[Floats, Floats]:
     """Return the intercept and slope that move LGDs within 0 to 1, and their mean by a probit."""
-    mean = np.clip(above_floor(np.array(usual)), 0.01, 0.99)
+    mean = _usual(usual)
     moved = ndtr(ndtri(mean) + shift)
     intercept = ((moved - mean) / (1 - mean)).clip(0)
     return intercept, np.minimum(moved / mean, 1 - intercept)
@@ -107,6 +111,25 @@ class Severity:
         """Return the LGD of a loan whose mortgages are expected to cover a share of it."""
         own = self.intercept + self.slope * above_floor(np.array(unsecured))
         return FLOOR + (1 - FLOOR) * own * uncovered(cover * self.mortgages)
+
+    def parts(self) -> Floats:
+        """Return what each part of a loan loses above the floor, as paths by quarters by parts.
+
+        Parts go by intercept and slope, then by kind of collateral, then by cover.
+        """
+        left = np.dstack([uncovered(x[..., None] * COVERS) for x in (self.mortgages, self.other)])
+        return (1 - FLOOR) * np.dstack([x[..., None] * left for x in (self.intercept, self.slope)])
+
+    def strained(self, strain: Floats, haircut: Floats, usual_lgd: float) -> "Severity":
+        """Return the state where the log hazard is higher by `strain`, and collateral is cut.
+
+        `usual_lgd` is that of the `Mix` behind this state.
+        """
+        shift, fetch = (slope * strain for slope in _IN_BAD_YEARS)
+        mean = _usual(usual_lgd)
+        now = ndtri(self.intercept + self.slope * mean) - ndtri(mean)
+        kept = np.exp(fetch) * (1 - haircut)
+        return Severity(*_line(usual_lgd, now + shift), self.mortgages * kept, self.other * kept)
 
     def averaged(self, weights: Floats) -> "Severity":
         """Return one state a path: the mean of its quarters, weighted by their defaults."""

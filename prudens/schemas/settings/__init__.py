@@ -1,6 +1,7 @@
 """The settings of a project. The registry adds a table for each model."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from pydantic import Field
@@ -50,6 +51,10 @@ class Settings(Section):
     def recorded(self) -> dict[str, Any]:
         """Return what a run stores: no operating setting, since a webhook may be a secret."""
         return self.model_dump(mode="json", exclude={"schedule", "server", "notify", "compute"})
+
+    def with_files(self, folder: Path) -> Self:
+        tables = {name: each for name, each in vars(self).items() if isinstance(each, Section)}
+        return self.model_copy(update={name: t.with_files(folder) for name, t in tables.items()})
 
     def section(self, kind: type[_S]) -> _S:
         """Return a model's table of settings, given its class."""

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
@@ -37,6 +38,10 @@ class Section(BaseModel):
     model_config = ConfigDict(
         frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, extra="forbid"
     )
+
+    def with_files(self, folder: Path) -> Self:
+        """Return it with the contents of the files that it names, which a run then records."""
+        return self
 
     @model_validator(mode="wrap")
     @classmethod

@@ -5,6 +5,7 @@ from collections import defaultdict
 from prudens.engine.context import Context, Steps
 from prudens.schemas.errors import PrudensError
 from prudens.tasks.backtest import notes as reasons
+from prudens.tasks.backtest.capital import score_capital
 from prudens.tasks.backtest.headlines import counts_as_failing
 from prudens.tasks.backtest.losses import score_losses
 from prudens.tasks.backtest.rankings import score_rankings
@@ -15,7 +16,7 @@ from prudens.tasks.credit.spec import CALIBRATION
 
 
 def _start(context: Context) -> None:
-    checks = _score_loans(context)
+    checks = [*_score_loans(context), *score_capital(context)]
     if context.data.has("events"):
         checks += score_rankings(context)
     elif context.data.has("balance_sheets"):

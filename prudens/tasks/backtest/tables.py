@@ -12,7 +12,7 @@ _WHAT = (
     text(
         "measure",
         "What is scored. The last four score a ranking or an alert against failures in `events`.",
-        *("default_rate", "expected_loss", "var", "failures"),
+        *("default_rate", "expected_loss", "var", "failures", "capital_ratio"),
         *("auc", "average_precision", "hit_rate", "false_alarm_rate"),
     ),
     text(
@@ -53,7 +53,7 @@ BACKTESTS = ResultTable(
             "source",
             "Where the outcome comes from. A `priced_register` has its defaults lose what "
             "`loan_losses` shows.",
-            *("cohorts", "register", "priced_register", "loan_losses", "events"),
+            *("cohorts", "register", "priced_register", "loan_losses", "events", "later_run"),
         ),
         flag("provisional", "Whether it counts overdue borrowers who may yet cure."),
         text("forecast_run", "The run that made the forecast."),

@@ -131,7 +131,7 @@ def _mean_record(checks: list[Check], rivals: list[Check]) -> Check:
     count, found = len(checks), Check()
     judged = [each for each in checks if each["verdict"] != "too_few"]
     off = sum(each["verdict"] != "green" for each in judged)
-    if checks[0]["measure"] == "expected_loss":
+    if checks[0]["measure"] in ("expected_loss", "capital_ratio"):
         lights = ["yellow" if 2 * off > len(judged) >= _LEAST_FORECASTS else "green"]
     else:
         chances = [each["p_value"] for each in checks]

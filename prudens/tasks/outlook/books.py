@@ -8,7 +8,7 @@ from prudens.engine.context import Context
 from prudens.models._arrays import Floats, Ints
 from prudens.models.creditrisk import convert_pd
 from prudens.models.creditrisk.borrowers import leading, owners
-from prudens.models.outlook import Debtors, Loans, Mix
+from prudens.models.outlook import Cycle, Debtors, Loans, Mix
 from prudens.models.outlook.severity import cover_shares
 from prudens.tasks.credit.register import Register
 from prudens.tasks.credit.settings import CreditSettings
@@ -34,6 +34,11 @@ class Book:
 def one_in(register: Register) -> int:
     """Return n, a power of two, such that one borrower in n makes a large enough sample."""
     return 1 << max(0, int(register.files.cells["loans"].sum() // _SAMPLE).bit_length() - 1)
+
+
+def uplift_of(cycle: Cycle) -> float:
+    """A loan's own PD may be a long-run mean or today's, so bad times raise it and none cut it."""
+    return max(1.0, cycle.over_long_run)
 
 
 def load_mix(context: Context, register: Register) -> tuple[Mix, float]:

@@ -4,23 +4,20 @@ import pandas as pd
 
 from prudens.engine.context import Context, Steps
 from prudens.models.outlook import (
-    Cycle,
     Outcomes,
     Year,
     default_rates,
-    forecast_cycle,
-    forecast_severity,
 )
 from prudens.schemas.notes import listing
 from prudens.tasks.credit.asset_quality import actual_capital
-from prudens.tasks.credit.register import Register, open_register
+from prudens.tasks.credit.register import Register
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.credit.spec import CALIBRATION
-from prudens.tasks.outlook import evidence, figures, tables
+from prudens.tasks.outlook import figures, tables
 from prudens.tasks.outlook import notes as reasons
-from prudens.tasks.outlook.books import load_mix, load_performing
-from prudens.tasks.outlook.moves import count_moves, write_migration
+from prudens.tasks.outlook.books import load_performing, uplift_of
+from prudens.tasks.outlook.moves import write_migration
 from prudens.tasks.outlook.settings import OutlookSettings
+from prudens.tasks.outlook.spec import BASIS
 from prudens.tasks.shared.roster import too_old, write_roster
 
 # The fewest paths beyond a level for its VaR and ES to be given.
@@ -28,64 +25,29 @@ _LEAST_BEYOND = 10
 
 
 def _outlook(context: Context) -> None:
-    calibration = context.use(CALIBRATION)
-    register = open_register(context, calibration)
-    names = calibration.ratings.names if calibration.ratings else []
-    moves = count_moves(context, calibration, register) if register else None
-    if moves:
-        write_migration(context, moves)
+    basis = context.use(BASIS)
+    register, names = basis.register, basis.ratings
+    if basis.moves:
+        write_migration(context, basis.moves)
     elif names:
         context.note(reasons.NO_MOVES.note("outlook"))
-    history = evidence.load_history(context, calibration, moves)
-    series = evidence.monthly_series(context)
-    factors = evidence.factor_series(context, series, calibration.calendar.months)
-    stated = context.section(CreditSettings).factors
-    cycle = forecast_cycle(
-        history,
-        factors,
-        directions=[{"up": 1, "down": -1}.get(stated.get(name, ""), 0) for name in factors.columns],
-        paths=context.section(OutlookSettings).paths,
-        seed=context.seed("outlook cycle"),
-    )
-    # A cohort's rate is that of its rating at the start, so ratings move once a cohort's period.
-    months = max(1, round(calibration.calendar.months))
-    matrix = moves.of_survivors(names, months) if moves and names else None
-    pds = default_rates(cycle.hazards, matrix, months).sum(axis=1).clip(0, 1)
+    cycle = basis.cycle(4, context.section(OutlookSettings).paths, context.seed("outlook cycle"))
+    pds = default_rates(cycle.hazards, basis.matrix, basis.months).sum(axis=1).clip(0, 1)
     if names:
         figures.write_cycle(context, cycle)
-        figures.write_pds(context, names, pds, history, matrix, months)
-    included, prices = list[str](), None
+        figures.write_pds(context, names, pds, basis.history, basis.matrix, basis.months)
+    included = list[str]()
     if register and register.banks:
-        included, prices = _losses(
-            context, register, cycle, pd.DataFrame(pds, columns=names), series
-        )
-    figures.write_factors(context, list(factors.columns), cycle, prices)
+        year = Year.of(cycle, basis.severity(cycle, context.seed("outlook severity")), pds)
+        figures.write_lgds(context, year, basis.mix)
+        means = {str(name): mean for name, mean in pd.DataFrame(pds, columns=names).mean().items()}
+        included = _write_books(context, register, year, means, uplift_of(cycle))
+    figures.write_factors(context, list(basis.factors.columns), cycle, basis.prices)
     stopped = register.without_pd if register else []
     if stopped and included:
         context.note(reasons.BANK_WITHOUT_PD.note("outlook", names=listing(stopped)))
     out = too_old(context.data, "loans") | dict.fromkeys(stopped, "loans_without_pd")
     write_roster(context, included, out, "no_loans")
-
-
-def _losses(
-    context: Context, register: Register, cycle: Cycle, pds: pd.DataFrame, series: pd.DataFrame
-) -> tuple[list[str], str | None]:
-    """Write the tables of losses. Return their banks, and the series that prices collateral."""
-    mix, mean_balance = load_mix(context, register)
-    prices = evidence.price_series(context, series) if mix.mortgages else None
-    severity = forecast_severity(
-        cycle,
-        mix,
-        evidence.load_resolved(context, mix, mean_balance),
-        series[prices] if prices else None,
-        context.seed("outlook severity"),
-    )
-    year = Year.of(cycle, severity, pds.to_numpy(float))
-    figures.write_lgds(context, year, mix)
-    # A loan's own PD may be a long-run mean or today's, so it is raised in bad times and never cut.
-    uplift = max(1.0, cycle.over_long_run)
-    means = {str(name): mean for name, mean in pds.mean().items()}
-    return _write_books(context, register, year, means, uplift), prices
 
 
 def _write_books(

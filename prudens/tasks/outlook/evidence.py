@@ -1,7 +1,6 @@
 """The cohorts, macroeconomic series and recorded losses, as the mathematics takes them."""
 
 import re
-from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from prudens.models.outlook import History, Mix, Resolved, cohort_history
 from prudens.models.outlook.macro import Series
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import fold, suggestion
+from prudens.schemas.periods import months_between
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.outlook import notes as reasons
@@ -27,10 +27,6 @@ _PROPERTY = (
 _PRICE = re.compile("price|preci|preco|hpi|ipv|ind(ex|ice)|val(ue|or)")
 _NO_INDEX = re.compile("growth|change|yoy|return|infla|varia|crec|ratio|rent|income|start|sales")
 _MOST_DEFAULTS_A_FALL = 1.5
-
-
-def _months(day: date, as_of: date) -> int:
-    return 12 * (day.year - as_of.year) + day.month - as_of.month
 
 
 def load_history(context: Context, calibration: Calibration, moves: Moves | None) -> History:
@@ -56,7 +52,7 @@ def load_history(context: Context, calibration: Calibration, moves: Moves | None
     ends = [
         (day - context.as_of).days * 12 / 365.25
         if calendar.in_days
-        else _months(day, context.as_of)
+        else months_between(context.as_of, day)
         for day in days
     ]
     if -ends[-1] >= max(HORIZON_MONTHS, 2 * calendar.months):
@@ -80,7 +76,7 @@ def _defaults_a_fall(rates: pd.DataFrame, counts: dict[int, Floats]) -> float | 
 def monthly_series(context: Context) -> pd.DataFrame:
     """Return each series' mean in each month up to today's, with NaN where it has none."""
     rows = context.data.frame("macro_factors")
-    rows = rows.assign(month=[_months(day, context.as_of) for day in rows["date"]])
+    rows = rows.assign(month=[months_between(context.as_of, day) for day in rows["date"]])
     table = rows.pivot_table(index="month", columns="factor", values="value")
     return table.reindex(range(min(table.index, default=0), 1))
 
@@ -99,6 +95,12 @@ def factor_series(context: Context, series: pd.DataFrame, period_months: float) 
     return pd.DataFrame(factors, series.index)
 
 
+def property_prices(names: list[str]) -> list[str]:
+    """Return the names that say they are an index of property prices, the likeliest first."""
+    indexes = [n for n in names if _PRICE.search(fold(n)) and not _NO_INDEX.search(fold(n))]
+    return [n for kind in _PROPERTY for n in indexes if re.search(kind, fold(n))]
+
+
 def price_series(context: Context, series: pd.DataFrame) -> str | None:
     """Return the name of the series that mortgage collateral follows, if one can be used."""
     name, names = context.section(OutlookSettings).collateral_prices, list(series.columns)
@@ -108,9 +110,7 @@ def price_series(context: Context, series: pd.DataFrame) -> str | None:
             f"outlook.collateral_prices names '{name}', which is not in macro_factors by "
             f"{context.as_of}. Add the series, or remove the setting. {hint}".strip()
         )
-    indexes = [n for n in names if _PRICE.search(fold(n)) and not _NO_INDEX.search(fold(n))]
-    likely = [n for kind in _PROPERTY for n in indexes if re.search(kind, fold(n))]
-    for each in (offered := likely if name is None else [name] if name else []):
+    for each in (offered := property_prices(names) if name is None else [name] if name else []):
         if series[each].min() > 0 and Series.of(series[each].to_numpy(float)).usable:
             context.note(reasons.PRICES_USED.note("outlook", name=each))
             return str(each)

@@ -1,8 +1,11 @@
-"""What is still owed by entities that have failed."""
+"""Entities that have failed, or that a scenario fails."""
 
 import pandas as pd
 
+from prudens.engine.context import Context
 from prudens.schemas.datasets import DATASETS
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.names import fold, suggestion
 from prudens.warehouse.inputs import Inputs
 
 
@@ -16,3 +19,15 @@ def claims_on_failed(data: Inputs, dataset: str) -> pd.DataFrame:
     return rows.loc[
         rows["debtor"].isin(failed) & (rows["amount"] > 0), ["holder", "debtor", "amount"]
     ]
+
+
+def named_entity(context: Context, scenario: str, spelling: str) -> str:
+    """Return the entity that a scenario names, or refuse the name."""
+    known = context.data.spellings.by_fold
+    if fold(spelling) not in known:
+        raise PrudensError(
+            f"The scenario '{scenario}' names '{spelling}', which is no bank or counterparty in "
+            f"the data up to {context.as_of}. {suggestion(spelling, set(known.values()))} "
+            "A name that appears only later can be listed, with no date, in entities."
+        )
+    return known[fold(spelling)]

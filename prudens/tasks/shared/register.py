@@ -54,6 +54,8 @@ class SplitRegister:
     # A row for each bank, rating, sector and `standing` (its status), with counts of its loans.
     # A loan's `cell` is its row here.
     cells: pd.DataFrame
+    # A loan's `currency` is its place here. The project's is first, and may have no name.
+    currencies: list[str]
 
     def loans(self, data: Inputs, bank: str) -> Columns:
         """Read a bank's loans, with what they would lose: `drawn` without the undrawn part."""
@@ -114,6 +116,10 @@ def split_register(context: Context) -> SplitRegister | None:
     )
     names = ", ".join(map(literal, settings.exempt_borrowers))
     named = f" OR borrower IN ({names}) OR coalesce({label} IN ({names}), false)" if names else ""
+    base = data.currencies.base
+    stated = {code for layer in data.layers["loans"] for code in layer.file.batch.currencies}
+    others = sorted(stated - {"", base})
+    currency = f"list_position([{', '.join(map(literal, others))}]::VARCHAR[], currency)"
     cursor.execute(
         f"""
         COPY (
@@ -122,7 +128,7 @@ def split_register(context: Context) -> SplitRegister | None:
                 $share * coalesce(mortgage_collateral, 0) AS mortgages,
                 coalesce(other_collateral, 0) AS other, coalesce(lgd, 1) AS lgd,
                 coalesce(provisions, 0) AS provisions, coalesce(pd, -1) AS pd,
-                spared{named} AS exempt
+                spared{named} AS exempt, coalesce({currency}, 0)::SMALLINT AS currency
             FROM {data.snapshot_view("loans")} AS loans JOIN cells
                 ON loans.bank = cells.bank AND loans.rating = cells.rating
                 AND loans.sector IS NOT DISTINCT FROM cells.sector::VARCHAR
@@ -135,4 +141,4 @@ def split_register(context: Context) -> SplitRegister | None:
         {"share": settings.mortgage_share, "drawn": settings.undrawn_factor},
     )
     cursor.close()
-    return SplitRegister(folder, list(banks), cells)
+    return SplitRegister(folder, list(banks), cells, [base, *others])

@@ -12,13 +12,14 @@ from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.stress import Scenario
 from prudens.schemas.errors import PrudensError
-from prudens.schemas.names import fold, suggestion
+from prudens.schemas.names import suggestion
 from prudens.schemas.notes import listing
 from prudens.schemas.periods import parse_date
 from prudens.schemas.settings.section import names_a_period
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.scenarios import named_scenario, past_scenarios
 from prudens.tasks.credit.settings import CreditSettings
+from prudens.tasks.shared.failed import named_entity
 from prudens.tasks.stress import notes as reasons
 from prudens.tasks.stress.channels import Stressed, over_horizon
 from prudens.tasks.stress.settings import BASELINE, StressScenario, StressSettings
@@ -79,7 +80,7 @@ def _named(
     banks, abroad = stressed.banks.names, stressed.counterparties.names
     scales = _by_entity(context, name, "pd_scales", given.pd_scales)
     fixed = _by_entity(context, name, "pds", given.pds)
-    failed = {_entity(context, name, spelling) for spelling in given.fail}
+    failed = {named_entity(context, name, spelling) for spelling in given.fail}
     if idle := sorted(failed.difference(banks).union(scales, fixed).difference(abroad)):
         context.note(reasons.NAME_WITHOUT_EFFECT.note(name, names=listing(idle)))
 
@@ -122,23 +123,12 @@ def _factors(
     return np.where([factor in given.factors for factor in calibration.factors], factors, past)
 
 
-def _entity(context: Context, scenario: str, spelling: str) -> str:
-    known = context.data.spellings.by_fold
-    if fold(spelling) not in known:
-        raise PrudensError(
-            f"The scenario '{scenario}' names '{spelling}', which is no bank or counterparty in "
-            f"the data up to {context.as_of}. {suggestion(spelling, set(known.values()))} "
-            "A name that appears only later can be listed, with no date, in entities."
-        )
-    return known[fold(spelling)]
-
-
 def _by_entity(
     context: Context, scenario: str, setting: str, values: Mapping[str, float]
 ) -> dict[str, float]:
     found = {}
     for spelling, value in values.items():
-        if (entity := _entity(context, scenario, spelling)) in found:
+        if (entity := named_entity(context, scenario, spelling)) in found:
             raise PrudensError(
                 f"The scenario '{scenario}' names '{entity}' twice in {setting}. Keep one entry."
             )

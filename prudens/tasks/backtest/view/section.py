@@ -19,6 +19,7 @@ _KINDS: dict[str, Kind] = {
     "default_rate": "fraction",
     "expected_loss": "amount",
     "failures": "number",
+    "capital_ratio": "fraction",
 }
 _MOST_NAMED = 20
 
@@ -39,7 +40,7 @@ def section(report: ReportContext) -> Iterator[Block]:
     passed = [row for row in records if is_one_bank(row) and row.misses]
     passed.sort(key=lambda row: (-VERDICTS.index(row.verdict), -row.misses))
     yield from _vars(report, [*(row for row in whole if row.measure == "var"), *passed])
-    for model in ("credit", "outlook", "warning"):
+    for model in ("solvency", "credit", "outlook", "warning"):
         yield from _charts(report, model)
     yield from _rankings(report)
     yield from _failures(report)

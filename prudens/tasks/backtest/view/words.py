@@ -38,6 +38,8 @@ def what(t: Language, row: Row) -> str:
         return f"VaR {t.level(row.level)}"
     if row.measure == "expected_loss":
         return t("expected loss")
+    if row.measure == "capital_ratio":
+        return t("baseline capital ratio")
     if row.measure == "failures":
         return t("expected failures")
     return t(RANKINGS[row.subject]) if row.subject else t("ratings")

@@ -1,0 +1,1 @@
+"""Each bank's capital ratio, quarter by quarter, under stress."""

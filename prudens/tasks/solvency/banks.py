@@ -1,0 +1,226 @@
+"""The system that is projected, from whatever data there is."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from prudens.engine.context import Context, Skipped
+from prudens.models._arrays import Floats
+from prudens.models.outlook import (
+    Cycle,
+    cohort_history,
+    default_rates,
+    forecast_cycle,
+    forecast_severity,
+)
+from prudens.models.solvency import Rules
+from prudens.models.solvency.losses import LEAD
+from prudens.models.solvency.scenario import Scenario
+from prudens.models.solvency.system import Credit, Future, System
+from prudens.schemas.errors import PrudensError
+from prudens.tasks.contagion.exposures import interbank_network
+from prudens.tasks.contagion.settings import ContagionSettings
+from prudens.tasks.credit.spec import CALIBRATION
+from prudens.tasks.outlook.basis import Basis
+from prudens.tasks.outlook.books import uplift_of
+from prudens.tasks.outlook.spec import BASIS
+from prudens.tasks.shared.failed import claims_on_failed
+from prudens.tasks.shared.products import REGISTER, ROSTER
+from prudens.tasks.solvency import notes as reasons
+from prudens.tasks.solvency.register import Listed, Pricing, sum_register
+from prudens.tasks.solvency.settings import SolvencySettings
+from prudens.tasks.solvency.sheets import Reported
+
+# Of loans known only by their total: the loss on default, which is that of Basel's foundation
+# approach, and the yearly loss where nothing tells it.
+_LGD, _LOSS_RATE = 0.45, 0.01
+_TOTALS = ["balance", "foreign_share", "unpriced", "provisions", "all_provisions", "gap", "taken"]
+
+
+@dataclass(frozen=True)
+class Projected:
+    """The system, and what its scenarios are built from."""
+
+    names: list[str]
+    system: System
+    reported: Reported
+    provision_gap: Floats
+    # All of them are None where no loans are known.
+    cycle: Cycle | None
+    basis: Basis | None
+    listed: Listed | None
+    loans: Floats
+
+
+def load_system(context: Context) -> Projected:
+    settings, names = context.section(SolvencySettings), context.use(ROSTER).names
+    if not names:
+        raise Skipped(reasons.NO_BANKS.note("solvency"))
+    reported, files = Reported(context, names), context.use(REGISTER)
+    is_listed = np.isin(names, files.banks if files else [])
+    stated_loans = reported.loans(is_listed)
+    basis, cycle, future = None, None, Future.calm(settings.quarters)
+    if is_listed.any() or stated_loans.any():
+        basis = _basis(context)
+        cycle, future = _future(context, basis)
+    usual = settings.loss_rate
+    if usual is None:
+        has_cohorts = basis and basis.ratings
+        usual = (
+            _LGD * -np.expm1(-future.baseline.common[0, :4].mean()) if has_cohorts else _LOSS_RATE
+        )
+    listed, totals = None, pd.DataFrame(0.0, names, _TOTALS)
+    if files and cycle and is_listed.any():
+        lenders = [name for name in names if name in files.banks]
+        listed = sum_register(
+            context, files, lenders, _pricing(context, basis, cycle, future, usual)
+        )
+        totals = listed.totals.reindex(names, fill_value=0.0)
+    own = {column: totals[column].to_numpy(float) for column in _TOTALS}
+    reported.assumed.add(own["unpriced"] > 0, "pd", "highest_pd", own["unpriced"])
+
+    unlisted = (stated_loans - own["balance"]).clip(0)
+    gap, allowance = _cover(reported, own, is_listed, unlisted, usual)
+    income, is_net = reported.income()
+    loans = unlisted + own["balance"]
+    credit = Credit(unlisted, usual, allowance, own["taken"], is_net * usual * loans)
+    credit = replace(credit, fx_elasticity=settings.fx_elasticity)
+    if listed:
+        foreign = listed.segments["foreign"].to_numpy(bool)
+        credit = replace(
+            credit, books=listed.books, lenders=np.flatnonzero(is_listed), foreign=foreign
+        )
+    foreign_share = np.where(is_listed, own["foreign_share"], settings.foreign_share)
+    reported.assumed.add(~is_listed, "foreign_share", "setting", foreign_share)
+    system = System(
+        reported.sheets(gap, income, foreign_share),
+        credit,
+        future,
+        _rules(settings, reported.growth()),
+        _interbank(context) if settings.interbank else None,
+        _lost_already(context, names),
+    )
+    if unlisted.any():
+        system = _with_loss_rate(context, system, own["balance"], bool(basis and basis.ratings))
+        reported.assumed.add(unlisted > 0, "loans", "system_rate", system.credit.loss_rate)
+    return Projected(names, system, reported, gap, cycle, basis, listed, loans)
+
+
+def _basis(context: Context) -> Basis | None:
+    if not (context.data.has("loans") or context.data.has("default_history")):
+        return None
+    try:
+        return context.use(BASIS)
+    except PrudensError as error:
+        context.note(reasons.NO_OUTLOOK.note("solvency", cause=str(error)))
+        return None
+
+
+def _future(context: Context, basis: Basis | None) -> tuple[Cycle, Future]:
+    settings = context.section(SolvencySettings)
+    quarters, seed = settings.quarters + LEAD, context.seed("solvency cycle")
+    if basis:
+        cycle = basis.cycle(quarters, settings.paths, seed)
+    else:
+        nothing = cohort_history(np.zeros((0, 0)), np.zeros((0, 0)), 3)
+        cycle = forecast_cycle(nothing, quarters=quarters, paths=settings.paths, seed=seed)
+    if not len(cycle.estimate):
+        context.note(reasons.CYCLE_ASSUMED.note("solvency"))
+        cycle = replace(cycle, common=_no_wider_than_a_year(cycle.common))
+    seed = context.seed("solvency severity")
+    severity = basis.severity(cycle, seed) if basis else forecast_severity(cycle, seed=seed)
+    common = np.exp(cycle.common)
+    future = Future(cycle.hazards, common, severity.averaged(common))
+    if not basis:
+        return cycle, future
+    # A loan that is repaid is replaced by one like it.
+    moves = None if basis.matrix is None else basis.matrix + np.diag(1 - basis.matrix.sum(axis=1))
+    return cycle, replace(future, usual_lgd=basis.mix.lgd, moves=moves, months=basis.months)
+
+
+def _no_wider_than_a_year(paths: Floats) -> Floats:
+    """With no history to hold them, paths would spread to losses that no system has had."""
+    middle, spread = np.median(paths, axis=0), paths.std(axis=0)
+    return np.asarray(middle + (paths - middle) * np.minimum(1, spread[3] / spread))
+
+
+def _pricing(
+    context: Context, basis: Basis | None, cycle: Cycle, future: Future, usual: float
+) -> Pricing:
+    base = future.baseline
+    pds = default_rates(base.hazards[:, :4], base.moves, base.months).sum(axis=1)[0]
+    return Pricing(
+        dict(zip(basis.ratings if basis else [], pds.tolist(), strict=True)),
+        uplift_of(cycle),
+        min(1.0, usual / _LGD),
+        context.use(CALIBRATION).not_cured,
+        base.severity,
+    )
+
+
+def _cover(
+    reported: Reported, own: dict[str, Floats], is_listed: Any, unlisted: Floats, usual: float
+) -> tuple[Floats, Floats]:
+    """Return each bank's provisioning gap, and the allowance that its performing loans have."""
+    bad = _LGD * reported.filled("npl", "none", 0.0, ~is_listed & (unlisted > 0), flatters=True)
+    bad = np.where(is_listed, 0, bad)
+    if np.isnan(reported.column("allowance")).all():
+        stand_in, assumption = own["all_provisions"] + usual * unlisted, "one_year"
+    else:
+        stand_in, assumption = own["all_provisions"], "none"
+    spare = reported.filled("allowance", assumption, stand_in, unlisted > 0)
+    spare = (spare - own["all_provisions"]).clip(0) - bad
+    return own["gap"] + (-spare).clip(0), own["provisions"] + spare.clip(0)
+
+
+def _with_loss_rate(context: Context, system: System, listed: Floats, has_cohorts: bool) -> System:
+    """Unless it is set, loans outside the register lose at least as much as those in it."""
+    if context.section(SolvencySettings).loss_rate is not None:
+        return system
+    rate = system.credit.loss_rate
+    if not listed.any():
+        if not has_cohorts:
+            context.note(reasons.LOSS_RATE_ASSUMED.note("solvency", rate=rate))
+        return system
+    alone = replace(system.credit, loss_rate=0.0, taken=np.full(len(listed), np.inf))
+    lost = replace(system, credit=alone, rules=Rules()).run(Scenario()).write_offs[:4]
+    rate = max(rate, float(lost.sum() * 4 / len(lost) / listed.sum()))
+    return replace(system, credit=replace(system.credit, loss_rate=rate))
+
+
+def _rules(settings: SolvencySettings, growth: float) -> Rules:
+    return Rules(
+        settings.minimum_ratio,
+        settings.minimum_leverage,
+        settings.buffer,
+        settings.tax_rate,
+        settings.payout,
+        growth,
+        settings.run_rate if settings.deposit_runs else 0.0,
+        settings.run_cost,
+        settings.price_impact if settings.fire_sales else 0.0,
+    )
+
+
+def _interbank(context: Context) -> Any:
+    try:
+        network = interbank_network(context, context.use(ROSTER))
+    except Skipped:
+        return None
+    return (network.lgd * network.exposures).tocsr()
+
+
+def _lost_already(context: Context, names: list[str]) -> Floats:
+    """A failed bank leaves the system, which must not make its creditors safer."""
+    claims = [
+        claims_on_failed(context.data, name) for name in ("interbank_exposures", "placements")
+    ]
+    return lost_on(context, pd.concat(claims), names)
+
+
+def lost_on(context: Context, claims: pd.DataFrame, names: list[str]) -> Floats:
+    """Return what each bank loses on some claims, given by `holder` and `amount`."""
+    held = claims.groupby("holder")["amount"].sum().reindex(names, fill_value=0)
+    return np.asarray(context.section(ContagionSettings).lgd * held.to_numpy(float))

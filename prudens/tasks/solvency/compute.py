@@ -1,0 +1,93 @@
+"""The solvency model's one step: the scenarios, their reverse tests, and the random paths."""
+
+import numpy as np
+import pandas as pd
+
+from prudens.engine.context import Context, Steps
+from prudens.models._arrays import Flags
+from prudens.models.solvency import Projection
+from prudens.schemas.notes import listing
+from prudens.tasks.shared.products import ROSTER
+from prudens.tasks.shared.roster import write_roster
+from prudens.tasks.solvency import notes as reasons
+from prudens.tasks.solvency import outcomes, tables
+from prudens.tasks.solvency.banks import Projected, load_system
+from prudens.tasks.solvency.scenarios import list_scenarios
+from prudens.tasks.solvency.settings import BASELINE, SolvencySettings
+
+# With more banks, paths are fewer in proportion, down to the least.
+_MOST_BANKS, _LEAST_PATHS = 200, 500
+
+
+def _project(context: Context) -> None:
+    banks, settings = load_system(context), context.section(SolvencySettings)
+    system, sheets = banks.system, banks.system.sheets
+    incomplete = _write_assumptions(context, banks)
+    # The system's ratio is the capital ratio if the banks that have one hold half of the assets.
+    joint = np.isfinite(sheets.rwa)
+    joint |= 2 * sheets.total_assets[joint].sum() < sheets.total_assets.sum()
+    tested = []
+    for name, scenario in list_scenarios(context, banks).items():
+        outcome = system.run(scenario)
+        found = outcome.projection
+        rows = outcomes.verdicts(name, banks, found, incomplete)
+        reverse = np.nan if name == BASELINE else system.reverse(scenario)
+        context.write(tables.SOLVENCY, rows.assign(reverse_multiple=reverse))
+        outcomes.write_paths(context, name, banks.names, outcome)
+        outcomes.write_system(context, name, scenario, found, joint)
+        outcomes.write_bridges(context, name, banks.names, found, joint)
+        if name == BASELINE:
+            _breach_today(context, banks.names, found)
+        if name in (BASELINE, settings.test_scenario):
+            tested.append(rows)
+    _breach_in_test(context, pd.concat(tested[::-1]))
+    if banks.cycle:
+        _draw(context, banks, joint)
+    write_roster(context, banks.names, context.use(ROSTER).left_out, "no_balance_sheet")
+
+
+def _write_assumptions(context: Context, banks: Projected) -> Flags:
+    """Write them, and return the banks whose blanks leave a risk out."""
+    rows = banks.reported.assumed.rows()
+    context.write(tables.SOLVENCY_ASSUMPTIONS, rows)
+    doubtful = rows[rows["flatters"]]
+    if not banks.loans.any() and "loans_total" in set(doubtful["figure"]):
+        context.note(reasons.NO_LOANS.note("solvency"))
+        rows = rows[rows["figure"] != "loans_total"]
+    if len(named := rows[rows["flatters"]]):
+        names, columns = (listing(sorted(set(named[each]))) for each in ("bank", "figure"))
+        context.note(reasons.INCOMPLETE.note("balance_sheets", names=names, columns=columns))
+    return np.isin(banks.names, doubtful["bank"].unique().tolist())
+
+
+def _breach_today(context: Context, names: list[str], found: Projection) -> None:
+    room, ratio = found.headroom[0, 0], found.ratio[0, 0]
+    for bank in np.flatnonzero(room < 0):
+        context.breach(reasons.BELOW_MINIMUM.breach(names[bank], -room[bank], 0, ratio=ratio[bank]))
+
+
+def _breach_in_test(context: Context, rows: pd.DataFrame) -> None:
+    """A bank may gain from a scenario, so the worse of that and the baseline counts."""
+    rows = rows[rows["shortfall"] > 0].sort_values("shortfall", ascending=False, kind="stable")
+    for row in rows.drop_duplicates("bank").to_dict("records"):
+        values = {
+            "quarter": row["breach_quarter"],
+            "scenario": row["scenario"],
+            "ratio": row["lowest_ratio"],
+        }
+        context.breach(
+            reasons.BELOW_MINIMUM_IN_TEST.breach(row["bank"], row["shortfall"], 0, **values)
+        )
+
+
+def _draw(context: Context, banks: Projected, joint: Flags) -> None:
+    wanted, count = context.section(SolvencySettings).paths, len(banks.names)
+    paths = min(wanted, max(_LEAST_PATHS, wanted * _MOST_BANKS // count))
+    if paths < wanted:
+        context.note(reasons.FEWER_PATHS.note("solvency", banks=count, paths=paths))
+    spread = banks.reported.income_spread()
+    draws = banks.system.draw(joint, spread, paths, context.seed("solvency draws"))
+    outcomes.write_draws(context, banks.names, draws)
+
+
+STEPS = Steps(_project)

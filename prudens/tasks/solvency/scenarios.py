@@ -1,0 +1,113 @@
+"""The scenarios to run: the three that are built in, and those that the settings name."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from prudens.engine.context import Context
+from prudens.models._arrays import Floats
+from prudens.models.solvency.losses import LEAD
+from prudens.models.solvency.scenario import Scenario, combined, levels
+from prudens.schemas.currencies import currency_code
+from prudens.schemas.names import fold
+from prudens.schemas.notes import listing
+from prudens.tasks.shared.failed import named_entity
+from prudens.tasks.solvency import notes as reasons
+from prudens.tasks.solvency.banks import Projected, lost_on
+from prudens.tasks.solvency.factors import from_factors
+from prudens.tasks.solvency.past import built_in, read_past, replayed
+from prudens.tasks.solvency.settings import (
+    ADVERSE,
+    BASELINE,
+    SEVERE,
+    SolvencyScenario,
+    SolvencySettings,
+)
+
+
+def list_scenarios(context: Context, banks: Projected) -> dict[str, Scenario]:
+    named, past = context.section(SolvencySettings).scenarios, read_past(context, banks)
+    found = {BASELINE: Scenario()}
+    found |= {n: built_in(context, banks, past, n) for n in (ADVERSE, SEVERE) if n not in named}
+    for name, given in sorted(named.items()):
+        parts = []
+        if given.replay:
+            if (stretch := replayed(context, banks, past, name, given.replay)) is None:
+                continue
+            parts.append(stretch)
+        if given.factors:
+            parts.append(from_factors(context, banks, name, given))
+        found[name] = combined(
+            _direct(context, banks, name, given), parts, banks.system.quarters + LEAD
+        )
+    return found
+
+
+def _direct(context: Context, banks: Projected, name: str, given: SolvencyScenario) -> Scenario:
+    """Return the shocks that the scenario gives as they are."""
+    failed = {named_entity(context, name, spelling) for spelling in given.fail}
+    placed = context.data.snapshot("placements").rename(columns={"entity": "debtor"})
+    lent = context.data.snapshot("interbank_exposures")
+    lent = lent.rename(columns={"lender": "holder", "borrower": "debtor"})
+    # Claims on the system's own banks are written down in the interbank rounds.
+    claims = pd.concat([placed, lent[~lent["debtor"].isin(banks.names)]])
+    claims = claims[claims["holder"].isin(banks.names)]
+    idle = [*sorted(failed - {*banks.names, *claims["debtor"]}), *_idle_shocks(banks, given)]
+    # Those on an entity that has failed already are lost in every scenario.
+    gone = {entity for entity, end in context.data.ended.items() if end.event == "failure"}
+    multiples = _by_segment(banks, given, idle)
+    if idle:
+        context.note(reasons.SHOCK_IDLE.note(name, names=listing(idle)))
+    return Scenario(
+        pd_multiple=given.pd_multiple,
+        segment_multiples=multiples,
+        downgrade=given.downgrade,
+        collateral_haircut=given.collateral_haircut,
+        depreciation=given.depreciation,
+        rate_shift=given.rate_shift,
+        income_cut=given.income_cut,
+        largest_borrowers=given.largest_borrowers,
+        fail=np.isin(banks.names, list(failed)),
+        counterparty_losses=lost_on(
+            context, claims[claims["debtor"].isin(failed - gone)], banks.names
+        ),
+    )
+
+
+def _idle_shocks(banks: Projected, given: SolvencyScenario) -> Iterator[str]:
+    sheets, unset = banks.system.sheets, SolvencyScenario()
+    strikes = {
+        "pd_multiple": banks.loans.any(),
+        "downgrade": banks.loans.any(),
+        "collateral_haircut": banks.listed,
+        "largest_borrowers": banks.listed,
+        "rate_shift": sheets.rate_gap.any() or sheets.securities.any(),
+        "depreciation": sheets.fx_position.any() or sheets.foreign_share.any(),
+        "income_cut": sheets.income.any(),
+    }
+    for shock, something in strikes.items():
+        if not something and getattr(given, shock) != getattr(unset, shock):
+            yield shock
+
+
+def _by_segment(banks: Projected, given: SolvencyScenario, idle: list[str]) -> Floats | None:
+    """Return the multiples of PDs as segments by quarters. Names that match none go to `idle`."""
+    currencies = {currency_code(code): path for code, path in given.pd_by_currency.items()}
+    wanted = {
+        ("sector",): given.pd_by_sector,
+        ("rating", "mapped"): given.pd_by_rating,
+        ("currency",): currencies,
+    }
+    if banks.listed is None:
+        idle += [name for paths in wanted.values() for name in paths]
+        return None
+    segments, quarters = banks.listed.segments, banks.system.quarters + LEAD
+    found = np.ones((len(segments), quarters))
+    for columns, paths in wanted.items():
+        for name, path in paths.items():
+            chosen = (segments[list(columns)].map(fold) == fold(name)).any(axis=1).to_numpy()
+            found[chosen] *= levels(path, quarters)
+            if not chosen.any():
+                idle.append(name)
+    return found

@@ -1,0 +1,143 @@
+"""The `[solvency]` settings."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from prudens.schemas.errors import PrudensError
+from prudens.schemas.names import fold, suggestion
+from prudens.schemas.settings.section import Probability, Section
+from prudens.tasks.solvency.files import read_scenarios
+
+BASELINE, ADVERSE, SEVERE = BUILT_IN = ("baseline", "adverse", "severe")
+
+_Filled = Field(min_length=1)
+_Multiple = Annotated[float, Field(ge=0, le=1000)]
+_Multiples = _Multiple | Annotated[list[_Multiple], _Filled]
+_Shares = Probability | Annotated[list[Probability], _Filled]
+_Rise = Annotated[float, Field(gt=-1, le=10)]
+_Shift = Annotated[float, Field(gt=-1, lt=1)]
+
+
+class SolvencyScenario(Section):
+    """One named scenario. A number strikes in the first quarter and stays. A list gives each
+    quarter's level, and its last one holds. Whatever is not set stays as in the baseline."""
+
+    factors: dict[str, float | Annotated[list[float], _Filled]] = {}
+    """Paths of series of `macro_factors`, in their own units. Those left out keep today's value."""
+    factors_now: dict[str, float] = {}
+    """Today's values of those series, where `macro_factors` does not have them."""
+    replay: date | None = None
+    """The first quarter of a past stretch to live through again, such as "2001Q4"."""
+    pd_multiple: _Multiples = 1.0
+    """Multiplies the PD of every loan."""
+    pd_by_sector: dict[str, _Multiples] = {}
+    """By sector, a further multiple of the PDs of the register's loans."""
+    pd_by_rating: dict[str, _Multiples] = {}
+    """The same, by today's rating."""
+    pd_by_currency: dict[str, _Multiples] = {}
+    """The same, by currency."""
+    downgrade: float = Field(0.0, ge=0, le=20)
+    """Notches by which every loan is downgraded; 0.3 takes 30% of them down one. A notch doubles a
+    PD that comes from no rating."""
+    collateral_haircut: _Shares = 0.0
+    """The share of its value that all collateral loses."""
+    largest_borrowers: int = Field(0, ge=0, le=100)
+    """How many of each bank's borrowers or groups default: those that would cost it most."""
+    fail: list[str] = []
+    """Banks and counterparties that fail. Their creditors lose `contagion.lgd` of their claims."""
+    rate_shift: _Shift | Annotated[list[_Shift], _Filled] = 0.0
+    """The rise in interest rates: 0.02 is two points."""
+    depreciation: _Rise | Annotated[list[_Rise], _Filled] = 0.0
+    """How much more foreign currency costs: 0.3 is 30%."""
+    income_cut: _Shares = 0.0
+    """The share of its income before provisions that a bank loses."""
+
+
+class SolvencySettings(Section):
+    """Each bank's capital ratio, quarter by quarter, under scenarios and on random paths."""
+
+    quarters: int = Field(12, ge=1, le=40)
+    """The horizon."""
+    minimum_ratio: Probability = 0.08
+    """The legal minimum of capital over risk-weighted assets."""
+    minimum_leverage: Probability = 0.03
+    """The legal minimum of Tier 1 capital over total assets."""
+    buffer: Probability = 0.025
+    """The buffer above `minimum_ratio` or, for a bank with no `rwa`, above `minimum_leverage`."""
+    tax_rate: float = Field(0.25, ge=0, lt=1)
+    """Tax on each quarter's profit. A loss earns no credit."""
+    payout: Probability = 0.3
+    """The share of profit after tax that is paid out, as far as the buffer allows."""
+    growth: Probability | None = None
+    """Yearly growth of assets, income and loan losses. If unset, the median bank's last year's."""
+    loss_rate: Probability | None = None
+    """The share of loans outside the register that the baseline loses in a year. If unset, 45% of
+    the cohorts' default rate, or 1% with no cohorts; or the register's rate if that is higher."""
+    duration: float = Field(3.0, ge=0, le=50)
+    """The duration of securities, in years, of a bank that gives none."""
+    home_currency: str = ""
+    """The currency that depreciates, if it is not `base_currency`."""
+    foreign_share: Probability = 0.0
+    """The share of its assets that a bank outside the register has in foreign currency."""
+    fx_elasticity: float = Field(3.0, ge=0, le=20)
+    """A depreciation d multiplies the PD of a loan in foreign currency by (1 + d) to this power. An
+    assumption."""
+
+    scenarios: dict[str, SolvencyScenario] = {}
+    """Named scenarios, each as a `[solvency.scenarios.NAME]` table. They are run besides
+    `baseline`, `adverse` and `severe`; one named as either of the last two replaces it."""
+    scenario_files: list[str] = []
+    """CSV files of scenarios in the Federal Reserve's layout, from the project's folder. They give
+    `factors` and `factors_now`, to which a table of the same name may add."""
+    sensitivities: dict[str, float] = {"Unemployment rate": 0.25}
+    """By series, the change in the logarithm of PDs for each unit that it rises. They apply to a
+    scenario that moves none of the factors of `[credit]`. An assumption."""
+    rate_series: str = ""
+    """A series of the scenarios' `factors`, in percent, whose change is a `rate_shift`."""
+    test_scenario: str = ADVERSE
+    """A bank that falls under a minimum in this scenario, or in the baseline, is in breach."""
+
+    deposit_runs: bool = True
+    """Whether deposits run from a bank under its buffer."""
+    run_rate: Probability = 0.1
+    """The share of its deposits that a bank under its minimum loses each quarter. An assumption."""
+    run_cost: Probability = 0.03
+    """What the funds that replace them cost a year, beyond the deposits. An assumption."""
+    fire_sales: bool = True
+    """Whether the securities that are sold to meet a run lower the price of all."""
+    price_impact: Probability = 0.25
+    """The fall in that price if every bank sold all that it holds. An assumption."""
+    interbank: bool = True
+    """Whether the interbank debts of a bank with no capital are written down, by `[contagion]`."""
+
+    paths: int = Field(10_000, ge=1000, le=200_000)
+    """How many random paths give the probability of a breach. Over 200 banks get fewer."""
+
+    def with_files(self, folder: Path) -> Self:
+        scenarios = dict(self.scenarios)
+        for name, read in read_scenarios(folder, self.scenario_files).items():
+            if fold(name) == BASELINE:
+                name = f"{name} (file)"
+            given = scenarios.get(name, SolvencyScenario())
+            paths = {"factors": read.factors | given.factors}
+            scenarios[name] = given.model_copy(
+                update=paths | {"factors_now": read.now | given.factors_now}
+            )
+        if self.test_scenario not in (known := {*BUILT_IN, *scenarios}):
+            raise PrudensError(
+                f"solvency.test_scenario names '{self.test_scenario}', which is no scenario. "
+                f"{suggestion(self.test_scenario, known)}"
+            )
+        return self.model_copy(update={"scenarios": scenarios})
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        for name in self.scenarios:
+            if name in ("", BASELINE):
+                raise ValueError(
+                    f"the name '{name}' is empty or the baseline's. Give the scenario another."
+                )
+        return self

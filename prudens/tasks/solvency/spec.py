@@ -1,0 +1,28 @@
+"""The declaration of the solvency model."""
+
+from prudens.schemas.results.common import ROSTER_TABLE
+from prudens.schemas.spec import ModelSpec
+from prudens.schemas.translations import translatable
+from prudens.tasks.outlook.spec import BASIS
+from prudens.tasks.shared.products import ROSTER
+from prudens.tasks.solvency.settings import SolvencySettings
+from prudens.tasks.solvency.tables import TABLES
+
+SPEC = ModelSpec(
+    name="solvency",
+    title=translatable("Solvency"),
+    question="Does a bank fall below its minimum capital, when, and how much does it need?",
+    settings=SolvencySettings,
+    tables=(ROSTER_TABLE, *TABLES),
+    notes=["prudens.tasks.solvency.notes"],
+    needs=[["balance_sheets"]],
+    optional_datasets=[
+        *("loans", "default_history", "macro_factors", "loan_losses", "rates"),
+        *("exchange_rates", "interbank_exposures", "placements"),
+    ],
+    uses=[ROSTER, BASIS],
+    reads=["contagion"],
+    steps="prudens.tasks.solvency.compute:STEPS",
+    headlines="prudens.tasks.solvency.headlines:headlines",
+    view="prudens.tasks.solvency.view:VIEW",
+)

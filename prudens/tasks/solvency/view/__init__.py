@@ -1,0 +1,3 @@
+from prudens.report.view import View
+
+VIEW = View()

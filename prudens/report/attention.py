@@ -1,11 +1,12 @@
 """Which banks and counterparties need attention, and why."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from prudens.report.results import Results
-from prudens.report.view import BREACH, Sign
+from prudens.report.view import BREACH, BankColumn, Sign
 from prudens.schemas.language import Language
 from prudens.schemas.notes import Rule
 
@@ -17,12 +18,35 @@ class Concern:
     name: str
     reasons: list[str]
     in_breach: bool
+    weight: float
 
 
-def bank_names(results: Results) -> list[str]:
-    """Return every bank that some model covers."""
-    names = {name for view in results.views() for name in view.banks(results)}
-    return sorted(names, key=natural_order)
+def bank_columns(t: Language, results: Results) -> list[BankColumn]:
+    """Return the models' columns for the table of banks, in their places, but no empty one."""
+    columns = [each for view in results.views() for each in view.columns(t, results)]
+    filled = [each for each in columns if any(v is not None for v in each.values.values())]
+    return sorted(filled, key=lambda column: column.place)
+
+
+def by_risk(names: Iterable[str], concerns: list[Concern], columns: list[BankColumn]) -> list[str]:
+    """Order banks by the weight of their concerns, and then by each column that has a worst end."""
+    weights = {concern.name: concern.weight for concern in concerns}
+    ordering = [column for column in columns if column.worst]
+
+    def mildness(column: BankColumn, name: str) -> float:
+        if not isinstance(value := column.values.get(name), int | float):
+            return math.inf
+        return value if column.worst == "lowest" else -value
+
+    def key(name: str) -> tuple[object, ...]:
+        return (
+            -weights.get(name, 0),
+            [mildness(c, name) for c in ordering],
+            natural_order(name),
+            name,
+        )
+
+    return sorted(set(names), key=key)
 
 
 def natural_order(name: str) -> tuple[int, str]:
@@ -30,14 +54,19 @@ def natural_order(name: str) -> tuple[int, str]:
     return (len(name) if name.isdigit() else 1000), name.casefold()
 
 
+def rule_title(t: Language, results: Results, code: str) -> str:
+    """Return a kind of breach in a few words."""
+    rules = (each for each in results.registry.reasons if isinstance(each, Rule))
+    return next((t(each.title) for each in rules if each.code == code), code.replace("_", " "))
+
+
 def bank_concerns(t: Language, results: Results) -> list[Concern]:
-    titles = {
-        each.code: t(each.title) for each in results.registry.reasons if isinstance(each, Rule)
-    }
+    breaches = results.rows("breaches")
+    titles = {code: rule_title(t, results, code) for code in {row.rule for row in breaches}}
     signs = []
-    for row in results.rows("breaches"):
+    for row in breaches:
         weight = BREACH**2 if row.rule in results.registry.leading_rules else BREACH
-        signs.append(Sign(row.subject, weight, titles.get(row.rule, row.rule.replace("_", " "))))
+        signs.append(Sign(row.subject, weight, titles[row.rule]))
     return _gather([*signs, *(s for view in results.views() for s in view.concerns(t, results))])
 
 
@@ -55,6 +84,8 @@ def _gather(signs: Iterable[Sign]) -> list[Concern]:
         found[name][reason] = weight
     ranked = sorted(found.items(), key=lambda item: (-sum(item[1].values()), item[0]))
     return [
-        Concern(name, sorted(why, key=lambda r: -why[r]), max(why.values()) >= BREACH)
+        Concern(
+            name, sorted(why, key=lambda r: -why[r]), max(why.values()) >= BREACH, sum(why.values())
+        )
         for name, why in ranked
     ]

@@ -15,6 +15,8 @@ class Text:
     tone: Tone = "plain"
     # The anchor that it leads to, if any.
     link: str = ""
+    # In a column of figures or dates, its place from the lowest, by which the page sorts it.
+    rank: int | None = None
 
 
 @dataclass(frozen=True)
@@ -58,8 +60,8 @@ class Tile:
 class Tiles:
     kind: ClassVar = "tiles"
     tiles: Sequence[Tile]
-    # Whether each shows only its label and value, on one line.
-    brief: bool = False
+    # Side by side, one beneath another, or with only their labels and values.
+    form: Literal["cards", "rows", "brief"] = "cards"
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,12 @@ class Table:
     numeric: Sequence[bool]
     rows: Sequence[Sequence[Text]]
     half: bool = False
+    # If set, the rows after this many are for the screen alone. The note must say so.
+    printed: int | None = None
+    # Whether the page's search finds the names in its first column.
+    searched: bool = False
+    # A link to the whole table.
+    more: Text | None = None
 
 
 @dataclass(frozen=True)
@@ -115,6 +123,10 @@ class Section:
     blocks: Sequence[Block]
     # One for each bank, say.
     pages: Sequence["Section"] = field(default_factory=list)
+    # The anchor of the section of the annex that goes on from this one.
+    continued: str = ""
+    # Below 1 where it must be printed smaller to fit its page.
+    zoom: float = 1
 
     @property
     def brief(self) -> bool:
@@ -131,3 +143,4 @@ class Document:
     # At the foot of each printed page. It goes into a style sheet, so it is never a user's text.
     footer: str
     sections: Sequence[Section]
+    annex: Sequence[Section] = ()

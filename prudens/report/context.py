@@ -3,15 +3,23 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from prudens.report.attention import Concern, bank_concerns, bank_names, counterparty_concerns
+from prudens.report.attention import (
+    Concern,
+    bank_columns,
+    bank_concerns,
+    by_risk,
+    counterparty_concerns,
+)
 from prudens.report.blocks import Text, Tile, Tiles, Tone
 from prudens.report.changes import Comparison, compare
 from prudens.report.measures import Measure, measures
 from prudens.report.ranges import span
 from prudens.report.results import Period, Results
+from prudens.report.view import BankColumn
 from prudens.report.words import bank_name, unit
 from prudens.schemas.language import Language
 from prudens.schemas.records import Batch
+from prudens.schemas.results import DATA
 from prudens.schemas.settings.report import ReportSettings
 
 
@@ -54,11 +62,23 @@ class ReportContext:
         return counterparty_concerns(self.t, self.results)
 
     @cached_property
+    def bank_columns(self) -> list[BankColumn]:
+        return bank_columns(self.t, self.results)
+
+    @cached_property
     def banks(self) -> list[str]:
-        """The banks, with those that need attention first."""
-        names = bank_names(self.results)
-        urgent = [concern.name for concern in self.bank_concerns if concern.name in names]
-        return list(dict.fromkeys([*urgent, *names]))
+        """The banks that some model would give a page, the riskiest first."""
+        names = (name for view in self.results.views() for name in view.banks(self.results))
+        return by_risk(names, self.bank_concerns, self.bank_columns)
+
+    @cached_property
+    def every_bank(self) -> list[str]:
+        """The banking system, and any other holder that needs attention, the riskiest first."""
+        roster = {row.bank: row.included for row in self.results.rows("roster", model=DATA)}
+        given = [*roster, *self.banks, *(n for column in self.bank_columns for n in column.values)]
+        names = [name for name in given if roster.get(name, True)]
+        names += [concern.name for concern in self.bank_concerns]
+        return by_risk(names, self.bank_concerns, self.bank_columns)
 
     @cached_property
     def listed(self) -> list[str]:

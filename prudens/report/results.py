@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from prudens.report.headlines import headline_rows
 from prudens.report.rows import Row, Tables
-from prudens.report.view import View
+from prudens.report.view import OTHER, View
 from prudens.schemas.records import Approval, Revision, Run
 from prudens.schemas.registry import Registry
 from prudens.schemas.results import DATA, ResultTable
@@ -59,6 +59,10 @@ class Results(Tables):
     def views(self) -> Iterator[View]:
         """Yield the view of each model that is done, and of the step that every run has."""
         return map(self.view, filter(self.done, (DATA, *self.models)))
+
+    def lead_place(self, model: str) -> int:
+        """Return the lowest place that a model asks for on the first page."""
+        return min(self.view(model).leads.values(), default=OTHER)
 
     def headlines(self, model: str) -> list[Row]:
         """Return a model's rows of `headlines`, the leading one first."""

@@ -6,25 +6,34 @@ from prudens.report.blocks import Document, Prose, Section, Text
 from prudens.report.context import ReportContext
 from prudens.report.page import render
 from prudens.report.sections.assumptions import assumptions
+from prudens.report.sections.banks import every_bank
 from prudens.report.sections.entities import entity_pages
 from prudens.report.sections.findings import findings
 from prudens.report.sections.front import front_page
 from prudens.report.sections.lineage import lineage, notes
-from prudens.report.sections.plain import plain_section
+from prudens.report.sections.models import model_sections
 from prudens.report.sections.roster import roster
-from prudens.report.words import model_title, project_title
+from prudens.report.words import project_title
 from prudens.schemas.results import DATA
 
 
 def run_report(report: ReportContext) -> str:
     t, results = report.t, report.results
     day, run_id = t.long_day(results.run.as_of), results.run.run_id
+    board, continued = model_sections(report)
+    annex = [each for each in _annex(report, continued) if each.blocks or each.pages]
+    text = t(
+        "The board's part ends here. What follows is for reference: the full lists, each model's "
+        "detail, a page for each bank, and where the figures came from."
+    )
+    opening = Section("annex", t("Annex"), [Prose(text)])
     document = Document(
         project_title(t, results),
         t("Credit risk at {day}", day=day),
         list(_facts(report)),
         f"{t('Confidential')} · Prudens · {run_id}",
-        [section for section in _sections(report) if section.blocks or section.pages],
+        [front_page(report), *board],
+        [opening, *annex],
     )
     return render(document, t)
 
@@ -46,15 +55,11 @@ def _facts(report: ReportContext) -> Iterator[Text]:
         yield Text(t("Confidential"))
 
 
-def _sections(report: ReportContext) -> Iterator[Section]:
+def _annex(report: ReportContext, models: list[Section]) -> Iterator[Section]:
     t, results = report.t, report.results
-    yield front_page(report)
     yield Section("findings", t("Findings"), list(findings(report)))
-    nothing = t("The model ran, but the data gave it no figure to show. The notes say why.")
-    for model in filter(results.done, results.models):
-        if not (view := results.view(model)).idle(t, results):
-            blocks = list(view.section(report) if view.section else plain_section(report, model))
-            yield Section(model, model_title(t, results, model), blocks or [Prose(nothing, "warn")])
+    yield Section("risk", t("Banks by risk"), every_bank(report))
+    yield from models
     if results.done(DATA) and (currencies := results.view(DATA).section):
         yield Section("currencies", t("Currencies"), list(currencies(report)))
     yield from entity_pages(report, "banks", t("Each bank"), report.banks)

@@ -1,18 +1,21 @@
 """Rows of results as a table on the page."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from statistics import median
 
 from prudens.report.blocks import Table, Text
 from prudens.report.rows import Row
+from prudens.report.sorting import ranks
 from prudens.schemas.language import Kind, Language
 from prudens.schemas.numbers import decimals_for
 
 MOST_ROWS = 60
 # The rows or bars of one list on a bank's page.
 MOST_ON_A_PAGE = 5
+# The rows or bars of a block for the board.
+MOST_FOR_BOARD = 12
 _MOST_DECIMALS = 4
 
 
@@ -49,6 +52,26 @@ def table(
     return [Table(title, f"{note}{cut(t, most, len(rows))}".strip(), headers, numeric, lines, half)]
 
 
+def long_table(
+    t: Language,
+    title: str,
+    note: str,
+    rows: Sequence[Row],
+    fields: Sequence[Field],
+    *,
+    printed: int = 200,
+) -> list[Table]:
+    """Return a table whose first column the search covers. Paper has only its first rows."""
+    if len(rows) > printed:
+        note += t(
+            " The screen has all {total} rows, and paper the first {printed}.",
+            total=t.plain(len(rows)),
+            printed=t.plain(printed),
+        )
+    tables = table(t, title, note, rows, fields, most=len(rows))
+    return [replace(each, printed=printed, searched=True) for each in tables]
+
+
 def cut(t: Language, shown: int, total: int) -> str:
     """Say how many rows are shown, for the end of a note, if some are not."""
     if total <= shown:
@@ -65,10 +88,12 @@ def _cells(t: Language, rows: Sequence[Row], field: Field) -> list[Text | None]:
     typical, largest = (decimals_for(scale * pick(sizes or [0])) for pick in (median, max))
     decimals = min(typical, largest + 1, _MOST_DECIMALS) if len(values) > 3 else None
 
-    def cell(row: Row, value: object) -> Text | None:
-        if value is None or isinstance(value, Text):
-            return value
+    def cell(row: Row, value: object, rank: int | None) -> Text | None:
+        if value is None:
+            return None
+        if isinstance(value, Text):
+            return Text(value.text, value.tone, value.link, rank)
         shown = t.show(value, field.kind, getattr(row, f"{name}_se", None), decimals)
-        return Text(f"▲ {shown}", "bad") if field.alarm(row) else Text(shown)
+        return Text(f"▲ {shown}", "bad", rank=rank) if field.alarm(row) else Text(shown, rank=rank)
 
-    return list(map(cell, rows, values))
+    return list(map(cell, rows, values, ranks(t, values, field.kind)))

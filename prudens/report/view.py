@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, Never
+from typing import TYPE_CHECKING, Literal, NamedTuple, Never
 
 if TYPE_CHECKING:
     from prudens.report.blocks import Block
     from prudens.report.context import ReportContext
     from prudens.report.results import Results
-    from prudens.schemas.language import Language
+    from prudens.schemas.language import Kind, Language
 
 # Weights that order the lists of concerns: a breach comes before any number of lesser signs.
 BREACH, GRAVE, MINOR = 100.0, 10.0, 1.0
+# Where each topic's places begin on the first page. Lower places come first.
+CAPITAL, ASSET_QUALITY, OTHER = 0, 10, 20
 
 
 class Caption(NamedTuple):
@@ -46,6 +48,20 @@ class PageItem(NamedTuple):
     place: int = 100
 
 
+class BankColumn(NamedTuple):
+    """A column of the table of banks by risk."""
+
+    header: str
+    # By bank. One that is absent, or None, has an empty cell.
+    values: Mapping[str, object]
+    kind: Kind
+    place: int = OTHER
+    # Its riskier end, if it is to order the banks that breaches and concerns leave tied.
+    worst: Literal["highest", "lowest"] | None = None
+    # The banks whose figure is marked as in breach or on watch.
+    alarms: Collection[str] = ()
+
+
 def _nothing(*_: object) -> Sequence[Never]:
     return ()
 
@@ -60,7 +76,14 @@ class View:
     may_improve: bool = True
     # Its lines in the terminal, in English. By default, its figures for the system.
     summary: Callable[[Results], Iterable[str]] | None = None
-    # Its section of the report. By default, its figures for the system and its tables.
+    # The place of each of its system-wide measures that should lead the first page. The model with
+    # the lowest place also comes first in the board's part.
+    leads: Mapping[str, int] = field(default_factory=dict)
+    # What it gives to the table of banks by risk.
+    columns: Callable[[Language, Results], Iterable[BankColumn]] = _nothing
+    # Its blocks for the board, the most needed first. By default, its figures for the system.
+    board: Callable[[ReportContext], Iterable[Block]] | None = None
+    # Its section of the annex, which repeats no block of the board's. By default, its tables.
     section: Callable[[ReportContext], Iterable[Block]] | None = None
     # What it puts on the page of one bank, or of another entity.
     page: Callable[[ReportContext, str], Iterable[PageItem]] = _nothing

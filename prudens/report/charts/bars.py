@@ -14,7 +14,7 @@ from prudens.report.charts.canvas import (
     text_width,
 )
 from prudens.report.charts.plot import GRID
-from prudens.report.charts.scales import Axis, Scale, as_floats, scale_across
+from prudens.report.charts.scales import Axis, Scale, as_floats, scale_across, value_text
 from prudens.schemas.language import Language
 
 _ROW, _BAR = 22, 13
@@ -89,7 +89,8 @@ def _draw_row(
         return float(scale.place(max(value, scale.low), *span))
 
     def tip(key: Key, value: float) -> str:
-        return f"{', '.join(filter(None, (row.label, key.label)))}: {t.show(value, axis.kind)}"
+        name = ", ".join(filter(None, (row.label, key.label)))
+        return f"{name}: {value_text(t, value, axis.kind)}"
 
     reached = row.start
     for key, value in row.parts.items():

@@ -1,5 +1,6 @@
 """The drawing surface, the palette and the measure of text. All text is escaped here."""
 
+import json
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
@@ -21,6 +22,7 @@ SERIES = (BLUE, ORANGE, INK, PURPLE, GREEN)
 
 Shape = Literal["line", "dashed", "dotted", "box", "dot", "ring", "diamond", "tick"]
 _DASHES = {"dashed": "6 3", "dotted": "2 2"}
+_QUOTE = '"'
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,14 @@ class Chart:
     svg: Markup
     width: int
     keys: tuple[Key, ...] = ()
+    height: float = 0
 
 
 class Canvas:
     def __init__(self, width: int, height: float) -> None:
         self.width, self.height = width, height
         self._parts: list[str] = []
+        self._readings = ""
 
     def rect(
         self, x: float, y: float, width: float, height: float, colour: str, tip: str = ""
@@ -70,8 +74,9 @@ class Canvas:
         colour: str,
         weight: float = 1,
         shape: Shape = "line",
+        tip: str = "",
     ) -> None:
-        self.stroke(f"M{x1:.1f} {y1:.1f}L{x2:.1f} {y2:.1f}", colour, weight, shape)
+        self.stroke(f"M{x1:.1f} {y1:.1f}L{x2:.1f} {y2:.1f}", colour, weight, shape, tip)
 
     def stroke(
         self, path: str, colour: str, weight: float, shape: Shape = "line", tip: str = ""
@@ -108,12 +113,18 @@ class Canvas:
         place = f'x="{x:.1f}" y="{y:.1f}" dy=".35em"{rotation}'
         self._parts.append(f'<text {place} class="{style}">{escape(shown)}{tip}</text>')
 
+    def readings(self, names: list[str], stops: list[list[object]]) -> None:
+        """Give the lines' values at some stops: each is its `x`, a heading, and a text a name."""
+        text = json.dumps([names, *stops], ensure_ascii=False, separators=(",", ":"))
+        # Within single quotes the many double ones may stay, which halves the size.
+        self._readings = f" data-readings='{str(escape(text)).replace('&#34;', _QUOTE)}'"
+
     def svg(self, attributes: str) -> Markup:
         box = f'viewBox="0 0 {self.width} {self.height:.0f}"'
         return Markup(f"<svg {box} {attributes}>{''.join(self._parts)}</svg>")
 
     def chart(self, *keys: Key) -> Chart:
-        return Chart(self.svg('class="chart"'), self.width, keys)
+        return Chart(self.svg(f'class="chart"{self._readings}'), self.width, keys, self.height)
 
     def _add(self, tag: str, attributes: str, tip: str) -> None:
         end = f"><title>{escape(tip)}</title></{tag}>" if tip else "/>"

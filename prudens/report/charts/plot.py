@@ -19,14 +19,15 @@ from prudens.report.charts.canvas import (
     Shape,
     text_width,
 )
+from prudens.report.charts.readings import Line, readings
 from prudens.report.charts.scales import (
     Axis,
     Floats,
     Scale,
-    as_date,
     as_floats,
     scale_across,
     scale_for,
+    value_text,
 )
 from prudens.schemas.language import Language
 
@@ -96,7 +97,8 @@ def plot(
     ys = [as_floats(each.y) for each in series]
     step = _column_step([at for at, each in zip(xs, series, strict=True) if each.shape == "box"])
     # A dated column stands over the period that its date closes.
-    places = [at - step / 2 for at in xs] if x.kind == "date" else xs
+    shift = step / 2 if x.kind == "date" else 0
+    places = [at - shift for at in xs]
     across = [at + side * step for at in places for side in (-0.5, 0.5)]
     across.append(as_floats([each.value for each in references if each.upright]))
     up = [*ys, as_floats([each.value for each in references if not each.upright])]
@@ -114,6 +116,14 @@ def plot(
         _draw_series(canvas, frame, each, place, values, step, _tips(t, each, at, values, x, y))
     for reference in references:
         _draw_reference(canvas, frame, reference)
+    lines = [
+        Line(each.label, at, values, _errors(each))
+        for each, at, values in zip(series, xs, ys, strict=True)
+        if each.shape != "box" and each.colour != PALE and len(at)
+    ]
+    if lines:
+        stops = readings(t, lines, x, y, lambda at: frame.across(at - shift))
+        canvas.readings([line.label for line in lines], stops)
     _name_ends(canvas, frame, ends, room)
     keyed: list[Series | Reference] = [*([] if name_ends else named), *references]
     return canvas.chart(*(Key(each.label, each.colour, each.shape) for each in keyed))
@@ -146,14 +156,19 @@ def _draw_axes(canvas: Canvas, frame: _Frame, x: Axis, y: Axis) -> None:
         canvas.text(middle, frame.bottom + 30, x.title, "middle quiet", frame.right - frame.left)
 
 
+def _errors(series: Series) -> Floats:
+    return np.nan_to_num(as_floats([0] * len(series.y) if series.errors is None else series.errors))
+
+
 def _tips(t: Language, series: Series, xs: Floats, ys: Floats, x: Axis, y: Axis) -> list[str]:
     if series.colour == PALE or (series.shape != "box" and len(xs) > _FEW_POINTS):
         return []
-    errors = np.nan_to_num(as_floats([0] * len(xs) if series.errors is None else series.errors))
+    errors = _errors(series)
     name = f"{series.label}, " if series.label else ""
     return [
-        f"{name}{t.show(as_date(at) if x.kind == 'date' else at, x.kind)}: "
-        + t.show(value if np.isfinite(value) else None, y.kind, error)
+        f"{name}{value_text(t, at, x.kind)}: {value_text(t, value, y.kind, error)}"
+        if np.isfinite(value)
+        else ""
         for at, value, error in zip(xs.tolist(), ys.tolist(), errors.tolist(), strict=True)
     ]
 
@@ -169,13 +184,13 @@ def _draw_series(
 ) -> None:
     known = np.flatnonzero(np.isfinite(ys))
     across, up = frame.across(xs), frame.up(ys)
-    reach = 2 * np.nan_to_num(as_floats([] if series.errors is None else series.errors))
+    reach = 2 * _errors(series)
     if series.shape == "box":
         wide = min(44, 0.82 * (frame.across(step) - frame.across(0.0)))
         for n in known:
             tall = frame.up(0.0) - up[n]
             canvas.rect(across[n] - wide / 2, up[n], wide, tall, series.colour, tips[n])
-            if reach.any() and reach[n]:
+            if reach[n]:
                 low, high = frame.up(ys[n] - reach[n]), frame.up(ys[n] + reach[n])
                 canvas.line(across[n], low, across[n], high, INK)
         return
@@ -206,12 +221,13 @@ def _path(across: Floats, up: Floats) -> str:
 
 
 def _draw_reference(canvas: Canvas, frame: _Frame, reference: Reference) -> None:
+    colour, shape, tip = reference.colour, reference.shape, reference.label
     if reference.upright:
         at = frame.across(reference.value)
-        canvas.line(at, frame.top, at, frame.bottom, reference.colour, 1.7, reference.shape)
+        canvas.line(at, frame.top, at, frame.bottom, colour, 1.7, shape, tip)
     else:
         level = frame.up(reference.value)
-        canvas.line(frame.left, level, frame.right, level, reference.colour, 1.4, reference.shape)
+        canvas.line(frame.left, level, frame.right, level, colour, 1.4, shape, tip)
 
 
 def _name_ends(canvas: Canvas, frame: _Frame, series: Sequence[Series], room: float) -> None:

@@ -54,6 +54,15 @@ def exponents(probabilities: Any) -> Floats:
     return np.log10(np.maximum(as_floats(probabilities), FLOOR))
 
 
+def value_text(t: Language, value: float, kind: Kind, error: float | None = None) -> str:
+    """Write a value as it is drawn. One on the floor of a logarithmic chart may be any lower."""
+    if kind == "date":
+        return t.day(as_date(value))
+    if kind == "exponent" and math.isclose(value, math.log10(FLOOR)):
+        return f"≤ {t.level(FLOOR)}"
+    return t.show(value, kind, error)
+
+
 def scale_across(t: Language, axis: Axis, values: Floats, pixels: float) -> Scale:
     """A horizontal scale, with as many ticks as leave their labels well apart."""
     for most_ticks in range(12, 1, -1):

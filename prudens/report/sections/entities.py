@@ -20,8 +20,8 @@ def entity_pages(report: ReportContext, anchor: str, title: str, names: list[str
     if len(paged) < len(names):
         text = t(
             "{count} of {total} have a page; report.max_pages sets how many.",
-            count=len(paged),
-            total=len(names),
+            count=t.plain(len(paged)),
+            total=t.plain(len(names)),
         )
         blocks.append(Prose(text, "quiet"))
     pages = [

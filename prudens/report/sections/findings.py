@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from prudens.report.attention import Concern
 from prudens.report.blocks import Block, Table, Text
 from prudens.report.changes import Change
 from prudens.report.context import ReportContext
@@ -43,20 +42,18 @@ def findings(report: ReportContext) -> Iterator[Block]:
             Field(t("Alert"), t.message),
         ],
     )
-    yield from _concerns(report, t("Banks"), report.bank_concerns)
-    title = t("Counterparties")
-    yield from _concerns(report, title, report.counterparty_concerns or [])
+    yield from _counterparties(report)
     if comparison:
         yield from _worse(report, comparison.worse, t.long_day(comparison.previous.as_of))
 
 
-def _concerns(report: ReportContext, who: str, concerns: list[Concern]) -> list[Table]:
+def _counterparties(report: ReportContext) -> list[Table]:
     t = report.t
     return table(
         t,
-        t("{who} that need attention", who=who),
+        t("Counterparties that need attention"),
         t("The gravest first. ") + report.in_unit,
-        [Row(**vars(concern)) for concern in concerns],
+        [Row(**vars(concern)) for concern in report.counterparty_concerns or []],
         [
             Field(t("Name"), lambda row: report.link(row.name)),
             Field(t("Why"), lambda row: sentence_case("; ".join(row.reasons)) + "."),

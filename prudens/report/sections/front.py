@@ -1,49 +1,76 @@
-"""The first page: what is breached, what got worse, who needs attention, what is missing."""
+"""The first page: capital and asset quality, the banks by risk, and what is wrong or missing."""
 
-import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
+from typing import NamedTuple
 
-from prudens.report.attention import Concern
-from prudens.report.blocks import Block, Point, Points, Prose, Section, Text, Tile, Tiles, Tone
+from prudens.report.blocks import Block, Point, Points, Prose, Section, Text
 from prudens.report.context import ReportContext
-from prudens.report.measures import limits_tested, measures
+from prudens.report.measures import limits_tested
+from prudens.report.paper import first_page_share
 from prudens.report.revisions import revision_points
-from prudens.report.rows import Row
+from prudens.report.sections.banks import riskiest_banks
+from prudens.report.sections.breached import of_one_rule, what_is_breached
 from prudens.report.sections.gaps import gaps
+from prudens.report.sections.leading import front_figures
 from prudens.report.sections.worse import what_got_worse
-from prudens.report.words import STATUSES, bank_name, model_title, models_in_words, status_of
-from prudens.schemas.language import Language
+from prudens.report.words import bank_name, models_in_words, project_title
 
-# Lines in each answer: with these, the four fit one printed page.
-_MOST_CONCERNS = 4
-# In one row.
-_MOST_TILES = 5
+
+class _Layout(NamedTuple):
+    banks: int
+    # For each bank.
+    reasons: int
+    # The kinds of breach that are told in full.
+    breaches: int
+    counterparties: int
+
+
+# From the roomiest.
+_LAYOUTS = (
+    _Layout(20, 3, 12, 5),
+    _Layout(15, 2, 12, 4),
+    _Layout(12, 1, 12, 3),
+    _Layout(12, 1, 3, 3),
+    _Layout(10, 1, 2, 2),
+    _Layout(8, 1, 1, 2),
+    _Layout(6, 1, 1, 1),
+)
 
 
 def front_page(report: ReportContext) -> Section:
+    """Take the roomiest layout that fits one printed page, or else print the tightest smaller."""
     t, results = report.t, report.results
     cautions = [each for view in results.views() for each in view.cautions(t, results)]
     earlier = report.previous.official.revisions if report.previous else []
-    blocks: list[Block] = [
+    leading, others = front_figures(report)
+    head: list[Block] = [
         Prose(" ".join(_verdict(report))),
         *(Prose(f"▲ {sentence}", "bad") for sentence in cautions),
-        *_tiles(report),
         *revision_points(t, [*results.revisions, *earlier]),
-        _breached(report),
-        what_got_worse(report),
-        *_attention(report),
-        gaps(report),
+        *leading,
     ]
-    return Section("summary", t("Summary"), blocks)
+    worse, missing = what_got_worse(report), gaps(report)
+    for layout in _LAYOUTS:
+        blocks = [
+            *head,
+            *riskiest_banks(report, layout.banks, layout.reasons),
+            what_is_breached(report, layout.breaches),
+            worse,
+            *_counterparties(report, layout.counterparties),
+            *others,
+            missing,
+        ]
+        if (share := first_page_share(project_title(t, results), blocks)) <= 1:
+            break
+    return Section("summary", t("Summary"), blocks, zoom=min(1, 1 / share))
 
 
 def _verdict(report: ReportContext) -> Iterator[str]:
     t, results, comparison = report.t, report.results, report.comparison
     if breaches := results.breaches():
         if gravest := [row for row in breaches if row.rule in results.registry.leading_rules]:
-            yield _of_one_rule(t, gravest, []).text
+            yield of_one_rule(t, gravest, set()).text
         subjects = Counter(row.subject for row in breaches)
         who = t.listing([bank_name(t, name) for name, _ in subjects.most_common()], 3)
         if len(breaches) == 1:
@@ -72,97 +99,15 @@ def _verdict(report: ReportContext) -> Iterator[str]:
         yield t("There are no results for {names}.", names=names)
 
 
-def _tiles(report: ReportContext) -> Iterator[Tiles]:
-    """Give each model's leading figure, in even rows, and then the models that have none."""
-    tiles = [_headline(report, model) for model in report.results.models]
-    shown = [tile for tile in tiles if tile.tone != "quiet"]
-    rows = math.ceil(len(shown) / _MOST_TILES)
-    cuts = [math.ceil(row * len(shown) / max(1, rows)) for row in range(rows + 1)]
-    yield from (Tiles(shown[first:last]) for first, last in pairwise(cuts))
-    if absent := [tile for tile in tiles if tile.tone == "quiet"]:
-        yield Tiles(absent, brief=True)
-
-
-def _headline(report: ReportContext, model: str) -> Tile:
-    t, results, name = report.t, report.results, model_title(report.t, report.results, model)
-    if not results.done(model):
-        status = status_of(results, model)
-        meaning = t("No figures, and no limit tested.")
-        tone: Tone = "bad" if status == "failed" else "quiet"
-        return Tile(Text(name), t(STATUSES[status]), meaning, tone=tone, name=model)
-    for measure in measures(t, results, model):
-        if not measure.subject:
-            return report.tile(measure, Text(name, link=model))
-    return Tile(Text(name), t("No figure"), "", tone="quiet", name=model)
-
-
-def _breached(report: ReportContext) -> Points:
-    t, results = report.t, report.results
-    tested = limits_tested(t, results)
-    new = report.comparison.new_breaches if report.comparison else []
-    by_rule: dict[str, list[Row]] = defaultdict(list)
-    leading = results.registry.leading_rules
-    for row in sorted(
-        results.rows("breaches"),
-        key=lambda row: (row.rule not in leading, row not in new, _mildness(row)),
-    ):
-        by_rule[row.rule].append(row)
-    points = [_of_one_rule(t, breaches, new) for breaches in by_rule.values()]
-    if not points:
-        none = t("None of the limits tested.")
-        untested = t(
-            "Not known: the data and models of this run test no limit. That is not a pass."
-        )
-        points = [Point(none if tested else untested)]
-    if lost := report.comparison.untested_breaches if report.comparison else []:
-        who = t.listing(list(dict.fromkeys(bank_name(t, row.subject) for row in lost)), 3)
-        text = t("in breach at the previous date, and now without figures: {who}.", who=who)
-        points.append(Point(text, Text(t("No longer tested:"), "bad")))
-    remarks = [f"{t('Tested')}: {t.listing(tested, 5)}."] if tested else []
-    remarks += [each for view in results.views() for each in view.untested(t, results)]
-    every = Text(t("All breaches."), link="findings")
-    more = every if any(len(breaches) > 1 for breaches in by_rule.values()) else None
-    title = t("What is breached")
-    return Points(title, points, "bad" if by_rule else "plain", " ".join(remarks), more)
-
-
-def _of_one_rule(t: Language, breaches: list[Row], new: list[Row]) -> Point:
-    """Give the first breach in full, and the others by name."""
-    first, *others = breaches
-    mark = t(" (new)")
-    names = [bank_name(t, row.subject) + (mark if row in new else "") for row in others]
-    text = t.message(first)
-    if who := t.listing(list(dict.fromkeys(names)), 3):
-        text += " " + t.plural(
-            "Also in breach: {who}.", "Also in breach: {who}.", len(others), who=who
-        )
-    return Point(text, Text(t("New:"), "bad") if first in new else None)
-
-
-def _mildness(breach: Row) -> tuple[float, float]:
-    """Rank a breach by its share of its limit or, where that is zero, by its size."""
-    times = breach.value / breach.limit if breach.limit > 0 else float("inf")
-    return -times, -abs(breach.value - breach.limit)
-
-
-def _attention(report: ReportContext) -> Iterator[Points]:
-    t = report.t
-    if report.banks or report.bank_concerns:
-        nothing = t("No bank stands out in the models that ran.")
-        title = t("Banks that need attention")
-        yield _concerns(report, title, report.bank_concerns, nothing)
-    if report.counterparty_concerns is not None:
-        nothing = t("None is under early warning.")
-        title = t("Counterparties that need attention")
-        yield _concerns(report, title, report.counterparty_concerns, nothing)
-
-
-def _concerns(report: ReportContext, title: str, concerns: list[Concern], nothing: str) -> Points:
-    t = report.t
+def _counterparties(report: ReportContext, most: int) -> Iterator[Points]:
+    t, concerns = report.t, report.counterparty_concerns
+    if concerns is None:
+        return
     points = [
         Point(f"– {'; '.join(concern.reasons)}.", report.link(concern.name))
-        for concern in concerns[:_MOST_CONCERNS]
+        for concern in concerns[:most]
     ]
-    others = t.listing([bank_name(t, concern.name) for concern in concerns[_MOST_CONCERNS:]], 5)
+    others = t.listing([bank_name(t, concern.name) for concern in concerns[most:]], 5)
     more = Text(t("Also {others}.", others=others), link="findings") if others else None
-    return Points(title, points or [Point(nothing)], more=more)
+    nothing = Point(t("None is under early warning."))
+    yield Points(t("Counterparties that need attention"), points or [nothing], more=more)

@@ -14,6 +14,8 @@ from prudens.schemas.notes import DECISIVE
 
 _MOST_LINES = 4
 _LONGEST = 260
+# More skipped models than this share one line.
+_MOST_SKIPPED = 3
 
 
 def gaps(report: ReportContext) -> Points:
@@ -53,7 +55,11 @@ def why_absent(t: Language, results: Results, model: str) -> str:
 
 
 def _absent_models(t: Language, results: Results) -> Iterator[Point]:
+    skipped = [model for model, status in results.run.statuses.items() if status == "skipped"]
+    together = skipped if len(skipped) > _MOST_SKIPPED else []
     for model, status in results.run.statuses.items():
+        if model in together:
+            continue
         if status != "done":
             lead = Text(
                 f"{model_title(t, results, model)}:", "bad" if status == "failed" else "plain"
@@ -61,6 +67,10 @@ def _absent_models(t: Language, results: Results) -> Iterator[Point]:
             yield Point(_short(why_absent(t, results, model)), lead)
         elif idle := results.view(model).idle(t, results):
             yield Point(idle, Text(f"{model_title(t, results, model)}:"))
+    if together:
+        yield Point(
+            t("{count} models were skipped. The notes say what each needs.", count=len(together))
+        )
     if names := models_in_words(
         t, results, [m for m in results.models if m not in results.run.statuses]
     ):

@@ -1,4 +1,4 @@
-"""The section of a model that has none of its own: its headline figures, then its tables."""
+"""The section of a model that has none of its own: its tables."""
 
 from collections.abc import Iterator
 
@@ -21,7 +21,6 @@ _KINDS: dict[str, Kind] = {
 
 def plain_section(report: ReportContext, model: str) -> Iterator[Block]:
     t, results = report.t, report.results
-    yield from report.tiles(model)
     for definition in results.definitions.values():
         if definition.model != model:
             continue

@@ -12,10 +12,18 @@ from prudens.schemas.results import DATA
 _MOST_NAMED = 30
 
 
+def reason_words(report: ReportContext) -> dict[str, str]:
+    """Return the reader's words for each code in the roster's column `reason`."""
+    results = report.results
+    codes = results.table("roster")["reason"].unique().drop_null().to_pylist()
+    own = {code: text for view in results.views() for code, text in view.roster_reasons.items()}
+    return {code: report.t(own[code]) if code in own else code_in_words(code) for code in codes}
+
+
 def roster(report: ReportContext) -> list[Table]:
     """Return one row for each model, standing and reason, with the entities that it holds."""
     t, results = report.t, report.results
-    words = {code: text for view in results.views() for code, text in view.roster_reasons.items()}
+    words = reason_words(report)
     groups: dict[tuple[str, bool, str | None], list[str]] = defaultdict(list)
     outsiders = {row.bank for row in results.rows("roster", model=DATA, included=False)}
     for model in (DATA, *results.models):
@@ -27,7 +35,7 @@ def roster(report: ReportContext) -> list[Table]:
             model=t("Banking system") if model == DATA else model_title(t, results, model),
             standing=t("In") if included else t("Out"),
             count=len(names),
-            why=reason and (t(words[reason]) if reason in words else code_in_words(reason)),
+            why=reason and words[reason],
             who=t.listing(names, _MOST_NAMED),
         )
         for (model, included, reason), names in groups.items()

@@ -10,7 +10,7 @@ from prudens.report.words import model_title
 from prudens.schemas.language import ENGLISH, Language
 from prudens.tasks.backtest.headlines import counts_as_failing, judged_records
 from prudens.tasks.backtest.settings import BacktestSettings
-from prudens.tasks.backtest.view.section import section
+from prudens.tasks.backtest.view.section import board, section
 from prudens.tasks.backtest.view.words import title, what
 
 
@@ -89,6 +89,7 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
 VIEW = View(
     measures=_measures,
     summary=_summary,
+    board=board,
     section=section,
     page=_page,
     concerns=_concerns,

@@ -23,7 +23,7 @@ _KINDS: dict[str, Kind] = {
 _MOST_NAMED = 20
 
 
-def section(report: ReportContext) -> Iterator[Block]:
+def board(report: ReportContext) -> Iterator[Block]:
     t, results = report.t, report.results
     if not judged_records(results):
         yield Prose(t("There are too few outcomes yet to judge any forecast."), "warn")
@@ -34,6 +34,12 @@ def section(report: ReportContext) -> Iterator[Block]:
                 "seldom gives, or a record worse than the naive rule's; red is beyond chance."
             )
         )
+    yield from _means(report, [r for r in records if r.measure in _KINDS and not r.subject])
+    yield from _rankings(report)
+
+
+def section(report: ReportContext) -> Iterator[Block]:
+    records = report.results.rows("backtest_record")
     whole = [row for row in records if not is_one_bank(row)]
     yield from _means(report, [row for row in whole if row.measure in _KINDS])
     passed = [row for row in records if is_one_bank(row) and row.misses]
@@ -41,7 +47,6 @@ def section(report: ReportContext) -> Iterator[Block]:
     yield from _vars(report, [*(row for row in whole if row.measure == "var"), *passed])
     for model in ("credit", "outlook", "warning"):
         yield from _charts(report, model)
-    yield from _rankings(report)
     yield from _failures(report)
 
 

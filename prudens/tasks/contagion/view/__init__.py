@@ -9,7 +9,7 @@ from prudens.report.words import bank_name
 from prudens.schemas.language import ENGLISH, Language
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.contagion.view.page import page
-from prudens.tasks.contagion.view.section import section
+from prudens.tasks.contagion.view.section import board, section
 from prudens.tasks.shared.wording import failing_means
 
 
@@ -106,6 +106,7 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
 VIEW = View(
     measures=_measures,
     summary=_summary,
+    board=board,
     section=section,
     page=page,
     assumptions=_assumptions,

@@ -30,13 +30,16 @@ _ESTIMATES = {
 }
 
 
-def section(report: ReportContext) -> Iterator[Block]:
+def board(report: ReportContext) -> Iterator[Block]:
     for system in report.results.rows("contagion"):
         means = sentence_case(failing_means(report.t, report.results))
         yield Prose(f"{_introduction(report, system)} {means}.")
     yield from range_sentence(report)
     yield from report.tiles("contagion")
     yield from _network(report)
+
+
+def section(report: ReportContext) -> Iterator[Block]:
     yield from _by_size(report)
     yield from _banks(report)
     yield from bank_ranges(report)
@@ -88,11 +91,7 @@ def _network(report: ReportContext) -> Iterator[Figure]:
         return
     if len(banks) <= MOST_NODES:
         shown = set(banks)
-    fatal = Key(
-        t("Claim whose loss fells the lender"),
-        ALARM,
-        "line",
-    )
+    fatal = Key(t("Claim whose loss fells the lender"), ALARM, "line")
     observed = Key(t("Other claim"), _FAINT, "line")
     estimated = Key(t("Estimated claim"), observed.colour, "dashed")
     arrows = [

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from prudens.report.results import Results
-from prudens.report.view import GRAVE, Caption, Sign, View
+from prudens.report.view import ASSET_QUALITY, GRAVE, OTHER, BankColumn, Caption, Sign, View
 from prudens.report.words import unit
 from prudens.schemas.language import ENGLISH, Language
 from prudens.tasks.credit.headlines import adequacy
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.view.page import page
-from prudens.tasks.credit.view.section import section, var_name
+from prudens.tasks.credit.view.section import board, section, var_name
 
 # A bank whose loan-loss VaR takes more of its cover than this is close to a breach.
 _THIN_COVER = 0.8
@@ -85,6 +85,15 @@ def _lenders(results: Results) -> list[str]:
     return [row.bank for row in results.rows("credit_exposures")]
 
 
+def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
+    ratios = {row.bank: row.npl_ratio for row in results.rows("asset_quality")}
+    yield BankColumn(t("Non-performing loans"), ratios, "fraction", ASSET_QUALITY)
+    banks = adequacy(results)
+    used = {row.bank: row.var / row.cover for row in banks if row.cover > 0}
+    short = [row.bank for row in banks if row.surplus < 0]
+    yield BankColumn(t("Loan VaR to cover"), used, "fraction", OTHER + 2, alarms=short)
+
+
 def _concerns(t: Language, results: Results) -> Iterator[Sign]:
     for row in adequacy(results):
         if _THIN_COVER * row.cover < row.var <= row.cover:
@@ -148,6 +157,13 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
 VIEW = View(
     measures=_measures,
     summary=_summary,
+    leads={
+        "npl_ratio": ASSET_QUALITY,
+        "provision_gap": ASSET_QUALITY + 1,
+        "loan_shortfall": ASSET_QUALITY + 2,
+    },
+    columns=_columns,
+    board=board,
     section=section,
     page=page,
     assumptions=_assumptions,

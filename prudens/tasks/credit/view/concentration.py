@@ -24,7 +24,7 @@ def large_exposures(report: ReportContext, bank: str) -> list[Table]:
         t("Before collateral and provisions. ") + report.in_unit,
         report.results.rows("large_exposures", bank=bank),
         [
-            Field(t("Group"), lambda row: _who(report, row)),
+            Field(t("Group"), lambda row: who(report, row.group, row.rank)),
             Field(t("Borrowers"), "borrowers", "count"),
             Field(t("Exposure"), "exposure", "amount"),
             Field(t("Exempt"), lambda row: row.exempt or None, "amount"),
@@ -35,8 +35,9 @@ def large_exposures(report: ReportContext, bank: str) -> list[Table]:
     )
 
 
-def _who(report: ReportContext, row: Row) -> Text:
-    return Text(row.group if report.borrowers else report.t("No. {rank}", rank=row.rank))
+def who(report: ReportContext, name: str, rank: int) -> Text:
+    """Name a borrower or a group, or give its rank where borrowers are not to be named."""
+    return Text(name if report.borrowers else report.t("No. {rank}", rank=rank))
 
 
 def _by_bank(report: ReportContext) -> list[Table]:
@@ -105,7 +106,7 @@ def _failures(report: ReportContext) -> list[Table]:
         + report.in_unit,
         rows,
         [
-            Field(t("Group"), lambda row: _who(report, row)),
+            Field(t("Group"), lambda row: who(report, row.group, row.rank)),
             Field(t("Banks"), "banks", "count"),
             Field(t("Exposure"), "exposure", "amount"),
             Field(t("Loss"), "loss", "amount"),

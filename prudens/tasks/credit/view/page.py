@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from prudens.report.blocks import Table, Text
+from prudens.report.blocks import Table
 from prudens.report.context import ReportContext
 from prudens.report.rows import Row
 from prudens.report.tables import MOST_ON_A_PAGE, Field, table
 from prudens.report.view import PageItem
-from prudens.tasks.credit.view.concentration import large_exposures
+from prudens.tasks.credit.view.concentration import large_exposures, who
 from prudens.tasks.credit.view.section import distribution, historical_simulation, var_name
 
 
@@ -56,16 +56,13 @@ def _borrowers(report: ReportContext, verdict: Row) -> list[Table]:
     if any(row.es > row.exposure for row in single):
         note += t("It may pass the exposure, as the model lets a borrower default twice. ")
 
-    def who(row: Row) -> Text:
-        return Text(row.borrower if report.borrowers else t("No. {rank}", rank=row.rank))
-
     return table(
         t,
         t("Borrowers who add most to the tail"),
         note + report.in_unit,
         single if total > 0 else [],
         [
-            Field(t("Borrower"), who),
+            Field(t("Borrower"), lambda row: who(report, row.borrower, row.rank)),
             Field(t("Exposure"), "exposure", "amount"),
             Field(t("Part of ES"), "es", "amount"),
             Field(t("Share"), lambda row: row.es / total, "fraction"),

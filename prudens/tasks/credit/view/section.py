@@ -12,7 +12,7 @@ from prudens.report.charts.plot import Reference, Series, plot
 from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
 from prudens.report.rows import Row
-from prudens.report.tables import Field, cut, table
+from prudens.report.tables import MOST_FOR_BOARD, MOST_ROWS, Field, cut, table
 from prudens.report.words import bank_name, sentence_case
 from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
@@ -30,28 +30,35 @@ _VERSIONS = {
 }
 
 
-def section(report: ReportContext) -> Iterator[Block]:
+def board(report: ReportContext) -> Iterator[Block]:
     t, banks = report.t, adequacy(report.results)
+    quality = _asset_quality(report, MOST_FOR_BOARD)
     if banks:
         yield Prose(_introduction(t, banks))
-        yield from report.tiles("credit")
-        yield from _asset_quality(report)
-        yield from _against_cover(report, banks)
+    elif quality:
+        text = t("No bank has performing loans that all have a PD, so no VaR is computed.")
+        yield Prose(text, "warn")
+    else:
+        text = t("There are no loans to assess, so no bank's losses are computed or tested.")
+        yield Prose(text, "warn")
+    yield from report.tiles("credit")
+    yield from quality
+    yield from _against_cover(report, banks, MOST_FOR_BOARD)
+
+
+def section(report: ReportContext) -> Iterator[Block]:
+    yield from _asset_quality(report, MOST_ROWS)
+    if banks := adequacy(report.results):
+        yield from _against_cover(report, banks, MOST_BARS)
         yield from _verdicts(report, banks)
         yield from var_ranges(report)
-        yield from concentration(report)
+    yield from concentration(report)
+    if banks:
         if pooled := report.results.row("credit_adequacy", bank=None, decisive=True):
             yield from distribution(report, pooled)
         yield from historical_simulation(report, None, banks[0].level)
         yield from _cycle(report, banks[0].level)
         yield from _named_scenarios(report, banks[0].level)
-    else:
-        text = t("There are no loans to assess, so no bank's losses are computed or tested.")
-        if quality := _asset_quality(report):
-            text = t("No bank has performing loans that all have a PD, so no VaR is computed.")
-        yield Prose(text, "warn")
-        yield from quality
-        yield from concentration(report)
     yield from calibration(report)
 
 
@@ -83,7 +90,7 @@ def _introduction(t: Language, banks: list[Row]) -> str:
     return text
 
 
-def _against_cover(report: ReportContext, banks: list[Row]) -> Iterator[Figure]:
+def _against_cover(report: ReportContext, banks: list[Row], most: int) -> Iterator[Figure]:
     t = report.t
     within = Key(t("VaR, covered"), BLUE)
     beyond = Key(t("VaR, not covered"), ALARM)
@@ -91,13 +98,13 @@ def _against_cover(report: ReportContext, banks: list[Row]) -> Iterator[Figure]:
     exposed = [row for row in banks if row.exposure > 0]
     drawn = [
         Bar(
-            row.bank,
+            bank_name(t, row.bank),
             {beyond if row.surplus < 0 else within: row.var / row.exposure},
             f"{t.percent(row.var / row.exposure)} / {t.percent(row.cover / row.exposure)}",
             {cover: row.cover / row.exposure},
             alarm=row.surplus < 0,
         )
-        for row in exposed[:MOST_BARS]
+        for row in exposed[:most]
     ]
     if drawn:
         note = t(
@@ -105,12 +112,12 @@ def _against_cover(report: ReportContext, banks: list[Row]) -> Iterator[Figure]:
         )
         yield Figure(
             t("VaR against provisions plus required capital"),
-            note + cut(t, MOST_BARS, len(exposed)),
+            note + cut(t, most, len(exposed)),
             bars(t, drawn, Axis("fraction")),
         )
 
 
-def _asset_quality(report: ReportContext) -> list[Table]:
+def _asset_quality(report: ReportContext, most: int) -> list[Table]:
     t, rows = report.t, report.results.rows("asset_quality")
     rows = sorted(
         (r for r in rows if r.non_performing), key=lambda r: (-r.provision_gap, -r.npl_ratio)
@@ -137,6 +144,7 @@ def _asset_quality(report: ReportContext) -> list[Table]:
                 lambda r: r.capital_after_gap <= 0,
             ),
         ],
+        most=most,
     )
 
 

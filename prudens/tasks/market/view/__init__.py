@@ -9,7 +9,7 @@ from prudens.schemas.language import ENGLISH, Language
 from prudens.schemas.notes import listing
 from prudens.tasks.market.headlines import by_srisk, index_used, total_srisk
 from prudens.tasks.market.settings import MarketSettings
-from prudens.tasks.market.view.section import by_leverage, page, section
+from prudens.tasks.market.view.section import board, by_leverage, page, section
 from prudens.tasks.merton.view import placed_with
 
 
@@ -81,6 +81,7 @@ def _idle(t: Language, results: Results) -> str | None:
 VIEW = View(
     measures=_measures,
     summary=_summary,
+    board=board,
     section=section,
     page=page,
     assumptions=_assumptions,

@@ -7,12 +7,11 @@ import numpy as np
 from prudens.report.blocks import Block, Figure, Prose, Table
 from prudens.report.charts.bars import Bar, bars
 from prudens.report.charts.canvas import BLUE, HALF, INK, Key
-from prudens.report.charts.lines import MOST_BARS
 from prudens.report.charts.plot import Reference, Series, plot
 from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
 from prudens.report.rows import Row, Tables
-from prudens.report.tables import Field, cut, table
+from prudens.report.tables import MOST_FOR_BOARD, Field, cut, table
 from prudens.report.view import PageItem
 from prudens.tasks.market.headlines import by_srisk, index_used, total_srisk
 from prudens.tasks.market.settings import MarketSettings
@@ -22,12 +21,11 @@ def by_leverage(results: Tables) -> list[Row]:
     return sorted(results.rows("market_risk"), key=lambda row: -row.leverage)
 
 
-def section(report: ReportContext) -> Iterator[Block]:
+def board(report: ReportContext) -> Iterator[Block]:
     yield Prose(" ".join(_introduction(report)))
     yield from report.tiles("market")
     yield from _shortfalls(report)
     yield from _system_history(report)
-    yield from _entities(report)
 
 
 def _introduction(report: ReportContext) -> Iterator[str]:
@@ -56,9 +54,9 @@ def _shortfalls(report: ReportContext) -> Iterator[Figure]:
     if short := [row for row in by_srisk(report.results) if row.srisk > 0]:
         drawn = [
             Bar(row.entity, {Key("", BLUE): row.srisk}, t.number(row.srisk))
-            for row in short[:MOST_BARS]
+            for row in short[:MOST_FOR_BOARD]
         ]
-        note = report.in_unit + cut(t, MOST_BARS, len(short))
+        note = report.in_unit + cut(t, MOST_FOR_BOARD, len(short))
         title = t("Capital lacking in a crash (SRISK)")
         yield Figure(title, note, bars(t, drawn, Axis("amount"), HALF))
 
@@ -73,7 +71,7 @@ def _system_history(report: ReportContext) -> Iterator[Figure]:
         yield Figure(t("Total SRISK over time"), note + report.in_unit, chart)
 
 
-def _entities(report: ReportContext) -> list[Table]:
+def section(report: ReportContext) -> list[Table]:
     t = report.t
     alerts = {(row.entity, row.kind) for row in report.results.rows("market_alerts")}
     return table(

@@ -11,7 +11,7 @@ from prudens.schemas.notes import listing
 from prudens.tasks.merton.headlines import limit_vars, var_level
 from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.merton.view.page import page
-from prudens.tasks.merton.view.section import section
+from prudens.tasks.merton.view.section import board, section
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:
@@ -120,6 +120,7 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
 VIEW = View(
     measures=_measures,
     summary=_summary,
+    board=board,
     section=section,
     page=page,
     assumptions=_assumptions,

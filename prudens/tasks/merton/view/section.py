@@ -13,7 +13,7 @@ from prudens.report.charts.scales import Axis, exponents
 from prudens.report.context import ReportContext
 from prudens.report.ranges import range_field
 from prudens.report.rows import Row
-from prudens.report.tables import Field, cut, table
+from prudens.report.tables import MOST_FOR_BOARD, Field, cut, table
 from prudens.report.words import bank_name
 from prudens.schemas.translations import translatable
 from prudens.tasks.merton.headlines import limit_vars, var_level
@@ -27,22 +27,32 @@ _ALERTS = {
 }
 
 
-def section(report: ReportContext) -> Iterator[Block]:
-    t = report.t
-    listed = sorted(report.results.rows("merton"), key=lambda row: -row.pd)
-    holders = limit_vars(report.results)
+def board(report: ReportContext) -> Iterator[Block]:
+    listed, holders = _by_pd(report), limit_vars(report.results)
     if text := " ".join(_introduction(report, listed, holders)):
         yield Prose(text)
     yield from report.tiles("merton")
-    yield from _against_cds(report, listed)
+    if holders:
+        yield from _against_limit(report, holders, MOST_FOR_BOARD)
+    else:
+        yield from _against_cds(report, listed, MOST_FOR_BOARD)
+
+
+def section(report: ReportContext) -> Iterator[Block]:
+    t, listed, holders = report.t, _by_pd(report), limit_vars(report.results)
+    yield from _against_cds(report, listed, MOST_BARS)
     riskiest = [row.entity for row in listed[:_MOST_PANELS]]
     if panels := {name: c for name in riskiest if (c := assets_chart(report, name, THIRD))}:
         title = t("Assets against the default point")
         note = t("The entities with the highest PD; daily, each on its own scale. ")
         yield Figure(title, note + report.in_unit, panels)
     yield from _listed(report, listed)
-    yield from _against_limit(report, holders)
+    yield from _against_limit(report, holders, MOST_BARS)
     yield from _holders(report, holders)
+
+
+def _by_pd(report: ReportContext) -> list[Row]:
+    return sorted(report.results.rows("merton"), key=lambda row: -row.pd)
 
 
 def _introduction(report: ReportContext, listed: list[Row], holders: list[Row]) -> Iterator[str]:
@@ -67,7 +77,7 @@ def _introduction(report: ReportContext, listed: list[Row], holders: list[Row]) 
         yield t("VaR leaves out placements of {amount} that have no current PD.", amount=amount)
 
 
-def _against_cds(report: ReportContext, listed: list[Row]) -> Iterator[Figure]:
+def _against_cds(report: ReportContext, listed: list[Row], most: int) -> Iterator[Figure]:
     t, threshold = report.t, report.results.section(MertonSettings).alert_pd
     from_shares = Key(t("Merton, from share prices"), BLUE, "dot")
     from_cds = Key(t("From CDS quotes"), ORANGE, "diamond")
@@ -82,13 +92,13 @@ def _against_cds(report: ReportContext, listed: list[Row]) -> Iterator[Figure]:
             },
             alarm=row.pd >= threshold,
         )
-        for row in listed[:MOST_BARS]
+        for row in listed[:most]
     ]
     if drawn:
         note = t("One-year PD; ▲ marks a Merton PD of {level} or more.", level=t.level(threshold))
         yield Figure(
             t("Merton against CDS"),
-            note + log_note(t, listed[:MOST_BARS][-1].pd) + cut(t, MOST_BARS, len(listed)),
+            note + log_note(t, listed[:most][-1].pd) + cut(t, most, len(listed)),
             bars(t, drawn, Axis("exponent")),
         )
 
@@ -99,11 +109,7 @@ def assets_chart(report: ReportContext, entity: str, width: int = HALF) -> Chart
         return None
     point = t("Default point")
     series = [
-        Series(
-            t("Market value of assets"),
-            days,
-            history["asset_value"],
-        ),
+        Series(t("Market value of assets"), days, history["asset_value"]),
         Series(point, days, history["default_point"], INK, "dashed"),
     ]
     return plot(t, series, Axis("amount", from_zero=False), width=width, height=150)
@@ -149,7 +155,7 @@ def _listed(report: ReportContext, listed: list[Row]) -> list[Table]:
     )
 
 
-def _against_limit(report: ReportContext, holders: list[Row]) -> Iterator[Figure]:
+def _against_limit(report: ReportContext, holders: list[Row], most: int) -> Iterator[Figure]:
     if not holders:
         return
     t, settings = report.t, report.results.section(MertonSettings)
@@ -157,16 +163,12 @@ def _against_limit(report: ReportContext, holders: list[Row]) -> Iterator[Figure
     within = Key(t("VaR, within the limit"), BLUE)
     beyond = Key(t("VaR, above the limit"), ALARM)
     limit = Key(f"{t('Limit')}: {t.level(settings.loss_limit)}", INK, "tick")
-    defaulted = Key(
-        t("With those that have no PD in default"),
-        ORANGE,
-        "diamond",
-    )
+    defaulted = Key(t("With those that have no PD in default"), ORANGE, "diamond")
     at_limit = holders[0].level == settings.loss_limit_level
     assessed = [row for row in holders if row.var_share is not None and at_limit]
     drawn = [
         Bar(
-            row.holder,
+            bank_name(t, row.holder),
             {beyond if row.var_share > settings.loss_limit else within: row.var_share},
             t.figure(row, "var_share", "fraction"),
             {
@@ -176,7 +178,7 @@ def _against_limit(report: ReportContext, holders: list[Row]) -> Iterator[Figure
             row.var_share_se,
             row.var_share > settings.loss_limit,
         )
-        for row in assessed[:MOST_BARS]
+        for row in assessed[:most]
     ]
     if drawn:
         note = t(
@@ -185,7 +187,7 @@ def _against_limit(report: ReportContext, holders: list[Row]) -> Iterator[Figure
         )
         yield Figure(
             t("Counterparty VaR against its limit"),
-            note + cut(t, MOST_BARS, len(assessed)),
+            note + cut(t, most, len(assessed)),
             bars(t, drawn, Axis("fraction")),
         )
     if others := [row for row in holders if row.var_share is None or not at_limit]:
@@ -199,15 +201,15 @@ def _against_limit(report: ReportContext, holders: list[Row]) -> Iterator[Figure
         plain = Key("", BLUE)
         drawn = [
             Bar(
-                row.holder,
+                bank_name(t, row.holder),
                 {plain: row.var},
                 t.figure(row, "var", "amount"),
                 {defaulted: row.var_with_default},
                 row.var_se,
             )
-            for row in others[:MOST_BARS]
+            for row in others[:most]
         ]
-        note = f"{var}. {why}{report.in_unit}{cut(t, MOST_BARS, len(others))}"
+        note = f"{var}. {why}{report.in_unit}{cut(t, most, len(others))}"
         yield Figure(t("Counterparty VaR"), note, bars(t, drawn, Axis("amount")))
 
 

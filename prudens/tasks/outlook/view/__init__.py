@@ -7,7 +7,7 @@ from prudens.report.results import Results
 from prudens.report.view import GRAVE, Caption, PageItem, Sign, View
 from prudens.schemas.language import ENGLISH, Language
 from prudens.tasks.outlook.headlines import bank_rows, shown_level, system_row
-from prudens.tasks.outlook.view.section import against_system, expectation, section
+from prudens.tasks.outlook.view.section import against_system, board, expectation, section
 
 # A bank whose VaR takes this share of its capital, beyond its provisions, needs attention.
 _MUCH_CAPITAL = 0.5
@@ -96,6 +96,7 @@ VIEW = View(
     # A loan that goes bad leaves these figures.
     may_improve=False,
     summary=_summary,
+    board=board,
     section=section,
     page=_page,
     banks=lambda results: [row.bank for row in bank_rows(results)],

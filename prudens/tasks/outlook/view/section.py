@@ -11,13 +11,14 @@ from prudens.report.context import ReportContext
 from prudens.report.ranges import span
 from prudens.report.rows import Row
 from prudens.report.tables import Field, cut, table
+from prudens.report.words import bank_name
 from prudens.schemas.language import Language
 from prudens.tasks.outlook.headlines import bank_rows, system_row
 from prudens.tasks.outlook.view.drivers import band_field, cycle, drivers
 
 
-def section(report: ReportContext) -> Iterator[Block]:
-    t, banks = report.t, bank_rows(report.results)
+def board(report: ReportContext) -> Iterator[Block]:
+    t = report.t
     if system := system_row(report.results):
         apart = t(" Losses on loans that are already non-performing come on top of these.")
         yield Prose(expectation(report, system) + apart)
@@ -25,9 +26,13 @@ def section(report: ReportContext) -> Iterator[Block]:
     else:
         yield Prose(t("No bank has performing loans that all have a PD, so only PDs are forecast."))
     yield from cycle(report)
+
+
+def section(report: ReportContext) -> Iterator[Block]:
+    t, banks = report.t, bank_rows(report.results)
     if banks:
         note = t("As shares of each bank's performing balance.") + cut(t, MOST_BARS, len(banks))
-        chart = _chart(t, [(row.bank, row) for row in banks[:MOST_BARS]], FULL)
+        chart = _chart(t, [(bank_name(t, row.bank), row) for row in banks[:MOST_BARS]], FULL)
         yield Figure(t("Next year's loan losses, by bank"), note, chart)
         yield from _figures(report, banks)
     yield from drivers(report)
@@ -53,7 +58,7 @@ def against_system(report: ReportContext, row: Row) -> Iterator[Figure]:
         yield Figure(
             t("Next year's loan losses"),
             t("As shares of the performing balance."),
-            _chart(t, [(row.bank, row), (t("All banks"), system)], HALF),
+            _chart(t, [(bank_name(t, row.bank), row), (t("All banks"), system)], HALF),
         )
 
 

@@ -10,7 +10,7 @@ from prudens.tasks.stability.headlines import has_steady, lead_portfolio
 from prudens.tasks.stability.settings import StabilitySettings
 from prudens.tasks.stability.view.page import page
 from prudens.tasks.stability.view.portfolios import PORTFOLIOS, comparable_portfolios, papers_jpod
-from prudens.tasks.stability.view.section import section
+from prudens.tasks.stability.view.section import board, section
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:
@@ -125,6 +125,7 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
 VIEW = View(
     measures=_measures,
     summary=_summary,
+    board=board,
     section=section,
     page=page,
     assumptions=_assumptions,

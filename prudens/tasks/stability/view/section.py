@@ -39,13 +39,15 @@ VERDICTS = {
 }
 
 
-def section(report: ReportContext) -> Iterator[Block]:
-    lead = lead_portfolio(report.results)
-    if lead:
+def board(report: ReportContext) -> Iterator[Block]:
+    if lead := lead_portfolio(report.results):
         yield from _introduction(report, lead)
     yield from report.tiles("stability")
     yield from _pds(report)
-    if lead:
+
+
+def section(report: ReportContext) -> Iterator[Block]:
+    if lead := lead_portfolio(report.results):
         yield from _joint_history(report, lead)
         yield from _dominoes(report, lead)
         yield from _dependence(report, lead)
@@ -65,8 +67,8 @@ def _introduction(report: ReportContext, lead: Row) -> Iterator[Prose]:
     )
     if steady:
         text += t(
-            " That is Prudens's steady estimate, from years of weekly changes. The figures "
-            "below follow the paper's method, unless they are called steady."
+            " That is Prudens's steady estimate, from years of weekly changes. Other "
+            "figures follow the paper's method, unless they are called steady."
         )
     if worst := max((r for r in members if r.pao is not None), key=lambda r: r.pao, default=None):
         pao = with_range(t, worst, "pao", "fraction")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from prudens.report.results import Results
-from prudens.report.view import Caption, View
+from prudens.report.view import OTHER, BankColumn, Caption, View
 from prudens.report.words import unit
 from prudens.schemas.language import ENGLISH, Language
 from prudens.tasks.contagion.settings import ContagionSettings
@@ -11,7 +11,7 @@ from prudens.tasks.shared.wording import failing_means
 from prudens.tasks.stress.headlines import stress_tail
 from prudens.tasks.stress.settings import StressSettings
 from prudens.tasks.stress.view.page import page
-from prudens.tasks.stress.view.section import scenario_terms, section
+from prudens.tasks.stress.view.section import board, scenario_terms, section
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:
@@ -64,6 +64,14 @@ def _banks(results: Results) -> list[str]:
     return [row.bank for row in results.rows("stress_banks")]
 
 
+def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
+    if stress_tail(results):
+        rows = results.rows("stress_banks")
+        chances = {row.bank: row.failure_probability for row in rows}
+        over = [row.bank for row in rows if row.failure_probability > row.target_probability]
+        yield BankColumn(t("Fails in the stress test"), chances, "fraction", OTHER + 1, alarms=over)
+
+
 def _tested(t: Language, results: Results) -> Iterator[str]:
     if stress_tail(results):
         yield t("failure target ({banks})", banks=t.banks(len(results.rows("stress_banks"))))
@@ -105,6 +113,8 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
 VIEW = View(
     measures=_measures,
     summary=_summary,
+    columns=_columns,
+    board=board,
     section=section,
     page=page,
     assumptions=_assumptions,

@@ -13,6 +13,7 @@ from prudens.report.charts.scales import Axis, exponents
 from prudens.report.context import ReportContext
 from prudens.report.rows import Row
 from prudens.report.tables import Field, cut, table
+from prudens.report.words import bank_name
 from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
 from prudens.tasks.stress.headlines import stress_tail
@@ -31,7 +32,7 @@ CHANNEL_NAMES = {
 
 
 def simulation(report: ReportContext) -> Iterator[Block]:
-    yield from _failure_probabilities(report)
+    yield from failure_probabilities(report, MOST_BARS)
     yield from _capital_needed(report)
     yield from _tail(report)
 
@@ -41,7 +42,7 @@ def horizon_note(t: Language, rows: Sequence[Row]) -> str:
     return t("Horizon of {span}; ± is one standard error. ", span=span)
 
 
-def _failure_probabilities(report: ReportContext) -> Iterator[Figure]:
+def failure_probabilities(report: ReportContext, most: int) -> Iterator[Figure]:
     t, rows = report.t, report.results.rows("stress_banks")
     at_risk = sorted(
         (r for r in rows if r.failure_probability), key=lambda r: -r.failure_probability
@@ -54,14 +55,14 @@ def _failure_probabilities(report: ReportContext) -> Iterator[Figure]:
     target = Key(f"{t('Target')}: {t.level(first.target_probability)}", INK, "tick")
     drawn = [
         Bar(
-            row.bank,
+            bank_name(t, row.bank),
             {direct: row.direct_probability, dragged: row.contagion_probability},
             t.figure(row, "failure_probability", "fraction"),
             {target: row.target_probability},
             row.failure_probability_se,
             row.failure_probability > row.target_probability,
         )
-        for row in at_risk[:MOST_BARS]
+        for row in at_risk[:most]
     ]
     horizon, draws = t.horizon(first.horizon_months), t.plain(first.draws)
     note = t(
@@ -122,11 +123,7 @@ def _capital_needed(report: ReportContext) -> list[Table]:
         sorted(over, key=lambda row: -row.failure_probability),
         [
             Field(t("Bank"), lambda row: report.link(row.bank)),
-            Field(
-                t("Probability of failing"),
-                "failure_probability",
-                "fraction",
-            ),
+            Field(t("Probability of failing"), "failure_probability", "fraction"),
             Field("Capital", "capital", "amount"),
             Field(t("Needed"), "capital_needed", "amount"),
             Field(t("Shortfall"), "shortfall", "amount"),

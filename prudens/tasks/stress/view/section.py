@@ -10,14 +10,20 @@ from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
 from prudens.report.results import Results
 from prudens.report.rows import Row
-from prudens.report.tables import Field, cut, table
+from prudens.report.tables import MOST_FOR_BOARD, Field, cut, table
 from prudens.report.words import bank_name
 from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.shared.wording import failing_means
 from prudens.tasks.stress.settings import StressScenario, StressSettings
-from prudens.tasks.stress.view.draws import CHANNEL_NAMES, CHANNELS, horizon_note, simulation
+from prudens.tasks.stress.view.draws import (
+    CHANNEL_NAMES,
+    CHANNELS,
+    failure_probabilities,
+    horizon_note,
+    simulation,
+)
 
 _MOST_PAST, _MOST_CHARTED = 3, 3
 _OUTCOMES = {
@@ -28,7 +34,7 @@ _OUTCOMES = {
 }
 
 
-def section(report: ReportContext) -> Iterator[Block]:
+def board(report: ReportContext) -> Iterator[Block]:
     t, results = report.t, report.results
     featured = featured_scenarios(results)
     if featured:
@@ -39,7 +45,11 @@ def section(report: ReportContext) -> Iterator[Block]:
         banks = results.rows("stress_waterfall", scenario=scenario.scenario)
         title = t("The system's capital")
         yield waterfall(report, title, scenario, sum(row.capital for row in banks), scenario, FULL)
-    for scenario in featured:
+    yield from failure_probabilities(report, MOST_FOR_BOARD)
+
+
+def section(report: ReportContext) -> Iterator[Block]:
+    for scenario in featured_scenarios(report.results):
         yield from _by_bank(report, scenario)
     yield from _scenarios(report)
     yield from _reverse(report)
@@ -146,7 +156,7 @@ def _by_bank(report: ReportContext, scenario: Row) -> Iterator[Figure]:
     limit = Key(t("It fails beyond this"), INK, "tick")
     drawn = [
         Bar(
-            row.bank,
+            bank_name(t, row.bank),
             {key: loss / row.capital for key, loss in _channel_losses(t, row).items()},
             t.percent(row.total_loss / row.capital)
             + (f", {t(_OUTCOMES[row.outcome])}" if row.outcome != "survives" else ""),
@@ -197,11 +207,7 @@ def _scenarios(report: ReportContext) -> list[Table]:
             ),
             Field("Total", "total_loss", "amount"),
             Field(t("Banks failed"), failures, "count"),
-            Field(
-                t("Their share of assets"),
-                "failed_assets_share",
-                "fraction",
-            ),
+            Field(t("Their share of assets"), "failed_assets_share", "fraction"),
             Field(t("Instability"), "instability", "fraction"),
         ],
     )

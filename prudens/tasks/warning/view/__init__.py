@@ -3,14 +3,23 @@
 from collections.abc import Iterator
 
 from prudens.report.results import Results
-from prudens.report.view import GRAVE, Caption, Sign, View
-from prudens.report.words import bank_name
+from prudens.report.view import (
+    ASSET_QUALITY,
+    CAPITAL,
+    GRAVE,
+    OTHER,
+    BankColumn,
+    Caption,
+    Sign,
+    View,
+)
+from prudens.report.words import bank_name, sentence_case
 from prudens.schemas.language import ENGLISH, Language
 from prudens.schemas.translations import translatable
 from prudens.tasks.warning.headlines import is_fitted
 from prudens.tasks.warning.settings import WarningSettings
-from prudens.tasks.warning.view.section import MOST_LISTED, page, section
-from prudens.tasks.warning.view.words import reasons, risk
+from prudens.tasks.warning.view.section import board, page, section
+from prudens.tasks.warning.view.words import RATIOS, reasons, risk
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:
@@ -45,11 +54,22 @@ def _summary(results: Results) -> Iterator[str]:
         yield f"{watched}; riskiest: {bank_name(t, rows[0].bank)}, {risk(t, rows[0])}"
 
 
-def _banks(results: Results) -> list[str]:
-    """Return every bank or, where they cannot all have a page, those that the section names."""
+def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
     rows = results.rows("bank_risk")
-    most = len(rows) if len(rows) <= results.settings.report.max_pages else MOST_LISTED
-    return [row.bank for place, row in enumerate(rows) if place < most or row.on_watch]
+    capital = {row.bank: row.capital_ratio for row in rows}
+    yield BankColumn(t("Capital to assets"), capital, "fraction", CAPITAL + 9)
+    # The register, where there is one, says more of asset quality than the balance sheets.
+    for indicator in () if results.rows("asset_quality") else ("npl_share", "allowance_share"):
+        ratios = {r.bank: r.value for r in results.rows("bank_risk_reasons", indicator=indicator)}
+        header = sentence_case(t(RATIOS[indicator]))
+        yield BankColumn(header, ratios, "fraction", ASSET_QUALITY + 9)
+    watched = [row.bank for row in rows if row.on_watch]
+    if is_fitted(results):
+        chances = {row.bank: row.failure_probability for row in rows}
+        yield BankColumn(t("Fails in a year"), chances, "fraction", OTHER, "highest", watched)
+    else:
+        scores = {row.bank: row.score for row in rows}
+        yield BankColumn(t("Risk score"), scores, "number", OTHER, "highest", watched)
 
 
 def _concerns(t: Language, results: Results) -> Iterator[Sign]:
@@ -77,9 +97,11 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
 VIEW = View(
     measures=_measures,
     summary=_summary,
+    columns=_columns,
+    board=board,
     section=section,
     page=page,
-    banks=_banks,
+    banks=lambda results: [row.bank for row in results.rows("bank_risk")],
     concerns=_concerns,
     assumptions=_assumptions,
     roster_reasons={"behind_peers": translatable("Its last balance sheet is behind its peers'")},

@@ -9,17 +9,17 @@ from prudens.report.charts.canvas import BLUE, GREEN, GREY, ORANGE, ROSE, Key
 from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
 from prudens.report.rows import Row
-from prudens.report.tables import Field, cut, table
+from prudens.report.tables import MOST_FOR_BOARD, MOST_ON_A_PAGE, Field, cut, table
 from prudens.report.view import PageItem
 from prudens.report.words import bank_name, sentence_case
 from prudens.tasks.warning.headlines import is_fitted
 from prudens.tasks.warning.view.words import AREAS, RATIOS, reasons, risk
 
-_MOST_DRAWN, MOST_LISTED = 20, 40
+_MOST_LISTED = 40
 _COLOURS = dict(zip(AREAS, (BLUE, ORANGE, GREEN, ROSE, GREY), strict=True))
 
 
-def section(report: ReportContext) -> Iterator[Block]:
+def board(report: ReportContext) -> Iterator[Block]:
     t, results = report.t, report.results
     rows = results.rows("bank_risk")
     yield from report.tiles("warning")
@@ -31,9 +31,14 @@ def section(report: ReportContext) -> Iterator[Block]:
         yield Prose(text, "warn")
     yield Figure(
         t("What makes up each score"),
-        t("Points; the riskiest bank first. ▲ is on watch.") + cut(t, _MOST_DRAWN, len(rows)),
-        bars(t, [_bar(report, row) for row in rows[:_MOST_DRAWN]], Axis("number")),
+        t("Points; the riskiest bank first. ▲ is on watch.") + cut(t, MOST_FOR_BOARD, len(rows)),
+        bars(t, [_bar(report, row) for row in rows[:MOST_FOR_BOARD]], Axis("number")),
     )
+
+
+def section(report: ReportContext) -> Iterator[Block]:
+    t, results = report.t, report.results
+    rows = results.rows("bank_risk")
     newest = max(row.balance_date for row in rows)
     yield from table(
         t,
@@ -55,7 +60,7 @@ def section(report: ReportContext) -> Iterator[Block]:
                 "date",
             ),
         ],
-        most=MOST_LISTED,
+        most=_MOST_LISTED,
     )
 
 
@@ -89,5 +94,7 @@ def page(report: ReportContext, name: str) -> Iterator[PageItem]:
         Field(t("Points"), lambda row: t.fixed(row.points, 1), "number"),
     ]
     note = t("Those that most set it apart from its peers come first.")
-    for block in table(t, t("The ratios behind its rank"), note, ratios, fields, most=5):
+    for block in table(
+        t, t("The ratios behind its rank"), note, ratios, fields, most=MOST_ON_A_PAGE
+    ):
         yield PageItem(block, 55)

@@ -1,0 +1,88 @@
+"""The table of banks by risk: its head on the first page, and the whole of it in the annex."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from prudens.report.attention import Concern, natural_order
+from prudens.report.blocks import Table, Text
+from prudens.report.context import ReportContext
+from prudens.report.rows import Row
+from prudens.report.sections.roster import reason_words
+from prudens.report.tables import Field, cut, long_table, table
+from prudens.report.view import BankColumn
+from prudens.report.words import sentence_case
+from prudens.schemas.results import DATA
+
+_MOST_COLUMNS = 8
+
+
+def riskiest_banks(report: ReportContext, most: int, most_reasons: int) -> list[Table]:
+    t, banks, concerns = report.t, report.every_bank, report.bank_concerns
+
+    def gravest(reasons: list[str]) -> str:
+        rest = len(reasons[most_reasons:])
+        return "; ".join(reasons[:most_reasons]) + (f" (+{rest})" if rest else "")
+
+    note = t("No bank stands out in the models that ran.")
+    if concerns:
+        note = t(
+            "Needing attention: {count} of {total}. In breach (▲): {in_breach}.",
+            count=t.plain(len(concerns)),
+            total=t.banks(len(banks)),
+            in_breach=t.plain(sum(each.in_breach for each in concerns)),
+        )
+    fields = _fields(report, report.bank_columns[:_MOST_COLUMNS], gravest)
+    note += cut(t, most, len(banks))
+    tables = table(t, t("Banks by risk"), note, _rows(report, banks[:most]), fields)
+    more = Text(t("All are in the annex."), link="risk") if len(banks) > most else None
+    return [replace(each, more=more) for each in tables]
+
+
+def every_bank(report: ReportContext) -> list[Table]:
+    t = report.t
+    note = t(
+        "Those in breach (▲) come first, then those with other reasons for attention, the gravest "
+        "first. "
+    )
+    if ordering := [f"“{column.header}”" for column in report.bank_columns if column.worst]:
+        note += t("The rest go by {column}. ", column=ordering[0])
+    rows, fields = _rows(report, report.every_bank), _fields(report, report.bank_columns, "; ".join)
+    banks = long_table(t, t("Every bank"), note + report.in_unit, rows, fields)
+    return [*banks, *_outsiders(report)]
+
+
+def _outsiders(report: ReportContext) -> list[Table]:
+    """List the names that the search would otherwise not find."""
+    t, words, named = report.t, reason_words(report), {*report.every_bank, *report.anchors}
+    rows = report.results.rows("roster", model=DATA, included=False)
+    rows = sorted((r for r in rows if r.bank not in named), key=lambda r: natural_order(r.bank))
+    fields = [
+        Field(t("Name"), lambda row: report.link(row.bank)),
+        Field(t("Why"), lambda row: words.get(row.reason)),
+    ]
+    note = t("Those that have a page of their own are not listed.")
+    return long_table(t, t("Out of the banking system"), note, rows, fields, printed=40)
+
+
+def _rows(report: ReportContext, banks: Sequence[str]) -> list[Row]:
+    concerns = {concern.name: concern for concern in report.bank_concerns}
+    return [Row(bank=bank, concern=concerns.get(bank)) for bank in banks]
+
+
+def _fields(
+    report: ReportContext, columns: Sequence[BankColumn], write: Callable[[list[str]], str]
+) -> list[Field]:
+    def field(column: BankColumn) -> Field:
+        values, alarms = column.values, set(column.alarms)
+        return Field(
+            column.header, lambda r: values.get(r.bank), column.kind, lambda r: r.bank in alarms
+        )
+
+    def why(concern: Concern) -> str:
+        return ("▲ " if concern.in_breach else "") + sentence_case(write(concern.reasons))
+
+    return [
+        Field(report.t("Bank"), lambda row: report.link(row.bank)),
+        *map(field, columns),
+        Field(report.t("Why it needs attention"), lambda row: row.concern and why(row.concern)),
+    ]

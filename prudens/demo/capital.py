@@ -12,7 +12,7 @@ def with_capital_figures(datasets: dict[str, pd.DataFrame]) -> dict[str, pd.Data
     sheets = datasets["balance_sheets"].reset_index(drop=True)
     is_bank = sheets["entity"].str.startswith("Banco")
     risk = sheets["entity"].map({bank.name: bank.risk for bank in BANKS}).fillna(_USUAL_RISK)
-    shares = {
+    shares: dict[str, pd.Series[float] | float] = {
         "rwa": 0.66 + 0.06 * risk,
         "pre_provision_income": 0.028 - 0.008 * risk,
         "deposits": 0.72,

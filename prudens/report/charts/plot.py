@@ -52,6 +52,17 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Band:
+    """An area behind the series, such as one shade of a fan."""
+
+    label: str
+    x: Any
+    low: Any
+    high: Any
+    colour: str = PALE
+
+
+@dataclass(frozen=True)
 class Reference:
     """A value that the series are read against."""
 
@@ -88,6 +99,7 @@ def plot(
     width: int = HALF,
     height: int = 210,
     name_ends: bool = False,
+    bands: Sequence[Band] = (),
 ) -> Chart:
     """With `name_ends`, lines are named where they end. `PALE` ones are a nameless backdrop."""
     named = [each for each in series if each.label and each.colour != PALE]
@@ -102,6 +114,7 @@ def plot(
     across = [at + side * step for at in places for side in (-0.5, 0.5)]
     across.append(as_floats([each.value for each in references if each.upright]))
     up = [*ys, as_floats([each.value for each in references if not each.upright])]
+    up += [as_floats(edge) for band in bands for edge in (band.low, band.high)]
 
     y_scale = scale_for(t, y, np.concatenate(up), max(4, height // 38))
     left = max(text_width(label) for _, label in y_scale.ticks) + 8
@@ -111,6 +124,9 @@ def plot(
     frame = _Frame(x_scale, y_scale, left, right, top, bottom)
 
     canvas = Canvas(width, height)
+    for band in bands:
+        along, edges = as_floats(band.x), np.r_[as_floats(band.high), as_floats(band.low)[::-1]]
+        canvas.fill(_path(frame.across(np.r_[along, along[::-1]]), frame.up(edges)), band.colour)
     _draw_axes(canvas, frame, x, y)
     for each, at, place, values in zip(series, xs, places, ys, strict=True):
         _draw_series(canvas, frame, each, place, values, step, _tips(t, each, at, values, x, y))
@@ -121,12 +137,17 @@ def plot(
         for each, at, values in zip(series, xs, ys, strict=True)
         if each.shape != "box" and each.colour != PALE and len(at)
     ]
+    for band in bands:
+        for mark, edge in (("↓", band.low), ("↑", band.high)):
+            at = as_floats(band.x)
+            lines.append(Line(f"{band.label} {mark}", at, as_floats(edge), 0 * at))
     if lines:
         stops = readings(t, lines, x, y, lambda at: frame.across(at - shift))
         canvas.readings([line.label for line in lines], stops)
     _name_ends(canvas, frame, ends, room)
     keyed: list[Series | Reference] = [*([] if name_ends else named), *references]
-    return canvas.chart(*(Key(each.label, each.colour, each.shape) for each in keyed))
+    keys = [Key(each.label, each.colour, each.shape) for each in keyed]
+    return canvas.chart(*keys, *(Key(band.label, band.colour) for band in bands))
 
 
 def _column_step(positions: list[Floats]) -> float:

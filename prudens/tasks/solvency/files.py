@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -66,6 +67,7 @@ def _rows(folder: Path, name: str) -> Iterator[tuple[str, date, _Values]]:
     # A spreadsheet in Spanish parts cells by semicolons, and writes decimal commas.
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
     header, *lines = list(csv.reader(io.StringIO(text), delimiter=delimiter)) or [[]]
+    commas = delimiter != "," and bool(re.search(r"\d,\d", text.partition("\n")[2]))
     folded = list(map(fold, header))
     named, dated = (next((n for n, f in enumerate(folded) if f in w), None) for w in (_NAME, _DATE))
     if dated is None or len(set(filter(None, folded))) < len(list(filter(None, folded))):
@@ -80,7 +82,7 @@ def _rows(folder: Path, name: str) -> Iterator[tuple[str, date, _Values]]:
             if len(cells) != len(header):
                 raise PrudensError(f"It has {len(cells)} cells for {len(header)} headers. Mend it.")
             values = {
-                header[place].strip(): _number(cell, header[place], delimiter)
+                header[place].strip(): _number(cell, header[place], commas)
                 for place, cell in enumerate(cells)
                 if place not in (named, dated) and cell.strip()
             }
@@ -108,9 +110,10 @@ def _text(folder: Path, name: str) -> str:
     return "" if "\0" in text else "\n".join(text.splitlines())
 
 
-def _number(cell: str, header: str, delimiter: str) -> float:
+def _number(cell: str, header: str, commas: bool) -> float:
     try:
-        value = float(cell.replace(",", ".") if delimiter == ";" else cell)
+        # Beside decimal commas, a point parts thousands, and must not be read as one of them.
+        value = float(cell.replace(".", "?").replace(",", ".") if commas else cell)
     except ValueError:
         value = math.nan
     if not math.isfinite(value):

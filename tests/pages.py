@@ -27,7 +27,8 @@ def sections(page):
 
 
 def words(page, section=None):
-    """The text of a page, or of one of its sections."""
-    start = f'<section id="{section}">' if section else "<body>"
-    part = page.split(start)[1].split("</section>" if section else "</body>")[0]
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", part)).split())
+    """The text of a page, or of one of its sections with what the annex adds to it."""
+    pattern = f'<section id="{section}(?:-annex)?"[^>]*>(.*?)</section>'
+    parts = re.findall(pattern if section else "<body[^>]*>(.*?)<script>", page, re.DOTALL)
+    assert parts, f"the page has no section {section}"
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", " ".join(parts))).split())

@@ -131,7 +131,8 @@ class Section:
     @property
     def brief(self) -> bool:
         """Whether it may share a printed page with its neighbours."""
-        return sum(isinstance(block, Figure | Table) for block in self.blocks) <= 2
+        drawn = [block for block in self.blocks if isinstance(block, Figure | Table)]
+        return sum(0.5 if block.half else 1 for block in drawn) <= 2
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,9 @@ from prudens.schemas.records import Batch
 from prudens.schemas.results import DATA
 from prudens.schemas.settings.report import ReportSettings
 
+# Where not every bank can have a page, these have one, and all that need attention.
+_RISKIEST = 40
+
 
 @dataclass(frozen=True)
 class ReportContext:
@@ -91,7 +94,10 @@ class ReportContext:
     def anchors(self) -> dict[str, str]:
         """The anchor of each entity that has a page. A name never becomes part of one."""
         most = self.options.max_pages
-        paged = [*self.banks[:most], *self.listed[:most]]
+        banks = self.banks
+        if len(banks) > most:
+            banks = banks[: max(len(self.bank_concerns), _RISKIEST)]
+        paged = [*banks[:most], *self.listed[:most]]
         return {name: f"entity-{number}" for number, name in enumerate(paged, 1)}
 
     def money(self, amount: float) -> str:

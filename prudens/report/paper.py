@@ -80,7 +80,9 @@ def _tiles(block: Tiles, width: float) -> float:
     tiles = block.tiles
     changes = [tile.change.text if tile.change else "" for tile in tiles]
     if block.form == "brief":
-        return 8 + 26 * _lines("".join(f"{t.label.text}{t.value}MMM" for t in tiles), 13, width)
+        return 8 + 26 * _lines(
+            "".join(f"{t.label.text}{t.value}MMM" for t in tiles), 13, width - 260
+        )
     if block.form == "rows":
         texts = [f"{t.meaning} {change}" for t, change in zip(tiles, changes, strict=True)]
         return 11 + sum(2 + 16 * max(1, _lines(text, 12.5, width - 310)) for text in texts)

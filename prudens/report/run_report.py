@@ -1,6 +1,7 @@
 """The report of one run."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from prudens.report.blocks import Document, Prose, Section, Text
 from prudens.report.context import ReportContext
@@ -16,8 +17,21 @@ from prudens.report.sections.roster import roster
 from prudens.report.words import project_title
 from prudens.schemas.results import DATA
 
+# A larger file is too much for many mail servers.
+_MOST_BYTES = 10_000_000
+
 
 def run_report(report: ReportContext) -> str:
+    """Write the report. Unless `max_pages` is set, it has as many pages as keep the file small."""
+    page, is_free = _written(report), "max_pages" not in report.options.model_fields_set
+    while is_free and report.anchors and len(page.encode()) > _MOST_BYTES:
+        fewer = min(report.options.max_pages, len(report.anchors)) // 2
+        report = replace(report, options=report.options.model_copy(update={"max_pages": fewer}))
+        page = _written(report)
+    return page
+
+
+def _written(report: ReportContext) -> str:
     t, results = report.t, report.results
     day, run_id = t.long_day(results.run.as_of), results.run.run_id
     board, continued = model_sections(report)

@@ -59,7 +59,7 @@ def long_table(
     rows: Sequence[Row],
     fields: Sequence[Field],
     *,
-    printed: int = 200,
+    printed: int = 100,
 ) -> list[Table]:
     """Return a table whose first column the search covers. Paper has only its first rows."""
     if len(rows) > printed:

@@ -60,6 +60,8 @@ class BankColumn(NamedTuple):
     worst: Literal["highest", "lowest"] | None = None
     # The banks whose figure is marked as in breach or on watch.
     alarms: Collection[str] = ()
+    # What the header leaves unsaid, for the table's note.
+    meaning: str = ""
 
 
 def _nothing(*_: object) -> Sequence[Never]:

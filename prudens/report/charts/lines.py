@@ -24,16 +24,14 @@ def highlighted(ranked: Sequence[Series]) -> list[Series]:
     return [*backdrop, *reversed(named)]
 
 
-def highlight_note(t: Language, total: int) -> str:
+def highlight_note(t: Language, total: int, *, lowest: bool = False) -> str:
     if total <= _MOST_NAMED:
         return ""
     grey = min(total, _MOST_PALE) - _MOST_NAMED
-    return t(
-        " The {most_named} highest of {total} are named; {grey} more in grey.",
-        most_named=_MOST_NAMED,
-        total=total,
-        grey=grey,
-    )
+    counts = {"most_named": _MOST_NAMED, "total": t.plain(total), "grey": grey}
+    if lowest:
+        return t(" The {most_named} lowest of {total} are named; {grey} more in grey.", **counts)
+    return t(" The {most_named} highest of {total} are named; {grey} more in grey.", **counts)
 
 
 def log_note(t: Language, lowest: float) -> str:

@@ -21,19 +21,20 @@ def riskiest_banks(report: ReportContext, most: int, most_reasons: int) -> list[
 
     def gravest(reasons: list[str]) -> str:
         rest = len(reasons[most_reasons:])
-        return "; ".join(reasons[:most_reasons]) + (f" (+{rest})" if rest else "")
+        return "; ".join(reasons[:most_reasons]) + (f"\u00a0(+{rest})" if rest else "")
 
     note = t("No bank stands out in the models that ran.")
     if concerns:
         note = t(
-            "Needing attention: {count} of {total}. In breach (▲): {in_breach}.",
+            "Needing attention: {count} of {total}. In breach: {in_breach}.",
             count=t.plain(len(concerns)),
             total=t.banks(len(banks)),
             in_breach=t.plain(sum(each.in_breach for each in concerns)),
         )
-    fields = _fields(report, report.bank_columns[:_MOST_COLUMNS], gravest)
-    note += cut(t, most, len(banks))
-    tables = table(t, t("Banks by risk"), note, _rows(report, banks[:most]), fields)
+    columns = report.bank_columns[:_MOST_COLUMNS]
+    note += _key(report, columns) + cut(t, most, len(banks))
+    rows, fields = _rows(report, banks[:most]), _fields(report, columns, gravest)
+    tables = table(t, t("Banks by risk"), note, rows, fields)
     more = Text(t("All are in the annex."), link="risk") if len(banks) > most else None
     return [replace(each, more=more) for each in tables]
 
@@ -41,14 +42,20 @@ def riskiest_banks(report: ReportContext, most: int, most_reasons: int) -> list[
 def every_bank(report: ReportContext) -> list[Table]:
     t = report.t
     note = t(
-        "Those in breach (▲) come first, then those with other reasons for attention, the gravest "
-        "first. "
+        "Those in breach come first, then those with other reasons for attention, the gravest "
+        "first."
     )
     if ordering := [f"“{column.header}”" for column in report.bank_columns if column.worst]:
-        note += t("The rest go by {column}. ", column=ordering[0])
+        note += t(" The rest go by {column}.", column=ordering[0])
+    note += f"{_key(report, report.bank_columns)} {report.in_unit}"
     rows, fields = _rows(report, report.every_bank), _fields(report, report.bank_columns, "; ".join)
-    banks = long_table(t, t("Every bank"), note + report.in_unit, rows, fields)
+    banks = long_table(t, t("Every bank"), note, rows, fields)
     return [*banks, *_outsiders(report)]
+
+
+def _key(report: ReportContext, columns: Sequence[BankColumn]) -> str:
+    marks = report.t(" ▲ marks a breach, or a bank on watch.") if report.bank_concerns else ""
+    return marks + "".join(f" {each.header}: {each.meaning}." for each in columns if each.meaning)
 
 
 def _outsiders(report: ReportContext) -> list[Table]:

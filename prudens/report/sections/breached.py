@@ -6,6 +6,7 @@ from prudens.report.attention import rule_title
 from prudens.report.blocks import Point, Points, Text
 from prudens.report.context import ReportContext
 from prudens.report.measures import limits_tested
+from prudens.report.results import Results
 from prudens.report.rows import Row
 from prudens.report.words import bank_name, sentence_case
 from prudens.schemas.language import Language
@@ -17,16 +18,9 @@ _Known = set[tuple[str, str]]
 def what_is_breached(report: ReportContext, most_in_full: int) -> Points:
     """Give a line to each kind of breach. Past the first few, it only names who is in breach."""
     t, results, comparison = report.t, report.results, report.comparison
-    tested, leading = limits_tested(t, results), results.registry.leading_rules
+    tested = limits_tested(t, results)
     new = {(row.rule, row.subject) for row in comparison.new_breaches} if comparison else set()
-
-    def urgency(row: Row) -> tuple[bool, bool]:
-        return row.rule not in leading, (row.rule, row.subject) not in new
-
-    by_rule: dict[str, list[Row]] = defaultdict(list)
-    for row in sorted(results.rows("breaches"), key=lambda row: (urgency(row), _mildness(row))):
-        by_rule[row.rule].append(row)
-    kinds = sorted(by_rule.values(), key=lambda rows: (*urgency(rows[0]), -len(rows)))
+    kinds = by_kind(results, new)
     points = [of_one_rule(t, breaches, new) for breaches in kinds[:most_in_full]]
     for breaches in kinds[most_in_full:]:
         title = sentence_case(rule_title(t, results, breaches[0].rule))
@@ -49,10 +43,25 @@ def what_is_breached(report: ReportContext, most_in_full: int) -> Points:
     return Points(title, points, "bad" if kinds else "plain", " ".join(remarks), more)
 
 
+def by_kind(results: Results, new: _Known) -> list[list[Row]]:
+    """Group the breaches by rule: the gravest rules first, then the new, then the commonest."""
+    leading = results.registry.leading_rules
+
+    def urgency(row: Row) -> tuple[bool, bool]:
+        return row.rule not in leading, (row.rule, row.subject) not in new
+
+    by_rule: dict[str, list[Row]] = defaultdict(list)
+    for row in sorted(results.rows("breaches"), key=lambda row: (urgency(row), _mildness(row))):
+        by_rule[row.rule].append(row)
+    return sorted(by_rule.values(), key=lambda rows: (urgency(rows[0]), -len(rows)))
+
+
 def of_one_rule(t: Language, breaches: list[Row], new: _Known) -> Point:
     """Give the first breach in full, and the others by name."""
     first, *others = breaches
     text = t.message(first)
+    if text.startswith(first.subject):
+        text = bank_name(t, first.subject) + text.removeprefix(first.subject)
     if who := _who(t, others, new):
         text += " " + t.plural(
             "Also in breach: {who}.", "Also in breach: {who}.", len(others), who=who

@@ -19,9 +19,10 @@ def entity_pages(report: ReportContext, anchor: str, title: str, names: list[str
         blocks.append(Index(links))
     if len(paged) < len(names):
         text = t(
-            "{count} of {total} have a page; report.max_pages sets how many.",
+            "{count} of {total} have a page, the riskiest. For all, set report.max_pages = {most}.",
             count=t.plain(len(paged)),
             total=t.plain(len(names)),
+            most=str(len(names)),
         )
         blocks.append(Prose(text, "quiet"))
     pages = [

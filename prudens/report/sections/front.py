@@ -10,7 +10,7 @@ from prudens.report.measures import limits_tested
 from prudens.report.paper import first_page_share
 from prudens.report.revisions import revision_points
 from prudens.report.sections.banks import riskiest_banks
-from prudens.report.sections.breached import of_one_rule, what_is_breached
+from prudens.report.sections.breached import by_kind, of_one_rule, what_is_breached
 from prudens.report.sections.gaps import gaps
 from prudens.report.sections.leading import front_figures
 from prudens.report.sections.worse import what_got_worse
@@ -24,18 +24,24 @@ class _Layout(NamedTuple):
     # The kinds of breach that are told in full.
     breaches: int
     counterparties: int
+    # Whether there is a line for each model whose figure does not lead. Its section has it too.
+    every_model: bool = False
 
 
 # From the roomiest.
 _LAYOUTS = (
-    _Layout(20, 3, 12, 5),
-    _Layout(15, 2, 12, 4),
-    _Layout(12, 1, 12, 3),
+    _Layout(20, 3, 12, 5, every_model=True),
+    _Layout(15, 2, 12, 4, every_model=True),
+    _Layout(12, 2, 12, 3, every_model=True),
+    _Layout(12, 2, 12, 3),
     _Layout(12, 1, 3, 3),
-    _Layout(10, 1, 2, 2),
+    _Layout(12, 1, 1, 2),
+    _Layout(10, 1, 1, 2),
     _Layout(8, 1, 1, 2),
     _Layout(6, 1, 1, 1),
 )
+# More models without results than this are counted, not named.
+_MOST_ABSENT = 3
 
 
 def front_page(report: ReportContext) -> Section:
@@ -43,7 +49,7 @@ def front_page(report: ReportContext) -> Section:
     t, results = report.t, report.results
     cautions = [each for view in results.views() for each in view.cautions(t, results)]
     earlier = report.previous.official.revisions if report.previous else []
-    leading, others = front_figures(report)
+    leading, others, absent = front_figures(report)
     head: list[Block] = [
         Prose(" ".join(_verdict(report))),
         *(Prose(f"▲ {sentence}", "bad") for sentence in cautions),
@@ -58,8 +64,9 @@ def front_page(report: ReportContext) -> Section:
             what_is_breached(report, layout.breaches),
             worse,
             *_counterparties(report, layout.counterparties),
-            *others,
+            *(others if layout.every_model else []),
             missing,
+            *absent,
         ]
         if (share := first_page_share(project_title(t, results), blocks)) <= 1:
             break
@@ -69,15 +76,19 @@ def front_page(report: ReportContext) -> Section:
 def _verdict(report: ReportContext) -> Iterator[str]:
     t, results, comparison = report.t, report.results, report.comparison
     if breaches := results.breaches():
-        if gravest := [row for row in breaches if row.rule in results.registry.leading_rules]:
+        gravest = by_kind(results, set())[0]
+        if gravest[0].rule in results.registry.leading_rules:
             yield of_one_rule(t, gravest, set()).text
-        subjects = Counter(row.subject for row in breaches)
-        who = t.listing([bank_name(t, name) for name, _ in subjects.most_common()], 3)
-        if len(breaches) == 1:
-            yield t("One limit is breached, by {who}.", who=who)
+            if len(gravest) < len(breaches):
+                yield t("In all, {many} limits are breached.", many=t.plain(len(breaches)))
         else:
-            many = t.plain(len(breaches))
-            yield t("{many} limits are breached, by {who}.", many=many, who=who)
+            subjects = Counter(row.subject for row in breaches)
+            who = t.listing([bank_name(t, name) for name, _ in subjects.most_common()], 3)
+            if len(breaches) == 1:
+                yield t("One limit is breached, by {who}.", who=who)
+            else:
+                many = t.plain(len(breaches))
+                yield t("{many} limits are breached, by {who}.", many=many, who=who)
     elif limits_tested(t, results):
         yield t("No limit that was tested is breached.")
     else:
@@ -94,7 +105,14 @@ def _verdict(report: ReportContext) -> Iterator[str]:
             worse=worse or t("none"),
             better=better or t("none"),
         )
-    if absent := [model for model in results.models if not results.done(model)]:
+    absent = [model for model in results.models if not results.done(model)]
+    if len(absent) > _MOST_ABSENT:
+        yield t(
+            "{count} of {total} models have no results.",
+            count=len(absent),
+            total=len(results.models),
+        )
+    elif absent:
         names = models_in_words(t, results, absent)
         yield t("There are no results for {names}.", names=names)
 

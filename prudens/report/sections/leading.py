@@ -12,8 +12,8 @@ from prudens.report.words import STATUSES, model_title, status_of
 _MOST_LEADING = 5
 
 
-def front_figures(report: ReportContext) -> tuple[list[Tiles], list[Tiles]]:
-    """Return the row of figures that leads the page, and the lines of the other models."""
+def front_figures(report: ReportContext) -> list[list[Tiles]]:
+    """Return the row of figures that leads the page, the other models' lines, and the absent."""
     t, results = report.t, report.results
     whole = {
         model: [each for each in measures(t, results, model) if not each.subject]
@@ -34,15 +34,15 @@ def front_figures(report: ReportContext) -> tuple[list[Tiles], list[Tiles]]:
     rows, absent = [], []
     for model, found in whole.items():
         title = model_title(t, results, model)
-        if not found:
-            (rows if results.done(model) else absent).append(_absent(report, model))
-        elif (first := card(found[0])) not in cards:
+        if not results.done(model):
+            absent.append(_absent(report, model))
+        elif found and (first := card(found[0])) not in cards:
             if len(cards) < _MOST_LEADING:
                 cards.append(first)
             else:
                 rows.append(report.tile(found[0], Text(title, link=model)))
-    others = [Tiles(rows, "rows"), Tiles(absent, "brief")]
-    return [Tiles(cards)] if cards else [], [each for each in others if each.tiles]
+    blocks = Tiles(cards), Tiles(rows, "rows"), Tiles(absent, "brief")
+    return [[each] if each.tiles else [] for each in blocks]
 
 
 def _medians(report: ReportContext, taken: list[int]) -> Iterator[tuple[int, Tile]]:
@@ -62,5 +62,6 @@ def _absent(report: ReportContext, model: str) -> Tile:
     t, results = report.t, report.results
     status = status_of(results, model)
     tone: Tone = "bad" if status == "failed" else "quiet"
-    value = t("No figure") if results.done(model) else t(STATUSES[status])
-    return Tile(Text(model_title(t, results, model)), value, "", tone=tone, name=model)
+    return Tile(
+        Text(model_title(t, results, model)), t(STATUSES[status]), "", tone=tone, name=model
+    )

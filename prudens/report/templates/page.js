@@ -56,6 +56,7 @@ function addSorting(table, rows) {
 // The class that hides a row does so on the screen alone.
 function addFilter(box, rows) {
   const input = searchBox(words.filter, "filter"), count = make("output");
+  input.ariaLabel += `: ${box.querySelector("table").ariaLabel}`;
   let texts;
   input.oninput = () => {
     texts ??= rows.map(row => fold([...row.cells].map(cell => cell.textContent).join(" ")));
@@ -65,7 +66,7 @@ function addFilter(box, rows) {
   };
   const controls = make("div", { className: "controls" });
   controls.append(input, count);
-  box.querySelector(".caption").after(controls);
+  box.prepend(controls);
 }
 
 for (const box of all(".table")) {

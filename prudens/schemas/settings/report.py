@@ -17,5 +17,6 @@ class ReportSettings(Section):
     min_change: float = Field(0.1, ge=0, le=10)
     """A figure counts as worse, or better, when it moved by this share of its previous value."""
     max_pages: int = Field(300, ge=0, le=100_000)
-    """The most banks, and the most listed counterparties, that get a page each; the riskiest come
-    first."""
+    """The most banks, and the most listed counterparties, that get a page each. With more banks
+    than this, only those that need attention and the 40 riskiest do. Unless it is set, it
+    is lowered to keep the report under 10 MB."""

@@ -91,7 +91,8 @@ def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
     banks = adequacy(results)
     used = {row.bank: row.var / row.cover for row in banks if row.cover > 0}
     short = [row.bank for row in banks if row.surplus < 0]
-    yield BankColumn(t("Loan VaR to cover"), used, "fraction", OTHER + 2, alarms=short)
+    meaning = t("the cover is provisions plus required capital")
+    yield BankColumn(t("Loan VaR to cover"), used, "fraction", OTHER + 2, None, short, meaning)
 
 
 def _concerns(t: Language, results: Results) -> Iterator[Sign]:

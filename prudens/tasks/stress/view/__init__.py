@@ -65,11 +65,12 @@ def _banks(results: Results) -> list[str]:
 
 
 def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
-    if stress_tail(results):
-        rows = results.rows("stress_banks")
+    if stress_tail(results) and (rows := results.rows("stress_banks")):
         chances = {row.bank: row.failure_probability for row in rows}
         over = [row.bank for row in rows if row.failure_probability > row.target_probability]
-        yield BankColumn(t("Fails in the stress test"), chances, "fraction", OTHER + 1, alarms=over)
+        header = t("Fails under stress")
+        meaning = f"{t.horizon(rows[0].horizon_months)} ({failing_means(t, results)})"
+        yield BankColumn(header, chances, "fraction", OTHER + 1, alarms=over, meaning=meaning)
 
 
 def _tested(t: Language, results: Results) -> Iterator[str]:

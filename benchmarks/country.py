@@ -114,6 +114,8 @@ def _banks(
     # Twice each bank's expected loan book, given how `write_loans` spreads the loans.
     assets = 2 * 45 * loans * np.diff(np.linspace(0, 1, count + 1) ** (1 / 1.6))
     sheets = {"date": AS_OF, "entity": names, "total_assets": assets, "capital": 0.1 * assets}
+    shares = {"rwa": 0.7, "pre_provision_income": 0.04, "deposits": 0.7, "securities": 0.15}
+    sheets |= {name: share * assets for name, share in shares.items()}
     links = [
         {
             "date": AS_OF,

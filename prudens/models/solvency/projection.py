@@ -18,6 +18,7 @@ CAUSES = (
     *("counterparties", "assumed_failure", "deposit_runs", "fire_sales", "interbank"),
     *("tax", "dividends"),
 )
+_TAXED = [cause for cause in CAUSES if cause not in ("assumed_failure", "tax", "dividends")]
 # A ratio that equals its minimum must not fall under it by rounding.
 _ROUNDING = 1e-12
 
@@ -171,6 +172,7 @@ def project(
     flows = {cause: np.zeros(shape) for cause in CAUSES}
     for cause, flow in _first_round(sheets, shocks, size[1:], shape).items():
         flows[cause] += flow
+    flows["assumed_failure"][0] -= np.where(shocks.fail, sheets.capital.clip(0), 0)
     dearer = np.insert(np.broadcast_to(shocks.depreciation, shape), 0, 0, axis=0)
     size = size * (1 + sheets.foreign_share * dearer)
     rwa, assets = sheets.rwa * size, sheets.total_assets * size
@@ -183,7 +185,7 @@ def project(
     buffered = np.maximum(main + band - _ROUNDING * assets, minimum)
 
     nothing_left = lower.clip(0)
-    capital = np.broadcast_to(sheets.capital, shape[1:])
+    capital, earned = np.broadcast_to(sheets.capital, shape[1:]), np.zeros(shape[1:])
     failed = np.zeros(rwa.shape, bool)
     failed[0] = capital <= nothing_left
     funding, written_down = _Funding(sheets, rules, shape[1:]), np.zeros(shape[1:], bool)
@@ -196,22 +198,20 @@ def project(
         weakness = np.where(failed[quarter] | (capital < minimum[quarter]), 1, under.clip(0, 1))
         now["deposit_runs"] -= funding.run(weakness)
         now["fire_sales"] -= funding.sell()
-        before_tax = capital + sum(now.values())
-        if not quarter:
-            now["assumed_failure"] -= np.where(shocks.fail, (before_tax - nothing_left).clip(0), 0)
-            before_tax = before_tax + now["assumed_failure"]
-        gone |= before_tax <= nothing_left
-        while interbank is not None and (fresh := gone & ~written_down).any():
+        while True:
+            # Taxing the total so far keeps a loss that comes sooner from saving more tax.
+            total = earned + sum(now[cause] for cause in _TAXED)
+            now["tax"][:] = rules.tax_rate * (earned.clip(0) - total.clip(0))
+            profit = sum(now.values())
+            gone |= capital + profit <= nothing_left
+            if interbank is None or not (fresh := gone & ~written_down).any():
+                break
             now["interbank"] -= (interbank @ fresh.T).T
             written_down |= fresh
-            gone |= before_tax + now["interbank"] <= nothing_left
-        profit = sum(now.values())
-        now["tax"] -= rules.tax_rate * np.maximum(profit, 0)
-        profit = profit + now["tax"]
         # Paying down to the buffer at most keeps a weaker bank from ending above a stronger one.
         payable = np.minimum(rules.payout * profit, capital + profit - buffered[quarter + 1])
         now["dividends"] -= payable.clip(0)
-        capital, failed[quarter + 1] = capital + sum(now.values()), gone
+        capital, earned, failed[quarter + 1] = capital + sum(now.values()), total, gone
     accounts = Accounts(sheets.capital, flows)
     path = accounts.capital
     return Projection(accounts, path - lower, rwa, assets, path - minimum, path - buffered, failed)

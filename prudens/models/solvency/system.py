@@ -48,7 +48,11 @@ class Future:
         def median(values: Floats) -> Floats:
             return np.median(values, axis=0, keepdims=True) if values.size else values[:1]
 
-        state = Severity(*map(median, vars(self.severity).values()))
+        # The slope is highest in the middle, so its own median is no path's.
+        drawn = self.severity
+        middle = np.argsort(drawn.intercept + drawn.slope / 2, axis=0)[len(self.common) // 2]
+        line = drawn.intercept[middle], drawn.slope[middle]
+        state = Severity(*line, median(drawn.mortgages), median(drawn.other))
         return replace(
             self, hazards=median(self.hazards), common=median(self.common), severity=state
         )
@@ -171,7 +175,8 @@ class System:
         books, step = self.credit.books, max(1, _AT_ONCE // len(joint))
         keys: list[int] = books.singles.key.tolist() if books else []
         # One borrower of two banks defaults at both at once.
-        luck = np.array([np.random.default_rng([seed, 0, k]).random(paths) for k in keys]).T
+        luck = np.array([np.random.default_rng([seed, 0, k]).random(paths) for k in keys])
+        luck = luck.reshape(len(keys), paths).T
         found = []
         for first in range(0, paths, step):
             some = slice(first, min(paths, first + step))

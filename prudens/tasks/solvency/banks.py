@@ -10,6 +10,7 @@ from prudens.engine.context import Context, Skipped
 from prudens.models._arrays import Floats
 from prudens.models.outlook import (
     Cycle,
+    Mix,
     cohort_history,
     default_rates,
     forecast_cycle,
@@ -129,15 +130,15 @@ def _future(context: Context, basis: Basis | None) -> tuple[Cycle, Future]:
     if not len(cycle.estimate):
         context.note(reasons.CYCLE_ASSUMED.note("solvency"))
         cycle = replace(cycle, common=_no_wider_than_a_year(cycle.common))
-    seed = context.seed("solvency severity")
-    severity = basis.severity(cycle, seed) if basis else forecast_severity(cycle, seed=seed)
+    mix, seed = basis.mix if basis else Mix(_LGD), context.seed("solvency severity")
+    severity = basis.severity(cycle, seed) if basis else forecast_severity(cycle, mix, seed=seed)
     common = np.exp(cycle.common)
-    future = Future(cycle.hazards, common, severity.averaged(common))
+    future = Future(cycle.hazards, common, severity.averaged(common), mix.lgd)
     if not basis:
         return cycle, future
     # A loan that is repaid is replaced by one like it.
     moves = None if basis.matrix is None else basis.matrix + np.diag(1 - basis.matrix.sum(axis=1))
-    return cycle, replace(future, usual_lgd=basis.mix.lgd, moves=moves, months=basis.months)
+    return cycle, replace(future, moves=moves, months=basis.months)
 
 
 def _no_wider_than_a_year(paths: Floats) -> Floats:

@@ -142,14 +142,14 @@ def _over_assets(context: Context, banks: Projected, column: str) -> "pd.Series[
 
 def _currency(context: Context, banks: Projected) -> "pd.Series[float]":
     """Return the price at home of the project's currency, or else of the one that is most lent."""
-    currencies, home = context.data.currencies, home_currency(context)
+    rows, home = context.data.frame("exchange_rates").query("rate > 0"), home_currency(context)
 
     def quotes(code: str) -> "pd.Series[float]":
-        return pd.Series(dict(currencies.quotes.get(code, [])), dtype=float)
+        return rows[rows["currency"] == code].set_index("date")["rate"]
 
-    if home != currencies.base:
+    if home != context.data.currencies.base:
         return 1 / quotes(home)
-    lent = pd.Series(0.0, sorted(currencies.quotes.keys() - {home}))
+    lent = pd.Series(0.0, sorted(set(rows["currency"]) - {home}))
     if listed := banks.listed:
         codes = listed.segments["currency"].to_numpy()[listed.books.rows.segment]
         owed = pd.Series(listed.books.rows.parts[:, [-1]].toarray().ravel()).groupby(codes).sum()

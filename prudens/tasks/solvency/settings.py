@@ -68,7 +68,7 @@ class SolvencySettings(Section):
     buffer: Probability = 0.025
     """The buffer above `minimum_ratio` or, for a bank with no `rwa`, above `minimum_leverage`."""
     tax_rate: float = Field(0.25, ge=0, lt=1)
-    """Tax on each quarter's profit. A loss earns no credit."""
+    """Tax on the profit since the start. A loss earns back no more than was paid."""
     payout: Probability = 0.3
     """The share of profit after tax that is paid out, as far as the buffer allows."""
     growth: Probability | None = None

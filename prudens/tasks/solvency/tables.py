@@ -14,7 +14,7 @@ from prudens.schemas.table import (
     with_error,
 )
 
-# The lines of the accounts. All but the last two are before tax.
+# The lines of the accounts.
 FLOWS = {
     "income": "Income before provisions.",
     "provisions": "Provisions for loan losses.",
@@ -26,7 +26,7 @@ FLOWS = {
     "deposit_runs": "The cost of replacing the deposits that have run.",
     "fire_sales": "The fall in the price of securities that sales cause.",
     "interbank": "Claims on failed banks of the system.",
-    "tax": "Tax on the quarter's profit.",
+    "tax": "The change in the tax on all profit since the start.",
     "dividends": "Dividends.",
 }
 # From the best to the worst.

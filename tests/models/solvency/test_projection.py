@@ -66,8 +66,9 @@ def test_the_accounts_close_exactly_in_every_quarter():
         for quarter in range(QUARTERS):
             moved = sum(flow[quarter] for flow in flows.values())
             assert (found.capital[quarter + 1] == found.capital[quarter] + moved).all()
-        before_tax = sum(flow for name, flow in flows.items() if name not in ("tax", "dividends"))
-        assert flows["tax"] == pytest.approx(-0.25 * before_tax.clip(0))
+        taxed = flows.keys() - {"tax", "dividends", "assumed_failure"}
+        earned = sum(flows[cause] for cause in taxed).cumsum(axis=0)
+        assert flows["tax"].cumsum(axis=0) == pytest.approx(-0.25 * earned.clip(0), abs=1e-9)
         assert (found.buffer_room[1:][flows["dividends"] < 0] > -1e-9).all()
         seen |= {cause for cause, flow in flows.items() if flow.any()}
     assert seen == set(flows)
@@ -98,6 +99,8 @@ def test_a_worse_fact_about_one_bank_gives_no_bank_a_better_verdict(fact):
     moved = False
     for seed in range(60):
         system = random_system(seed)
+        # A bank that meets a loss sooner withholds dividends sooner, and may then end higher.
+        system["rules"] = replace(system["rules"], payout=0)
         sheets, before = system["sheets"], run(system)
         step = WORSE[fact] * sheets.total_assets * (np.arange(5) == seed % 5)
         if fact == "interbank":
@@ -112,9 +115,17 @@ def test_a_worse_fact_about_one_bank_gives_no_bank_a_better_verdict(fact):
         assert (after.shortfall >= before.shortfall - 1e-9).all(), seed
         assert (after.failed >= before.failed).all(), seed
         was = before.first_breach >= 0
-        assert ((0 <= after.first_breach) & (after.first_breach <= before.first_breach))[was].all()
+        assert ((after.first_breach >= 0) & (after.first_breach <= before.first_breach))[was].all()
         moved |= (after.shortfall > before.shortfall).any()
     assert moved
+
+
+def test_stopping_dividends_does_not_lift_a_weaker_bank_over_a_stronger():
+    sheets = Sheets(np.linspace(60, 140, 401), 2000, 1000, income=30, deposits=1500)
+    losses = np.array([0, 0, 0, 30, 0, 0, 20, 0])[:, None, None]
+    found = path(sheets, Shocks(losses), 8, payout=1, tax_rate=0.25, run_rate=0.1)
+    assert (np.diff(found.capital, axis=2) >= -1e-12).all()
+    assert found.accounts.flows["dividends"].any()
 
 
 def test_rates_act_through_the_gap_each_quarter_and_through_bonds_once():
@@ -146,7 +157,9 @@ def test_leverage_binds_a_bank_whose_capital_ratio_is_ample():
 
 
 def test_a_run_forces_sales_at_the_price_that_they_make():
-    sheets = Sheets([10, 500], [1000, 1000], securities=[100, 200], deposits=900, liquid_assets=42.5)
+    sheets = Sheets(
+        [10, 500], [1000, 1000], securities=[100, 200], deposits=900, liquid_assets=42.5
+    )
     flows = path(sheets, quarters=1, run_rate=0.1, price_impact=0.3).accounts.flows
     # 50 sold at a discount of 0.3 x 50 / 300 = 5% raise the 47.5 that the first bank lacks.
     assert flows["fire_sales"].ravel() == pytest.approx([-5, -10])
@@ -175,7 +188,7 @@ def fed():
 def fed_accounts(fed, loan_losses):
     """From the first quarter's end, since the distributions of that quarter are not known."""
     flows = {
-        "income": fed["net_interest_income"] + fed["noninterest_income"] - fed["noninterest_expense"],
+        "income": fed["ppnr"],
         "provisions": -fed[loan_losses],
         "other": -fed["securities_losses"] - fed["trading_losses"] - fed["other_losses"],
         "tax": -fed["tax"],
@@ -187,8 +200,8 @@ def fed_accounts(fed, loan_losses):
 
 def test_the_federal_reserves_nine_quarters_follow_from_their_components(fed):
     capital = fed_accounts(fed, "provisions").capital
-    # Each of a quarter's dozen components is rounded to 0.1.
-    assert capital == pytest.approx(fed["cet1"].to_numpy(), abs=0.3)
+    # Their own components add up to their pre-tax income only within 0.1.
+    assert np.diff(capital) == pytest.approx(np.diff(fed["cet1"]), abs=0.1 + 1e-9)
     ratios = 100 * capital / fed["rwa"]
     assert ratios.round(1).tolist() == fed["cet1_ratio_pct"].tolist()
     assert fed["quarter"][ratios.idxmin()] == "PQ4"

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
+from prudens.models.outlook import Loans
 from prudens.models.solvency import Rules, Sheets
 from prudens.models.solvency.books import Books, Lending, sum_book
-from prudens.models.outlook import Loans
 from prudens.models.solvency.system import Credit, Future, System
 from tests.tasks.solvency.systems import PLAIN, assumed, by_quarter, solve, verdicts
 from tests.verdicts.systems import JUNE, book, claim, sheet
@@ -73,13 +73,17 @@ def lost(multiple=1.0, years=1):
     ],
 )
 def test_the_first_years_write_offs(shocked, scenario, bank, expected):
-    assert by_quarter(shocked, scenario, bank, "write_offs")[:5].sum() == pytest.approx(expected, CLOSE)
+    assert by_quarter(shocked, scenario, bank, "write_offs")[:5].sum() == pytest.approx(
+        expected, CLOSE
+    )
 
 
 def test_provisions_lead_write_offs_by_a_year(shocked):
     provided = -np.cumsum(by_quarter(shocked, "later", "plain", "provisions"))
     assert provided[4] == pytest.approx(1000 * lost(1 + 3), CLOSE)
-    assert provided[1:9] == pytest.approx(np.cumsum(by_quarter(shocked, "later", "plain", "write_offs"))[5:])
+    assert provided[1:9] == pytest.approx(
+        np.cumsum(by_quarter(shocked, "later", "plain", "write_offs"))[5:]
+    )
 
 
 def test_a_depreciation_raises_rwa_by_the_share_of_foreign_loans(shocked):
@@ -100,17 +104,26 @@ def test_a_shock_that_strikes_nothing_is_named(shocked):
 
 def test_the_reverse_test_finds_the_multiple_that_uses_up_the_headroom(tmp_path):
     settings = PLAIN + "[solvency.scenarios.double]\npd_multiple = 2"
-    results = solve(tmp_path, settings, loans=book("A", 100, pd=0.04), balance_sheets=[sheet("A", 480, rwa=1000)])
+    results = solve(
+        tmp_path,
+        settings,
+        loans=book("A", 100, pd=0.04),
+        balance_sheets=[sheet("A", 480, rwa=1000)],
+    )
     # Four years' defaults, at 1 + x times the hazard, take the 400 above the minimum.
     multiple = np.log(0.6) / np.log(0.96) / 4 - 1
-    assert verdicts(results, "double")["reverse_multiple"]["A"] == pytest.approx(multiple, 2 * CLOSE)
+    assert verdicts(results, "double")["reverse_multiple"]["A"] == pytest.approx(
+        multiple, 2 * CLOSE
+    )
 
 
 def test_each_bank_is_no_better_than_the_one_that_it_is_a_worse_copy_of(tmp_path):
     def lender(name, first=None, **figures):
         loans = book(name, 40, 25, pd=0.05, provisions=1, status="current", mortgage_collateral=10)
         loans[0] |= {"balance": 200} | (first or {})
-        return loans, sheet(name, **{"capital": 220, "rwa": 1200, "pre_provision_income": 30} | figures)
+        return loans, sheet(
+            name, **{"capital": 220, "rwa": 1200, "pre_provision_income": 30} | figures
+        )
 
     covered = {"provisions": 200}
     pairs = {
@@ -123,10 +136,18 @@ def test_each_bank_is_no_better_than_the_one_that_it_is_a_worse_copy_of(tmp_path
         "covered_overdue": ("covered", covered | {"status": "overdue"}),
         "secured_overdue": ("secured", {"mortgage_collateral": 260, "status": "overdue"}),
     }
-    banks = [lender("sound"), lender("covered", covered), lender("secured", {"mortgage_collateral": 260})]
-    banks += [lender(name, cells) for name, (_, cells) in pairs.items()] + [lender("thin", capital=200)]
+    banks = [
+        lender("sound"),
+        lender("covered", covered),
+        lender("secured", {"mortgage_collateral": 260}),
+    ]
+    banks += [lender(name, cells) for name, (_, cells) in pairs.items()] + [
+        lender("thin", capital=200)
+    ]
     loans = [loan for own, _ in banks for loan in own]
-    results = solve(tmp_path, "[solvency]\npaths = 1000", loans=loans, balance_sheets=[s for _, s in banks])
+    results = solve(
+        tmp_path, "[solvency]\npaths = 1000", loans=loans, balance_sheets=[s for _, s in banks]
+    )
     chances = results["breach_probabilities"].set_index("bank")
     for worse, (better, _) in (pairs | {"thin": ("sound", {})}).items():
         for scenario in ("baseline", "adverse", "severe"):
@@ -147,8 +168,12 @@ def test_loans_that_the_register_lacks_lose_as_much_as_those_it_has(tmp_path):
 
 
 def test_a_register_with_no_pds_at_all_is_still_projected(tmp_path):
-    results = solve(tmp_path, PLAIN, loans=book("A", 100, pd=None, lgd=0.45), balance_sheets=[sheet("A")])
-    assert by_quarter(results, "baseline", "A", "write_offs")[:5].sum() == pytest.approx(10, 2 * CLOSE)
+    results = solve(
+        tmp_path, PLAIN, loans=book("A", 100, pd=None, lgd=0.45), balance_sheets=[sheet("A")]
+    )
+    assert by_quarter(results, "baseline", "A", "write_offs")[:5].sum() == pytest.approx(
+        10, 2 * CLOSE
+    )
     assert "solvency_no_outlook" in results.reasons()
 
 
@@ -157,7 +182,9 @@ def steady_system(borrowers, balance, pd, capital, paths, singly):
     ones, calm = np.ones(borrowers), Future.calm(4)
     loans = Loans(np.arange(borrowers), balance * ones, 0 * ones, 0 * ones, ones)
     zeros = np.zeros(borrowers, int)
-    lending = Lending(np.arange(borrowers, dtype=np.uint64), zeros, zeros - 1, pd * ones, loans, 0 * ones)
+    lending = Lending(
+        np.arange(borrowers, dtype=np.uint64), zeros, zeros - 1, pd * ones, loans, 0 * ones
+    )
     books = Books.joined([sum_book(lending, 0, calm.severity, singly)])
     nothing = np.zeros(1)
     credit = Credit(nothing, 0, nothing, nothing, nothing, books, np.zeros(1, int))

@@ -39,7 +39,9 @@ notch = {{ downgrade = 0.5 }}
 def history(tmp_path_factory):
     after = np.where(DAYS >= "2018-03-31", 1, 0)
     cohorts = [
-        pd.DataFrame({"date": DAYS, "rating": rating, "loans": 1e6, "defaults": rate * (1 + 7 * CRISIS)})
+        pd.DataFrame(
+            {"date": DAYS, "rating": rating, "loans": 1e6, "defaults": rate * (1 + 7 * CRISIS)}
+        )
         for rating, rate in {"1": 2000, "2": 10_000}.items()
     ]
     return solve(
@@ -61,12 +63,14 @@ def shocks(results, scenario):
 def test_a_replay_lives_through_the_losses_rates_and_currency_of_its_stretch(history):
     again, both = shocks(history, "again"), shocks(history, "both")
     multiples = again["pd_multiple"]
-    assert multiples[3] / multiples[10] == pytest.approx(8, 0.05)
     assert again.loc[1:, "rate_shift"].tolist() == pytest.approx([0.04] * 12)
     assert again.loc[1:, "depreciation"].tolist() == pytest.approx([0.5] * 12)
-    assert [both["pd_multiple"][3], both["depreciation"][3]] == pytest.approx([2 * multiples[3], 0.8])
-    written_off = by_quarter(history, "again", "A", "write_offs")[:7].sum()
-    assert written_off == pytest.approx(1000 * (1 - 0.984**6), 0.05)
+    assert [both["pd_multiple"][3], both["depreciation"][3]] == pytest.approx(
+        [2 * multiples[3], 0.8]
+    )
+    written_off = by_quarter(history, "again", "A", "write_offs")
+    assert written_off[:7].sum() == pytest.approx(1000 * (1 - 0.984**6), 0.05)
+    assert written_off[10] == pytest.approx(1000 * 0.984**6 * 0.998**3 * 0.002, 0.05)
 
 
 def test_a_replay_of_what_the_history_lacks_is_not_run(history):
@@ -94,7 +98,9 @@ def test_factors_act_through_the_credit_models_weights_and_lags(history):
 
 
 def test_half_a_notch_takes_half_of_the_loans_to_the_next_rating(history):
-    base, notch = (by_quarter(history, name, "A", "write_offs")[1] for name in ("baseline", "notch"))
+    base, notch = (
+        by_quarter(history, name, "A", "write_offs")[1] for name in ("baseline", "notch")
+    )
     assert notch / base == pytest.approx((1 + 5) / 2, 0.05)
 
 
@@ -103,7 +109,9 @@ def test_with_no_cohorts_the_worst_stretch_is_read_from_net_income(tmp_path):
         sheet("A", 900, day, loans_total=1000, net_income=-70 if bad else 20)
         for day, bad in zip(DAYS, CRISIS, strict=True)
     ]
-    results = solve(tmp_path, PLAIN + '[solvency.scenarios.again]\nreplay = "2019Q1"', balance_sheets=banks)
+    results = solve(
+        tmp_path, PLAIN + '[solvency.scenarios.again]\nreplay = "2019Q1"', balance_sheets=banks
+    )
     # Income was 90 lower, which is nine times the usual loss of 1% of the loans.
     assert shocks(results, "again")["pd_multiple"][2] == pytest.approx(10, 0.1)
     assert "solvency_worst_stretch" in results.reasons()
@@ -115,13 +123,15 @@ def test_the_federal_reserves_file_loads_as_it_is_and_the_run_outlives_it(tmp_pa
     loans = book("A", 100, mortgage_collateral=12)
     results = solve(tmp_path, settings, balance_sheets=[sheet("A", securities=100)], loans=loans)
     severe = shocks(results, "Supervisory Severely Adverse")
-    assert severe["pd_multiple"][[1, 7]].tolist() == pytest.approx(np.exp(0.25 * np.array([1.4, 5.5])))
+    assert severe["pd_multiple"][[1, 7]].tolist() == pytest.approx(
+        np.exp(0.25 * np.array([1.4, 5.5]))
+    )
     assert severe["collateral_haircut"][8] == pytest.approx(1 - 227.3 / 323.4)
     assert severe["rate_shift"][1] == pytest.approx(-0.013)
     assert len(shocks(results, "Supervisory Baseline")) == 13
     (tmp_path / "fed.csv").unlink()
     make_project(tmp_path, PLAIN)
-    assert reproduce(Project.load(tmp_path), results.run).REPLACE
+    assert reproduce(results.warehouse, results.run).agrees
 
 
 def with_file(folder, text, more=""):
@@ -131,8 +141,14 @@ def with_file(folder, text, more=""):
 
 def test_a_spanish_file_with_no_history_warns_that_its_start_is_unknown(tmp_path):
     text = "Escenario;Fecha;Desempleo\r\nCaída;2025 T1;8,5\r\nCaída;2025 T2;10,5\r\n;;\r\n"
-    with_file(tmp_path, text, 'sensitivities = { desempleo = 0.5 }\n[solvency.scenarios."Caída"]\nrate_shift = 0.01')
-    (tmp_path / "data/balance_sheets.csv").write_text(pd.DataFrame([sheet("A", loans_total=9)]).to_csv(index=False))
+    with_file(
+        tmp_path,
+        text,
+        'sensitivities = { desempleo = 0.5 }\n[solvency.scenarios."Caída"]\nrate_shift = 0.01',
+    )
+    (tmp_path / "data/balance_sheets.csv").write_text(
+        pd.DataFrame([sheet("A", loans_total=9)]).to_csv(index=False)
+    )
     results = run_models(tmp_path, JUNE, "solvency")
     found = shocks(results, "Caída")
     assert [*found["pd_multiple"][1:3], found["rate_shift"][1]] == pytest.approx([1, np.e, 0.01])

@@ -13,7 +13,9 @@ from tests.verdicts.systems import JUNE, MARCH, claim, sheet
 def test_a_short_position_and_long_bonds_leave_16(tmp_path):
     settings = "[solvency]\ntax_rate = 0\n[solvency.scenarios.devaluation]\n"
     bank = sheet("A", fx_position=-200, securities=400, securities_duration=3)
-    results = solve(tmp_path, settings + "depreciation = 0.3\nrate_shift = 0.02", balance_sheets=[bank])
+    results = solve(
+        tmp_path, settings + "depreciation = 0.3\nrate_shift = 0.02", balance_sheets=[bank]
+    )
     assert by_quarter(results, "devaluation", "A") == pytest.approx([100] + [16] * 12)
     assert by_quarter(results, "devaluation", "A", "leverage_ratio")[1] == pytest.approx(0.008)
     assert np.isnan(by_quarter(results, "devaluation", "A", "capital_ratio")).all()
@@ -27,8 +29,12 @@ def test_a_short_position_and_long_bonds_leave_16(tmp_path):
 def test_the_case_of_two_banks_in_the_manual(tmp_path):
     page = (ROOT / "docs/methods/solvency.md").read_text(encoding="utf-8")
     page = page[page.index("## Two banks, on paper") :]
-    sheets, settings = (re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("csv", "toml"))
-    results = solve(tmp_path, settings, balance_sheets=sheets, interbank_exposures=[claim("A", "B", 30)])
+    sheets, settings = (
+        re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("csv", "toml")
+    )
+    results = solve(
+        tmp_path, settings, balance_sheets=sheets, interbank_exposures=[claim("A", "B", 30)]
+    )
     lines = re.findall(r"^\| `(\w+)` \|(.*)\|$", page, re.M)
     assert len(lines) == 7
     for column, cells in lines:
@@ -57,7 +63,10 @@ def test_the_case_of_two_banks_in_the_manual(tmp_path):
 
 def test_capital_starts_from_the_regulatory_figure_less_the_gap(tmp_path):
     figures = {"regulatory_capital": 120, "tier1": 90, "rwa": 1000, "loans_total": 1000}
-    banks = [sheet("A", npl=100, allowance=25, **figures), sheet("B", npl=100, allowance=60, **figures)]
+    banks = [
+        sheet("A", npl=100, allowance=25, **figures),
+        sheet("B", npl=100, allowance=60, **figures),
+    ]
     results = solve(tmp_path, PLAIN + "loss_rate = 0.02", balance_sheets=banks)
     # 45% of the non-performing loans is lost, and the rest of the allowance meets new losses.
     assert by_quarter(results, "baseline", "A")[:3] == pytest.approx([100, 75, 70])
@@ -67,8 +76,10 @@ def test_capital_starts_from_the_regulatory_figure_less_the_gap(tmp_path):
 
 
 def test_net_income_is_not_charged_its_provisions_twice(tmp_path):
-    settings = "[solvency]\npaths = 1000\nloss_rate = 0.02\npayout = 0\n[solvency.scenarios.bad]\npd_multiple = 1.2"
-    results = solve(tmp_path, settings, balance_sheets=[sheet("A", 200, net_income=30, loans_total=1000)])
+    settings = "[solvency]\nloss_rate = 0.02\npayout = 0\nscenarios.bad.pd_multiple = 1.2"
+    results = solve(
+        tmp_path, settings, balance_sheets=[sheet("A", 200, net_income=30, loans_total=1000)]
+    )
     assert by_quarter(results, "baseline", "A")[4] == pytest.approx(230)
     # Eight quarters' extra losses of 1 are provided for within the year, and save tax.
     assert by_quarter(results, "bad", "A")[4] == pytest.approx(230 - 8 * 0.75)
@@ -76,15 +87,22 @@ def test_net_income_is_not_charged_its_provisions_twice(tmp_path):
 
 
 def test_banks_grow_as_the_median_one_did(tmp_path):
-    before = [sheet(b, day="2023-06-30", total_assets=x) for b, x in {"A": 1600, "B": 500, "C": 2000}.items()]
+    before = [
+        sheet(b, day="2023-06-30", total_assets=x)
+        for b, x in {"A": 1600, "B": 500, "C": 2000}.items()
+    ]
     results = solve(tmp_path, PLAIN, balance_sheets=[*before, *map(sheet, "ABC")])
-    assert by_quarter(results, "baseline", "C", "total_assets")[[4, 8]] == pytest.approx([2500, 3125])
+    assert by_quarter(results, "baseline", "C", "total_assets")[[4, 8]] == pytest.approx(
+        [2500, 3125]
+    )
 
 
 FULL = {"rwa": 1200, "regulatory_capital": 98, "loans_total": 1000, "npl": 40, "allowance": 10}
 FULL |= {"net_income": -8, "securities": 300, "securities_duration": 6, "rate_gap": -300}
 FULL |= {"fx_position": -50, "deposits": 1500, "liquid_assets": 20}
-SHOCKED = "[solvency]\npaths = 1000\n[solvency.scenarios.adverse]\ndepreciation = 0.2\nrate_shift = 0.01"
+SHOCKED = (
+    "[solvency]\npaths = 1000\n[solvency.scenarios.adverse]\ndepreciation = 0.2\nrate_shift = 0.01"
+)
 
 
 def test_a_cell_that_goes_blank_keeps_the_banks_last_figure(tmp_path):
@@ -107,7 +125,11 @@ def test_a_bank_that_never_gave_what_others_do_cannot_pass(tmp_path):
 
 
 def test_a_breach_today_is_a_breach_of_the_test_too(tmp_path):
-    banks = [sheet("A", 70, rwa=1000), sheet("B", 100, rwa=1000, fx_position=-150), sheet("C", 200, rwa=1000)]
+    banks = [
+        sheet("A", 70, rwa=1000),
+        sheet("B", 100, rwa=1000, fx_position=-150),
+        sheet("C", 200, rwa=1000),
+    ]
     assert solve(tmp_path, SHOCKED, balance_sheets=banks).breaches == pytest.approx(
         {
             ("A", "below_minimum_capital"): 10,
@@ -118,7 +140,10 @@ def test_a_breach_today_is_a_breach_of_the_test_too(tmp_path):
 
 
 def test_merged_banks_have_the_duration_of_their_bonds_together(tmp_path):
-    banks = [sheet(b, day=MARCH, securities=x, securities_duration=d) for b, x, d in [("A", 300, 1), ("B", 100, 5)]]
+    banks = [
+        sheet(b, day=MARCH, securities=x, securities_duration=d)
+        for b, x, d in [("A", 300, 1), ("B", 100, 5)]
+    ]
     merger = [{"date": "2024-05-01", "entity": "B", "event": "merger", "successor": "A"}]
     results = solve(tmp_path, SHOCKED, balance_sheets=banks, events=merger)
     assert by_quarter(results, "adverse", "A", "bond_prices")[1] == pytest.approx(-8)
@@ -132,12 +157,16 @@ def test_the_new_columns_are_read_under_spanish_headers(tmp_path):
     )
     results = solve(tmp_path, SHOCKED, balance_sheets=rows)
     flows = ["income", "bond_prices", "interest_margin", "exchange_rate"]
-    assert [by_quarter(results, "adverse", "A", f)[1] for f in flows] == pytest.approx([10, -10, -1, -10])
+    assert [by_quarter(results, "adverse", "A", f)[1] for f in flows] == pytest.approx(
+        [10, -10, -1, -10]
+    )
 
 
 def test_the_baseline_is_scored_against_the_ratio_a_year_later(tmp_path):
     days = {"2022-06-30": 100, "2023-06-30": 130, JUNE: 130}
-    banks = [sheet("A", capital, day, rwa=1000, pre_provision_income=20) for day, capital in days.items()]
+    banks = [
+        sheet("A", capital, day, rwa=1000, pre_provision_income=20) for day, capital in days.items()
+    ]
     make_project(tmp_path, PLAIN, balance_sheets=banks)
     for day in days:
         results = run_models(tmp_path, day, "solvency", "backtest")
@@ -154,7 +183,9 @@ def test_real_systems_run_as_they_are(tmp_path, name, day):
     banks = results["roster"].query("model == 'data' and included")["bank"]
     for scenario in ("baseline", "adverse", "severe"):
         assert set(verdicts(results, scenario).index) == set(banks)
-    insolvent = [bank for bank, rule in results.breaches if rule == "no_capital" and bank in set(banks)]
+    insolvent = [
+        bank for bank, rule in results.breaches if rule == "no_capital" and bank in set(banks)
+    ]
     assert set(verdicts(results, "baseline")["verdict"][insolvent]) <= {"fails", "below_minimum"}
     shortfalls = results["solvency"].groupby("scenario")["shortfall"].sum()
     assert 0 < shortfalls["baseline"] < shortfalls["adverse"] < shortfalls["severe"]

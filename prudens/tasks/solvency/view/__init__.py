@@ -71,7 +71,7 @@ def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
     )
     quarters = {row.bank: words.breach_quarter(t, row) for row in rows}
     yield BankColumn(t("Quarter of breach"), quarters, "count", CAPITAL + 2)
-    chances = {row.bank: row.probability for row in results.rows("breach_probabilities")}
+    chances = {row.bank: t.percent(row.probability) for row in results.rows("breach_probabilities")}
     horizon = t.horizon(3 * results.section(SolvencySettings).quarters)
     yield BankColumn(t("Chance of breach"), chances, "fraction", CAPITAL + 3, meaning=horizon)
 

@@ -36,8 +36,8 @@ def board(report: ReportContext) -> Iterator[Block]:
     values = {"scenario": words.scenario_name(t, name), "start": t.percent(path[0].ratio)}
     if lowest.quarter:
         first = t(
-            "In the scenario {scenario}, the system's ratio falls from {start} to {lowest} by "
-            "quarter {quarter}.",
+            "By quarter {quarter} of the scenario {scenario}, the system's ratio falls from "
+            "{start} to {lowest}.",
             lowest=t.percent(lowest.ratio),
             quarter=lowest.quarter,
             **values,
@@ -49,8 +49,8 @@ def board(report: ReportContext) -> Iterator[Block]:
     second = t("No bank falls under its minimum.")
     if below := path[-1].banks_below:
         second = t.plural(
-            "{banks} falls under its minimum, and needs {amount}.",
-            "{banks} fall under their minimum, and need {amount}.",
+            "In all, {banks} falls under its minimum, and needs {amount}.",
+            "In all, {banks} fall under their minimum, and need {amount}.",
             below,
             banks=t.banks(below),
             amount=report.money(path[-1].shortfall),

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from prudens.models.backtest import auc
 from tests.support import PUBLIC, copy_public, run_models
 
 HEADERS = (
     *("forecast at", "banks", "median error", "no change's", "mean error, by assets"),
-    *("no change's", "median bias", "new breaches expected", "seen"),
+    *("no change's", "median bias", "new breaches expected", "seen", "AUC", "the ratio's"),
 )
 
 
@@ -75,6 +76,7 @@ def line(label, dates):
         *(label, f"{len(kept):,}", *(f"{each.abs().median():.2f}" for each in misses)),
         *(f"{each:.2f}" for each in weighted),
         *(f"{misses[0].median():+.2f}", f"{above['chance'].sum():.0f}", str(above["fell"].sum())),
+        *(f"{auc(each, above['fell']).value:.3f}" for each in (above["chance"], -above["naive"])),
     )
 
 

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from prudens.models._arrays import Floats, Ints
+from prudens.models._arrays import Flags, Floats, Ints
 from prudens.models.outlook import Severity, default_rates
 from prudens.models.solvency.books import OWN_PDS, PARTS, Books, part_lgds
 
@@ -91,23 +92,29 @@ class Losses:
 
     @cached_property
     def single_losses(self) -> Floats:
-        """What each single borrower would cost, as paths by states of severity by borrowers."""
-        return np.asarray(self._lgds @ self._books.singles.parts.T)
+        """What each single borrower would cost in the first quarter, as paths by 1 by borrowers."""
+        return np.asarray(self._lgds[:, 0] @ self._books.singles.parts.T)[:, None]
 
     @cached_property
     def single_chances(self) -> Floats:
         """Each single borrower's chance of having defaulted by each quarter's end."""
-        singles = self._books.singles
-        found = np.zeros((*self._rates[0].shape[:2], len(singles.bank)))
-        for group, rates in enumerate(self._rates):
-            inside = self._groups[singles.segment] == group
-            found[..., inside] = np.cumsum(rates, axis=1) @ singles.kinds[inside].T
-        return found
+        singles, rates = self._books.singles, np.dstack(self._rates)
+        # Borrowers by groups and kinds together, so that one product serves all.
+        inside = self._groups[singles.segment][:, None] == np.arange(len(self._rates))
+        shares = (inside[..., None] * singles.kinds[:, None]).reshape(len(inside), rates.shape[2])
+        used = shares.any(axis=0)
+        gone = np.cumsum(rates[..., used], axis=1)
+        found = gone.reshape(len(gone) * gone.shape[1], -1) @ shares[:, used].T
+        return np.asarray(found.reshape(*gone.shape[:2], len(shares)))
 
-    def by_bank(self, amounts: Floats) -> Floats:
-        """Add up the single borrowers' amounts."""
-        banks = np.arange(len(self._books.lump))
-        return np.asarray(amounts @ (self._books.singles.bank[:, None] == banks).astype(float))
+    def by_bank(self, chances: Floats | Flags, losses: Floats) -> Floats:
+        """Add up the single borrowers' losses, one a path, weighted by their chances."""
+        starts = np.searchsorted(self._books.singles.bank, np.arange(len(self._books.lump) + 1))
+        sums = [
+            chances[..., first:last] @ losses[:, 0, first:last, None]
+            for first, last in pairwise(starts)
+        ]
+        return np.dstack(sums)
 
 
 def provide(write_offs: Floats, surprises: Floats, allowance: Floats) -> Floats:

@@ -28,7 +28,6 @@ class Future:
     hazards: Floats
     # The hazard of the system's mix of ratings.
     common: Floats
-    # One state a path.
     severity: Severity
     usual_lgd: float = 1.0
     moves: Floats | None = None
@@ -49,7 +48,7 @@ class Future:
             return np.median(values, axis=0, keepdims=True) if values.size else values[:1]
 
         # The slope is highest in the middle, so its own median is no path's.
-        drawn = self.severity
+        drawn = self.severity.averaged(np.ones(self.common.shape))
         middle = np.argsort(drawn.intercept + drawn.slope / 2, axis=0)[len(self.common) // 2]
         line = drawn.intercept[middle], drawn.slope[middle]
         state = Severity(*line, median(drawn.mortgages), median(drawn.other))
@@ -253,9 +252,9 @@ class System:
         losses = Losses(books, climate)
         surprises = self._beyond_taken(losses)
         if scenario.largest_borrowers:
-            lost = losses.single_losses[:, :1] * (books.singles.rank < scenario.largest_borrowers)
+            lost = losses.single_losses * (books.singles.rank < scenario.largest_borrowers)
             lost = lost * climate.balances[:, :1, groups[books.singles.segment]]
-            surprises = surprises + losses.by_bank(lost * (1 - losses.single_chances).clip(0))
+            surprises = surprises + losses.by_bank((1 - losses.single_chances).clip(0), lost)
         return self._with_unlisted(unlisted, losses.expected(), surprises)
 
     def _drawn_losses(
@@ -265,10 +264,11 @@ class System:
         if (books := self.credit.books) is None:
             return self._with_unlisted(pressure[..., None], 0.0, 0.0)
         ones = np.ones((1, 1, 1))
+        severity = Severity(*(values[paths] for values in vars(future.severity).values()))
         climate = Climate(
             future.hazards[paths],
             pressure,
-            Severity(*(values[paths] for values in vars(future.severity).values())),
+            severity.averaged(future.common[paths]),
             np.zeros(len(pressure)),
             np.zeros(len(self.credit.foreign), np.int64),
             ones,
@@ -278,8 +278,8 @@ class System:
         )
         losses = Losses(books, climate)
         expected, chances = losses.expected(), losses.single_chances
-        large = losses.by_bank(losses.single_losses * chances)
-        fallen = losses.by_bank(losses.single_losses * (luck[:, None] < chances))
+        large = losses.by_bank(chances, losses.single_losses)
+        fallen = losses.by_bank(luck[:, None] < chances, losses.single_losses)
         # The other borrowers' losses are a gamma process, with their mean and their spread.
         rest = (expected - np.diff(large, axis=1, prepend=0)).clip(0)
         lump = np.maximum(books.lump, 1e-9 * self.sheets.total_assets[self.credit.lenders])

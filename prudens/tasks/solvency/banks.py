@@ -132,8 +132,7 @@ def _future(context: Context, basis: Basis | None) -> tuple[Cycle, Future]:
         cycle = replace(cycle, common=_no_wider_than_a_year(cycle.common))
     mix, seed = basis.mix if basis else Mix(_LGD), context.seed("solvency severity")
     severity = basis.severity(cycle, seed) if basis else forecast_severity(cycle, mix, seed=seed)
-    common = np.exp(cycle.common)
-    future = Future(cycle.hazards, common, severity.averaged(common), mix.lgd)
+    future = Future(cycle.hazards, np.exp(cycle.common), severity, mix.lgd)
     if not basis:
         return cycle, future
     # A loan that is repaid is replaced by one like it.

@@ -73,13 +73,15 @@ def write_loans(
         """)
 
 
-def write_country(folder: Path, loans: int, banks: int = 80, counterparties: int = 60) -> None:
+def write_country(
+    folder: Path, loans: int, banks: int = 80, counterparties: int = 60, structured: bool = True
+) -> None:
     """A project with every dataset: one register snapshot, and ten years of daily prices."""
     write_example(folder)
     for path in (folder / "data").iterdir():
         if path.stem not in ("default_history", "macro_factors"):
             path.unlink()
-    write_loans(folder / "data" / "loans.csv", loans, banks, AS_OF, structured=True)
+    write_loans(folder / "data" / "loans.csv", loans, banks, AS_OF, structured)
     (folder / "data" / "exchange_rates.csv").write_text(f"date,UYU\n{AS_OF},{_PESO}\n", "utf-8")
     random = np.random.default_rng(0)
     foreign = [f"Foreign {number:02d}" for number in range(counterparties)]

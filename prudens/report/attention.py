@@ -29,8 +29,8 @@ def bank_columns(t: Language, results: Results) -> list[BankColumn]:
 
 
 def by_risk(names: Iterable[str], concerns: list[Concern], columns: list[BankColumn]) -> list[str]:
-    """Order banks by the weight of their concerns, and then by each column that has a worst end."""
-    weights = {concern.name: concern.weight for concern in concerns}
+    """Order banks by their breaches and concerns, and then by each column that has a worst end."""
+    weights = {concern.name: (not concern.in_breach, -concern.weight) for concern in concerns}
     ordering = [column for column in columns if column.worst]
 
     def mildness(column: BankColumn, name: str) -> float:
@@ -40,7 +40,7 @@ def by_risk(names: Iterable[str], concerns: list[Concern], columns: list[BankCol
 
     def key(name: str) -> tuple[object, ...]:
         return (
-            -weights.get(name, 0),
+            weights.get(name, (True, 0)),
             [mildness(c, name) for c in ordering],
             natural_order(name),
             name,
@@ -61,7 +61,8 @@ def rule_title(t: Language, results: Results, code: str) -> str:
 
 
 def bank_concerns(t: Language, results: Results) -> list[Concern]:
-    breaches = results.rows("breaches")
+    places = {model: results.lead_place(model) for model in results.models}
+    breaches = sorted(results.rows("breaches"), key=lambda row: places.get(row.model, 0))
     titles = {code: rule_title(t, results, code) for code in {row.rule for row in breaches}}
     signs = []
     for row in breaches:

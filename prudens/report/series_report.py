@@ -44,7 +44,7 @@ def series_report(t: Language, periods: Sequence[Period]) -> str:
             for model, found in histories.items()
         ),
         Section("periods", t("Periods"), period_tables(t, periods, histories)),
-        Section("entities", t("Each bank and entity"), entity_table(t, histories)),
+        Section("entities", t("Each bank and entity"), entity_table(t, periods[-1], histories)),
     ]
     first_day, last_day = t.long_day(days[0]), t.long_day(days[-1])
     document = Document(

@@ -144,6 +144,14 @@ def test_the_series_knows_that_lower_is_worse(tmp_path, declare):
     assert f"East Buffer 7.00% {JUNE} 2.00% {MARCH}" in words(page, "entities")
 
 
+def test_the_series_names_a_bank_that_no_model_follows(tmp_path):
+    many = {f"B{n}": 100 + n for n in range(201)}
+    run_models(make_project(tmp_path, balance_sheets=sheets(many)), JUNE, "warning")
+    listed = words(report(tmp_path, "--from", JUNE), "entities")
+    assert "B199 Risk score" in listed
+    assert "B200 None is followed" in listed
+
+
 def test_however_much_is_declared_the_board_gets_ten_pages(browser, tmp_path, declare):
     names = [f"Cooperativa de Ahorro y Crédito de la Región Noroeste {n}" for n in range(30)]
     titles = [f"Chart {n} of many" for n in range(25)]

@@ -44,7 +44,7 @@ def test_the_first_page_says_what_got_worse_and_who_needs_attention(quarters):
     assert "Contagious banks: up from 1 to 2." in summary
     # South's 500 and West's 300, of the 1,800 that are not East's.
     assert "up for East (0% → 44.4%)" in summary
-    assert "East – its failure would take down 2 banks (44.4% of the others' assets)" in summary
+    assert "East Its failure would take down 2 banks (44.4% of the others' assets)" in summary
     assert "would fall with East" in summary
 
 
@@ -197,7 +197,7 @@ def test_the_series_report_follows_each_figure_across_periods(quarters):
     assert "Contagious banks: 2 on 30 June 2010, the highest of the series." in summary
     assert "Loan losses: skipped for every period." in summary
     assert "No limit could be tested in any period." in summary
-    assert sections(page) == ["summary", "contagion", "periods"]
+    assert sections(page) == ["summary", "contagion", "periods", "entities"]
     assert "East, 2010-06-30: 44.4%" in words(page, "contagion")
     assert re.findall(r"\S+-v1", words(page, "periods")) == [f"{day}-v1" for day in QUARTERS]
 

@@ -1,5 +1,7 @@
 """Actual capital, the roster, and datasets held against each other."""
 
+import re
+
 import pytest
 from scipy import stats
 
@@ -36,7 +38,8 @@ def test_a_bank_with_no_capital_has_failed_and_heads_the_first_page(case, name, 
     assert found["credit_adequacy"].set_index("bank").capital[bank] == capital
     page = report(folder)
     assert f"Confidential {bank} has no capital left" in words(page, "summary")
-    assert f"Banks that need attention {bank} – no capital left" in words(page, "summary")
+    first_row = words(page, "summary").split("Why it needs attention ")[1]
+    assert re.match(rf"{bank} [^A-Za-z]*▲ No capital left", first_row)
     assert "to fail is to lose over 40% of capital" in words(page, "summary")
     assert f"Its actual capital is −{-capital}" in words(page, "banks")
     parts = {part.heading.split(" (")[0]: part.lines for part in summarise(found.for_report).parts}
@@ -50,7 +53,7 @@ def test_balance_sheets_alone_show_a_bank_with_no_capital(tmp_path):
     assert found.run.statuses == {"credit": "skipped"}
     assert found.breaches.keys() == {("Bare", "no_capital"), ("Terse", "no_capital")}
     assert "Bare" in prudens(tmp_path, "show", "breaches").ok().out
-    assert "Also in breach: Terse." in words(report(tmp_path), "summary")
+    assert "it reports -1.00. Also in breach: Bare." in words(report(tmp_path), "summary")
 
 
 def test_a_failed_bank_takes_its_creditors_down_in_every_draw(tmp_path):

@@ -44,7 +44,7 @@ def what_is_breached(report: ReportContext, most_in_full: int) -> Points:
 
 
 def by_kind(results: Results, new: _Known) -> list[list[Row]]:
-    """Group the breaches by rule: the gravest rules first, then the new, then the commonest."""
+    """Group the breaches by rule: the gravest first, then the new, then the leading models'."""
     leading = results.registry.leading_rules
 
     def urgency(row: Row) -> tuple[bool, bool]:
@@ -53,7 +53,10 @@ def by_kind(results: Results, new: _Known) -> list[list[Row]]:
     by_rule: dict[str, list[Row]] = defaultdict(list)
     for row in sorted(results.rows("breaches"), key=lambda row: (urgency(row), _mildness(row))):
         by_rule[row.rule].append(row)
-    return sorted(by_rule.values(), key=lambda rows: (urgency(rows[0]), -len(rows)))
+    return sorted(
+        by_rule.values(),
+        key=lambda rows: (urgency(rows[0]), results.lead_place(rows[0].model), -len(rows)),
+    )
 
 
 def of_one_rule(t: Language, breaches: list[Row], new: _Known) -> Point:

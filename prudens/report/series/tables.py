@@ -11,6 +11,7 @@ from prudens.report.series.history import Course, History, breaches_of, comparab
 from prudens.report.tables import Field, long_table, table
 from prudens.report.words import STATUSES, bank_name, status_of
 from prudens.schemas.language import Language
+from prudens.schemas.results import DATA
 
 # More columns than this would not fit across a page.
 _MOST_ABREAST = 6
@@ -67,7 +68,7 @@ def period_tables(
     ]
 
 
-def entity_table(t: Language, histories: dict[str, list[History]]) -> list[Table]:
+def entity_table(t: Language, final: Period, histories: dict[str, list[History]]) -> list[Table]:
     """Give the latest and the worst of each figure that is followed for one bank or entity."""
     rows = []
     for history in (each for found in histories.values() for each in found):
@@ -77,13 +78,20 @@ def entity_table(t: Language, histories: dict[str, list[History]]) -> list[Table
             now, then = (t.show(course[d].value, course[d].kind) for d in (last, worst))
             label = course[last].label
             rows.append(Row(name=subject, label=label, now=now, last=last, then=then, worst=worst))
+    rows.sort(key=lambda row: natural_order(row.name))
+    # The last period's other banks are named too, so that a search says what is known of them.
+    followed, nothing = {row.name for row in rows}, t("None is followed; see a date's own report")
+    rows += [
+        Row(name=each.bank, label=nothing, now=None, last=None, then=None, worst=None)
+        for each in final.official.rows("roster", model=DATA, included=True)
+        if rows and each.bank not in followed
+    ]
     note = t("Only the figures that each model follows from date to date.")
     if len(rows) > _MOST_ROWS:
         note += t(
             " Leaves out {rest} rows; the table headlines has them.",
             rest=t.plain(len(rows) - _MOST_ROWS),
         )
-    rows = sorted(rows[:_MOST_ROWS], key=lambda row: natural_order(row.name))
     fields = [
         Field(t("Name"), lambda row: bank_name(t, row.name)),
         Field(t("Figure"), "label"),
@@ -92,4 +100,6 @@ def entity_table(t: Language, histories: dict[str, list[History]]) -> list[Table
         Field(t("Worst"), "then", "number"),
         Field(t("Worst period"), "worst", "date"),
     ]
-    return long_table(t, t("The latest and the worst of each figure"), note, rows, fields)
+    return long_table(
+        t, t("The latest and the worst of each figure"), note, rows[:_MOST_ROWS], fields
+    )

@@ -38,8 +38,8 @@ def test_without_failures_banks_get_a_score_that_is_called_one(tmp_path):
     assert (reason.value, reason["median"], reason.worse_than) == (0.02, 0.1, 0.75)
     assert reason.excess_points == 5
     page = report(tmp_path)
-    assert "Weak – score 7.2 (capital to assets 2" in words(page, "summary")
-    assert "probability of failure" not in words(page, "summary")
+    assert "▲ 7.25 Score 7.2 (capital to assets 2" in words(page, "summary")
+    assert "probability of failure" not in words(page, "summary").lower()
     assert "show nothing of asset quality, growth and funding" in words(page, "warning")
 
 

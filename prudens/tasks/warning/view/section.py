@@ -85,6 +85,8 @@ def page(report: ReportContext, name: str) -> Iterator[PageItem]:
     )
     yield PageItem(sentence, 55)
     ratios = sorted(results.rows("bank_risk_reasons", bank=name), key=lambda r: -r.excess_points)
+    # Growth and a fall in assets are one figure with either sign.
+    ratios = [r for r in ratios if r.area != "growth" or r.value is None or r.value >= 0]
     fields = [
         Field(t("Ratio"), lambda row: sentence_case(t(RATIOS[row.indicator]))),
         Field(t("Now"), "value", "fraction"),

@@ -12,6 +12,8 @@ _ZOOM, _FIRST_ZOOM = 0.78, 0.78 * 0.9
 _HEADING = 100
 # `text_width` allows for bold, which running text is not.
 _REGULAR = 0.9
+# As wide as a swatch, or the margins of a label.
+_GAP = "MMMM"
 
 
 def first_page_share(title: str, blocks: Sequence[Block]) -> float:
@@ -58,7 +60,7 @@ def _height(block: Block, width: float, *, tight: bool = False) -> float:
         texts = [f"{each.lead.text if each.lead else ''} {each.text}" for each in block.points]
         footer = f"{block.more.text if block.more else ''} {block.footer}".strip()
         gap, line = (1, 17) if tight else (5, 19)
-        body = sum(gap + line * _lines(text, 13.5, width - 160) for text in texts)
+        body: float = sum(gap + line * _lines(text, 13.5, width - 160) for text in texts)
         body += 16 * _lines(footer, 12.5, width - 160)
         return 11 + max(body, 17.5 * _lines(block.title, 18, 128))
     if isinstance(block, Tiles):
@@ -67,7 +69,7 @@ def _height(block: Block, width: float, *, tight: bool = False) -> float:
         charts = list(block.panels.values())
         abreast = max(1, width // max((chart.width for chart in charts), default=width))
         tallest = max((chart.height for chart in charts), default=0) + 24 * (len(charts) > 1)
-        legend = _lines("".join(f"{key.label}MMMM" for key in block.keys), 12, width)
+        legend = _lines("".join(f"{key.label}{_GAP}" for key in block.keys), 12, width)
         return _caption(block, width) + tallest * math.ceil(len(charts) / abreast) + 20 * legend
     if isinstance(block, Table):
         gap, line = (5, 15) if tight else (7, 16.3)
@@ -80,11 +82,10 @@ def _tiles(block: Tiles, width: float) -> float:
     tiles = block.tiles
     changes = [tile.change.text if tile.change else "" for tile in tiles]
     if block.form == "brief":
-        return 8 + 26 * _lines(
-            "".join(f"{t.label.text}{t.value}MMM" for t in tiles), 13, width - 260
-        )
+        text = "".join(f"{tile.label.text}{tile.value}{_GAP}" for tile in tiles)
+        return 8 + 26 * _lines(text, 13, width - 260)
     if block.form == "rows":
-        texts = [f"{t.meaning} {change}" for t, change in zip(tiles, changes, strict=True)]
+        texts = [f"{tile.meaning} {change}" for tile, change in zip(tiles, changes, strict=True)]
         return 11 + sum(2 + 16 * max(1, _lines(text, 12.5, width - 310)) for text in texts)
     # Words break early in so narrow a column.
     room = 0.9 * (width / len(tiles) - 30)

@@ -30,13 +30,16 @@ def roster(report: ReportContext) -> list[Table]:
         for row in sorted(results.rows("roster", model=model), key=lambda row: not row.included):
             if model == DATA or row.included or row.bank not in outsiders:
                 groups[model, row.included, row.reason].append(bank_name(t, row.bank))
+    system = next((names for key, names in groups.items() if key[:2] == (DATA, True)), None)
     rows = [
         Row(
             model=t("Banking system") if model == DATA else model_title(t, results, model),
             standing=t("In") if included else t("Out"),
             count=len(names),
             why=reason and words[reason],
-            who=t.listing(names, _MOST_NAMED),
+            who=t("The whole system")
+            if model != DATA and names == system
+            else t.listing(names, _MOST_NAMED),
         )
         for (model, included, reason), names in groups.items()
     ]

@@ -28,7 +28,7 @@ def period_tables(
                 status = status_of(row.period.official, model)
                 return Text(t(STATUSES[status]), "bad" if status == "failed" else "quiet")
             own = course.get(row.period.as_of)
-            return own and Text(t.show(own.value, own.kind, own.error))
+            return Text(t.show(own.value, own.kind, own.error)) if own else None
 
         return Field(course[max(course)].label, cell, "number")
 

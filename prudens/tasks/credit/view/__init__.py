@@ -88,11 +88,14 @@ def _lenders(results: Results) -> list[str]:
 def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
     ratios = {row.bank: row.npl_ratio for row in results.rows("asset_quality")}
     yield BankColumn(t("Non-performing loans"), ratios, "fraction", ASSET_QUALITY)
-    banks = adequacy(results)
-    used = {row.bank: row.var / row.cover for row in banks if row.cover > 0}
-    short = [row.bank for row in banks if row.surplus < 0]
-    meaning = t("the cover is provisions plus required capital")
-    yield BankColumn(t("Loan VaR to cover"), used, "fraction", OTHER + 2, None, short, meaning)
+    if banks := adequacy(results):
+        used = {
+            r.subject: r.value for r in results.headlines("credit") if r.measure == "cover_used"
+        }
+        short = [row.bank for row in banks if row.surplus < 0]
+        var = _measures(t, results)["cover_used"].meaning
+        meaning = t("{var}, to provisions and required capital", var=var)
+        yield BankColumn(t("Loan VaR to cover"), used, "fraction", OTHER + 2, None, short, meaning)
 
 
 def _concerns(t: Language, results: Results) -> Iterator[Sign]:

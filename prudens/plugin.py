@@ -2,6 +2,7 @@
 
 from prudens.engine.context import Context, Skipped, Steps
 from prudens.report.blocks import Block, Point, Points, Prose, Text
+from prudens.report.causes import Split, Splitters, Unexplained, members_split, ratio_split, shapley
 from prudens.report.context import ReportContext
 from prudens.report.headlines import Headline
 from prudens.report.results import Results
@@ -59,17 +60,23 @@ __all__ = [
     "Section",
     "Sign",
     "Skipped",
+    "Split",
+    "Splitters",
     "Steps",
     "Tables",
     "Text",
+    "Unexplained",
     "View",
     "amount",
     "count",
     "day",
     "flag",
     "fraction",
+    "members_split",
     "number",
     "probability",
+    "ratio_split",
+    "shapley",
     "table",
     "text",
     "translatable",

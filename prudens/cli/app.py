@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from prudens import __version__
-from prudens.cli import audit, load, look, run, start, status, what_if, write
+from prudens.cli import audit, explain, load, look, run, start, status, what_if, write
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -42,7 +42,7 @@ _PANELS = {
     "Start": (start.demo, start.init),
     "Load": (load.check, load.ingest),
     "Run": (run.run, run.backfill, run.serve, status.status),
-    "Look": (look.runs, look.show, look.sql, what_if.what_if),
+    "Look": (look.runs, look.show, look.sql, explain.explain, what_if.what_if),
     "Publish": (write.report, write.export),
     "Audit": (audit.diff, audit.reproduce, audit.approve, audit.verify, audit.set_aside),
 }

@@ -6,10 +6,12 @@ import typer
 
 from prudens.cli.arguments import RUN_HELP, Format, FormatOption, open_project
 from prudens.cli.console import remark, say
+from prudens.cli.moves import move_line
 from prudens.schemas.errors import PrudensError
 
 if TYPE_CHECKING:
     from prudens.engine.compare import Change
+    from prudens.engine.explain import ModelMoves
 
 RunArgument = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
 _SHOWN_PER_TABLE = 4
@@ -21,11 +23,12 @@ def diff(
     b: Annotated[str, typer.Argument(metavar="B", help=RUN_HELP)],
     form: FormatOption = Format.table,
 ) -> None:
-    """Say which inputs, settings and figures differ between two runs."""
+    """Say which figures, inputs and settings differ between two runs."""
     import pyarrow as pa
 
     from prudens.cli.rows import print_rows
     from prudens.engine.compare import figure_changes, lineage_changes
+    from prudens.engine.explain import headline_moves
     from prudens.warehouse.versions import Versions
 
     project = open_project(context)
@@ -34,7 +37,8 @@ def diff(
     lineage = list(lineage_changes(project.models, *runs))
     figures = figure_changes(versions.warehouse, *runs)
     if form is not Format.table:
-        changes = lineage + [change for found in figures.values() for change in found]
+        changes = figures.pop("headlines", []) + lineage
+        changes += [change for found in figures.values() for change in found]
         cells = {
             name: [None if (v := getattr(c, name)) is None else str(v) for c in changes]
             for name in ("kind", "item", "before", "after")
@@ -42,13 +46,14 @@ def diff(
         print_rows(pa.table(cells), form)
         return
     say(f"{runs[0].run_id} -> {runs[1].run_id}", "bold")
+    _print_headlines(headline_moves(project, versions, (runs[0].run_id, runs[1].run_id)))
     for change in lineage:
         say(f"{change.kind} {_described(change)}")
     if not lineage:
         say("Same inputs, settings and software.")
     _print_figures(figures)
     if figures:
-        remark("`--format csv` lists every change.")
+        remark(f"`--format csv` lists every change, and `prudens explain {a} {b}` says why.")
     else:
         say("Same figures.")
 
@@ -163,6 +168,20 @@ def set_aside(
     say(f"Moved to {moving.set_aside(project.warehouse, name, reason)}.")
     if warning := refresh_catalogue(project.warehouse.create(), project.settings):
         remark(f"Warning: {warning}", "yellow")
+
+
+def _print_headlines(models: list["ModelMoves"]) -> None:
+    """Show the system's figures that differ."""
+    lines = 0
+    for model in models:
+        moves = [move for move in model.moves if not move.figure.subject and move.change != 0]
+        if moves:
+            say(model.title, "bold")
+        for move in moves:
+            say(move_line(move, move.figure.label, 2))
+        lines += len(moves)
+    if lines:
+        say()
 
 
 def _print_figures(figures: dict[str, list["Change"]]) -> None:

@@ -15,16 +15,31 @@ def demo(
     ),
 ) -> None:
     """Write an example project with a synthetic banking system, and run it."""
-    from prudens.cli.run import run_and_summarise
-    from prudens.demo.example import AS_OF, write_example
+    from prudens.cli.progress import orchestrated
+    from prudens.demo.example import AS_OF, EARLIER, write_example
     from prudens.engine.project import Project
 
     folder = context.obj / folder
     write_example(folder)
     remark(f"The example is in {folder}. A first run compiles the models, which takes a minute.")
-    run_and_summarise(Project.load(folder), AS_OF)
+    project = Project.load(folder)
+    with orchestrated(project):
+        from prudens.demo.history import store_earlier_date
+        from prudens.flows.progress import listener
+        from prudens.flows.run import supervisory_run
+
+        activity = f"the earlier date, {EARLIER}"
+        listener.get().advance(activity, 0)
+        store_earlier_date(project)
+        listener.get().advance(activity, 1)
+        stored = supervisory_run(str(project.folder), AS_OF)
+
+    from prudens.cli.summary import print_summary
+
+    print_summary(project, stored)
     named = f'"{folder}"' if " " in str(folder) else folder
-    remark(f"\nNext: prudens -C {named} show credit_loss")
+    remark(f"\nNext: prudens -C {named} explain {EARLIER} {AS_OF}")
+    remark(f"      prudens -C {named} show credit_loss")
     remark(f"      prudens -C {named} backfill --from 2008Q1 --to 2010Q2")
 
 

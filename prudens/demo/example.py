@@ -15,6 +15,8 @@ from prudens.engine.project import SETTINGS_FILE
 from prudens.schemas.errors import PrudensError
 
 AS_OF = date(2010, 6, 30)
+# Loan losses are forecast for a quarter, so this date's can be scored at the next.
+EARLIER = date(2010, 3, 31)
 _SEED = 2010
 _LABEL = "SYNTHETIC.txt"
 _SHIPPED = {

@@ -1,4 +1,4 @@
-"""What gives the synthetic system two currencies, a group, a merger and resolved defaults."""
+"""What gives the synthetic system two currencies, a group, a merger, defaults and downgrades."""
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,9 @@ _LOCAL_SECTORS = ["trade", "services"]
 _ABSORBED, _SUCCESSOR, _MERGED_ON = "Banco Pitanga", "Banco Ceibo", pd.Timestamp("2009-10-01")
 # Its largest borrowers are each within the limit, and are one group.
 _LENDS_TO_GROUP, _MEMBERS = "Banco Guayabo", 3
+# In the last quarter a drought strikes its farmers, and the traders who buy from them.
+_DOWNGRADES, _STRICKEN = "Banco Lapacho", ["farming", "trade"]
+_LOWER_RATINGS = {"1C": "3", "2A": "4", "2B": "4", "3": "4"}
 
 
 def with_structure(datasets: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -19,7 +22,7 @@ def with_structure(datasets: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]
     absorbed = {"entity": _ABSORBED, "name": f"{_ABSORBED} (synthetic)", "supervised": True}
     merger = {"date": _MERGED_ON, "entity": _ABSORBED, "event": "merger", "successor": _SUCCESSOR}
     return datasets | {
-        "loans": _in_two_currencies(loans),
+        "loans": _in_two_currencies(_downgraded(loans)),
         "balance_sheets": sheets,
         "entities": pd.concat([datasets["entities"], pd.DataFrame([absorbed])]),
         "loan_losses": _losses(loans),
@@ -39,6 +42,14 @@ def _losses(loans: pd.DataFrame) -> pd.DataFrame:
         defaulted=ended["balance"],
         loss=(loss + 0.05 * ended["balance"]).round(4),
         collateral=(mortgages + other).round(4),
+    )
+
+
+def _downgraded(loans: pd.DataFrame) -> pd.DataFrame:
+    last = (loans["date"] == QUARTERS[-1]) & (loans["bank"] == _DOWNGRADES)
+    stricken = last & loans["sector"].isin(_STRICKEN)
+    return loans.assign(
+        rating=loans["rating"].mask(stricken, loans["rating"].replace(_LOWER_RATINGS))
     )
 
 

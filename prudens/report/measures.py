@@ -29,6 +29,8 @@ class Measure:
     # The ends of its 90% estimation range.
     range: tuple[float, float] | None = None
     lower_is_worse: bool = False
+    # The subject as `headlines` has it, before it is put into words.
+    stored_subject: str = ""
 
 
 def measures(t: Language, results: Results, model: str) -> list[Measure]:
@@ -53,6 +55,7 @@ def measures(t: Language, results: Results, model: str) -> list[Measure]:
                 members=frozenset(json.loads(row.members or "[]")),
                 range=None if row.value_low is None else (row.value_low, row.value_high),
                 lower_is_worse=caption.lower_is_worse,
+                stored_subject=row.subject or "",
             )
         )
     return found

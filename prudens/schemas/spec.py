@@ -73,6 +73,8 @@ class ModelSpec:
     steps: str
     headlines: str = ""
     view: str = ""
+    # A function of two runs' `Results` that gives the `Splitters` of its headlines, for `explain`.
+    causes: str = ""
     # A function of `Inputs` and the settings that yields notes. A run and `check` call it.
     checks: str = ""
     corrections: Sequence[Correction] = ()

@@ -1,16 +1,20 @@
 """The first page's answer to what got worse since the previous date."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import zip_longest
 
 from prudens.report.blocks import Point, Points, Text
 from prudens.report.changes import Change, Comparison
 from prudens.report.context import ReportContext
+from prudens.report.explanations import Explainer
 from prudens.report.results import Results
 from prudens.report.words import bank_name, models_in_words
 from prudens.schemas.language import Language
 
 _MOST_CHANGES = 5
+_MOST_NAMED = 2
 
 
 def what_got_worse(report: ReportContext) -> Points:
@@ -22,7 +26,8 @@ def what_got_worse(report: ReportContext) -> Points:
     groups: dict[tuple[str, str], list[Change]] = defaultdict(list)
     for change in sorted(comparison.worse, key=lambda each: bool(each.now.subject)):
         groups[change.now.model, change.now.name].append(change)
-    points = [_move(t, changes) for changes in groups.values()]
+    cause_of = _main_causes(report, comparison)
+    points = [_move(t, changes, cause_of) for changes in list(groups.values())[:_MOST_CHANGES]]
     if not points and comparison.changes:
         least = t.level(report.options.min_change)
         text = t("No figure got worse by {least} or more, and by more than its noise.", least=least)
@@ -30,28 +35,52 @@ def what_got_worse(report: ReportContext) -> Points:
     elif not points:
         points = [Point(t("No figure can be compared."))]
     more = Text(t("All that got worse."), link="findings")
-    cut = len(comparison.worse) > min(len(points), _MOST_CHANGES)
+    cut = len(comparison.worse) > len(points)
     terms = " ".join(_terms(t, report.results, comparison))
-    return Points(title, points[:_MOST_CHANGES], footer=terms, more=more if cut else None)
+    return Points(title, points, footer=terms, more=more if cut else None)
 
 
-def _move(t: Language, changes: list[Change]) -> Point:
+def _main_causes(report: ReportContext, comparison: Comparison) -> Callable[[Change], str]:
+    """Return what names a change's main cause in the reader's language, if it has one."""
+
+    @cache
+    def explainer(model: str) -> Explainer:
+        return Explainer(model, comparison.previous.by_model[model], report.results)
+
+    def cause_of(change: Change) -> str:
+        now = change.now
+        return report.t(explainer(now.model).explain(now.name, now.stored_subject).main_cause or "")
+
+    return cause_of
+
+
+def _move(t: Language, changes: list[Change], cause_of: Callable[[Change], str]) -> Point:
     def span(change: Change) -> list[str]:
         return [t.show(each.value, each.kind) for each in (change.before, change.now)]
 
-    measure = changes[0].now
+    def because(sentence: str, cause: str) -> str:
+        return sentence.removesuffix(".") + t(", mainly from {cause}", cause=cause) + "."
+
+    measure, lead = changes[0].now, Text(f"{changes[0].now.label}:")
     if not measure.subject:
         before, now = span(changes[0])
         if measure.lower_is_worse:
             text = t("down from {before} to {now}.", before=before, now=now)
         else:
             text = t("up from {before} to {now}.", before=before, now=now)
-        return Point(text, Text(f"{measure.label}:"))
+        return Point(because(text, cause) if (cause := cause_of(changes[0])) else text, lead)
     changes = sorted(changes, key=lambda change: -change.worsening)
-    moves = [f"{bank_name(t, each.now.subject)} ({' → '.join(span(each))})" for each in changes]
-    who = t.listing(moves, 2)
+    # Only those that the sentence names are explained.
+    named = changes if len(changes) <= _MOST_NAMED + 1 else changes[:_MOST_NAMED]
+    causes = list(map(cause_of, named))
+    shared = causes[0] if named == changes and len(set(causes)) == 1 else ""
+    moves = []
+    for change, cause in zip_longest(changes, [] if shared else causes):
+        why = t(", mainly from {cause}", cause=cause) if cause else ""
+        moves.append(f"{bank_name(t, change.now.subject)} ({' → '.join(span(change))}{why})")
+    who = t.listing(moves, _MOST_NAMED)
     text = t("down for {who}.", who=who) if measure.lower_is_worse else t("up for {who}.", who=who)
-    return Point(text, Text(f"{measure.label}:"))
+    return Point(because(text, shared) if shared else text, lead)
 
 
 def _terms(t: Language, results: Results, comparison: Comparison) -> Iterator[str]:

@@ -21,6 +21,7 @@ SPEC = ModelSpec(
     steps="prudens.tasks.contagion.compute:STEPS",
     headlines="prudens.tasks.contagion.headlines:headlines",
     view="prudens.tasks.contagion.view:VIEW",
+    causes="prudens.tasks.contagion.causes:splitters",
     corrections=[
         Correction("0.2.0", "Who is a bank", [tables.CONTAGION_BANKS]),
         Correction("0.2.0", "Negative capital in clearing", [tables.CONTAGION_COMPARISON]),

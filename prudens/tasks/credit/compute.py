@@ -13,6 +13,11 @@ from prudens.tasks.credit import tables
 from prudens.tasks.credit.asset_quality import actual_capital, note_classes, write_asset_quality
 from prudens.tasks.credit.books import Book, load_book
 from prudens.tasks.credit.calibration import Calibration
+from prudens.tasks.credit.causes.record import (
+    write_checksums,
+    write_currencies,
+    write_default_sizes,
+)
 from prudens.tasks.credit.contributions import write_contributions
 from prudens.tasks.credit.estimates import write_estimates
 from prudens.tasks.credit.figures import Cover, summed_rows
@@ -57,6 +62,8 @@ def _start(context: Context) -> list[str]:
     write_roster(context, register.banks if register else [], out, "no_loans")
     if register is None:
         context.note(reasons.NO_LOANS.note("credit", day=context.as_of))
+    else:
+        write_currencies(context)
     return register.files.banks if register else []
 
 
@@ -67,6 +74,7 @@ def _bank(context: Context, bank: str) -> None:
     if book.groups:
         write_large_exposures(context, plan.register, bank, book.groups)
     context.write(tables.CREDIT_EXPOSURES, book.totals.assign(bank=bank))
+    write_checksums(context, plan.register, bank)
     capital = actual_capital(context).get(bank)
     write_asset_quality(context, calibration, bank, book, capital)
     cover = Cover(book.provisions, book.required_capital, book.non_performing.gap)
@@ -85,6 +93,7 @@ def _bank(context: Context, bank: str) -> None:
         context, calibration, plan.register, bank, found, borrowers, lambda: [(bank, book)]
     )
     portfolio = calibration.portfolio(borrowers)
+    write_default_sizes(context, plan.register, bank, book, portfolio)
     write_scenario_losses(context, bank, portfolio, cover, plan.scenarios, months)
 
 

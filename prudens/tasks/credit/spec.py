@@ -6,6 +6,7 @@ from prudens.schemas.results.common import BREACHES, ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec, Product
 from prudens.schemas.translations import translatable
 from prudens.tasks.credit import concentration_tables, tables
+from prudens.tasks.credit.causes.tables import TABLES as CAUSE_TABLES
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.tables import TABLES
 from prudens.tasks.shared.products import REGISTER, ROSTER
@@ -22,7 +23,7 @@ SPEC = ModelSpec(
     title=translatable("Loan losses"),
     question="Do provisions and capital cover each bank's loan losses?",
     settings=CreditSettings,
-    tables=(ROSTER_TABLE, *TABLES, *concentration_tables.TABLES),
+    tables=(ROSTER_TABLE, *TABLES, *concentration_tables.TABLES, *CAUSE_TABLES),
     notes=["prudens.tasks.credit.notes"],
     needs=[["loans"], ["default_history"]],
     optional_datasets=["macro_factors", "balance_sheets", "exchange_rates"],
@@ -30,6 +31,7 @@ SPEC = ModelSpec(
     steps="prudens.tasks.credit.compute:STEPS",
     headlines="prudens.tasks.credit.headlines:headlines",
     view="prudens.tasks.credit.view:VIEW",
+    causes="prudens.tasks.credit.causes.splits:splitters",
     corrections=[
         Correction(
             "0.2.0",

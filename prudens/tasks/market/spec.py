@@ -18,4 +18,5 @@ SPEC = ModelSpec(
     steps="prudens.tasks.market.compute:STEPS",
     headlines="prudens.tasks.market.headlines:headlines",
     view="prudens.tasks.market.view:VIEW",
+    causes="prudens.tasks.market.causes:splitters",
 )

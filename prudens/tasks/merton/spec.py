@@ -42,6 +42,7 @@ SPEC = ModelSpec(
     steps="prudens.tasks.merton.compute:STEPS",
     headlines="prudens.tasks.merton.headlines:headlines",
     view="prudens.tasks.merton.view:VIEW",
+    causes="prudens.tasks.merton.causes:splitters",
     corrections=[
         Correction(
             "0.2.0",

@@ -63,12 +63,14 @@ def _start(context: Context) -> list[str]:
         context.note(reasons.GRID_IS_BIASED.note(context.model, floor=floor))
     if not today.usable:
         return []
+    steady = steady_correlations(context, today)
     context.write(
         THRESHOLD_CORRELATIONS,
         {
             "entity": [name for name in today.usable for _ in today.usable],
             "other_entity": [*today.usable] * len(today.usable),
             "correlation": markets[-1].correlation.ravel(),
+            "steady_correlation": steady.matrix.ravel() if steady else math.nan,
         },
     )
     count = len(today.window)
@@ -77,7 +79,7 @@ def _start(context: Context) -> list[str]:
         names = listing(thin)
         context.note(reasons.FEW_OBSERVATIONS.note("window", names=names, observations=count))
     context.keep("work", (markets, {portfolio.name: portfolio for portfolio in portfolios}))
-    context.keep("steady", steady_correlations(context, today))
+    context.keep("steady", steady)
     return [portfolio.name for portfolio in portfolios]
 
 

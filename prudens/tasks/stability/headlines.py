@@ -11,8 +11,7 @@ from prudens.tasks.shared.entity_pds import pd_headlines
 
 def headlines(results: Tables) -> Iterator[Headline]:
     if row := lead_portfolio(results):
-        covered = results.rows("domino", portfolio=row.portfolio, watchlist=False)
-        members = [each.entity for each in covered]
+        members = lead_members(results, row)
         # The two have other names, so that a steady figure is never compared with the paper's.
         yield from (_steady if has_steady(row) else _papers)(row, members)
     yield from pd_headlines(results, "cds", "supplied")
@@ -50,6 +49,10 @@ def _papers(row: Row, members: list[str]) -> Iterator[Headline]:
 def _exponent(probability: float) -> float:
     """Return the decimal logarithm. A stored 0 stands for anything below the smallest float."""
     return math.log10(max(probability, sys.float_info.min))
+
+
+def lead_members(results: Tables, lead: Row) -> list[str]:
+    return [row.entity for row in results.rows("domino", portfolio=lead.portfolio, watchlist=False)]
 
 
 def lead_portfolio(results: Tables) -> Row | None:

@@ -33,6 +33,7 @@ SPEC = ModelSpec(
     steps="prudens.tasks.stability.compute:STEPS",
     headlines="prudens.tasks.stability.headlines:headlines",
     view="prudens.tasks.stability.view:VIEW",
+    causes="prudens.tasks.stability.causes:splitters",
     corrections=[
         Correction(
             "0.2.0",

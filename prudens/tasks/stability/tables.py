@@ -144,6 +144,7 @@ THRESHOLD_CORRELATIONS = ResultTable(
         Column(
             "correlation", "number", "Pearson's; shrunk if `shrink` is always.", "", False, -1, 1
         ),
+        number("steady_correlation", "The one behind the steady figures.", optional=True),
     ),
     key=("entity", "other_entity"),
     model="stability",

@@ -20,4 +20,5 @@ SPEC = ModelSpec(
     steps="prudens.tasks.warning.compute:STEPS",
     headlines="prudens.tasks.warning.headlines:headlines",
     view="prudens.tasks.warning.view:VIEW",
+    causes="prudens.tasks.warning.causes:splitters",
 )

@@ -1,0 +1,55 @@
+"""The tables that a run keeps of each book, so that its change can be split later."""
+
+from prudens.schemas.results.table import ResultTable
+from prudens.schemas.table import amount, probability, text
+from prudens.tasks.credit.tables import TREATMENTS
+
+_BANK = text("bank", "The lender.")
+
+DEFAULT_SIZES = ResultTable(
+    "default_sizes",
+    "The expected loss of each bank's ratings, and the size of the defaults behind it.",
+    (
+        _BANK,
+        text("rating", "The borrower's worst rating."),
+        amount("expected_loss", "Mean loss over the horizon."),
+        amount("common_deviation", "Its part of the deviation that the factors give the loss."),
+        amount("mean_size", "Mean exposure by expected loss, with the outlier's taken as 0."),
+        amount("rms_size", "Its root mean square, likewise."),
+        amount("outlier", "Exposure of the borrower who most skews the bank's loss, if rated so."),
+        probability("outlier_pd", "That borrower's PD; 0 in the other ratings."),
+    ),
+    key=("bank", "rating"),
+    model="credit",
+    since="0.3.0",
+)
+
+LOAN_CHECKSUMS = ResultTable(
+    "loan_checksums",
+    "Checksums of each bank's loans, which tell `explain` which columns changed.",
+    (
+        _BANK,
+        text("content", "What is summed. A `cover` is taken as a share of each loan's balance."),
+        text("checksum", "It is the same in two runs if that is the same for every borrower."),
+    ),
+    key=("bank", "content"),
+    model="credit",
+    since="0.3.0",
+)
+
+LOAN_CURRENCIES = ResultTable(
+    "loan_currencies",
+    "Each bank's loans by rating and currency, if any is converted from a foreign one.",
+    (
+        _BANK,
+        text("treatment", "The loans' class, as in `credit_exposures`.", *TREATMENTS),
+        text("rating", "The loan's own rating, after mapping."),
+        text("currency", "The currency in which they are owed."),
+        amount("balance", "Amount outstanding, in the project's currency."),
+    ),
+    key=("bank", "treatment", "rating", "currency"),
+    model="credit",
+    since="0.3.0",
+)
+
+TABLES = (DEFAULT_SIZES, LOAN_CURRENCIES, LOAN_CHECKSUMS)

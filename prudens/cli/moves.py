@@ -35,7 +35,7 @@ def move_line(move: Move | None, label: str, indent: int, change: str = "") -> s
 def change_in_words(change: float, kind: Kind, scale: float = 0.0) -> str:
     """Write a change, to three digits of `scale` or of itself. A logarithm's is a multiple."""
     if kind == "exponent":
-        if abs(change) < 0.5:
+        if (scale or abs(change)) < 0.05:
             return f"x{ENGLISH.fixed(10**change, 3)}"
         return f"x{ENGLISH.number(10**change)}" if abs(change) < 6 else f"x10^{change:.1f}"
     per, unit = (100, " pp") if kind == "fraction" else (1, "")

@@ -34,8 +34,7 @@ def rates(peso):
     return pd.DataFrame([{"date": DAY, "currency": "UYU", "rate": peso}])
 
 
-def loan_data(random):
-    count = 120
+def loan_data(random, count=120):
     balance = random.lognormal(2, 0.8, count)
     loans = pd.DataFrame(
         {

@@ -35,7 +35,7 @@ _LGD = translatable("loss given default")
 # The columns of `merton` that give an entity's PD, in the order of the solver's arguments.
 _SOLVER_INPUTS = {
     translatable("market value"): "equity",
-    translatable("volatility"): "equity_vol",
+    translatable("equity volatility"): "equity_vol",
     translatable("debt"): "default_point",
     translatable("interest rate"): "rate",
 }

@@ -48,7 +48,7 @@ class _Ranking:
         # A blank takes the worst points, or the median's if it only lacks an earlier sheet.
         some = next(iter(own.values()))
         blank = some.points - some.excess_points if indicator in _LOOK_BACK else max(card["points"])
-        return np.where(np.isnan(values), blank, marked)
+        return np.asarray(np.where(np.isnan(values), blank, marked))
 
 
 def splitters(before: Results, after: Results) -> Splitters:

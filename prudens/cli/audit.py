@@ -1,12 +1,13 @@
 """`diff`, `reproduce`, `approve`, `verify` and `set-aside`."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from prudens.cli.arguments import RUN_HELP, Format, FormatOption, open_project
 from prudens.cli.console import remark, say
-from prudens.cli.moves import move_line
+from prudens.cli.moves import line_width, move_line
 from prudens.schemas.errors import PrudensError
 
 if TYPE_CHECKING:
@@ -175,8 +176,10 @@ def _print_headlines(models: list["ModelMoves"]) -> None:
     lines = 0
     for model in models:
         moves = [move for move in model.moves if not move.figure.subject and move.change != 0]
-        if moves:
-            say(model.title, "bold")
+        # The lineage tells of a model that only one run has.
+        if not (moves and model.before.done(model.model) and model.after.done(model.model)):
+            continue
+        say(model.title, "bold")
         for move in moves:
             say(move_line(move, move.figure.label, 2))
         lines += len(moves)
@@ -197,7 +200,14 @@ def _print_figures(figures: dict[str, list["Change"]]) -> None:
             key=lambda c: (c.item.endswith("_se"), isinstance(c.after, str), -c.relative_size),
         )
         for change in ranked[:_SHOWN_PER_TABLE]:
-            say(f"  {_described(change)}")
+            # A note's key holds its whole sentence.
+            room = line_width() - len(f"  {_described(replace(change, item=''))}")
+            item = (
+                change.item
+                if len(change.item) <= room
+                else f"{change.item[: max(room, 40) - 3]}..."
+            )
+            say(f"  {_described(replace(change, item=item))}")
 
 
 def _described(change: "Change") -> str:

@@ -19,6 +19,7 @@ from prudens.report.changes import differing_settings
 from prudens.report.results import Results
 from prudens.report.rows import Row
 from prudens.schemas.errors import PrudensError
+from prudens.schemas.spec import ModelSpec
 
 # Computes a run again under the settings of another.
 Recompute = Callable[[Results, Results], Results]
@@ -56,7 +57,11 @@ class Explainer:
         self, model: str, before: Results, after: Results, recompute: Recompute | None = None
     ) -> None:
         self._model, self._before, self._after = model, before, after
-        self._spec, self._recompute = after.registry.specs[model], recompute
+        self._recompute = recompute
+
+    @property
+    def _spec(self) -> ModelSpec:
+        return self._after.registry.specs[self._model]
 
     @cached_property
     def changed_settings(self) -> list[str]:

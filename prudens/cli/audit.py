@@ -1,15 +1,18 @@
 """`diff`, `reproduce`, `approve`, `verify` and `set-aside`."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from prudens.cli.arguments import RUN_HELP, Format, FormatOption, open_project
 from prudens.cli.console import remark, say
+from prudens.cli.moves import line_width, move_line
 from prudens.schemas.errors import PrudensError
 
 if TYPE_CHECKING:
     from prudens.engine.compare import Change
+    from prudens.engine.explain import ModelMoves
 
 RunArgument = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
 _SHOWN_PER_TABLE = 4
@@ -21,11 +24,12 @@ def diff(
     b: Annotated[str, typer.Argument(metavar="B", help=RUN_HELP)],
     form: FormatOption = Format.table,
 ) -> None:
-    """Say which inputs, settings and figures differ between two runs."""
+    """Say which figures, inputs and settings differ between two runs."""
     import pyarrow as pa
 
     from prudens.cli.rows import print_rows
     from prudens.engine.compare import figure_changes, lineage_changes
+    from prudens.engine.explain import headline_moves
     from prudens.warehouse.versions import Versions
 
     project = open_project(context)
@@ -34,7 +38,8 @@ def diff(
     lineage = list(lineage_changes(project.models, *runs))
     figures = figure_changes(versions.warehouse, *runs)
     if form is not Format.table:
-        changes = lineage + [change for found in figures.values() for change in found]
+        changes = figures.pop("headlines", []) + lineage
+        changes += [change for found in figures.values() for change in found]
         cells = {
             name: [None if (v := getattr(c, name)) is None else str(v) for c in changes]
             for name in ("kind", "item", "before", "after")
@@ -42,13 +47,14 @@ def diff(
         print_rows(pa.table(cells), form)
         return
     say(f"{runs[0].run_id} -> {runs[1].run_id}", "bold")
+    _print_headlines(headline_moves(project, versions, (runs[0].run_id, runs[1].run_id)))
     for change in lineage:
         say(f"{change.kind} {_described(change)}")
     if not lineage:
         say("Same inputs, settings and software.")
     _print_figures(figures)
     if figures:
-        remark("`--format csv` lists every change.")
+        remark(f"`--format csv` lists every change, and `prudens explain {a} {b}` says why.")
     else:
         say("Same figures.")
 
@@ -165,6 +171,22 @@ def set_aside(
         remark(f"Warning: {warning}", "yellow")
 
 
+def _print_headlines(models: list["ModelMoves"]) -> None:
+    """Show the system's figures that differ."""
+    lines = 0
+    for model in models:
+        moves = [move for move in model.moves if not move.figure.subject and move.change != 0]
+        # The lineage tells of a model that only one run has.
+        if not (moves and model.before.done(model.model) and model.after.done(model.model)):
+            continue
+        say(model.title, "bold")
+        for move in moves:
+            say(move_line(move, move.figure.label, 2))
+        lines += len(moves)
+    if lines:
+        say()
+
+
 def _print_figures(figures: dict[str, list["Change"]]) -> None:
     for table, changes in figures.items():
         added = sum(change.before is None and change.after == "row" for change in changes)
@@ -178,7 +200,14 @@ def _print_figures(figures: dict[str, list["Change"]]) -> None:
             key=lambda c: (c.item.endswith("_se"), isinstance(c.after, str), -c.relative_size),
         )
         for change in ranked[:_SHOWN_PER_TABLE]:
-            say(f"  {_described(change)}")
+            # A note's key holds its whole sentence.
+            room = line_width() - len(f"  {_described(replace(change, item=''))}")
+            item = (
+                change.item
+                if len(change.item) <= room
+                else f"{change.item[: max(room, 40) - 3]}..."
+            )
+            say(f"  {_described(replace(change, item=item))}")
 
 
 def _described(change: "Change") -> str:

@@ -11,6 +11,7 @@ from scipy.special import exprel
 
 from prudens.models._arrays import Flags, Floats
 from prudens.models._checks import require
+from prudens.models._result import Labels, Result
 
 __all__ = ["HazardCurve", "bootstrap_hazards"]
 
@@ -20,7 +21,7 @@ _HIGHEST_HAZARD = 100.0
 
 
 @dataclass(frozen=True)
-class HazardCurve:
+class HazardCurve(Result):
     """Yearly default intensities. Each holds up to its tenor, and the last one beyond it too.
 
     Attributes
@@ -39,6 +40,11 @@ class HazardCurve:
     hazards: Floats
     annuities: Floats
     consistent: Flags
+
+    _axes = {"tenor": "hazards annuities", "": "consistent"}
+
+    def _labels(self) -> Labels:
+        return {"tenor": self.tenors}
 
     def pd(self, years: float = 1.0) -> Floats:
         """The probability of default within so many years, for each curve."""

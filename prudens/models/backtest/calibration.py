@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import betainc, betaincinv, ndtr, ndtri
 
 from prudens.models._checks import check_share
+from prudens.models._result import Result
 
 # The trapezoidal rule against the normal density, which converges geometrically.
 _NODES = np.linspace(-8, 8, 129)
@@ -15,7 +16,7 @@ _WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
 
 
 @dataclass(frozen=True)
-class DefaultTests:
+class DefaultTests(Result):
     """One-sided p-values. A small one says that the PD was too low."""
 
     # With independent defaults, which raises false alarms in any bad year.

@@ -9,10 +9,11 @@ from scipy.special import ndtri
 
 from prudens.models._arrays import Floats
 from prudens.models._checks import checked, require
+from prudens.models._result import Result
 
 
 @dataclass(frozen=True)
-class Auc:
+class Auc(Result):
     """An area under the ROC curve, or a difference of two, with DeLong's standard error."""
 
     value: float

@@ -9,10 +9,11 @@ from scipy.special import bdtr, chdtrc, xlogy
 
 from prudens.models._arrays import Flags
 from prudens.models._checks import checked_levels, require
+from prudens.models._result import Result
 
 
 @dataclass(frozen=True)
-class LikelihoodRatio:
+class LikelihoodRatio(Result):
     """A test's statistic, and its p-value by the chi-square, which needs many observations."""
 
     statistic: float

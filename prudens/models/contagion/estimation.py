@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from prudens.models._arrays import Flags, Floats
 from prudens.models._checks import by_bank
 from prudens.models._jit import kernel
+from prudens.models._result import Result
 from prudens.models.contagion._min_density import min_density
 from prudens.models.contagion.network import TIE
 
@@ -21,7 +22,7 @@ _MET = 1e-5
 
 
 @dataclass(frozen=True)
-class ExposureEstimate:
+class ExposureEstimate(Result):
     """Estimated claims among the banks.
 
     Attributes
@@ -39,6 +40,11 @@ class ExposureEstimate:
     unplaced_assets: Floats
     unplaced_liabilities: Floats
     converged: bool
+
+    _axes = {
+        "lending_bank borrowing_bank": "exposures",
+        "bank": "unplaced_assets unplaced_liabilities",
+    }
 
 
 def estimate_exposures(

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Flags, Floats
+from prudens.models._result import Labels, Result
 from prudens.models.contagion._exact import MOST_BANKS, tally_every_set
 from prudens.models.contagion._orders import Start
 from prudens.models.contagion._sampled import GROUPS, Sample, sample_sets
@@ -17,7 +18,7 @@ _DEFAULT_SHOCKS = Shocks()
 
 
 @dataclass(frozen=True)
-class Instability:
+class Instability(Result):
     """The index and its parts. Each `*_se` is a standard error, 0 where the figure is exact.
 
     Attributes
@@ -55,6 +56,15 @@ class Instability:
     converged: bool
     shocks: Shocks
     _deviations: Floats = field(repr=False)
+
+    _axes = {
+        "bank": "fall_probability fall_probability_se contribution contribution_se "
+        "trigger_contribution trigger_contribution_se",
+        "shock_size": "loss_share loss_share_se probability exact_sizes",
+    }
+
+    def _labels(self) -> Labels:
+        return {"shock_size": range(1, len(self.loss_share) + 1)}
 
     @property
     def method(self) -> str:

@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 from prudens.models._arrays import Flags, Floats, Ints
 from prudens.models._checks import flags_of
 from prudens.models._jit import kernel
+from prudens.models._result import Result
 from prudens.models.contagion.network import Links, Network, links_of, prior_losses_of
 
 _CELLS_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True)
-class Cascade:
+class Cascade(Result):
     """The end of one cascade, by bank; or of many, as draws by banks.
 
     Attributes
@@ -29,6 +30,8 @@ class Cascade:
     rounds: NDArray[np.int32]
     losses: Floats
 
+    _axes = {"bank": "failed rounds losses"}
+
     @property
     def failed(self) -> Flags:
         """Whether each bank fails, for whatever reason."""
@@ -41,7 +44,7 @@ class Cascade:
 
 
 @dataclass(frozen=True)
-class SingleFailures:
+class SingleFailures(Result):
     """What each bank's failure does alone.
 
     Attributes
@@ -56,6 +59,8 @@ class SingleFailures:
     rounds: Ints
     assets_lost: Floats
     felled_by: Ints
+
+    _axes = {"bank": "failures rounds assets_lost felled_by"}
 
 
 def cascade(

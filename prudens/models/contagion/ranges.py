@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
 from prudens.models._checks import require
+from prudens.models._result import Result
 from prudens.models.contagion._mixing import mixing
 from prudens.models.contagion.estimation import balanced_totals
 from prudens.models.contagion.index import Instability, instability
@@ -22,7 +23,7 @@ _HIGHEST_PROBABILITY = 0.9
 
 
 @dataclass(frozen=True)
-class InstabilityRange:
+class InstabilityRange(Result):
     """The figures of each sampled network, and how well the sampler mixed.
 
     Attributes
@@ -45,6 +46,8 @@ class InstabilityRange:
     links: Floats
     r_hat: float
     effective_networks: float
+
+    _axes = {"network": "values errors links", "network bank": "fall_probability"}
 
 
 def instability_range(

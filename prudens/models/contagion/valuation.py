@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from prudens.models._arrays import Flags, Floats
 from prudens.models._checks import check_share, flags_of
 from prudens.models._jit import kernel
+from prudens.models._result import Result
 from prudens.models.contagion.network import TIE, Links, Network, links_of, prior_losses_of
 
 _SETTLED = 1e-13
@@ -21,7 +22,7 @@ _MOST_STEPS = 5e9
 
 
 @dataclass(frozen=True)
-class Clearing:
+class Clearing(Result):
     """By bank: the share of its interbank debts `paid`, whether it `defaulted` (a shocked bank
     did), and its `losses` on interbank claims."""
 
@@ -30,15 +31,19 @@ class Clearing:
     losses: Floats
     converged: bool
 
+    _axes = {"bank": "paid defaulted losses"}
+
 
 @dataclass(frozen=True)
-class DebtRank:
+class DebtRank(Result):
     """`distress` is the share of each bank's capital lost, and `value` its rise beyond the shock,
     weighted by shares of system assets."""
 
     value: float
     distress: Floats
     converged: bool
+
+    _axes = {"bank": "distress"}
 
 
 def clearing(

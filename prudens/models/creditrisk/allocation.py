@@ -6,6 +6,7 @@ import numpy as np
 
 from prudens.models._arrays import Floats, Ints
 from prudens.models._jit import kernel
+from prudens.models._result import Labels, Result
 from prudens.models.creditrisk._lattice import Lattice
 from prudens.models.creditrisk.banding import Rule, place
 from prudens.models.creditrisk.losses import LossDistribution
@@ -13,7 +14,7 @@ from prudens.models.creditrisk.portfolio import Portfolio
 
 
 @dataclass(frozen=True)
-class Shares:
+class Shares(Result):
     """Amounts that add up to the book's expected loss, deviation, VaR and ES."""
 
     expected_loss: Floats
@@ -21,14 +22,21 @@ class Shares:
     var: Floats
     es: Floats
 
+    _axes = {"...": "expected_loss deviation var es"}
+
 
 @dataclass(frozen=True)
-class Contributions:
+class Contributions(Result):
     """Risk at one level by borrower, and by factor with the idiosyncratic share first."""
 
     level: float
     borrowers: Shares
     factors: Shares
+
+    _axes = {"borrower": "borrowers", "factor": "factors"}
+
+    def _labels(self) -> Labels:
+        return {"factor": ("idiosyncratic", *range(len(self.factors.var) - 1))}
 
 
 def contributions(losses: LossDistribution, level: float) -> Contributions:

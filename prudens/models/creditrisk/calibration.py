@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
 from prudens.models._checks import checked
+from prudens.models._result import Result
 from prudens.models.creditrisk._descent import Problem, descend
 from prudens.models.creditrisk.cohorts import CohortEstimates
 from prudens.models.creditrisk.factors import comovement
@@ -27,7 +28,7 @@ _NEGLIGIBLE = 0.01**2
 
 
 @dataclass(frozen=True)
-class WeightFit:
+class WeightFit(Result):
     """Factor weights, and how well they fit the cohorts.
 
     Attributes
@@ -53,6 +54,12 @@ class WeightFit:
     tracking_error: float | None
     best_squared_error: float | None = None
     candidates: int | None = None
+
+    _axes = {
+        "rating factor": "weights",
+        "rating other_rating": "covariances",
+        "period rating": "conditional_pd",
+    }
 
 
 def assess_weights(

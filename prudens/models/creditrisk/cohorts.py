@@ -8,13 +8,14 @@ from scipy import special
 
 from prudens.models._arrays import Floats, Ints
 from prudens.models._checks import checked
+from prudens.models._result import Labels, Result
 
 # Any two points are perfectly correlated.
 LEAST_PERIODS = 3
 
 
 @dataclass(frozen=True)
-class CohortEstimates:
+class CohortEstimates(Result):
     """Estimates by class, over one period. NaN marks what the cohorts cannot tell.
 
     Attributes
@@ -40,6 +41,16 @@ class CohortEstimates:
     rate_variance: Floats
     rate_correlations: Floats
     correlations: Floats
+
+    _axes = {
+        "rating": "pd periods rate_variance",
+        "end rating": "interval binomial_interval",
+        "rating other_rating": "correlations rate_correlations",
+        "period rating": "rates",
+    }
+
+    def _labels(self) -> Labels:
+        return {"end": ("low", "high")}
 
     @property
     def covariances(self) -> Floats:

@@ -7,19 +7,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
+from prudens.models._result import Result
 from prudens.models.creditrisk.cohorts import CohortEstimates, pearson
 
 Direction = Literal["up", "down"]
 
 
 @dataclass(frozen=True)
-class FactorScale:
+class FactorScale(Result):
     """The line that takes a series' `best` value to 0 and its `mean` to 1."""
 
     best: float
     mean: float
     worst: float
     variance: float
+
+    _axes = {"": "direction"}
 
     @property
     def direction(self) -> Direction:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
 from prudens.models._checks import checked_levels, require
+from prudens.models._result import Labels, Result
 from prudens.models.creditrisk._bounds import loss_range
 from prudens.models.creditrisk._lattice import MOST_POINTS, PADDING, Lattice
 from prudens.models.creditrisk.banding import Banding, Bands, common_unit
@@ -23,7 +24,7 @@ _EXACT_COST = 4
 
 
 @dataclass(frozen=True)
-class Histogram:
+class Histogram(Result):
     """A distribution in intervals, each ending at `loss` and starting above the one before."""
 
     loss: Floats
@@ -31,9 +32,11 @@ class Histogram:
     cumulative: Floats
     mean_loss: Floats
 
+    _axes = {"interval": "loss probability cumulative mean_loss"}
+
 
 @dataclass(frozen=True, eq=False)
-class LossDistribution:
+class LossDistribution(Result):
     """A book's losses.
 
     Attributes
@@ -60,6 +63,11 @@ class LossDistribution:
     unit: float
     _first: Lattice = field(repr=False)
     _by_level: tuple[Lattice, ...] = field(repr=False)
+
+    _axes = {"level": "var es error_bound", "": "expected_loss deviation converged"}
+
+    def _labels(self) -> Labels:
+        return {"level": self.levels}
 
     @cached_property
     def _whole(self) -> Lattice:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
 from prudens.models._range import CONFIDENCE, persistence, variance_limits
+from prudens.models._result import Labels, Result
 from prudens.models.creditrisk.banding import Banding
 from prudens.models.creditrisk.cohorts import estimate_cohorts
 from prudens.models.creditrisk.losses import LossDistribution, loss_distribution
@@ -24,7 +25,7 @@ _ROUGH = Banding(tolerance=0.02)
 
 
 @dataclass(frozen=True)
-class CohortLimits:
+class CohortLimits(Result):
     """The 90% limits of what cohorts estimate, the lower first.
 
     Attributes
@@ -37,6 +38,11 @@ class CohortLimits:
 
     pd: Floats
     variance: Floats
+
+    _axes = {"end rating": "pd", "end": "variance"}
+
+    def _labels(self) -> Labels:
+        return {"end": ("low", "high")}
 
 
 def cohort_limits(loans: ArrayLike, defaults: ArrayLike) -> CohortLimits:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
 from prudens.models._jit import kernel
+from prudens.models._result import Result
 from prudens.models.market._fitting import checked_series, search
 
 # A correlation of 1 has no likelihood.
@@ -24,7 +25,7 @@ _STARTS = [
 
 
 @dataclass(frozen=True)
-class DccFit:
+class DccFit(Result):
     """A DCC(1,1) model of two series of shocks."""
 
     a: float
@@ -37,6 +38,8 @@ class DccFit:
     converged: bool
     # Whether a + b is 1, so that the correlation does not return to its mean.
     on_bound: bool
+
+    _axes = {"day": "correlation"}
 
 
 def fit_dcc(firm_shocks: ArrayLike, market_shocks: ArrayLike) -> DccFit:

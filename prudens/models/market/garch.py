@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
 from prudens.models._jit import kernel
+from prudens.models._result import Result
 from prudens.models.market._fitting import checked_series, search
 
 # The search is on returns of variance 1, over the mean, omega, the weights of a rise and of a
@@ -21,7 +22,7 @@ _STARTS = [
 
 
 @dataclass(frozen=True)
-class GarchFit:
+class GarchFit(Result):
     """A GJR-GARCH(1,1) model of daily returns, in the unit of those returns."""
 
     mean: float
@@ -37,6 +38,8 @@ class GarchFit:
     converged: bool
     # Whether alpha + gamma / 2 + beta is 1, so that a shock to volatility never fades.
     on_bound: bool
+
+    _axes = {"day": "volatility shocks"}
 
 
 def fit_garch(returns: ArrayLike) -> GarchFit:

@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 from prudens.models._arrays import Flags, Floats
 from prudens.models._checks import require
 from prudens.models._copula import ZERO_EIGENVALUE
+from prudens.models._result import Result
 from prudens.models.merton.kendall import KendallMatrix
 
 _MOST_ITERATIONS = 5000
 
 
 @dataclass(frozen=True)
-class NearestCorrelation:
+class NearestCorrelation(Result):
     """A valid matrix. After a repair it is singular, so it has no Cholesky factor.
 
     Attributes
@@ -31,6 +32,8 @@ class NearestCorrelation:
     distance: float
     smallest_eigenvalue: float
     converged: bool
+
+    _axes = {"entity other_entity": "matrix"}
 
 
 def nearest_correlation(matrix: ArrayLike) -> NearestCorrelation:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from prudens.models._arrays import Floats, Ints
 from prudens.models._checks import require
 from prudens.models._jit import kernel
+from prudens.models._result import Result
 from prudens.models.merton._option import implied_log_assets, invert_calls
 
 _TOLERANCE = 1e-10
@@ -16,7 +17,7 @@ _MOST_ITERATIONS = 200
 
 
 @dataclass(frozen=True)
-class IterativeEstimate:
+class IterativeEstimate(Result):
     """Every figure is NaN unless `converged`.
 
     Attributes
@@ -35,6 +36,8 @@ class IterativeEstimate:
     distance_to_default: Floats
     iterations: int
     converged: bool
+
+    _axes = {"day": "asset_value distance_to_default"}
 
 
 @kernel

@@ -8,14 +8,17 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats, Ints
 from prudens.models._jit import kernel
+from prudens.models._result import Result
 
 
 @dataclass(frozen=True)
-class KendallMatrix:
+class KendallMatrix(Result):
     """`tau` is NaN for a pair in which either series is constant over their `common` rows."""
 
     tau: Floats
     common: Ints
+
+    _axes = {"entity other_entity": "tau common"}
 
 
 def kendall_matrix(series: ArrayLike) -> KendallMatrix:

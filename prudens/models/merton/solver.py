@@ -8,11 +8,12 @@ from scipy.special import log_ndtr, ndtr
 
 from prudens.models._arrays import Flags, Floats
 from prudens.models._checks import require
+from prudens.models._result import Result
 from prudens.models.merton._option import invert_calls, solve_pairs, value_calls
 
 
 @dataclass(frozen=True)
-class MertonSolution:
+class MertonSolution(Result):
     """Arrays in the shape of the inputs. Every figure is NaN where `converged` is false.
 
     Attributes
@@ -34,6 +35,10 @@ class MertonSolution:
     log10_pd: Floats
     simple_distance: Floats
     converged: Flags
+
+    _axes = {
+        "entity": "asset_value asset_vol distance_to_default pd log10_pd simple_distance converged"
+    }
 
 
 @dataclass(frozen=True)

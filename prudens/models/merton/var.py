@@ -12,6 +12,7 @@ from prudens.models._checks import checked, checked_levels, require
 from prudens.models._copula import Terms, checked_terms
 from prudens.models._loss_parts import Splits
 from prudens.models._loss_tails import find_tails
+from prudens.models._result import Labels, Result
 from prudens.models.merton._paths import Claims, Paths, Sampler
 from prudens.models.merton.lgd import beta_parameters
 
@@ -19,7 +20,7 @@ _CELLS_PER_BLOCK = 2**17
 
 
 @dataclass(frozen=True)
-class Contributions:
+class Contributions(Result):
     """Euler contributions, as levels by counterparties. They add up to the portfolio's figures.
 
     Attributes
@@ -38,9 +39,11 @@ class Contributions:
     es: Floats
     es_se: Floats
 
+    _axes = {"level counterparty": "var var_se es es_se", "counterparty": "expected_loss"}
+
 
 @dataclass(frozen=True)
-class CreditVar:
+class CreditVar(Result):
     """One element for each level, in the unit of the exposures. `expected_loss` is exact."""
 
     levels: Floats
@@ -51,6 +54,11 @@ class CreditVar:
     es: Floats
     es_se: Floats
     contributions: Contributions | None
+
+    _axes = {"level": "var var_se es es_se"}
+
+    def _labels(self) -> Labels:
+        return {"level": self.levels}
 
 
 def credit_var(

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Flags, Floats
+from prudens.models._result import Result
 from prudens.models.outlook._process import Prior, Process, Spans
 from prudens.models.outlook.history import History
 from prudens.models.outlook.macro import Series, factor_paths, forecast_gain, past_drivers
@@ -21,7 +22,7 @@ _UNSEEN = Spans(np.array([-12]), np.array([0])), np.array([2e4]), np.array([1e6]
 
 
 @dataclass(frozen=True)
-class Cycle:
+class Cycle(Result):
     """Paths of the cycle. A hazard is yearly: one of h takes 1 - exp(-h / 4) of loans a quarter."""
 
     # Paths by quarters by ratings.
@@ -36,6 +37,8 @@ class Cycle:
     # By factor: `forecast_gain`, or None if untested, and whether it is in the paths.
     gains: list[float | None]
     used: Flags
+
+    _axes = {"period": "observed estimate variance", "factor": "gains used", "": "over_long_run"}
 
     @property
     def usual(self) -> float:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats, Ints
 from prudens.models._checks import checked, require
+from prudens.models._result import Result
 from prudens.models.outlook._process import Spans
 
 # Older cohorts say little of today's borrowers, and cost time.
@@ -14,12 +15,14 @@ _MOST_MONTHS = 360
 
 
 @dataclass(frozen=True)
-class History:
+class History(Result):
     """Spans of months by ratings: the defaults, and the loan-years in which they came."""
 
     spans: Spans
     defaults: Floats
     exposure: Floats
+
+    _axes = {"period rating": "defaults exposure", "": "years"}
 
     @property
     def years(self) -> float:

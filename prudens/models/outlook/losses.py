@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats, Ints
 from prudens.models._checks import checked_levels
+from prudens.models._result import Result
 from prudens.models.creditrisk.borrowers import Keys
 from prudens.models.outlook.cycle import Cycle
 from prudens.models.outlook.moves import default_rates
@@ -51,7 +52,7 @@ class Debtors:
 
 
 @dataclass(frozen=True)
-class Outcomes:
+class Outcomes(Result):
     """What befalls a book on each path, and its expected figures."""
 
     borrowers: int
@@ -61,6 +62,8 @@ class Outcomes:
     expected_loss: float
     expected_defaults: float
     expected_defaulted: float
+
+    _axes = {"path": "loss defaults"}
 
     def __add__(self, other: "Outcomes") -> "Outcomes":
         return Outcomes(*(mine + vars(other)[name] for name, mine in vars(self).items()))

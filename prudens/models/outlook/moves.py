@@ -9,17 +9,20 @@ from scipy.linalg import expm, logm
 
 from prudens.models._arrays import Floats
 from prudens.models._checks import checked, require
+from prudens.models._result import Result
 
 _DRAWS = 2000
 
 
 @dataclass(frozen=True)
-class Migration:
+class Migration(Result):
     """A matrix of moves, states by states, and the ends of each cell's 90% interval."""
 
     probability: Floats
     low: Floats
     high: Floats
+
+    _axes = {"rating next_rating": "probability low high"}
 
 
 def _square(name: str, values: ArrayLike) -> Floats:

@@ -14,6 +14,7 @@ from scipy.ndimage import gaussian_filter
 from scipy.special import ndtr, ndtri
 
 from prudens.models._arrays import Floats, Ints
+from prudens.models._result import Result
 from prudens.models.outlook.cycle import Cycle
 from prudens.models.outlook.macro import Series, price_paths
 
@@ -93,7 +94,7 @@ class Mix:
 
 
 @dataclass(frozen=True)
-class Severity:
+class Severity(Result):
     """The state of recoveries for loans that default, as paths by quarters."""
 
     # A loan's unsecured LGD, as `above_floor` has it, becomes `intercept` + `slope` x that.
@@ -102,6 +103,8 @@ class Severity:
     # What each kind of collateral fetches, as a multiple of what is expected of it today.
     mortgages: Floats
     other: Floats
+
+    _axes = {"path quarter": "intercept slope mortgages other"}
 
     def lgd(self, cover: float = 0.0, unsecured: float = 1.0) -> Floats:
         """Return the LGD of a loan whose mortgages are expected to cover a share of it."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from prudens.models._arrays import Flags, Floats
 from prudens.models._jit import kernel
+from prudens.models._result import Result
 from prudens.models.stability._lattice import SHIFTS, WIDENING
 from prudens.models.stability._patterns import Patterns
 from prudens.models.stability.gaussian import subgroups
@@ -20,7 +21,7 @@ class NoPosterior(ValueError):
 
 
 @dataclass(frozen=True)
-class Posterior:
+class Posterior(Result):
     """CIMDO's posterior: the prior times exp(Σ `multipliers` of those in default), normalised.
 
     Attributes
@@ -40,6 +41,8 @@ class Posterior:
     probabilities: Floats
     multipliers: Floats
     log_normaliser: float
+
+    _axes = {"entity": "multipliers", "pattern": "probabilities", "pattern entity": "defaults"}
 
 
 @kernel

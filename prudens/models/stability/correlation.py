@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Flags, Floats
+from prudens.models._result import Result
 from prudens.models.stability._checks import checked_pds
 from prudens.models.stability.orthant import default_thresholds
 
@@ -15,12 +16,14 @@ _ROUNDING = 1e-10
 
 
 @dataclass(frozen=True)
-class ShrunkCorrelation:
+class ShrunkCorrelation(Result):
     """`matrix` = (1 - `weight`) x the sample's correlations + `weight` x `target`."""
 
     matrix: Floats
     weight: float
     target: float
+
+    _axes = {"entity other_entity": "matrix"}
 
 
 def threshold_correlation(pd_history: ArrayLike) -> Floats:

@@ -7,11 +7,12 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
 from prudens.models._estimate import Estimate
+from prudens.models._result import Result
 from prudens.models.stability.results import Measures
 
 
 @dataclass(frozen=True)
-class Concentration:
+class Concentration(Result):
     """The sum of the squared shares, and the share of the five largest."""
 
     herfindahl: float

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from prudens.models._arrays import Floats
+from prudens.models._result import Result
 
 
 @dataclass(frozen=True)
-class JointDefault:
+class JointDefault(Result):
     """A probability that may be too small for a float, so is kept as a logarithm.
 
     Attributes
@@ -25,6 +26,8 @@ class JointDefault:
     log10: float
     relative_error: float = 0.0
     converged: bool = True
+
+    _axes = {"": "probability se"}
 
     @classmethod
     def exactly(cls, probability: float) -> "JointDefault":
@@ -44,7 +47,7 @@ class JointDefault:
 
 
 @dataclass(frozen=True)
-class Measures:
+class Measures(Result):
     """The stability measures of one portfolio (Segoviano and Goodhart, 2009).
 
     *Given* entities are the members followed by the watchlist. Each ``*_se`` is a standard error,
@@ -78,6 +81,12 @@ class Measures:
     dependence_deviations: Floats
     subgroups: dict[tuple[int, ...], JointDefault]
     converged: bool
+
+    _axes = {
+        "given_entity": "pao pao_se",
+        "entity given_entity": "dependence dependence_se",
+        "": "jpod",
+    }
 
     @property
     def dependence_se(self) -> Floats:

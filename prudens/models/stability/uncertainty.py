@@ -9,6 +9,7 @@ from scipy import linalg
 
 from prudens.models._arrays import Floats
 from prudens.models._range import persistence
+from prudens.models._result import Result
 from prudens.models.stability.correlation import threshold_correlation
 from prudens.models.stability.orthant import default_thresholds
 
@@ -20,7 +21,7 @@ _STEPS = 4
 
 
 @dataclass(frozen=True)
-class UncertainCorrelation:
+class UncertainCorrelation(Result):
     """A positive definite correlation matrix, and the standard errors of its entries.
 
     Attributes
@@ -36,6 +37,8 @@ class UncertainCorrelation:
     matrix: Floats
     errors: Floats
     sample: Floats
+
+    _axes = {"entity other_entity": "matrix errors sample"}
 
     def block(self, places: ArrayLike) -> "UncertainCorrelation":
         """Return the same for some of the entities."""

@@ -9,10 +9,11 @@ from prudens.models._arrays import Floats, Ints
 from prudens.models._estimate import Estimate
 from prudens.models._loss_parts import Splits
 from prudens.models._loss_tails import REACH, STEP_ERROR, Tail
+from prudens.models._result import Result
 
 
 @dataclass(frozen=True)
-class LossFigures:
+class LossFigures(Result):
     """The system's loss, or its parts. `var` and `es` have one more axis, first, for the levels.
 
     A part of ES is the mean loss there in the worst 1 - level of draws. A part of VaR is the mean
@@ -22,6 +23,8 @@ class LossFigures:
     expected_loss: Estimate
     var: Estimate
     es: Estimate
+
+    _axes = {"level ...": "var es", "...": "expected_loss"}
 
 
 def powers(weights: Floats) -> Floats:

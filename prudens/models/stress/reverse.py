@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from prudens.models._arrays import Floats
+from prudens.models._result import Result
 from prudens.models.contagion import cascades
 from prudens.models.contagion.network import TIE
 from prudens.models.stress.scenarios import Scenario, resolve
@@ -17,7 +18,7 @@ _SCAN_STEPS, _STEPS, _NARROWINGS = 1000, 32, 6
 
 
 @dataclass(frozen=True)
-class ReverseStress:
+class ReverseStress(Result):
     """The mildest multiple that reaches the goal. Banks that the scenario names do not count.
 
     Attributes
@@ -34,6 +35,8 @@ class ReverseStress:
     multiple_se: float
     rounds: NDArray[np.int32]
     failed_assets_share: float
+
+    _axes = {"bank": "rounds"}
 
 
 def reverse_stress(

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from prudens.models._arrays import Flags, Floats
 from prudens.models._checks import checked, flags_of
+from prudens.models._result import Labels, Result
 from prudens.models.contagion import cascade
 from prudens.models.stress.placements import ConditionalPds, conditional_pds
-from prudens.models.stress.system import System, only_together
+from prudens.models.stress.system import CHANNELS, System, only_together
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Scenario:
 
 
 @dataclass(frozen=True)
-class Waterfall:
+class Waterfall(Result):
     """The end of a scenario. Arrays are by bank, unless said otherwise.
 
     Attributes
@@ -66,6 +67,15 @@ class Waterfall:
     pd: Floats
     pd_se: Floats
     converged: bool
+
+    _axes = {
+        "bank": "failed rounds named only_together gross_loan_losses placement_se",
+        "channel bank": "losses",
+        "counterparty": "pd pd_se",
+    }
+
+    def _labels(self) -> Labels:
+        return {"channel": CHANNELS}
 
     @property
     def failed(self) -> Flags:

@@ -9,18 +9,19 @@ from prudens.models._arrays import Floats
 from prudens.models._checks import checked_levels, require
 from prudens.models._estimate import Estimate
 from prudens.models._loss_tails import find_tails
+from prudens.models._result import Labels, Result
 from prudens.models.contagion import Shocks
 from prudens.models.stress._draws import Block, Sampler
 from prudens.models.stress._loan_draws import severity_weights
 from prudens.models.stress._tallies import LossFigures, Parts, UpperQuantile, frequency, powers
-from prudens.models.stress.system import System, only_together
+from prudens.models.stress.system import CHANNELS, System, only_together
 
 # The splits need a second look at the draws. Past this many bytes, they are drawn again.
 _BYTES_KEPT = 200e6
 
 
 @dataclass(frozen=True)
-class JointLosses:
+class JointLosses(Result):
     """What `simulate` finds. Losses on loans are net of provisions.
 
     Attributes
@@ -60,6 +61,21 @@ class JointLosses:
     dependence: float
     forced_totals: Floats = field(default_factory=lambda: np.zeros(0))
     weights: Floats | None = None
+
+    _axes = {
+        "bank": "failure direct contagion together capital_needed by_bank",
+        "": "total",
+        "channel": "by_channel",
+        "failures": "at_least",
+        "channel bank": "by_channel_and_bank",
+    }
+
+    def _labels(self) -> Labels:
+        return {
+            "level": self.levels,
+            "channel": CHANNELS,
+            "failures": range(1, len(self.at_least.value) + 1),
+        }
 
     def exceedance(self, losses: ArrayLike) -> Estimate:
         """The probability that the system's loss is greater than each of these."""

@@ -49,7 +49,7 @@ def surface() -> list[str]:
 
 
 def _library() -> Iterator[str]:
-    names = ["prudens.cli", "prudens.plugin"]
+    names = ["prudens", "prudens.cli", "prudens.notebook", "prudens.plugin"]
     for package in (prudens.models, prudens.flows):
         names += [
             each.name for each in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")

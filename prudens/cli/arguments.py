@@ -37,6 +37,11 @@ OptionalRun = Annotated[
 ]
 
 
+BorrowersOption = Annotated[
+    bool, typer.Option("--include-borrowers", help="Include borrowers' identifiers.")
+]
+
+
 def date_option(flag: str, meaning: str) -> Any:
     help_text = f"{meaning}: 2010-06-30, 2010-06 or 2010Q2."
     return typer.Option(flag, parser=_date, metavar="DATE", help=help_text, show_default=False)
@@ -50,7 +55,7 @@ def open_project(context: typer.Context) -> Project:
 
 def open_project_to_run(context: typer.Context) -> Project:
     """Open the project for a command that nobody may be watching, and tell if that fails."""
-    from prudens.cli.progress import Warnings
+    from prudens.cli.bars import Warnings
     from prudens.flows.attended import telling_failure
     from prudens.flows.progress import listener
 
@@ -63,8 +68,12 @@ def command_line() -> str:
     return " ".join(["prudens", *sys.argv[1:]])
 
 
+def comma_separated(given: list[str] | None) -> list[str]:
+    return [name.strip() for listed in given or [] for name in listed.split(",")]
+
+
 def chosen_models(project: Project, only: list[str] | None) -> list[str] | None:
-    names = [name.strip() for given in only or [] for name in given.split(",")]
+    names = comma_separated(only)
     try:
         project.models.chosen(names)
     except PrudensError as error:

@@ -3,6 +3,7 @@
 import logging
 import re
 import sys
+import textwrap
 
 from rich.console import Console
 
@@ -23,8 +24,28 @@ def say(text: str = "", style: str | None = None) -> None:
     out.print(printable(text), style=style, soft_wrap=True)
 
 
+def explain(text: str, style: str | None = None) -> None:
+    """Say a sentence, which a terminal gets broken between words."""
+    say(_wrapped(text, out), style)
+
+
 def remark(text: str, style: str | None = "dim") -> None:
-    err.print(printable(text), style=style, soft_wrap=True)
+    err.print(_wrapped(printable(text), err), style=style, soft_wrap=True)
+
+
+def terminal_width() -> int | None:
+    """Return the width to fit results to, or None if they go to a pipe or a file."""
+    return out.width if out.is_terminal else None
+
+
+def _wrapped(text: str, console: Console) -> str:
+    if not console.is_terminal:
+        return text
+    # A path or an identifier stays in one piece, so that it can be copied.
+    wrapper = textwrap.TextWrapper(
+        console.width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(map(wrapper.fill, text.split("\n")))
 
 
 class _Warnings(logging.Handler):

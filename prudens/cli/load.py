@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from prudens.cli.arguments import open_project
-from prudens.cli.console import SEVERITY_STYLES, say
+from prudens.cli.console import SEVERITY_STYLES, explain, say
 
 if TYPE_CHECKING:
     from prudens.engine.ingest import Ingested
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def check(context: typer.Context) -> None:
     """Validate data/ and say how each file was read. Stores nothing."""
-    from prudens.cli.progress import bars
+    from prudens.cli.bars import bars
     from prudens.engine import ingest as files
     from prudens.schemas.registry import AbsentModel
 
@@ -58,10 +58,10 @@ def _describe(found: Ingested) -> None:
         known = "" if file.name in found.parsed else ", unchanged"
         say(f"{file.name} -> {file.batch.dataset}: {counts}{known}", "bold")
         for line in (reading.description, *found.overviews.get(file.name, [])):
-            say(f"  {line}")
+            explain(f"  {line}")
     for note in found.notes:
         about = "" if note.subject in note.message else f"{note.subject}: "
-        say(f"{note.severity}: {about}{note.message}", SEVERITY_STYLES[note.severity])
+        explain(f"{note.severity}: {about}{note.message}", SEVERITY_STYLES[note.severity])
     if not any(file.batch.reading.rows_stored for file in found.files):
         say(
             "data/ holds no rows yet. Name each file after its dataset, such as loans.csv.",

@@ -3,27 +3,35 @@
 import json
 import math
 import sys
+from collections.abc import Sequence
 from decimal import Decimal
 
 import pyarrow as pa
-from rich.cells import cell_len
 
 from prudens.cli.arguments import Format
-from prudens.cli.console import printable, remark, say
+from prudens.cli.console import explain, printable, remark, say, terminal_width
+from prudens.cli.layout import Field, fitted, whole
 from prudens.report.csv_text import write_csv
 from prudens.schemas.language import ENGLISH
 
 MOST_ROWS_SHOWN = 1000
 
 
-def print_rows(rows: pa.Table | pa.RecordBatchReader, form: Format) -> None:
+def print_rows(
+    rows: pa.Table | pa.RecordBatchReader, form: Format, ranked: Sequence[str] = (), keys: int = 0
+) -> list[str]:
+    """Print rows, and return the columns that were left out for the table to fit a terminal.
+
+    None is, unless they are `ranked` by importance. The first `keys` of those always stay.
+    """
     reader = rows.to_reader() if isinstance(rows, pa.Table) else rows
+    if form is Format.table:
+        return _print_table(reader, ranked, keys)
     if form is Format.csv:
         write_csv(reader, sys.stdout)
-    elif form is Format.json:
-        _print_json(reader)
     else:
-        _print_table(reader)
+        _print_json(reader)
+    return []
 
 
 def readable(cell: object) -> str:
@@ -35,30 +43,31 @@ def readable(cell: object) -> str:
     return "" if cell is None else printable(str(cell)).replace("\n", " ")
 
 
-def _print_table(reader: pa.RecordBatchReader) -> None:
-    lines, total = [list(map(readable, reader.schema.names))], 0
+def _print_table(reader: pa.RecordBatchReader, ranked: Sequence[str], keys: int) -> list[str]:
+    fields = [Field(readable(each.name), [], _is_number(each.type)) for each in reader.schema]
+    total = 0
     for batch in reader:
         shown = batch.slice(0, max(0, MOST_ROWS_SHOWN - total))
-        columns = [column.to_pylist() for column in shown.columns]
-        lines += [list(map(readable, row)) for row in zip(*columns, strict=True)]
+        for field, column in zip(fields, shown.columns, strict=True):
+            field.cells.extend(map(readable, column.to_pylist()))
         total += len(batch)
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    to_right = [_is_number(field.type) for field in reader.schema]
-    # Padded by hand: a layout that fits the terminal would cut digits off.
-    for number, line in enumerate(lines):
-        cells = [
-            " " * (width - cell_len(cell)) + cell
-            if right
-            else cell + " " * (width - cell_len(cell))
-            for cell, width, right in zip(line, widths, to_right, strict=True)
-        ]
-        say("  ".join(cells).rstrip(), None if number else "bold")
+    width = terminal_width()
+    layout = fitted(fields, width, ranked, keys) if width else whole(fields)
+    if layout.shared:
+        explain(f"In every row shown: {'; '.join(layout.shared)}.")
+    for line in layout.header:
+        say(line, "bold")
+    if layout.body:
+        say("\n".join(layout.body))
+    if layout.empty:
+        remark(f"Empty: {', '.join(layout.empty)}.")
     if total > MOST_ROWS_SHOWN:
         remark(
             f"The first {MOST_ROWS_SHOWN:,} of {total:,} rows. `--format csv` gives all.", "yellow"
         )
     elif not total:
         remark("No rows.")
+    return layout.left_out
 
 
 def _is_number(kind: pa.DataType) -> bool:

@@ -32,8 +32,31 @@ def run(
     context: typer.Context,
     as_of: Annotated[date, date_option("--as-of", "The reporting date")],
     only: OnlyOption = None,
+    draft: Annotated[
+        bool,
+        typer.Option("--draft", help="Store nothing, and say what differs from the official run."),
+    ] = False,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="With --draft: change a setting, as in contagion.lgd=0.5. Repeatable.",
+        ),
+    ] = None,
 ) -> None:
-    """Ingest, compute, store and report one date."""
+    """Ingest, compute, store and report one date; or try it, with --draft."""
+    if draft:
+        from prudens.cli.draft import run_draft
+
+        run_draft(context, as_of, only, changes or [])
+        return
+    if changes:
+        raise typer.BadParameter(
+            "A stored run takes its settings from prudens.toml alone, so that later months agree "
+            "with it. Add --draft to try the change, or write it in that file.",
+            param_hint="--set",
+        )
     project = open_project_to_run(context)
     run_and_summarise(project, as_of, chosen_models(project, only))
 

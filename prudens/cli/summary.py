@@ -3,11 +3,11 @@
 from rich.table import Table
 from rich.text import Text
 
-from prudens.cli.console import out, printable, say
+from prudens.cli.console import explain, out, printable, say
 from prudens.engine.project import Project
 from prudens.engine.reporting import report_path
 from prudens.engine.results import load_results
-from prudens.report.summary import summarise
+from prudens.report.summary import Summary, summarise
 from prudens.schemas.records import Run
 
 _STYLES = {"plain": "", "good": "green", "bad": "red", "quiet": "dim"}
@@ -16,9 +16,14 @@ _PIPED_WIDTH = 400
 
 
 def print_summary(project: Project, run: Run) -> None:
-    summary = summarise(load_results(project, run))
+    print_parts(summarise(load_results(project, run)))
+    if (report := report_path(project, run)).exists():
+        say(f"\nReport: {report}")
+
+
+def print_parts(summary: Summary) -> None:
     say(summary.title, "bold")
-    say(summary.subtitle, "dim")
+    explain(summary.subtitle, "dim")
     say()
     grid = Table.grid(padding=(0, 2))
     grid.add_column(style="bold", no_wrap=True)
@@ -30,5 +35,3 @@ def print_summary(project: Project, run: Run) -> None:
         line = Text.assemble(*((piece.text, piece.style or "") for piece in segments))
         line.rstrip()
         out.print(line, soft_wrap=True)
-    if (report := report_path(project, run)).exists():
-        say(f"\nReport: {report}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from prudens.cli.arguments import OptionalRun, date_option, open_project
+from prudens.cli.arguments import BorrowersOption, OptionalRun, date_option, open_project
 from prudens.cli.console import remark, say
 
 if TYPE_CHECKING:
@@ -41,9 +41,6 @@ LanguageOption = Annotated[
         metavar="LOCALE",
         help="en or es, or one with a country, such as es_MX. By default, report.language.",
     ),
-]
-BorrowersOption = Annotated[
-    bool, typer.Option("--include-borrowers", help="Include borrowers' identifiers.")
 ]
 
 

@@ -5,12 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
+from prudens.engine.listings import reading_order
 from prudens.engine.outputs import checked, file_destination, output_name, write_file, write_folder
 from prudens.engine.project import Project
 from prudens.engine.reporting import batches_of
 from prudens.engine.results import load_results
 from prudens.report.contents import contents
 from prudens.report.files import README, write_csv_files, write_parquet_files
+from prudens.report.overview import overview
 from prudens.report.workbook import write_workbook
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.language import Language
@@ -33,10 +35,15 @@ def export_run(
     t = Language(language or project.settings.report.language)
     name = output_name(project, run.run_id, t.code, borrowers)
     versions = Versions(project.warehouse)
-    held = contents(t, load_results(project, run, versions), batches_of(project, run), borrowers)
+    results = load_results(project, run, versions)
+    held = contents(t, results, batches_of(project, run), borrowers)
+    order = [table.name for table in reading_order(results.definitions.values())]
+    held.tables.sort(key=lambda table: order.index(table.name))
     if form == "xlsx":
         path = file_destination(project, f"{name}.xlsx", output)
-        return write_file(project, path, partial(write_workbook, t, held))
+        return write_file(
+            project, path, partial(write_workbook, t, held, overview=overview(t, results))
+        )
     folder = checked(project, output) if output else project.reports / f"{name}-{form}"
     _refuse_unless_replaceable(folder, form, versions.warehouse.tables)
     write = write_csv_files if form == "csv" else write_parquet_files

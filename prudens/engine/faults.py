@@ -12,7 +12,7 @@ import duckdb
 
 from prudens.schemas.errors import PrudensError, UndeclaredUse
 from prudens.schemas.results.conform import InvalidResult
-from prudens.warehouse.files import file_mode
+from prudens.warehouse.files import file_mode, make_private_folder
 from prudens.warehouse.store import Warehouse
 
 _R = TypeVar("_R")
@@ -68,6 +68,9 @@ def explain(warehouse: Warehouse, error: Exception) -> PrudensError:
     what = str(error) if isinstance(error, InvalidResult | UndeclaredUse) else type(error).__name__
     log = warehouse.logs / f"{datetime.now(UTC):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:6]}.log"
     with suppress(OSError):
+        # A draft or a check may come before there is a warehouse.
+        make_private_folder(warehouse.root)
+        make_private_folder(warehouse.logs)
         log.touch(mode=file_mode(log.parent))
         log.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
     return PrudensError(

@@ -39,6 +39,10 @@ from prudens.warehouse.overlaps import conflicts
 Progress = Callable[[str, float], None]
 
 
+def unheard(activity: str, fraction_done: float) -> None:
+    """The `Progress` of a caller that shows none."""
+
+
 class FilesRefused(PrudensError):
     """Some files of `data/` are invalid, so none was stored.
 
@@ -86,7 +90,7 @@ class Ingested:
         )
 
 
-def ingest(project: Project, progress: Progress = lambda *_: None) -> Ingested:
+def ingest(project: Project, progress: Progress = unheard) -> Ingested:
     """Validate `data/`, and store what is new in it."""
     warehouse = project.warehouse.create()
     with warehouse.stage() as staging:
@@ -100,10 +104,16 @@ def ingest(project: Project, progress: Progress = lambda *_: None) -> Ingested:
     return found
 
 
-def check(project: Project, progress: Progress = lambda *_: None) -> Ingested:
-    """Validate `data/` and store nothing."""
+@contextmanager
+def unstored(project: Project, progress: Progress) -> Iterator[tuple[Ingested, Path]]:
+    """Validate `data/`, keeping what is new in it in a folder that is gone after the block."""
     with _scratch(project) as staging:
-        found = _read_all(project, staging, progress, keep_originals=False)
+        yield _read_all(project, staging, progress, keep_originals=False), staging
+
+
+def check(project: Project, progress: Progress = unheard) -> Ingested:
+    """Validate `data/` and store nothing."""
+    with unstored(project, progress) as (found, staging):
         found.notes += notes_on_files(project, found.files, staging)
         with connect(staging / "spill", project.settings.database_memory_gb) as database:
             for file in found.files:
@@ -141,7 +151,7 @@ def notes_on_files(project: Project, files: list[StoredFile], scratch: Path) -> 
 def _scratch(project: Project) -> Iterator[Path]:
     # Beside the data rather than in the system's temporary folder, since the rows are confidential.
     if project.warehouse.exists:
-        with project.warehouse.create().stage() as staging:
+        with project.warehouse.scratch() as staging:
             yield staging
     else:
         with tempfile.TemporaryDirectory(prefix=".check-", dir=project.folder) as folder:

@@ -1,5 +1,6 @@
 """A project folder."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from prudens.schemas.errors import PrudensError
 from prudens.schemas.registry import Registry
 from prudens.schemas.settings import Settings
 from prudens.schemas.settings.load import read_toml
+from prudens.schemas.settings.overrides import Override, overridden, refuse_unknown
 from prudens.warehouse.store import Warehouse
 
 SETTINGS_FILE = "prudens.toml"
@@ -29,6 +31,17 @@ class Project:
                 "`prudens -C DIR`, or make one with `prudens init` or `prudens demo`."
             )
         return cls(folder, *read_settings(read_toml(folder / SETTINGS_FILE), SETTINGS_FILE))
+
+    def with_settings(self, changes: Sequence[Override], origin: str) -> "Project":
+        """Return the project as it would be with these changes to its settings file."""
+        if not changes:
+            return self
+        given = overridden(read_toml(self.folder / SETTINGS_FILE), changes, self.settings, origin)
+        try:
+            return Project(self.folder, *read_settings(given, origin))
+        except PrudensError:
+            refuse_unknown(changes, self.settings, origin)
+            raise
 
     @property
     def warehouse(self) -> Warehouse:

@@ -3,7 +3,7 @@
 import hashlib
 import pickle
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -21,6 +21,7 @@ from prudens.schemas.settings import Settings
 from prudens.warehouse.batches import stored_files
 from prudens.warehouse.files import replacing, unique_name
 from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.layers import StoredFile
 from prudens.warehouse.store import Warehouse
 
 Phase = Literal["product", "start", "part", "finish"]
@@ -88,6 +89,10 @@ class Stage:
         return Warehouse(self.folder.parent.parent, self.models.tables)
 
     @property
+    def files(self) -> list[StoredFile]:
+        return stored_files(self.warehouse, self.plan.inputs)
+
+    @property
     def inputs(self) -> Inputs:
         """The data as of the run's date. The run's steps in one process share one view of it."""
         with _opened_lock:
@@ -95,11 +100,15 @@ class Stage:
             for ended in [other for other in _opened if not other.folder.exists()]:
                 _opened.pop(ended).close()
             if self not in _opened:
-                files = stored_files(self.warehouse, self.plan.inputs)
                 spill, own = self.folder / f"spill-{unique_name()}", self.folder / "cache"
                 cache = own if own.exists() else self.warehouse.cache
-                _opened[self] = Inputs(files, self.plan.as_of, self.settings, spill, cache)
+                _opened[self] = Inputs(self.files, self.plan.as_of, self.settings, spill, cache)
             return _opened[self]
+
+    def close(self) -> None:
+        with _opened_lock:
+            if opened := _opened.pop(self, None):
+                opened.close()
 
     def replan(self, plan: Plan) -> None:
         """Replace the plan for the steps that are still to start."""
@@ -151,13 +160,8 @@ def staged(warehouse: Warehouse, plan: Plan, afresh: bool = False) -> Iterator[S
         (folder / "plan.json").write_text(plan.model_dump_json(), encoding="utf-8")
         if afresh:
             (folder / "cache").mkdir()
-        stage = Stage(folder)
-        try:
+        with closing(Stage(folder)) as stage:
             yield stage
-        finally:
-            with _opened_lock:
-                if opened := _opened.pop(stage, None):
-                    opened.close()
 
 
 def digest(name: str) -> str:

@@ -2,9 +2,11 @@
 
 import importlib
 import pkgutil
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import cache, partial
+from threading import Event
 from typing import Any
 
 from filelock import FileLock
@@ -67,6 +69,41 @@ def compute_in_order(stage: Stage) -> None:
     for first in stage.first_steps():
         with suppress(PrudensError):
             compute_model(stage, first)
+
+
+def compute_at_once(stage: Stage, workers: int, progress: Callable[[str, float], None]) -> None:
+    """Run every model in threads, with no orchestrator. `progress` hears of each one's parts."""
+    graph = step_graph(stage)
+    ended = {step: Event() for step in graph}
+
+    def run_together(steps: list[Step]) -> bool:
+        """Tell whether all succeeded. A failure is in the step's outcome."""
+        errors = [future.exception() for future in [pool.submit(run_step, stage, s) for s in steps]]
+        return not any(errors)
+
+    def run_when_ready(first: Step) -> None:
+        try:
+            for other in graph[first]:
+                ended[other].wait()
+            progress(first.owner, 0)
+            rounds = stage.rounds_after(first) if run_together([first]) else []
+            for done, steps in enumerate(rounds, 1):
+                progress(first.owner, done / (len(rounds) + 1))
+                if not run_together(steps):
+                    break
+            progress(first.owner, 1)
+        finally:
+            ended[first].set()
+
+    with (
+        _blas_threads_restored(),
+        ThreadPoolExecutor(len(graph)) as waiting,
+        ThreadPoolExecutor(workers) as pool,
+    ):
+        try:
+            list(waiting.map(run_when_ready, graph))
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def compute_model(stage: Stage, first: Step) -> None:
@@ -135,6 +172,17 @@ def _compute_phase(stage: Stage, step: Step, output: Output) -> Outcome:
     elif steps.finish:
         steps.finish(context)
     return Outcome(output, rounds)
+
+
+@contextmanager
+def _blas_threads_restored() -> Iterator[None]:
+    """Give a notebook its threads back once the models have run."""
+    importlib.import_module("scipy.linalg")
+    with threadpool_limits(1, user_api="blas"):
+        try:
+            yield
+        finally:
+            _use_one_blas_thread.cache_clear()
 
 
 @cache

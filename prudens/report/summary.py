@@ -1,5 +1,6 @@
 """A run on one screen: headline figures with their units, what breached, what was skipped."""
 
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -7,7 +8,8 @@ from typing import Literal
 from prudens.report.measures import limits_tested, measures
 from prudens.report.results import SEVERITIES, Results
 from prudens.report.revisions import revision_lines
-from prudens.report.words import model_title
+from prudens.report.rows import Row
+from prudens.report.words import model_title, unit
 from prudens.schemas.language import ENGLISH
 from prudens.schemas.notes import DECISIVE
 
@@ -28,23 +30,35 @@ class Summary:
     subtitle: str
     parts: list[Part]
 
+    def as_text(self, width: int = 100) -> str:
+        """Write it with each part's lines under its heading."""
+        lines = [self.title, *textwrap.wrap(self.subtitle, width)]
+        wrapper = textwrap.TextWrapper(width, initial_indent="  ", subsequent_indent="      ")
+        for part in self.parts:
+            lines += ["", part.heading, *map(wrapper.fill, part.lines)]
+        return "\n".join(lines)
 
-def summarise(results: Results) -> Summary:
+
+def summarise(results: Results, stored: bool = True) -> Summary:
+    """Of results that are not `stored`, it points to no command that would show more."""
     run, settings = results.run, results.settings
-    parts = [_model_part(results, model) for model in run.models]
+    parts = [model_part(results, model) for model in run.models]
     if "done" in run.statuses.values() or results.breaches():
-        parts.append(_breaches(results))
+        parts.append(_breaches(results, stored))
     parts += [Part("Approval", revision_lines(each), "bad") for each in results.revisions]
-    parts += _notes(results)
-    unit = f"amounts in {settings.currency}" if settings.currency else "amounts in the data's unit"
+    parts += _notes(results, stored)
     return Summary(
         f"{settings.name or 'Prudens'}: {run.as_of}",
-        f"Run {run.run_id}, {run.status}; {unit}",
+        f"Run {run.run_id}, {run.status}; {amounts_in(results)}",
         parts,
     )
 
 
-def _model_part(results: Results, model: str) -> Part:
+def amounts_in(results: Results) -> str:
+    return f"amounts in {unit(ENGLISH, results)}"
+
+
+def model_part(results: Results, model: str) -> Part:
     heading = model_title(ENGLISH, results, model)
     status = results.run.statuses[model]
     if status == "done":
@@ -63,30 +77,50 @@ def _system_figures(results: Results, model: str) -> Iterator[str]:
             yield f"{each.label}: {ENGLISH.show(each.value, each.kind, each.error)}"
 
 
-def _breaches(results: Results) -> Part:
+def _breaches(results: Results, stored: bool) -> Part:
     messages = [row.message for row in results.breaches()]
     if not messages:
         if not (tested := limits_tested(ENGLISH, results)):
             return Part("Breaches", ["no limit could be tested on this data"], "quiet")
         tone: Tone = "plain" if results.run.failed_models else "good"
         return Part("Breaches", [f"none; tested: {', '.join(tested)}"], tone)
-    return Part(f"Breaches ({len(messages)})", _capped(messages, _MOST_LINES, "breaches"), "bad")
+    lines = capped(messages, _MOST_LINES, _see("breaches")) if stored else capped(messages)
+    return Part(f"Breaches ({len(messages)})", lines, "bad")
 
 
-def _notes(results: Results) -> Iterator[Part]:
-    notes = results.notes_by_severity()
-    told = (notes["subject"] == notes["model"]) & notes["model"].isin(results.run.models)
-    decisive = notes["reason"].map(results.registry.gap_ranks) <= DECISIVE
-    urgent = list(notes["message"][(notes["severity"].isin(SEVERITIES[:2]) | decisive) & ~told])
-    if urgent:
-        yield Part(f"Alerts ({len(urgent)})", _capped(urgent, 3, "notes"), "bad")
-    if len(notes):
+def alerts(results: Results) -> list[Row]:
+    """Return the notes that must not be missed, but for those on why a model has no figures."""
+    ranks = results.registry.gap_ranks
+    return [
+        row
+        for row in _other_notes(results)
+        if row.severity in SEVERITIES[:2] or ranks.get(row.reason, DECISIVE + 1) <= DECISIVE
+    ]
+
+
+def _other_notes(results: Results) -> list[Row]:
+    notes = sorted(results.rows("notes"), key=lambda row: SEVERITIES.index(row.severity))
+    return [row for row in notes if row.subject != row.model or row.model not in results.run.models]
+
+
+def _notes(results: Results, stored: bool) -> Iterator[Part]:
+    if urgent := [row.message for row in alerts(results)]:
+        lines = capped(urgent, 3, _see("notes")) if stored else capped(urgent)
+        yield Part(f"Alerts ({len(urgent)})", lines, "bad")
+    if len(notes := results.notes_by_severity()):
         counts = notes["severity"].value_counts(sort=False).items()
         line = ", ".join(f"{count} {severity}" for severity, count in counts)
-        yield Part("Notes", [f"{line}: `prudens show notes`"], "quiet")
+        warnings = [m for m in notes["message"][notes["severity"] == "warning"] if m not in urgent]
+        yield Part(
+            "Notes", [line + _see("notes")] if stored else [line, *capped(warnings)], "quiet"
+        )
 
 
-def _capped(lines: list[str], most: int, table: str) -> list[str]:
+def capped(lines: list[str], most: int = 2 * _MOST_LINES, advice: str = "") -> list[str]:
     if len(lines) <= most:
         return lines
-    return [*lines[: most - 1], f"and {len(lines) - most + 1} more: `prudens show {table}`"]
+    return [*lines[: most - 1], f"and {len(lines) - most + 1} more{advice}"]
+
+
+def _see(table: str) -> str:
+    return f": `prudens show {table}`"

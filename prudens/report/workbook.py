@@ -1,8 +1,10 @@
-"""An export as an Excel workbook: contents, a sheet a table, and the columns' meanings."""
+"""An export as an Excel workbook: a summary, contents, a sheet a table, and columns' meanings."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -12,30 +14,20 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from prudens.report.contents import Contents, Exported
-from prudens.report.csv_text import looks_like_formula
-from prudens.schemas.errors import PrudensError
+from prudens.report.measures import Measure
+from prudens.report.overview import Overview
+from prudens.report.sheets import NAVY, Sheets
 from prudens.schemas.language import Language
 from prudens.schemas.table import Column
 
-# Excel's limits: a sheet's rows, its header among them, and a cell's characters.
-SHEET_ROWS, _CELL_LENGTH = 1_048_576, 32_767
+# Excel's limit on a sheet's rows, its header among them.
+SHEET_ROWS = 1_048_576
 _NAME_LENGTH = 26
-# A smaller number would show as zero in its column's format.
-_TINY = 1e-4
-_NAVY = "#10395c"
-_STYLES: dict[str, dict[str, object]] = {
-    "title": {"bold": True, "font_size": 16, "font_color": _NAVY},
-    "header": {"bold": True, "font_color": "#ffffff", "bg_color": _NAVY},
-    "label": {"bold": True},
-    "link": {"font_color": "#005f96", "underline": 1},
-    # Stays text even after someone edits the cell.
-    "quoted": {"quote_prefix": True},
-    "amount": {"num_format": "#,##0.00"},
-    "fraction": {"num_format": "0.000%"},
-    "number": {"num_format": "#,##0.0000"},
-    "integer": {"num_format": "#,##0"},
-    "tiny": {"num_format": "0.00E+00"},
-}
+_TAB_COLOURS = (NAVY, "#3f9bd1", "#d98e04", "#2e8b6a")
+_SUMMARY_WIDTHS = (28, 54, 16, 14, 14, 14, 70)
+_MOST_SENTENCES, _LINE_POINTS = 25, 15
+# The line of the contents on which the first sheet is listed, counted from 0.
+_FIRST_LISTED = 4
 
 
 @dataclass(frozen=True)
@@ -49,20 +41,27 @@ class _Part:
 
 
 def write_workbook(
-    t: Language, contents: Contents, path: Path, sheet_rows: int = SHEET_ROWS
+    t: Language,
+    contents: Contents,
+    path: Path,
+    sheet_rows: int = SHEET_ROWS,
+    overview: Overview | None = None,
 ) -> None:
     """A table with more rows than a sheet has goes on over several. Scratch files go by `path`."""
     parts = [part for table in contents.tables for part in _parts(table, sheet_rows - 1)]
+    colours = dict(zip(dict.fromkeys(part.table.model for part in parts), cycle(_TAB_COLOURS)))
     options = {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True}
     try:
         with xlsxwriter.Workbook(path, options) as workbook:
             workbook.set_properties({"title": contents.title, "author": "Prudens"})
             book = _Book(workbook, t)
-            book.contents(contents, parts)
-            for part in parts:
+            if overview:
+                book.summary(contents.title, overview, [part for part in parts if part.length])
+            book.contents(contents, parts, has_summary=overview is not None)
+            for line, part in enumerate(parts, _FIRST_LISTED):
                 if part.length:
-                    book.table(part)
-            book.columns([table for table in contents.tables if len(table.rows)])
+                    book.table(part, f"A{line + 1}").set_tab_color(colours[part.table.model])
+            book.columns([part for part in parts if part.length and not part.start])
     except FileCreateError as error:
         raise error.args[0] from None
 
@@ -74,35 +73,46 @@ def _parts(table: Exported, most: int) -> Iterator[_Part]:
         yield _Part(table, sheet, start, min(most, total - start))
 
 
-class _Book:
-    def __init__(self, workbook: Any, t: Language) -> None:
-        self.workbook, self.t = workbook, t
-        styles = {**_STYLES, "date": {"num_format": t("yyyy-mm-dd")}}
-        self.styles = {name: workbook.add_format(style) for name, style in styles.items()}
-
-    def contents(self, contents: Contents, parts: list[_Part]) -> None:
+class _Book(Sheets):
+    def summary(self, title: str, overview: Overview, parts: list[_Part]) -> None:
         t = self.t
-        sheet = self._sheet(t("Contents"), [32, 24, 12, 100])
-        sheet.hide_gridlines(2)
-        self._text(sheet, 0, 0, contents.title, "title")
-        for line, (name, value) in enumerate(contents.facts, 2):
-            self._text(sheet, line, 0, name, "label")
-            self._text(sheet, line, 1, value)
-        top = len(contents.facts) + 3
-        headers = [
-            t("Sheet"),
-            t("Model"),
-            t("Rows"),
-            t("Holds"),
-        ]
-        self._header(sheet, top, headers)
-        for line, part in enumerate(parts, top + 1):
+        sheet = self.add_page(t("Summary"), _SUMMARY_WIDTHS, title)
+        self.text(sheet, 1, 0, overview.subtitle)
+        self.link(sheet, 2, 0, t("Contents"), t("Contents"))
+        self.header(sheet, line := 4, [t("Model"), t("Figure")])
+        for place, name in enumerate([t("Value"), t("Standard error"), t("90% range"), ""], 2):
+            self.text(sheet, line, place, name, "header_right")
+        self.text(sheet, line, 6, "", "header")
+        first_sheets = {part.table.model: part.sheet for part in reversed(parts)}
+        for model, figures in overview.figures.items():
+            if model in first_sheets:
+                self.link(sheet, line + 1, 0, model, first_sheets[model])
+            else:
+                self.text(sheet, line + 1, 0, model)
+            for figure in figures:
+                self._figure(sheet, line := line + 1, figure)
+        for heading, table, sentences in overview.findings:
+            self.header(sheet, line := line + 2, [heading, *[""] * (len(_SUMMARY_WIDTHS) - 1)])
+            for sentence in sentences[:_MOST_SENTENCES]:
+                self._sentence(sheet, line := line + 1, sentence)
+            if any(part.sheet == table for part in parts):
+                rest = len(sentences) - _MOST_SENTENCES
+                more = t("{rest} more", rest=t.plain(rest)) + ": " if rest > 0 else ""
+                self.link(sheet, line := line + 1, 0, f"{more}{table}", table)
+
+    def contents(self, contents: Contents, parts: list[_Part], has_summary: bool) -> None:
+        t = self.t
+        sheet = self.add_page(t("Contents"), [32, 28, 12, 100], contents.title)
+        if has_summary:
+            self.link(sheet, 1, 0, t("Summary"), t("Summary"))
+        self.link(sheet, 1, 1, t("Columns"), t("Columns"))
+        self.header(sheet, _FIRST_LISTED - 1, [t("Sheet"), t("Model"), t("Rows"), t("Holds")])
+        for line, part in enumerate(parts, _FIRST_LISTED):
             description, total = part.table.description, len(part.table.rows)
             if part.length:
-                link = f"internal:'{part.sheet}'!A1"
-                sheet.write_url(line, 0, link, self.styles["link"], part.sheet)
+                self.link(sheet, line, 0, part.sheet, part.sheet)
             else:
-                self._text(sheet, line, 0, part.sheet)
+                self.text(sheet, line, 0, part.sheet)
                 description += t(" No rows, so no sheet.")
             if part.length < total:
                 first, last = t.plain(part.start + 1), t.plain(part.start + part.length)
@@ -112,69 +122,66 @@ class _Book:
                     last=last,
                     total=t.plain(total),
                 )
-            self._text(sheet, line, 1, part.table.model)
-            sheet.write_number(line, 2, part.length, self.styles["integer"])
-            self._text(sheet, line, 3, description)
+            self.text(sheet, line, 1, part.table.model)
+            self.number(sheet, line, 2, part.length, "integer")
+            self.text(sheet, line, 3, description)
+        for line, (name, value) in enumerate(contents.facts, _FIRST_LISTED + len(parts) + 1):
+            self.text(sheet, line, 0, name, "label")
+            self.text(sheet, line, 1, value)
 
-    def table(self, part: _Part) -> None:
+    def table(self, part: _Part, listed_at: str) -> Any:
         columns, rows = part.table.columns, part.table.rows.slice(part.start, part.length)
-        widths = [_width(column, rows[column.name]) for column in columns]
-        sheet = self._sheet(part.sheet, widths)
-        self._frozen_header(sheet, [column.name for column in columns], part.length)
-        styles = [self.styles.get(column.unit, self.styles.get(column.kind)) for column in columns]
+        first, *others = (_width(column, rows[column.name]) for column in columns)
+        sheet = self.add(part.sheet, [first + len(self.t("Contents")), *others])
+        self.frozen_header(sheet, [column.name for column in columns], part.length, listed_at)
+        styles = [column.unit if column.unit in self.styles else column.kind for column in columns]
         line = 0
         for batch in rows.to_batches(10_000):
             for cells in zip(*(column.to_pylist() for column in batch.columns), strict=True):
                 line += 1
                 for place, cell in enumerate(cells):
                     if isinstance(cell, str):
-                        self._text(sheet, line, place, cell)
+                        self.text(sheet, line, place, cell)
                     elif isinstance(cell, bool):
                         sheet.write_boolean(line, place, cell)
                     elif isinstance(cell, date):
-                        sheet.write_datetime(line, place, cell, styles[place])
+                        sheet.write_datetime(line, place, cell, self.styles["date"])
                     elif cell is not None:
-                        style = self.styles["tiny"] if 0 < abs(cell) < _TINY else styles[place]
-                        sheet.write_number(line, place, cell, style)
-
-    def columns(self, tables: list[Exported]) -> None:
-        t = self.t
-        sheet = self._sheet(t("Columns"), [30, 28, 12, 110])
-        lines = [(x.name, c.name, c.unit or c.kind, c.doc) for x in tables for c in x.columns]
-        headers = [t("Table"), t("Column"), t("Kind")]
-        self._frozen_header(sheet, [*headers, t("Meaning")], len(lines))
-        for line, cells in enumerate(lines, 1):
-            for place, cell in enumerate(cells):
-                self._text(sheet, line, place, cell)
-
-    def _sheet(self, name: str, widths: Sequence[int]) -> Any:
-        sheet = self.workbook.add_worksheet(name)
-        for place, width in enumerate(widths):
-            sheet.set_column(place, place, width)
+                        self.number(sheet, line, place, cell, styles[place])
         return sheet
 
-    def _header(self, sheet: Any, line: int, names: Sequence[str]) -> None:
-        for place, name in enumerate(names):
-            self._text(sheet, line, place, name, "header")
+    def columns(self, parts: list[_Part]) -> None:
+        t = self.t
+        sheet = self.add(t("Columns"), [30, 28, 12, 110])
+        lines = [(part, column) for part in parts for column in part.table.columns]
+        self.frozen_header(
+            sheet, [t("Table"), t("Column"), t("Kind"), t("Meaning")], len(lines), "A1"
+        )
+        for line, (part, column) in enumerate(lines, 1):
+            self.link(sheet, line, 0, part.table.name, part.sheet)
+            for place, cell in enumerate((column.name, column.unit or column.kind, column.doc), 1):
+                self.text(sheet, line, place, cell)
 
-    def _frozen_header(self, sheet: Any, names: Sequence[str], rows: int) -> None:
-        self._header(sheet, 0, names)
-        sheet.freeze_panes(1, 0)
-        sheet.repeat_rows(0)
-        sheet.autofilter(0, 0, rows, len(names) - 1)
+    def _figure(self, sheet: Any, line: int, figure: Measure) -> None:
+        self.text(sheet, line, 1, figure.label)
+        cells = [figure.value, figure.error or None, *(figure.range or ())]
+        if figure.kind == "exponent":
+            # It is kept as a logarithm, and may be too small for a cell's number.
+            self.text(sheet, line, 2, self.t.show(figure.value, figure.kind), "right")
+            error = figure.error and math.log(10) * figure.error * 10**figure.value
+            ends = (10**end for end in figure.range or ())
+            cells = [10**figure.value or None, error or None, *ends]
+        style = {"exponent": "fraction", "count": "integer"}.get(figure.kind, figure.kind)
+        for place, cell in enumerate(cells, 2):
+            if cell is not None:
+                self.number(sheet, line, place, cell, style)
+        self.text(sheet, line, 6, figure.meaning, "quiet")
 
-    def _text(self, sheet: Any, line: int, place: int, text: str, style: str = "") -> None:
-        if len(text) > _CELL_LENGTH:
-            raise PrudensError(
-                f"Row {line + 1:,} of {sheet.name} has a text longer than an Excel cell can hold. "
-                "Export with --format csv or --format parquet."
-            )
-        form = self.styles.get(style or ("quoted" if looks_like_formula(text) else ""))
-        if text.startswith("<r>") and text.endswith("</r>"):
-            # XlsxWriter would take this for its own markup, and write it unescaped.
-            sheet.write_rich_string(line, place, text[0], text[1], text[2:])
-        else:
-            sheet.write_string(line, place, text, form)
+    def _sentence(self, sheet: Any, line: int, sentence: str) -> None:
+        # Excel does not fit the height of merged cells to their text.
+        sheet.set_row(line, _LINE_POINTS * math.ceil(len(sentence) / sum(_SUMMARY_WIDTHS[:-1])))
+        sheet.merge_range(line, 0, line, len(_SUMMARY_WIDTHS) - 2, "", self.styles["sentence"])
+        self.text(sheet, line, 0, sentence, "sentence")
 
 
 def _width(column: Column, cells: pa.ChunkedArray) -> int:

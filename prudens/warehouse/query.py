@@ -1,5 +1,6 @@
 """A user's own SQL, on a database that can read the warehouse and write nowhere."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
@@ -11,13 +12,16 @@ import pyarrow.dataset
 
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.settings import Settings
-from prudens.schemas.sql import connect
+from prudens.schemas.sql import connect, identifier
 from prudens.schemas.table import Table
 from prudens.warehouse import relations
 from prudens.warehouse.store import Warehouse
 from prudens.warehouse.versions import Versions
 
 _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+_TEXT_AND_CLAUSES = re.compile(
+    r"""'[^']*'|"[^"]*"|--.*|\b(group\s+by\b|within\s+group\b|limit\s+(\d|all\b))""", re.IGNORECASE
+)
 
 
 @contextmanager
@@ -37,8 +41,28 @@ def query(warehouse: Warehouse, settings: Settings, sql: str) -> Iterator[pa.Rec
                     "`sql` only reads. Give a SELECT; `SHOW TABLES` lists the tables."
                 )
             yield database.sql(sql).to_arrow_reader()
+        except duckdb.ParserException as error:
+            raise PrudensError(f"{error}{_quoting_hint(database, sql)}") from None
         except (duckdb.Error, pa.ArrowException) as error:
             raise PrudensError(str(error)) from None
+
+
+def _quoting_hint(database: duckdb.DuckDBPyConnection, sql: str) -> str:
+    """Name the columns that are reserved words, and that the query seems to use without quotes."""
+    reserved = database.sql(
+        "SELECT keyword_name FROM duckdb_keywords() "
+        "WHERE keyword_category IN ('reserved', 'type_function') "
+        "INTERSECT SELECT column_name FROM duckdb_columns() WHERE NOT internal ORDER BY 1"
+    )
+    bare = _TEXT_AND_CLAUSES.sub(" ", sql)
+    used = [word for (word,) in reserved.fetchall() if re.search(rf"(?i)\b{word}\b", bare)]
+    if not used:
+        return ""
+    quoted = " and ".join(map(identifier, used))
+    return (
+        f"\nSQL reserves the word{'s' if used[1:] else ''} {' and '.join(used)}. For the column, "
+        f"write {quoted}, with the double quotes, and put the query in single ones."
+    )
 
 
 def _define(

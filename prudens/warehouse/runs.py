@@ -124,6 +124,12 @@ def _checked_file(warehouse: Warehouse, run: Run, table: str) -> pq.ParquetFile:
     return pq.ParquetFile(intact(path, run.sha256[path.name]))
 
 
+def with_lineage(table: ResultTable, rows: pa.Table, name: str, as_of: date) -> pa.Table:
+    """Put a run's id and date before the rows that its model wrote."""
+    lineage = [pa.repeat(name, len(rows)), pa.repeat(as_of, len(rows))]
+    return pa.table([*lineage, *rows.columns], schema=table.stored.arrow_schema)
+
+
 def store_run(
     warehouse: Warehouse,
     plan: Plan,
@@ -140,13 +146,11 @@ def store_run(
         folder = staging / name
         folder.mkdir()
         for table, rows in tables.items():
-            lineage = [pa.repeat(name, len(rows)), pa.repeat(plan.as_of, len(rows))]
             definition = warehouse.tables[table]
             described = {_DEFINITION_KEY: _DEFINITION.dump_json(definition, exclude_defaults=True)}
-            schema = definition.stored.arrow_schema.with_metadata(described)
+            stored = with_lineage(definition, rows, name, plan.as_of)
             with (folder / f"{table}.parquet").open("wb") as file:
-                stored = pa.table([*lineage, *rows.columns], schema=schema)
-                pq.write_table(stored, file, compression="zstd")
+                pq.write_table(stored.replace_schema_metadata(described), file, compression="zstd")
         run = Run(
             **dict(plan),
             run_id=name,

@@ -1,4 +1,4 @@
-"""The settings in words, for the manual and for a new project's commented file."""
+"""The settings in words, for the manual and for `prudens settings`."""
 
 import json
 import re
@@ -42,7 +42,7 @@ def headings(section: type[Section], path: str = "", entry: bool = False) -> Ite
             below += headings(inner, f"{path}.{name}".lstrip("."), is_entry)
         if inner is not field.annotation:
             default = None if field.is_required() else field.get_default(call_default_factory=True)
-            shown = None if default is None else _toml(to_jsonable_python(default))
+            shown = None if default is None else as_toml(to_jsonable_python(default))
             doc = " ".join((field.description or "").split())
             settings.append(Setting(field.alias or name, doc, shown, field.is_required()))
     yield Heading(path, " ".join((section.__doc__ or "").split()), settings, entry)
@@ -55,14 +55,14 @@ def _section_within(annotation: Any) -> type[Section] | None:
     return next(filter(None, map(_section_within, get_args(annotation))), None)
 
 
-def _toml(value: object) -> str:
+def as_toml(value: object) -> str:
     if isinstance(value, dict) and value:
         pairs = (
-            f"{_key(key)} = {_toml(inner)}" for key, inner in value.items() if inner is not None
+            f"{_key(key)} = {as_toml(inner)}" for key, inner in value.items() if inner is not None
         )
         return "{ " + ", ".join(pairs) + " }"
     if isinstance(value, list):
-        return "[" + ", ".join(map(_toml, value)) + "]"
+        return "[" + ", ".join(map(as_toml, value)) + "]"
     return json.dumps(value, ensure_ascii=False)
 
 

@@ -45,10 +45,13 @@ def read_toml(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError:
         raise PrudensError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise PrudensError(
-            f"{path.name} is not valid TOML: {error}. Put text in quotes (single ones around a "
-            "Windows path), and write numbers with a decimal point."
-        ) from None
+        remedy = (
+            "A table or a setting may stand only once: move these lines to where it first stands."
+            if str(error).startswith(("Cannot declare", "Cannot overwrite"))
+            else "Put text in quotes (single ones around a Windows path), and write numbers with "
+            "a decimal point."
+        )
+        raise PrudensError(f"{path.name} is not valid TOML: {error}. {remedy}") from None
 
 
 def parse_settings(given: dict[str, Any], origin: str, kind: type[Settings]) -> Settings:
@@ -61,11 +64,21 @@ def parse_settings(given: dict[str, Any], origin: str, kind: type[Settings]) -> 
             by_setting.setdefault(_setting(error, given), []).append(error)
         # Of a table with a bad entry, it is no help to hear that it could also have been a word.
         faults = [
-            f"  {setting}: {_problem(errors)}" if setting else f"  {_problem(errors)}"
+            f"  {setting}: {_misplaced(errors[0]) or _problem(errors)}"
+            if setting
+            else f"  {_problem(errors)}"
             for setting, errors in by_setting.items()
             if not any(other.startswith(f"{setting}.") for other in by_setting)
         ]
         raise PrudensError("\n".join([f"Mend these settings in {origin}:", *faults])) from None
+
+
+def _misplaced(error: ErrorDetails) -> str | None:
+    """Word the fault of a setting of the whole project that was pasted under a table."""
+    *tables, name = error["loc"] or ("",)
+    if tables and name in Settings.model_fields and "unknown setting" in error["msg"]:
+        return "unknown setting here. If it is the project's, move it above the first [table]."
+    return None
 
 
 def _setting(error: ErrorDetails, given: Any) -> str:

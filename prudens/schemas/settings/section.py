@@ -32,7 +32,7 @@ def names_a_period(name: str) -> bool:
 
 
 class Section(BaseModel):
-    """The docstring under each field is its entry in the manual and in `prudens init`'s file."""
+    """The docstring under each field is its entry in the manual and in `prudens settings`."""
 
     model_config = ConfigDict(
         frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, extra="forbid"

@@ -1,26 +1,41 @@
-"""Failing chosen banks in the network of a stored run."""
+"""Failing chosen banks, counterparties or borrowers in the network of a stored run."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from scipy import sparse
 
+from prudens.engine.context import Context, Skipped
+from prudens.engine.selection import nearest_names
 from prudens.engine.stage import Output, Step, staged
 from prudens.engine.steps import open_context
-from prudens.models.contagion import Network
+from prudens.models._arrays import Flags, Floats
+from prudens.models.contagion import Network, cascade, clearing, debtrank
 from prudens.schemas.errors import PrudensError
-from prudens.schemas.names import suggestion
 from prudens.schemas.notes import Note
 from prudens.schemas.records import Run
-from prudens.tasks.contagion.exposures import interbank_network
+from prudens.tasks.contagion.direct_losses import (
+    Default,
+    borrower_default,
+    counterparty_default,
+    debtors_abroad,
+)
+from prudens.tasks.contagion.exposures import interbank_network, network_of
 from prudens.tasks.contagion.scenario import Scenario
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.data.compute import note_roster
 from prudens.tasks.shared.products import ROSTER
+from prudens.tasks.shared.roster import Banks
 from prudens.warehouse.batches import stored_files, verified
 from prudens.warehouse.store import Warehouse
+
+_NETWORK_DATASETS = ("balance_sheets", "interbank_exposures")
+# What an identifier is tried as, in order. `group:ID` and `borrower:ID` say which is meant.
+_BORROWERS = ("group", "borrower")
 
 
 @dataclass(frozen=True)
@@ -31,11 +46,16 @@ class WhatIf:
     currency: str
     # How the network was come by.
     notes: list[Note]
+    # The failures outside the system, and by bank what they cost before any interbank round.
+    defaults: list[Default]
+    direct_losses: Floats
+    # The banks that were named.
+    shocked: Flags
 
     def rows(self) -> pa.Table:
         """Each bank that fails or loses under any method: by round, then survivors by loss."""
         end, cleared, rank = self.scenario.cascade, self.scenario.clearing, self.scenario.debtrank
-        outcomes = np.select([end.by_contagion, end.failed], ["fails", "shocked"], "survives")
+        outcomes = np.select([self.shocked, end.failed], ["shocked", "fails"], "survives")
         unsettled = np.full(len(self.names), not cleared.converged)
         table = pa.table(
             {
@@ -43,6 +63,7 @@ class WhatIf:
                 "outcome": outcomes,
                 "round": pa.array(end.rounds, mask=~end.failed),
                 "total_assets": self.network.total_assets,
+                **({"direct_loss": self.direct_losses} if self.defaults else {}),
                 "loss": end.losses,
                 "threshold": self.network.thresholds,
                 "clearing_loss": pa.array(cleared.losses, mask=unsettled),
@@ -50,29 +71,103 @@ class WhatIf:
                 "debtrank_distress": rank.distress if rank.converged else pa.nulls(len(outcomes)),
             }
         )
-        order = np.lexsort((-end.losses, end.rounds, ~end.failed))
-        touched = end.failed | (end.losses + cleared.losses + rank.distress > 0)
+        order = np.lexsort((-end.losses - self.direct_losses, end.rounds, ~end.failed))
+        touched = end.failed | (
+            self.direct_losses + end.losses + cleared.losses + rank.distress > 0
+        )
         return table.take(order[touched[order]])
 
 
 def fail_banks(
-    warehouse: Warehouse, run: Run, spellings: Sequence[str], changes: Mapping[str, Any]
+    warehouse: Warehouse,
+    run: Run,
+    spellings: Sequence[str],
+    changes: Mapping[str, Any],
+    placement_lgd: float | None = None,
 ) -> WhatIf:
-    """Fail banks on a run's inputs and settings, but for `changes` to `capital_share` or `lgd`."""
-    for file in stored_files(warehouse, run.inputs):
-        if file.batch.dataset in ("balance_sheets", "interbank_exposures"):
+    """Fail whoever is named, on a run's inputs and settings.
+
+    `changes` replace the network's `capital_share` or `lgd`.
+    """
+    files = stored_files(warehouse, run.inputs)
+    for file in files:
+        if file.batch.dataset in _NETWORK_DATASETS:
             verified(file)
     with staged(warehouse, run.plan) as stage:
         context = open_context(stage, Step("contagion"), Output())
         banks, settings = context.use(ROSTER), context.section(ContagionSettings)
         note_roster(context, banks)
-        shocked = [context.data.spellings.entity(spelling) for spelling in spellings]
-        for name in shocked:
-            if name not in banks.names:
-                raise PrudensError(
-                    f"'{name}' is not one of the system's banks on {run.as_of}. "
-                    f"{suggestion(name, banks.names)}"
-                )
-        network = replace(interbank_network(context, banks), **changes)
-    scenario = Scenario.of(network, list(map(banks.names.index, shocked)), settings)
-    return WhatIf(banks.names, network, scenario, context.settings.currency, context.output.notes)
+        named = {spelling: context.data.spellings.entity(spelling) for spelling in spellings}
+        others = [spelling for spelling, name in named.items() if name not in banks.names]
+        network = replace(_network(context, banks, run, needed=not others), **changes)
+        for file in files if others else []:
+            verified(file)
+        # The stress test is the model that declares the register and the placements' LGD.
+        wider = open_context(stage, Step("stress"), context.output)
+        defaults = _defaults(wider, banks, others, network.lgd, placement_lgd)
+    shocked = np.isin(banks.names, list(named.values()))
+    direct = np.zeros(len(banks.names))
+    for each in defaults:
+        direct += each.claims["loss"].reindex(banks.names, fill_value=0).to_numpy(float)
+    cleared = clearing(
+        network,
+        shocked,
+        direct,
+        bankruptcy_cost=settings.bankruptcy_cost,
+        outside_debt=settings.outside_debt,
+    )
+    scenario = Scenario(
+        cascade(network, shocked, direct), cleared, debtrank(network, shocked, direct)
+    )
+    notes, currency = list(dict.fromkeys(context.output.notes)), context.settings.currency
+    return WhatIf(banks.names, network, scenario, currency, notes, defaults, direct, shocked)
+
+
+def no_network(day: date) -> PrudensError:
+    return PrudensError(
+        f"No run of {day} has contagion results. Make one with `prudens run --as-of {day} "
+        "--only contagion`, which says why if the model is skipped."
+    )
+
+
+def _network(context: Context, banks: Banks, run: Run, needed: bool) -> Network:
+    """Return the run's network. Direct losses can do with banks that owe each other nothing."""
+    try:
+        return interbank_network(context, banks)
+    except Skipped as skipped:
+        if needed or not banks.names:
+            raise no_network(run.as_of) from None
+        context.note(skipped.note)
+        return network_of(context, banks, sparse.csc_array((len(banks.names),) * 2))
+
+
+def _defaults(
+    context: Context, banks: Banks, spellings: list[str], lgd: float, placement_lgd: float | None
+) -> list[Default]:
+    """Find each failure once, though it be named twice or through two members of a group."""
+    abroad = debtors_abroad(context.data, banks.names) if spellings else set()
+    found: dict[object, Default] = {}
+    for spelling in spellings:
+        if (name := context.data.spellings.entity(spelling)) in abroad:
+            found[name] = counterparty_default(context, name, lgd, placement_lgd)
+            continue
+        if name in banks.left_out:
+            raise PrudensError(
+                f"'{name}' is not one of the system's banks on {context.as_of}, and owes them "
+                "nothing. `prudens show roster --bank NAME` says why it is out."
+            )
+        kind, _, identifier = spelling.partition(":")
+        taken = frozenset[int]().union(*(each.keys for each in found.values()))
+        meant = (
+            (identifier, [kind]) if identifier and kind in _BORROWERS else (spelling, _BORROWERS)
+        )
+        if (default := borrower_default(context, *meant, taken)) is None:
+            # It offers no borrower's identifier, and echoes only what was typed.
+            raise PrudensError(
+                f"'{spelling}' is not one of the system's banks on {context.as_of}, nor a "
+                "counterparty, group or borrower that owes them. "
+                f"{nearest_names(spelling, {*banks.names, *abroad})}"
+            )
+        if default.keys:
+            found[default.keys] = default
+    return list(found.values())

@@ -1,0 +1,170 @@
+"""`show`."""
+
+from __future__ import annotations
+
+from datetime import date
+from itertools import groupby
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from prudens.cli.arguments import (
+    RUN_HELP,
+    BorrowersOption,
+    Format,
+    FormatOption,
+    comma_separated,
+    date_option,
+    open_project,
+)
+from prudens.cli.console import remark, say, terminal_width
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from prudens.schemas.results import ResultTable
+    from prudens.warehouse.versions import Choice, Versions
+
+_ALL = "all"
+_WITH_SENTENCE = ("severity", "subject", "entity", "message")
+
+
+def show(
+    context: typer.Context,
+    table: Annotated[
+        str | None, typer.Argument(metavar="TABLE", help="A result table. Without it, the list.")
+    ] = None,
+    as_of: Annotated[date | None, date_option("--as-of", "By default the latest date")] = None,
+    run: Annotated[str | None, typer.Option(metavar="ID", help=RUN_HELP)] = None,
+    history: Annotated[bool, typer.Option("--history", help="One version of every date.")] = False,
+    form: FormatOption = Format.table,
+    banks: Annotated[
+        list[str] | None,
+        typer.Option("--bank", metavar="NAME", help="Only this bank or counterparty. Repeatable."),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="These columns, or `all`. By default, those that fit."),
+    ] = None,
+    borrowers: BorrowersOption = False,
+) -> None:
+    """Print a result table."""
+    if sum((as_of is not None, run is not None, history)) > 1:
+        raise typer.BadParameter("Give only one of --as-of, --run and --history.")
+    if table is None:
+        if banks or columns:
+            raise typer.BadParameter(
+                "--bank and --columns need a TABLE. `prudens show` lists them."
+            )
+        _list_tables(context, form)
+        return
+
+    from prudens.cli.revisions import tell_revisions
+    from prudens.engine import selection
+    from prudens.warehouse.versions import Versions
+
+    project = open_project(context)
+    versions = Versions(project.warehouse)
+    definition = selection.table_named(versions.warehouse.tables, table)
+    choices = _choose(versions, definition, as_of, run, history)
+    rows = versions.read(table, choices)
+    if banks and choices:
+        rows = selection.of_banks(project, choices[-1].run, definition, rows, banks)
+    _print(definition, rows, form, comma_separated(columns), borrowers, history, len(choices) == 1)
+    if banks and not len(rows):
+        remark("`prudens show roster --bank NAME` says which models leave a bank out, and why.")
+    tell_revisions(versions, {choice.run.as_of for choice in choices})
+
+
+def _print(
+    table: ResultTable,
+    rows: pa.Table,
+    form: Format,
+    columns: list[str],
+    borrowers: bool,
+    history: bool,
+    one_run: bool,
+) -> None:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    from prudens.cli.rows import print_rows
+    from prudens.engine.selection import of_columns
+    from prudens.report.results import SEVERITIES
+    from prudens.schemas.results.common import NOTES, WORDING
+
+    named = [] if columns == [_ALL] else columns
+    # CSV and JSON are read by programs, and have always had every column.
+    shown = of_columns(table, rows, named, borrowers or form is not Format.table)
+    dated = ["as_of"] if history else []
+    key = [*dated, *table.key]
+    if named or form is not Format.table:
+        print_rows(shown, form)
+        unseen = [name for name in key if name not in named and len(rows[name].unique()) > 1]
+        if named and unseen and len(shown.group_by(shown.column_names).aggregate([])) > 1:
+            remark(f"The rows also differ by {', '.join(unseen)}.")
+        return
+    needless = [*WORDING[1:], *(["run_id", "as_of"] if one_run and not history else [])]
+    shown = shown.drop_columns([name for name in needless if name in shown.column_names])
+    if table == NOTES and terminal_width():
+        shown = shown.take(pc.sort_indices(pc.index_in(rows["severity"], pa.array(SEVERITIES))))
+    if "message" in table.names:
+        # A sentence needs the room, and says what the codes in its key do.
+        key = [name for name in (*dated, *_WITH_SENTENCE) if name in shown.column_names]
+    key += table.confidential if borrowers else []
+    ranked = list(dict.fromkeys([*key, *table.ranked_columns, "run_id", "as_of"]))
+    if left_out := print_rows(shown, form, [] if columns else ranked, len(key)):
+        remark(f"Left out, to fit: {', '.join(left_out)}.")
+        remark("Choose with --columns A,B. --columns all, a pipe or --format csv gives every one.")
+    if table.confidential and not borrowers:
+        remark(f"--include-borrowers adds the confidential {', '.join(table.confidential)}.")
+
+
+def _list_tables(context: typer.Context, form: Format) -> None:
+    from prudens.cli.layout import Field, wrapped
+    from prudens.cli.rows import print_rows
+    from prudens.engine.discovery import load_models
+    from prudens.engine.listings import table_list
+    from prudens.engine.project import SETTINGS_FILE
+    from prudens.warehouse.versions import Versions
+
+    # The list of tables needs no project.
+    project = open_project(context) if (context.obj / SETTINGS_FILE).is_file() else None
+    models = project.models if project else load_models()
+    listed = table_list(
+        (Versions(project.warehouse).warehouse if project else models).tables.values()
+    )
+    if form is not Format.table or not (width := terminal_width()):
+        print_rows(listed, form)
+        return
+    longest = max(map(len, listed["table"].to_pylist()))
+    for model, group in groupby(listed.to_pylist(), lambda row: row["model"]):
+        spec, rows = models.specs.get(model), list(group)
+        say(f"{model}: {spec.question or spec.title}" if spec else model or "every run", "bold")
+        names = [f"{'*' if row['main'] else ' '} {row['table']:{longest}}" for row in rows]
+        fields = [Field("", names), Field("", [row["holds"].removesuffix(".") for row in rows])]
+        say("\n".join([*wrapped(fields, width).body, ""]))
+    remark("* marks the main tables. `prudens show TABLE` prints one.")
+
+
+def _choose(
+    versions: Versions, table: ResultTable, as_of: date | None, run: str | None, history: bool
+) -> list[Choice]:
+    """Choose the versions to show, and name them on standard error."""
+    from prudens.engine.selection import choose_versions
+    from prudens.schemas.notes import listing
+
+    if history:
+        # Refuses a project with no runs.
+        versions.find(None)
+        choices = versions.choose_history(table.name)
+        approved = sum(choice.approved for choice in choices)
+        remark(f"{approved} approved version(s); for other dates, the newest with these results.")
+        if gaps := sorted(set(versions.by_date) - {choice.run.as_of for choice in choices}):
+            remark(f"No {table.name} for {listing(list(map(str, gaps)))}.", "yellow")
+        return choices
+    choices = choose_versions(versions, table, as_of, run)
+    for choice in choices:
+        why = "approved" if choice.approved else "not approved" if run else "newest, not approved"
+        remark(f"{table.name} of run {choice.run.run_id} ({why})")
+    return choices

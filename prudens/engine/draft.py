@@ -1,0 +1,91 @@
+"""A draft: a run that is computed here, with no orchestrator, and never stored."""
+
+import pkgutil
+import shutil
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+
+import pyarrow as pa
+
+from prudens.engine.discovery import software_versions
+from prudens.engine.gather import gather
+from prudens.engine.ingest import Progress, unheard, unstored
+from prudens.engine.plans import with_earlier_runs
+from prudens.engine.project import Project
+from prudens.engine.stage import Stage
+from prudens.engine.steps import compute_at_once
+from prudens.report.results import Results
+from prudens.schemas.records import Run
+from prudens.warehouse.layers import StoredFile
+from prudens.warehouse.runs import current_user, with_lineage
+from prudens.warehouse.store import Warehouse
+
+# Stands where a stored run has its id.
+DRAFT = "draft"
+
+
+@dataclass(frozen=True)
+class _DraftStage(Stage):
+    """A stage that may lie outside the warehouse, and whose files need not be in it."""
+
+    home: Warehouse = field(compare=False)
+    read: list[StoredFile] = field(compare=False)
+
+    @property
+    def warehouse(self) -> Warehouse:
+        return self.home
+
+    @property
+    def files(self) -> list[StoredFile]:
+        return self.read
+
+
+def compute_draft(
+    project: Project,
+    as_of: date,
+    only: Sequence[str] | None = None,
+    progress: Progress = unheard,
+) -> Results:
+    """Compute what a run would store, from `data/` as it is now."""
+    with unstored(project, progress) as (found, scratch):
+        plan = with_earlier_runs(project, found.plan(as_of, project.settings, only))
+        # It gains by what runs have cached, and adds only to its own copy.
+        (cache := scratch / DRAFT / "cache").mkdir(parents=True)
+        for entry in project.warehouse.cache.glob("*.parquet"):
+            with suppress(OSError):
+                shutil.copyfile(entry, cache / entry.name)
+        with closing(_DraftStage(scratch / DRAFT, project.warehouse, found.files)) as stage:
+            stage.replan(plan)
+            _import_models(stage)
+            compute_at_once(stage, project.settings.compute.worker_count, progress)
+            statuses, tables = gather(stage)
+    run = Run(
+        **dict(plan),
+        run_id=DRAFT,
+        version=0,
+        seed=project.settings.seed,
+        created_at=datetime.now(UTC),
+        created_by=current_user(),
+        libraries=software_versions(project.settings.plugins),
+        statuses=statuses,
+        rows={name: len(rows) for name, rows in tables.items()},
+        sha256={},
+    )
+
+    def read(name: str) -> pa.Table:
+        table = project.models.tables[name]
+        return with_lineage(table, tables.get(name, table.arrow_schema.empty_table()), DRAFT, as_of)
+
+    return Results(run, project.models, project.models.tables, read)
+
+
+def _import_models(stage: Stage) -> None:
+    """Import what will run in one thread, since threads that import one package can deadlock."""
+    present = {each.dataset for each in stage.plan.inputs}
+    for spec in (stage.models.spec(first.owner) for first in stage.first_steps()):
+        if spec.may_run_on(present):
+            # A model that cannot be imported fails in its own step, and the others still run.
+            with suppress(Exception):
+                pkgutil.resolve_name(spec.steps)

@@ -1,0 +1,139 @@
+"""What differs between a draft and the official results of its date."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from prudens.engine.compare import Change, lineage_changes
+from prudens.engine.project import Project
+from prudens.engine.results import load_period
+from prudens.report.changes import compare
+from prudens.report.measures import Measure, measures
+from prudens.report.results import Period, Results
+from prudens.report.rows import Row
+from prudens.schemas.language import ENGLISH
+from prudens.schemas.results import DATA, ResultTable
+from prudens.schemas.results.common import NOTES
+from prudens.warehouse.versions import Versions
+
+
+@dataclass(frozen=True)
+class Move:
+    """A headline figure that differs. Either side is None where it has no such figure."""
+
+    official: Measure | None
+    draft: Measure | None
+
+    @property
+    def measure(self) -> Measure:
+        return next(filter(None, (self.draft, self.official)))
+
+    @property
+    def comparable(self) -> bool:
+        """Whether both are there, with the same level, horizon, method and unit."""
+        return bool(self.official and self.draft and self.official.basis == self.draft.basis)
+
+    @property
+    def growth(self) -> float:
+        """The change as a share of the official figure; infinite if that is 0 or absent."""
+        if self.official is None or self.draft is None:
+            return math.inf
+        rise = self.draft.value - self.official.value
+        if self.draft.kind == "exponent":
+            return float(10 ** min(rise, 300) - 1)
+        return rise / abs(self.official.value) if self.official.value else math.inf
+
+
+@dataclass(frozen=True)
+class DraftChanges:
+    official: Period
+    # The models with results on both sides, and those that have them in the draft alone.
+    compared: list[str]
+    only_in_draft: list[str]
+    moves: list[Move]
+    new_breaches: list[Row]
+    ended_breaches: list[Row]
+    # In the official results, where the draft has no figures for the bank or the model.
+    untested_breaches: list[Row]
+    tables: list[str]
+    # Those that matter, and that the official results lack.
+    new_notes: list[Row]
+    # The settings, files and software that differ.
+    causes: list[Change]
+
+    @property
+    def runs(self) -> list[Results]:
+        """The stored runs that the draft is held against."""
+        return _runs(self.official, self.compared)
+
+
+def draft_changes(project: Project, draft: Results) -> DraftChanges | None:
+    """Compare each model of a draft with its official version. None if the date has no run."""
+    versions, day = Versions(project.warehouse), draft.run.as_of
+    if day not in versions.by_date:
+        return None
+    official = load_period(project, versions, day)
+    done = list(filter(draft.done, (*draft.run.models, DATA)))
+    compared = [model for model in done if model in official.by_model]
+    breaches = compare(ENGLISH, draft, official, min_change=0)
+    # A note that models share is kept under the first that ran, so its model is no part of it.
+    stored = (official.official, *official.by_model.values())
+    known = {(row.subject, row.message) for run in stored for row in run.rows(NOTES.name)}
+    return DraftChanges(
+        official,
+        compared,
+        [model for model in done if model not in (*compared, DATA)],
+        [move for model in compared for move in _moves(official.by_model[model], draft, model)],
+        breaches.new_breaches,
+        breaches.ended_breaches,
+        breaches.untested_breaches,
+        [t.name for t in draft.definitions.values() if _differs(t, official, draft, compared)],
+        [
+            row
+            for row in draft.rows(NOTES.name)
+            if row.severity != "info" and (row.subject, row.message) not in known
+        ],
+        _causes(_runs(official, compared), draft),
+    )
+
+
+def _runs(official: Period, models: list[str]) -> list[Results]:
+    found = {official.by_model[m].run.run_id: official.by_model[m] for m in models if m != DATA}
+    return list(found.values()) or [official.official]
+
+
+def _moves(official: Results, draft: Results, model: str) -> Iterator[Move]:
+    old, new = (
+        {(each.name, each.subject): each for each in measures(ENGLISH, results, model)}
+        for results in (official, draft)
+    )
+    for key in new | old:
+        move = Move(old.get(key), new.get(key))
+        if not move.comparable or old[key].value != new[key].value:
+            yield move
+
+
+def _differs(table: ResultTable, official: Period, draft: Results, models: list[str]) -> bool:
+    def rows(results: Results, model: str) -> pa.Table:
+        found = results.table(table.name).select(table.names)
+        owned = table.owned_by(model)
+        return found.filter(pc.field(table.owner_column).isin(owned)) if owned else found
+
+    return table != NOTES and any(
+        not rows(official.by_model[model], model).equals(rows(draft, model))
+        for model in filter(table.is_written_by, models)
+        if not official.by_model[model].run.predates(table.since)
+    )
+
+
+def _causes(runs: list[Results], draft: Results) -> list[Change]:
+    found = {
+        (change.kind, change.item): change
+        for official in runs
+        for change in lineage_changes(official.registry, official.run, draft.run)
+        if change.kind != "model"
+    }
+    return list(found.values())

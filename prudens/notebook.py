@@ -31,6 +31,10 @@ from prudens.warehouse.versions import Versions
 __all__ = ["Desk", "Draft", "PrudensError"]
 
 _Names = str | Sequence[str]
+_OF_A_HEADLINE = (
+    *("as_of", "subject", "value", "value_se", "value_low", "value_high"),
+    *("kind", "basis", "members", "run_id"),
+)
 _log = logging.getLogger(__name__)
 
 
@@ -153,7 +157,8 @@ class Draft:
         table = selection.table_named(self._results.definitions, name)
         if table.model and not self._results.done(table.model):
             status = self.statuses.get(table.model, "not run")
-            raise PrudensError(f"The draft has no {name}, since {table.model} is: {status}.")
+            how = status if status == "failed" else f"was {status}"
+            raise PrudensError(f"The draft has no {name}: {table.model} {how}.")
         rows = selection.naming(table, self._results.table(name), _listed(bank), self._absent)
         return _frame(selection.of_columns(table, rows, _listed(columns), include_borrowers))
 
@@ -220,10 +225,12 @@ def _headline_history(project: Project, versions: Versions, name: str) -> pa.Tab
     if meant[1:]:
         raise PrudensError(f"Several models have '{name}'. Name one of {', '.join(meant)}.")
     if not meant:
-        hint = suggestion(name, {*names, *versions.warehouse.tables})
+        hint = suggestion(
+            name, {*names, *(row["measure"] for row in rows), *versions.warehouse.tables}
+        )
         raise PrudensError(f"'{name}' is neither a result table nor a headline figure. {hint}")
     own = [row for row, each in zip(rows, names, strict=True) if each in meant]
-    return pa.Table.from_pylist(own, HEADLINES.stored.arrow_schema)
+    return pa.Table.from_pylist(own, HEADLINES.stored.arrow_schema).select(_OF_A_HEADLINE)
 
 
 def _warn_of_revisions(versions: Versions, days: list[date] | None) -> None:

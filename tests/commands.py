@@ -71,6 +71,17 @@ def prudens(folder, *arguments):
     return Ran(code, out.getvalue(), err.getvalue())
 
 
+def in_terminal(folder, *arguments, width=100):
+    """As `prudens`, with both streams on a terminal that has no colours."""
+    from prudens.cli import console
+
+    with contextlib.ExitStack() as stack:
+        for stream in (console.out, console.err):
+            shape = {"_force_terminal": True, "_width": width, "_height": 50, "_color_system": None}
+            stack.enter_context(patch.multiple(stream, **shape))
+        return prudens(folder, *arguments)
+
+
 def rows(folder, *arguments):
     return json.loads(prudens(folder, *arguments, "--format", "json").ok().out)
 

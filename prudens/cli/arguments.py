@@ -55,7 +55,7 @@ def open_project(context: typer.Context) -> Project:
 
 def open_project_to_run(context: typer.Context) -> Project:
     """Open the project for a command that nobody may be watching, and tell if that fails."""
-    from prudens.cli.bars import Warnings
+    from prudens.cli.progress import Warnings
     from prudens.flows.attended import telling_failure
     from prudens.flows.progress import listener
 

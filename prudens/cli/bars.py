@@ -1,4 +1,4 @@
-"""Showing a command's progress and warnings."""
+"""Showing a command's progress."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,17 +6,9 @@ from contextlib import contextmanager
 from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
 
 from prudens.cli.console import err, printable, remark
-from prudens.flows.progress import Listener
 
 
-class Warnings(Listener):
-    """Prints warnings, and shows no progress."""
-
-    def warn(self, message: str) -> None:
-        remark(f"Warning: {message}", "yellow")
-
-
-class Bars(Warnings):
+class Bars:
     """A bar for each activity under way; off a terminal, a line as each ends."""
 
     def __init__(self, display: Progress) -> None:

@@ -6,7 +6,7 @@ import typer
 
 from prudens.cli.arguments import chosen_models, open_project
 from prudens.cli.console import err
-from prudens.flows.startup import loading
+from prudens.engine.startup import loading
 from prudens.schemas.errors import PrudensError
 
 

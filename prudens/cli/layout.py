@@ -70,6 +70,8 @@ def fitted(fields: Sequence[Field], width: int, ranked: Sequence[str], keys: int
         return whole(fields) if fields[0].cells or not ranked else Layout([], [])
     if rows <= _MOST_ROWS_TURNED and (turned := _turned(fields, width)):
         return turned
+    if _span([max(each.longest, each.narrowest) for each in fields]) <= width:
+        return wrapped(fields, width)
     if not ranked:
         fits = _span([each.narrowest for each in fields]) <= width
         return wrapped(fields, width) if fits else whole(fields)

@@ -8,16 +8,30 @@ from contextlib import contextmanager, suppress
 from functools import partial
 
 from prudens.cli.arguments import command_line
-from prudens.cli.bars import Warnings, bars
-from prudens.cli.console import err, show_refusal
+from prudens.cli.bars import Bars, bars
+from prudens.cli.console import err, remark, show_refusal
 from prudens.engine.project import Project
+from prudens.engine.startup import loading
 from prudens.flows.attended import attended
 from prudens.flows.crashes import mark_as_told, report_killed
 from prudens.flows.notices import FAILED
 from prudens.flows.outbox import Outbox
-from prudens.flows.progress import listener
+from prudens.flows.progress import Listener, listener
 from prudens.flows.server import connected
-from prudens.flows.startup import loading
+
+
+class Warnings(Listener):
+    """Prints warnings, and shows progress if it is given bars."""
+
+    def __init__(self, shown: Bars | None = None) -> None:
+        self._shown = shown
+
+    def advance(self, activity: str, fraction_done: float) -> None:
+        if self._shown:
+            self._shown.advance(activity, fraction_done)
+
+    def warn(self, message: str) -> None:
+        remark(f"Warning: {message}", "yellow")
 
 
 def abort(project: Project, error: Exception) -> None:
@@ -50,8 +64,8 @@ def orchestrated(project: Project, models: Sequence[str] | None = None) -> Itera
 
     # Prefect's log goes to its UI; the terminal gets the bars.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    with bars() as shown:
-        listener.set(shown)
+    with bars() as display:
+        listener.set(shown := Warnings(display))
         shown.advance("start Prefect", 0)
         with attended(project, command_line()), connected(project, load, partial(abort, project)):
             from prefect.client.orchestration import get_client

@@ -93,27 +93,32 @@ def _print(
     from prudens.report.results import SEVERITIES
     from prudens.schemas.results.common import NOTES, WORDING
 
-    named = [] if columns == [_ALL] else columns
+    dated = ["as_of"] if history else []
+    named = [] if columns in ([], [_ALL]) else [*(n for n in dated if n not in columns), *columns]
     # CSV and JSON are read by programs, and have always had every column.
     shown = of_columns(table, rows, named, borrowers or form is not Format.table)
-    dated = ["as_of"] if history else []
-    key = [*dated, *table.key]
     if named or form is not Format.table:
         print_rows(shown, form)
-        unseen = [name for name in key if name not in named and len(rows[name].unique()) > 1]
-        if named and unseen and len(shown.group_by(shown.column_names).aggregate([])) > 1:
+        unseen = [name for name in table.key if name not in named and len(rows[name].unique()) > 1]
+        if named and unseen:
             remark(f"The rows also differ by {', '.join(unseen)}.")
         return
-    needless = [*WORDING[1:], *(["run_id", "as_of"] if one_run and not history else [])]
-    shown = shown.drop_columns([name for name in needless if name in shown.column_names])
     if table == NOTES and terminal_width():
         shown = shown.take(pc.sort_indices(pc.index_in(rows["severity"], pa.array(SEVERITIES))))
-    if "message" in table.names:
-        # A sentence needs the room, and says what the codes in its key do.
-        key = [name for name in (*dated, *_WITH_SENTENCE) if name in shown.column_names]
-    key += table.confidential if borrowers else []
+    needless = [*WORDING[1:], *(["run_id", "as_of"] if one_run and not history else [])]
+    shown = shown.drop_columns([name for name in needless if name in shown.column_names])
+    # A sentence needs the room, and says what the codes in its key do.
+    own = _WITH_SENTENCE if "message" in table.names else (*table.key, *table.confidential)
+    key = [name for name in (*dated, *own) if name in shown.column_names]
     ranked = list(dict.fromkeys([*key, *table.ranked_columns, "run_id", "as_of"]))
-    if left_out := print_rows(shown, form, [] if columns else ranked, len(key)):
+    left_out = print_rows(shown, form, ranked, len(key))
+    while columns and left_out:
+        # All were asked for, so the rest follow in further blocks, each with the key.
+        say()
+        shown = shown.select([*(name for name in key if name != "message"), *left_out])
+        kept = shown.num_columns - len(left_out) + 1
+        left_out = print_rows(shown, form, shown.column_names, kept)
+    if left_out:
         remark(f"Left out, to fit: {', '.join(left_out)}.")
         remark("Choose with --columns A,B. --columns all, a pipe or --format csv gives every one.")
     if table.confidential and not borrowers:

@@ -5,7 +5,6 @@ from rich.text import Text
 
 from prudens.cli.console import explain, out, printable, say
 from prudens.engine.project import Project
-from prudens.engine.reporting import report_path
 from prudens.engine.results import load_results
 from prudens.report.summary import Summary, summarise
 from prudens.schemas.records import Run
@@ -16,6 +15,9 @@ _PIPED_WIDTH = 400
 
 
 def print_summary(project: Project, run: Run) -> None:
+    # It loads the report's templates, which a draft's summary does without.
+    from prudens.engine.reporting import report_path
+
     print_parts(summarise(load_results(project, run)))
     if (report := report_path(project, run)).exists():
         say(f"\nReport: {report}")

@@ -92,6 +92,9 @@ def _summarise(found: "WhatIf") -> None:
         explain(f"{how}, with assets of {_money(found, lost)}: {share} of {whose}.", "bold")
     else:
         say("No other bank fails." if found.shocked.any() else "No bank fails.", "bold")
+    if found.defaults and not network.exposures.nnz:
+        say("There are no interbank claims to pass a loss on.\n")
+        return
     losers = "the other banks lose" if found.shocked.any() else "the banks lose"
     further = " more" if found.defaults else ""
     explain(
@@ -128,6 +131,8 @@ def _in_words(found: "WhatIf", default: "Default") -> str:
     exposure, loss = (_money(found, claims[name][inside].sum()) for name in ("exposure", "loss"))
     net = "" if default.kind == "counterparty" else " beyond collateral and provisions"
     sentences = [f"{who} owes {inside.sum()} bank(s) {exposure}, and they lose {loss}{net}."]
+    if not inside.any():
+        sentences = [f"{who} owes the system's banks nothing."]
     if len(outside := claims[~inside]):
         lost = _money(found, outside["loss"].sum())
         sentences.append(f"Outside the system, {lost} is lost by {listing(list(outside.index))}.")

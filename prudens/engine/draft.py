@@ -41,6 +41,11 @@ class _DraftStage(Stage):
     def files(self) -> list[StoredFile]:
         return self.read
 
+    @property
+    def datasets(self) -> set[str]:
+        # An empty template would have its models imported for nothing.
+        return {file.batch.dataset for file in self.read if file.batch.reading.rows_stored}
+
 
 def compute_draft(
     project: Project,
@@ -83,9 +88,8 @@ def compute_draft(
 
 def _import_models(stage: Stage) -> None:
     """Import what will run in one thread, since threads that import one package can deadlock."""
-    present = {each.dataset for each in stage.plan.inputs}
     for spec in (stage.models.spec(first.owner) for first in stage.first_steps()):
-        if spec.may_run_on(present):
+        if spec.may_run_on(stage.datasets):
             # A model that cannot be imported fails in its own step, and the others still run.
             with suppress(Exception):
                 pkgutil.resolve_name(spec.steps)

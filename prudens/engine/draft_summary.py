@@ -97,7 +97,7 @@ def _move(move: Move) -> str:
         return f"{shown} (unlike)"
     remarks = []
     if abs(move.growth) < 10:
-        growth = format(move.growth, "+.0%" if abs(move.growth) >= 0.1 else "+.1%")
+        growth = format(move.growth, "+.0%" if move.growth >= 0.1 else "+.1%")
         remarks.append(growth if abs(move.growth) >= 5e-4 else "by under 0.1%")
     if abs(after.value - before.value) <= 2 * math.hypot(before.error or 0, after.error or 0):
         remarks.append("within the simulation's error")

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, partial
@@ -149,8 +149,10 @@ def notes_on_files(project: Project, files: list[StoredFile], scratch: Path) -> 
 
 @contextmanager
 def _scratch(project: Project) -> Iterator[Path]:
-    # Beside the data rather than in the system's temporary folder, since the rows are confidential.
+    # Beside the data, since the rows are confidential, unless the user may only read the warehouse.
     if project.warehouse.exists:
+        with suppress(OSError):
+            project.warehouse.create()
         with project.warehouse.scratch() as staging:
             yield staging
     else:

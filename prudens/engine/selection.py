@@ -29,8 +29,8 @@ _NAMING = (
 
 def table_named(tables: Mapping[str, ResultTable], name: str) -> ResultTable:
     if name not in tables:
-        own = [each.name for each in tables.values() if each.model == name]
-        hint = f"That model has {', '.join(own)}." if own else suggestion(name, tables)
+        own = [each.name for each in tables.values() if each.model == name and each.is_main]
+        hint = f"That model's main ones are {', '.join(own)}." if own else suggestion(name, tables)
         raise PrudensError(f"There is no result table '{name}'. {hint}")
     return tables[name]
 

@@ -93,6 +93,11 @@ class Stage:
         return stored_files(self.warehouse, self.plan.inputs)
 
     @property
+    def datasets(self) -> set[str]:
+        """The datasets that may have rows."""
+        return {each.dataset for each in self.plan.inputs}
+
+    @property
     def inputs(self) -> Inputs:
         """The data as of the run's date. The run's steps in one process share one view of it."""
         with _opened_lock:

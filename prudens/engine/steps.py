@@ -27,7 +27,7 @@ def step_graph(stage: Stage, with_products: bool = True) -> dict[Step, list[Step
 
     A product that is left out is computed by the first step that asks for it.
     """
-    models, present = stage.models, {each.dataset for each in stage.plan.inputs}
+    models, present = stage.models, stage.datasets
 
     def may_run(name: str) -> bool:
         return with_products and models.spec(name).may_run_on(present)

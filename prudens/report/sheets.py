@@ -6,6 +6,7 @@ from typing import Any
 from prudens.report.csv_text import looks_like_formula
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.language import Language
+from prudens.schemas.numbers import SMALLEST_PERCENT
 
 # Excel's limit on a cell's characters.
 _CELL_LENGTH = 32_767
@@ -22,10 +23,13 @@ _STYLES: dict[str, dict[str, object]] = {
     "quiet": {"font_color": "#5a6670", "indent": 1},
     "sentence": {"text_wrap": True, "valign": "top"},
     "link": {"font_color": "#005f96", "underline": 1},
+    # Light, since LibreOffice writes every link in dark blue.
+    "back": {"bold": True, "font_color": "#005f96", "underline": 1, "bg_color": "#dce9f4"},
     # Stays text even after someone edits the cell.
     "quoted": {"quote_prefix": True},
     "amount": {"num_format": "#,##0.00"},
     "fraction": {"num_format": "0.000%"},
+    "small_fraction": {"num_format": "0.0000000%"},
     "number": {"num_format": "#,##0.0000"},
     "integer": {"num_format": "#,##0"},
     "tiny": {"num_format": "0.00E+00"},
@@ -35,11 +39,7 @@ _STYLES: dict[str, dict[str, object]] = {
 class Sheets:
     def __init__(self, workbook: Any, t: Language) -> None:
         self.workbook, self.t = workbook, t
-        styles = _STYLES | {
-            "date": {"num_format": t("yyyy-mm-dd")},
-            # The words are the cell's format, so that a program still reads the column's name.
-            "back": _HEADER | {"num_format": f'"◄ {t("Contents")}  |  "@'},
-        }
+        styles = _STYLES | {"date": {"num_format": t("yyyy-mm-dd")}}
         self.styles = {name: workbook.add_format(style) for name, style in styles.items()}
 
     def add(self, name: str, widths: Sequence[int]) -> Any:
@@ -79,12 +79,11 @@ class Sheets:
         cell: str = "A1",
         style: str = "link",
     ) -> None:
-        sheet.write_url(line, place, f"internal:'{to}'!{cell}", self.styles[style], text)
+        sheet.write_url(line, place, f"internal:'{to}'!{cell}", self.styles[style], text, to)
 
     def number(self, sheet: Any, line: int, place: int, value: float, style: str) -> None:
-        sheet.write_number(
-            line, place, value, self.styles["tiny" if 0 < abs(value) < _TINY else style]
-        )
+        tiny = 0 < abs(value) < (SMALLEST_PERCENT if style == "small_fraction" else _TINY)
+        sheet.write_number(line, place, value, self.styles["tiny" if tiny else style])
 
     def text(self, sheet: Any, line: int, place: int, text: str, style: str = "") -> None:
         if len(text) > _CELL_LENGTH:

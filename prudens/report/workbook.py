@@ -24,8 +24,9 @@ from prudens.schemas.table import Column
 SHEET_ROWS = 1_048_576
 _NAME_LENGTH = 26
 _TAB_COLOURS = (NAVY, "#3f9bd1", "#d98e04", "#2e8b6a")
-_SUMMARY_WIDTHS = (28, 54, 16, 14, 14, 14, 70)
+_SUMMARY_WIDTHS = (34, 54, 16, 16, 20, 14, 90)
 _MOST_SENTENCES, _LINE_POINTS = 25, 15
+_SMALL_FRACTION = 1e-3
 # The line of the contents on which the first sheet is listed, counted from 0.
 _FIRST_LISTED = 4
 
@@ -106,6 +107,7 @@ class _Book(Sheets):
         if has_summary:
             self.link(sheet, 1, 0, t("Summary"), t("Summary"))
         self.link(sheet, 1, 1, t("Columns"), t("Columns"))
+        self.text(sheet, 1, 3, t("The first cell of each table leads back here."))
         self.header(sheet, _FIRST_LISTED - 1, [t("Sheet"), t("Model"), t("Rows"), t("Holds")])
         for line, part in enumerate(parts, _FIRST_LISTED):
             description, total = part.table.description, len(part.table.rows)
@@ -131,8 +133,7 @@ class _Book(Sheets):
 
     def table(self, part: _Part, listed_at: str) -> Any:
         columns, rows = part.table.columns, part.table.rows.slice(part.start, part.length)
-        first, *others = (_width(column, rows[column.name]) for column in columns)
-        sheet = self.add(part.sheet, [first + len(self.t("Contents")), *others])
+        sheet = self.add(part.sheet, [_width(column, rows[column.name]) for column in columns])
         self.frozen_header(sheet, [column.name for column in columns], part.length, listed_at)
         styles = [column.unit if column.unit in self.styles else column.kind for column in columns]
         line = 0
@@ -172,6 +173,8 @@ class _Book(Sheets):
             ends = (10**end for end in figure.range or ())
             cells = [10**figure.value or None, error or None, *ends]
         style = {"exponent": "fraction", "count": "integer"}.get(figure.kind, figure.kind)
+        if style == "fraction" and 0 < abs(cells[0] or 0) < _SMALL_FRACTION:
+            style = "small_fraction"
         for place, cell in enumerate(cells, 2):
             if cell is not None:
                 self.number(sheet, line, place, cell, style)

@@ -2,17 +2,25 @@
 
 import csv
 import io
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import pytest
+import typer
+from typer.testing import CliRunner
 
+from prudens.cli import look
+from prudens.engine.discovery import read_settings
+from prudens.engine.project import Project
 from prudens.schemas.datasets import DATASETS
 from prudens.warehouse.files import sha256
 from tests.commands import prudens, rows
 from tests.projects import interbank, spreads
 from tests.support import make_project, run_models
+from tests.test_docs import PAGES, blocks
 
 V1, V2, V3 = (f"2010-06-30-v{number}" for number in (1, 2, 3))
 
@@ -57,6 +65,49 @@ def test_init_makes_a_valid_project_and_overwrites_nothing(tmp_path):
     prudens(tmp_path, "demo", ".").refused("not empty")
 
 
+def test_every_block_of_the_manual_can_be_pasted_into_a_new_project(tmp_path):
+    prudens(tmp_path, "init").ok()
+    first = (tmp_path / "prudens.toml").read_text(encoding="utf-8")
+    assert len(first.splitlines()) < 20
+    pasted = [block for page in PAGES for block in blocks(page, "toml")]
+    assert len(pasted) > 15
+    for block in pasted:
+        alone = read_settings(tomllib.loads(block), "")[1].recorded()
+        for text in (first + block, block + first):
+            (tmp_path / "prudens.toml").write_text(text, encoding="utf-8")
+            assert Project.load(tmp_path).settings.recorded() == alone
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [("[credit]\n[report]\n[credit]", "only once"), ("[credit]\nname = 'A'", "above the first")],
+)
+def test_a_block_pasted_in_the_wrong_place_gets_its_remedy(tmp_path, text, remedy):
+    prudens(make_project(tmp_path, text), "check").refused(remedy)
+
+
+def test_settings_lists_one_table_with_its_defaults(tmp_path):
+    app = typer.Typer(context_settings={"obj": tmp_path})
+    app.command()(look.settings)
+    listed = CliRunner().invoke(app, ["contagion"]).stdout
+    assert "\n# capital_share = 0.4\n" in listed
+    assert list(tomllib.loads(listed)) == ["contagion"]
+    assert "Did you mean 'credit'" in str(CliRunner().invoke(app, ["credits"]).exception)
+
+
+@pytest.mark.parametrize(
+    ("query", "hinted"),
+    [
+        ("SELECT subject, limit FROM breaches LIMIT 3", ["limit"]),
+        ("SELECT b.rank, GROUP FROM large_exposures b WHERE limit > 0", ["group", "limit"]),
+        ("SELECT 'limit', \"group\" FORM loans GROUP BY 2 LIMIT 3", []),
+    ],
+)
+def test_sql_says_which_columns_need_quotes(stored, query, hinted):
+    advice = prudens(stored, "sql", query).refused("syntax error").err.partition("SQL reserves")[2]
+    assert re.findall(r'"(\w+)"', advice) == hinted
+
+
 def test_check_lists_the_faults_of_all_files_at_once(tmp_path):
     make_project(
         tmp_path,
@@ -77,6 +128,9 @@ def test_check_lists_the_faults_of_all_files_at_once(tmp_path):
         "run",
         "run --as-of 30/06/2010",
         "run --as-of 2010Q2 --only credits",
+        "run --as-of 2010Q2 --set contagion.lgd=0.5",
+        "run --as-of 2010Q2 --draft --set contagion.lgd",
+        "show --bank North",
         "show pds --history --as-of 2010Q2",
         "backfill --from 2010Q2 --to 2010Q1",
     ],

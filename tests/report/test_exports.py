@@ -2,6 +2,7 @@ import csv
 import io
 from dataclasses import replace
 from datetime import datetime
+from itertools import groupby
 from pathlib import Path
 
 import openpyxl
@@ -49,7 +50,7 @@ def workbook(hostile):
 
 def test_the_workbook_holds_every_stored_cell(hostile, workbook):
     results = hostile[1]
-    assert set(workbook.sheetnames) == {"Contents", "Columns", *results.run.rows}
+    assert set(workbook.sheetnames) == {"Summary", "Contents", "Columns", *results.run.rows}
     for table in results.run.rows:
         header, *lines = workbook[table].values
         rows = stored(results, table)
@@ -70,9 +71,33 @@ def test_cells_have_types_and_formats(workbook):
     assert (cells["level"].value, cells["level"].number_format) == (0.9, "0.000%")
 
 
-def test_the_contents_lead_to_every_sheet(workbook):
-    links = {c.value: c.hyperlink.location for c in workbook["Contents"]["A"] if c.hyperlink}
-    assert links == {name: f"'{name}'!A1" for name in workbook.sheetnames[1:-1]}
+def test_the_contents_lead_to_every_sheet_and_each_leads_back(workbook):
+    links = {c.value: c for c in workbook["Contents"]["A"] if c.hyperlink}
+    assert list(links) == ["Summary", *workbook.sheetnames[2:-1]]
+    for name, cell in links.items():
+        assert cell.hyperlink.location == f"'{name}'!A1"
+    for sheet in workbook.worksheets[2:-1]:
+        assert sheet["A1"].hyperlink.location == f"'Contents'!{links[sheet.title].coordinate}"
+
+
+def test_sheets_go_by_model_with_its_main_table_first(hostile, workbook):
+    assert workbook.sheetnames[:5] == ["Summary", "Contents", "headlines", "breaches", "notes"]
+    tables = [hostile[1].warehouse.tables[name] for name in workbook.sheetnames[2:-1]]
+    groups = [(model, list(own)) for model, own in groupby(tables, lambda table: table.model)]
+    assert len(groups) == len({table.model for table in tables}) > 4
+    assert dict(groups)["contagion"][0].name == "contagion"
+
+
+def test_the_workbook_opens_on_the_headlines_and_breaches(hostile, workbook):
+    results, sheet = hostile[1], workbook.active
+    assert sheet.title == "Summary"
+    figures = {row[1]: row[2] for row in sheet.values}
+    assert figures["Instability index"] == pytest.approx(results["contagion"]["instability"][0])
+    first_column = [row[0] for row in sheet.values]
+    assert len(results["breaches"]) > 0
+    assert set(results["breaches"]["message"]) <= set(first_column)
+    links = {c.value: c.hyperlink.location for c in sheet["A"] if c.hyperlink}
+    assert links["Contagion"] == "'contagion'!A1"
 
 
 def test_no_cell_of_the_workbook_is_a_formula_or_a_borrower(workbook):
@@ -94,6 +119,9 @@ def test_a_spanish_workbook_says_which_models_it_lacks(tmp_path):
     assert facts["Contrapartes"] == "No ejecutado."
     assert book["contagion"]["B2"].number_format == "dd/mm/yyyy"
     assert "credit_loss" not in facts
+    summary = [row[0] for row in book["Resumen"].values]
+    assert "No se pudo evaluar ningún límite con estos datos." in summary
+    assert "Contrapartes: No ejecutado." in summary
 
 
 def test_a_table_past_a_sheet_s_rows_is_split(hostile, tmp_path):

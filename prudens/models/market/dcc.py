@@ -39,7 +39,17 @@ class DccFit(Result):
     # Whether a + b is 1, so that the correlation does not return to its mean.
     on_bound: bool
 
-    _axes = {"day": "correlation"}
+    _axes = {"day": "past_correlation", "": "next_correlation"}
+
+    @property
+    def past_correlation(self) -> Floats:
+        """The correlation on each day of the sample."""
+        return self.correlation[:-1]
+
+    @property
+    def next_correlation(self) -> float:
+        """The correlation forecast for the day after it."""
+        return float(self.correlation[-1])
 
 
 def fit_dcc(firm_shocks: ArrayLike, market_shocks: ArrayLike) -> DccFit:

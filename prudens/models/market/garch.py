@@ -39,7 +39,17 @@ class GarchFit(Result):
     # Whether alpha + gamma / 2 + beta is 1, so that a shock to volatility never fades.
     on_bound: bool
 
-    _axes = {"day": "volatility shocks"}
+    _axes = {"day": "past_volatility shocks", "": "next_volatility"}
+
+    @property
+    def past_volatility(self) -> Floats:
+        """The volatility on each day of the sample."""
+        return self.volatility[:-1]
+
+    @property
+    def next_volatility(self) -> float:
+        """The volatility forecast for the day after it."""
+        return float(self.volatility[-1])
 
 
 def fit_garch(returns: ArrayLike) -> GarchFit:

@@ -158,10 +158,11 @@ def _defaults(
             )
         kind, _, identifier = spelling.partition(":")
         taken = frozenset[int]().union(*(each.keys for each in found.values()))
-        meant = (
-            (identifier, [kind]) if identifier and kind in _BORROWERS else (spelling, _BORROWERS)
-        )
-        if (default := borrower_default(context, *meant, taken)) is None:
+        if identifier and kind in _BORROWERS:
+            default = borrower_default(context, identifier, [kind], taken)
+        else:
+            default = borrower_default(context, spelling, _BORROWERS, taken)
+        if default is None:
             # It offers no borrower's identifier, and echoes only what was typed.
             raise PrudensError(
                 f"'{spelling}' is not one of the system's banks on {context.as_of}, nor a "

@@ -12,6 +12,7 @@ import typer
 from prudens.cli.arguments import (
     OnlyOption,
     chosen_models,
+    comma_separated,
     command_line,
     date_option,
     open_project_to_run,
@@ -44,13 +45,23 @@ def run(
             help="With --draft: change a setting, as in contagion.lgd=0.5. Repeatable.",
         ),
     ] = None,
+    tables: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--show",
+            metavar="TABLE",
+            help="With --draft: print this table's rows that differ. Repeatable.",
+        ),
+    ] = None,
 ) -> None:
     """Ingest, compute, store and report one date; or try it, with --draft."""
     if draft:
         from prudens.cli.draft import run_draft
 
-        run_draft(context, as_of, only, changes or [])
+        run_draft(context, as_of, only, changes or [], comma_separated(tables))
         return
+    if tables:
+        raise typer.BadParameter("Add --draft, or use `prudens show TABLE`.", param_hint="--show")
     if changes:
         raise typer.BadParameter(
             "A stored run takes its settings from prudens.toml alone, so that later months agree "

@@ -70,13 +70,17 @@ def show(
     rows = versions.read(table, choices)
     if banks and choices:
         rows = selection.of_banks(project, choices[-1].run, definition, rows, banks)
-    _print(definition, rows, form, comma_separated(columns), borrowers, history, len(choices) == 1)
+    named = comma_separated(columns)
+    if print_table(definition, rows, form, named, borrowers, history, len(choices) == 1):
+        remark("Choose with --columns A,B. --columns all, a pipe or --format csv gives every one.")
+    if definition.confidential and form is Format.table and named in ([], [_ALL]) and not borrowers:
+        remark(f"--include-borrowers adds the confidential {', '.join(definition.confidential)}.")
     if banks and not len(rows):
         remark("`prudens show roster --bank NAME` says which models leave a bank out, and why.")
     tell_revisions(versions, {choice.run.as_of for choice in choices})
 
 
-def _print(
+def print_table(
     table: ResultTable,
     rows: pa.Table,
     form: Format,
@@ -84,7 +88,8 @@ def _print(
     borrowers: bool,
     history: bool,
     one_run: bool,
-) -> None:
+) -> list[str]:
+    """Print a result table's rows, and return the columns that there was no room for."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
@@ -102,7 +107,7 @@ def _print(
         unseen = [name for name in table.key if name not in named and len(rows[name].unique()) > 1]
         if named and unseen:
             remark(f"The rows also differ by {', '.join(unseen)}.")
-        return
+        return []
     if table == NOTES and terminal_width():
         shown = shown.take(pc.sort_indices(pc.index_in(rows["severity"], pa.array(SEVERITIES))))
     needless = [*WORDING[1:], *(["run_id", "as_of"] if one_run and not history else [])]
@@ -120,9 +125,7 @@ def _print(
         left_out = print_rows(shown, form, shown.column_names, kept)
     if left_out:
         remark(f"Left out, to fit: {', '.join(left_out)}.")
-        remark("Choose with --columns A,B. --columns all, a pipe or --format csv gives every one.")
-    if table.confidential and not borrowers:
-        remark(f"--include-borrowers adds the confidential {', '.join(table.confidential)}.")
+    return left_out
 
 
 def _list_tables(context: typer.Context, form: Format) -> None:

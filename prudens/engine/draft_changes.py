@@ -100,6 +100,22 @@ def draft_changes(project: Project, draft: Results) -> DraftChanges | None:
     )
 
 
+def new_rows(table: ResultTable, draft: Results, changes: DraftChanges | None) -> pa.Table:
+    """Return the draft's rows of a table that are not, cell for cell, among the official ones."""
+
+    def records(rows: pa.Table) -> Iterator[tuple[object, ...]]:
+        return zip(*(rows[name].to_pylist() for name in table.names), strict=True)
+
+    official = changes.official.by_model if changes else {}
+    known = {
+        record
+        for model in filter(table.is_written_by, official)
+        for record in records(_rows_of(table, official[model], model))
+    }
+    rows = draft.table(table.name)
+    return rows.filter(pa.array([record not in known for record in records(rows)], pa.bool_()))
+
+
 def _runs(official: Period, models: list[str]) -> list[Results]:
     found = {official.by_model[m].run.run_id: official.by_model[m] for m in models if m != DATA}
     return list(found.values()) or [official.official]
@@ -116,14 +132,14 @@ def _moves(official: Results, draft: Results, model: str) -> Iterator[Move]:
             yield move
 
 
-def _differs(table: ResultTable, official: Period, draft: Results, models: list[str]) -> bool:
-    def rows(results: Results, model: str) -> pa.Table:
-        found = results.table(table.name).select(table.names)
-        owned = table.owned_by(model)
-        return found.filter(pc.field(table.owner_column).isin(owned)) if owned else found
+def _rows_of(table: ResultTable, results: Results, model: str) -> pa.Table:
+    rows, owned = results.table(table.name).select(table.names), table.owned_by(model)
+    return rows.filter(pc.field(table.owner_column).isin(owned)) if owned else rows
 
+
+def _differs(table: ResultTable, official: Period, draft: Results, models: list[str]) -> bool:
     return table != NOTES and any(
-        not rows(official.by_model[model], model).equals(rows(draft, model))
+        not _rows_of(table, official.by_model[model], model).equals(_rows_of(table, draft, model))
         for model in filter(table.is_written_by, models)
         if not official.by_model[model].run.predates(table.since)
     )

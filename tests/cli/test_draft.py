@@ -107,6 +107,15 @@ def test_with_no_warehouse_it_prints_the_summary_and_never_imports_prefect(tmp_p
     assert on_disk(tmp_path) == before
 
 
+def test_a_table_s_rows_that_differ_can_be_shown_without_borrowers(stored):
+    words = ["run", "--draft", "--as-of", "2010Q2", "--only", "credit", "--show", "large_exposures"]
+    shown = prudens(stored, *words, "--set", "credit.large_exposure_limit=0.475").ok().out
+    # North's 40 loans, of 10 to 49, are all large. Those from 26 to 47 come under the limit.
+    assert "large_exposures: 22 of the draft's 43 rows" in shown
+    assert MARKER not in shown
+    prudens(stored, *words, "--show", "contagion").refused("--only contagion", code=2)
+
+
 def test_the_approved_version_is_the_one_compared(project):
     prudens(project, "approve", "2010Q2").ok()
     make_project(project, "contagion.lgd = 0.5")

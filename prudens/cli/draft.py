@@ -1,5 +1,6 @@
 """`run --draft`."""
 
+import gc
 from datetime import date
 
 import typer
@@ -43,6 +44,8 @@ def run_draft(
             )
     with bars() as shown:
         draft = compute_draft(project, as_of, models, shown.advance if err.is_terminal else unheard)
+    # Python's last collections would go through all that the models imported, for 0.3 s.
+    gc.freeze()
     found = draft_changes(project, draft)
     print_parts(summarise_draft(draft, found))
     for table in wanted:

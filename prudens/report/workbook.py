@@ -126,7 +126,7 @@ class _Book(Sheets):
                 )
             self.text(sheet, line, 1, part.table.model)
             self.number(sheet, line, 2, part.length, "integer")
-            self.text(sheet, line, 3, description)
+            self.text(sheet, line, 3, description, "quiet")
         for line, (name, value) in enumerate(contents.facts, _FIRST_LISTED + len(parts) + 1):
             self.text(sheet, line, 0, name, "label")
             self.text(sheet, line, 1, value)

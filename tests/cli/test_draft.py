@@ -43,7 +43,7 @@ def on_disk(folder):
 def assert_equal_to_the_last_bit(folder, results):
     drafted = compute_draft(Project.load(folder), JUNE)
     assert drafted.run.statuses == results.run.statuses
-    assert drafted.run.rows == results.run.rows
+    assert (drafted.run.rows, drafted.run.earlier) == (results.run.rows, results.run.earlier)
     for name in results.run.rows:
         kept = read_table(results.warehouse, results.run, name)
         assert drafted.table(name).drop_columns("run_id").equals(kept.drop_columns("run_id")), name

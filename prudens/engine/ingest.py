@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, partial
@@ -37,6 +37,10 @@ from prudens.warehouse.overlaps import conflicts
 
 # Told a source's name and the fraction of it that is read.
 Progress = Callable[[str, float], None]
+
+
+def unheard(activity: str, fraction_done: float) -> None:
+    """The `Progress` of a caller that shows none."""
 
 
 class FilesRefused(PrudensError):
@@ -86,7 +90,7 @@ class Ingested:
         )
 
 
-def ingest(project: Project, progress: Progress = lambda *_: None) -> Ingested:
+def ingest(project: Project, progress: Progress = unheard) -> Ingested:
     """Validate `data/`, and store what is new in it."""
     warehouse = project.warehouse.create()
     with warehouse.stage() as staging:
@@ -100,10 +104,16 @@ def ingest(project: Project, progress: Progress = lambda *_: None) -> Ingested:
     return found
 
 
-def check(project: Project, progress: Progress = lambda *_: None) -> Ingested:
-    """Validate `data/` and store nothing."""
+@contextmanager
+def unstored(project: Project, progress: Progress) -> Iterator[tuple[Ingested, Path]]:
+    """Validate `data/`, keeping what is new in it in a folder that is gone after the block."""
     with _scratch(project) as staging:
-        found = _read_all(project, staging, progress, keep_originals=False)
+        yield _read_all(project, staging, progress, keep_originals=False), staging
+
+
+def check(project: Project, progress: Progress = unheard) -> Ingested:
+    """Validate `data/` and store nothing."""
+    with unstored(project, progress) as (found, staging):
         found.notes += notes_on_files(project, found.files, staging)
         with connect(staging / "spill", project.settings.database_memory_gb) as database:
             for file in found.files:
@@ -139,9 +149,11 @@ def notes_on_files(project: Project, files: list[StoredFile], scratch: Path) -> 
 
 @contextmanager
 def _scratch(project: Project) -> Iterator[Path]:
-    # Beside the data rather than in the system's temporary folder, since the rows are confidential.
+    # Beside the data, since the rows are confidential, unless the user may only read the warehouse.
     if project.warehouse.exists:
-        with project.warehouse.create().stage() as staging:
+        with suppress(OSError):
+            project.warehouse.create()
+        with project.warehouse.scratch() as staging:
             yield staging
     else:
         with tempfile.TemporaryDirectory(prefix=".check-", dir=project.folder) as folder:

@@ -39,7 +39,7 @@ def _options(
 
 
 _PANELS = {
-    "Start": (start.demo, start.init),
+    "Start": (start.demo, start.init, look.settings),
     "Load": (load.check, load.ingest),
     "Run": (run.run, run.backfill, run.serve, status.status),
     "Look": (look.runs, look.show, look.sql, explain.explain, what_if.what_if),

@@ -39,10 +39,11 @@ class Project:
             return self
         given = overridden(read_toml(self.folder / SETTINGS_FILE), changes, self.settings, origin)
         try:
-            return Project(self.folder, *read_settings(given, origin))
+            models, settings = read_settings(given, origin)
         except PrudensError:
             refuse_unknown(changes, self.settings, origin)
             raise
+        return Project(self.folder, models, settings.with_files(self.folder))
 
     @property
     def warehouse(self) -> Warehouse:

@@ -5,15 +5,13 @@ from pathlib import Path
 
 from prudens.engine.outputs import file_destination, output_name, write_file
 from prudens.engine.project import Project
-from prudens.engine.results import load_results
+from prudens.engine.results import load_period, load_results
 from prudens.report.context import ReportContext
-from prudens.report.results import Period
 from prudens.report.run_report import run_report
 from prudens.report.series_report import series_report
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.language import Language
 from prudens.schemas.records import Batch, Run
-from prudens.schemas.results import DATA
 from prudens.warehouse.batches import stored_files
 from prudens.warehouse.versions import Versions
 
@@ -39,7 +37,7 @@ def write_report(
     report = ReportContext(
         load_results(project, run, versions),
         project.settings.report.model_copy(update={"language": language}),
-        _period(project, versions, earlier[-1]) if earlier else None,
+        load_period(project, versions, earlier[-1]) if earlier else None,
         batches_of(project, run),
         borrowers,
     )
@@ -62,21 +60,12 @@ def write_series_report(
     language = language or project.settings.report.language
     name = output_name(project, f"series-{days[0]}-to-{days[-1]}", language, borrowers=False)
     path = file_destination(project, f"{name}.html", output)
-    periods = [_period(project, versions, day) for day in days]
+    periods = [load_period(project, versions, day) for day in days]
     return _write(project, path, series_report(Language(language), periods))
 
 
 def batches_of(project: Project, run: Run) -> dict[str, Batch]:
     return {file.name: file.batch for file in stored_files(project.warehouse, run.inputs)}
-
-
-def _period(project: Project, versions: Versions, day: date) -> Period:
-    official = versions.find(str(day))
-    models = dict.fromkeys(model for run in versions.by_date[day] for model in (*run.models, DATA))
-    chosen = {model: run for model in models if (run := versions.official(day, model))}
-    runs = {run.run_id: run for run in (official, *chosen.values())}
-    loaded = {name: load_results(project, run, versions) for name, run in runs.items()}
-    return Period(loaded[official.run_id], {m: loaded[run.run_id] for m, run in chosen.items()})
 
 
 def _write(project: Project, path: Path, page: str) -> Path:

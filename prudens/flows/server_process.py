@@ -14,8 +14,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from prudens.engine.startup import loading
 from prudens.flows.prefect_internals import server_application
-from prudens.flows.startup import loading
 
 _SECONDS_TO_STOP = 10
 _SECONDS_TO_SETTLE = 2

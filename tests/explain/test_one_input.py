@@ -108,3 +108,30 @@ def test_bank_scores(tmp_path, seed):
         ("funding", s.scaled("balance_sheets", "liquid_assets", 0.6, 0.9)),
     ]
     assert_wholly(tmp_path, seed, "warning", sheets, changes, {"score"})
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_capital_ratios(tmp_path, seed):
+    def sheets(random):
+        rows = s.network_data(random)["balance_sheets"]
+        rows = rows.assign(rwa=rows.total_assets * 0.6, pre_provision_income=4.0, fx_position=-60.0)
+        return {"balance_sheets": rows}
+
+    changes = [
+        ("capital", s.scaled("balance_sheets", "capital", 0.5, 0.9)),
+        ("assets", s.scaled("balance_sheets", "rwa", 1.1, 1.5)),
+        ("income and losses under stress", s.scaled("balance_sheets", "fx_position", 1.2, 2)),
+        ("members", s.only("balance_sheets", "entity != 'East'")),
+    ]
+    settings = "[solvency.scenarios.adverse]\ndepreciation = 0.3"
+    assert_wholly(tmp_path, seed, "solvency", sheets, changes, {"stressed_ratio"}, settings)
+
+
+def test_a_capital_ratio_whose_two_sides_move(tmp_path):
+    def run(capital, rwa):
+        sheet = {"date": s.DAY, "entity": "A", "total_assets": 200, "capital": capital, "rwa": rwa}
+        return s.stored(tmp_path, {"balance_sheets": pd.DataFrame([sheet])}, "solvency")
+
+    # From 8/64 to 6/128. Capital costs 2/64 if it moves first, and 2/128 if last.
+    parts = s.explained(tmp_path, run(8, 64), run(6, 128))["capital_ratio", ""]
+    assert parts == pytest.approx({"capital": -3 / 128, "assets": -7 / 128})

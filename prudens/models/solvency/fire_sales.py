@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats, Ints
 from prudens.models._checks import by_bank, checked
+from prudens.models._result import Result
 
 _TOLERANCE, _MOST_ROUNDS = 1e-13, 10_000
 
@@ -34,12 +35,14 @@ def equilibrium(
 
 
 @dataclass(frozen=True)
-class FireSale:
+class FireSale(Result):
     """The discount of each market, and each bank's share sold and its loss on all that it held."""
 
     discounts: Floats
     sold: Floats
     losses: Floats
+
+    _axes = {"bank": "sold losses", "market": "discounts"}
 
 
 def deleveraging(
@@ -79,12 +82,14 @@ def deleveraging(
 
 
 @dataclass(frozen=True)
-class Vulnerability:
+class Vulnerability(Result):
     """By bank: two losses over its equity, and the loss that it causes over all equity."""
 
     direct: Floats
     indirect: Floats
     systemicness: Floats
+
+    _axes = {"bank": "direct indirect systemicness"}
 
 
 def vulnerability(
@@ -113,12 +118,14 @@ def vulnerability(
 
 
 @dataclass(frozen=True)
-class Rounds:
+class Rounds(Result):
     """The banks that fail in each round, the last prices, and the share of all holdings sold."""
 
     failures: Ints
     prices: Floats
     sold: float
+
+    _axes = {"round": "failures", "market": "prices"}
 
 
 def threshold_rounds(

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Flags, Floats, Ints
 from prudens.models._checks import check_share, require
+from prudens.models._result import Result
 from prudens.models.solvency.accounts import Accounts
 from prudens.models.solvency.fire_sales import equilibrium
 
@@ -100,7 +101,7 @@ class Shocks:
 
 
 @dataclass(frozen=True)
-class Projection:
+class Projection(Result):
     """The paths of capital. Arrays are the start and each quarter's end, by paths, by banks."""
 
     accounts: Accounts
@@ -111,6 +112,11 @@ class Projection:
     headroom: Floats
     buffer_room: Floats
     failed: Flags
+
+    _axes = {
+        "path bank": "shortfall first_breach",
+        "quarter path bank": "capital ratio tier1 rwa total_assets headroom buffer_room failed",
+    }
 
     @property
     def capital(self) -> Floats:

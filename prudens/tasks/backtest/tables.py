@@ -61,6 +61,7 @@ BACKTESTS = ResultTable(
     key=("model", "measure", "subject", "forecast_date"),
     model="backtest",
     since="0.2.0",
+    first_columns=("forecast", "outcome", "verdict"),
 )
 
 BACKTEST_RECORD = ResultTable(
@@ -87,6 +88,8 @@ BACKTEST_RECORD = ResultTable(
     key=("model", "measure", "subject"),
     model="backtest",
     since="0.2.0",
+    main=True,
+    first_columns=("verdict", "forecasts", "error", "naive_error"),
 )
 
 BACKTEST_FAILURES = ResultTable(

@@ -50,6 +50,7 @@ CONTAGION = ResultTable(
     ),
     key=("banks",),
     model="contagion",
+    first_columns=("instability", "contagious_banks"),
 )
 
 CONTAGION_BY_SIZE = ResultTable(
@@ -102,6 +103,7 @@ CONTAGION_BANKS = ResultTable(
     ),
     key=("bank",),
     model="contagion",
+    main=True,
 )
 
 CONTAGION_CASCADES = ResultTable(

@@ -27,6 +27,8 @@ LARGE_EXPOSURES = ResultTable(
     key=("bank", "rank"),
     model="credit",
     since="0.2.0",
+    main=True,
+    first_columns=("exposure", "share_of_capital", "over_limit"),
 )
 
 LOAN_CONCENTRATION = ResultTable(

@@ -239,6 +239,7 @@ ASSET_QUALITY = ResultTable(
     key=("bank",),
     model="credit",
     since="0.2.0",
+    main=True,
 )
 
 CREDIT_LOSS = ResultTable(
@@ -302,6 +303,8 @@ CREDIT_ADEQUACY = ResultTable(
     ),
     key=("bank", "model"),
     model="credit",
+    main=True,
+    first_columns=("decisive", "var", "cover", "surplus", "level_covered"),
 )
 
 CREDIT_VAR_RANGES = ResultTable(
@@ -407,6 +410,7 @@ CREDIT_SCENARIOS = ResultTable(
     (_SCENARIO, _SCENARIO_DATE, _BANK_OR_MEAN, *_FIGURES, *_SHARES, _ERROR, _HORIZON, _GAP),
     key=("scenario", "bank", "level"),
     model="credit",
+    first_columns=("expected_loss", "var", "surplus"),
 )
 
 CREDIT_CYCLE = ResultTable(

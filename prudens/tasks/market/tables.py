@@ -42,6 +42,8 @@ MARKET_RISK = ResultTable(
     key=("entity",),
     model="market",
     since="0.2.0",
+    main=True,
+    first_columns=("leverage", "lrmes", "srisk", "mes", "delta_covar"),
 )
 
 MARKET_HISTORY = ResultTable(
@@ -52,6 +54,7 @@ MARKET_HISTORY = ResultTable(
     key=("entity", "date"),
     model="market",
     since="0.2.0",
+    first_columns=("leverage", "lrmes", "srisk"),
 )
 
 MARKET_FITS = ResultTable(

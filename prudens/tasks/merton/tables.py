@@ -61,6 +61,7 @@ MERTON = ResultTable(
     ),
     key=("entity",),
     model="merton",
+    first_columns=("pd", "distance_to_default", "cds_pd"),
 )
 
 MERTON_HISTORY = ResultTable(
@@ -69,6 +70,7 @@ MERTON_HISTORY = ResultTable(
     (_ENTITY, day("date", "Day of the estimate."), *_SOLVED, *_BESIDE_CDS),
     key=("entity", "date"),
     model="merton",
+    first_columns=("pd", "distance_to_default"),
 )
 
 EARLY_WARNINGS = ResultTable(
@@ -86,6 +88,7 @@ EARLY_WARNINGS = ResultTable(
     ),
     key=("entity", "kind"),
     model="merton",
+    main=True,
 )
 
 EARLY_WARNING_HISTORY = ResultTable(
@@ -127,6 +130,7 @@ COUNTERPARTY_VAR = ResultTable(
     ),
     key=("holder", "level"),
     model="merton",
+    main=True,
 )
 
 COUNTERPARTY_EXPOSURES = ResultTable(

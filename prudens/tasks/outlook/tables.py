@@ -20,7 +20,17 @@ DEFAULT, REPAID = "default", "repaid"
 
 
 def _table(name: str, doc: str, columns: tuple[Column, ...], key: tuple[str, ...]) -> ResultTable:
-    return ResultTable(name, doc, columns, key=key, model="outlook", since="0.2.0")
+    first = ("default_rate", "expected_loss", "var", "es") if "level" in key else ()
+    return ResultTable(
+        name,
+        doc,
+        columns,
+        key=key,
+        model="outlook",
+        since="0.2.0",
+        main=bool(first),
+        first_columns=first,
+    )
 
 
 def _band(figure: Column, of: str) -> tuple[Column, Column, Column]:

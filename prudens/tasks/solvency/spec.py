@@ -24,5 +24,6 @@ SPEC = ModelSpec(
     reads=["contagion"],
     steps="prudens.tasks.solvency.compute:STEPS",
     headlines="prudens.tasks.solvency.headlines:headlines",
+    causes="prudens.tasks.solvency.causes:splitters",
     view="prudens.tasks.solvency.view:VIEW",
 )

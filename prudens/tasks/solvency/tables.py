@@ -72,7 +72,8 @@ SOLVENCY = ResultTable(
     ),
     key=("scenario", "bank"),
     model="solvency",
-    since="0.2.0",
+    since="0.3.0",
+    first_columns=("verdict", "start_ratio", "lowest_ratio", "breach_quarter", "shortfall"),
 )
 
 CAPITAL_PATHS = ResultTable(
@@ -93,7 +94,8 @@ CAPITAL_PATHS = ResultTable(
     ),
     key=("scenario", "bank", "quarter"),
     model="solvency",
-    since="0.2.0",
+    since="0.3.0",
+    first_columns=("capital", "rwa", "capital_ratio", "leverage_ratio"),
 )
 
 SOLVENCY_SYSTEM = ResultTable(
@@ -116,7 +118,8 @@ SOLVENCY_SYSTEM = ResultTable(
     ),
     key=("scenario", "quarter"),
     model="solvency",
-    since="0.2.0",
+    since="0.3.0",
+    main=True,
 )
 
 CAPITAL_BRIDGE = ResultTable(
@@ -130,7 +133,7 @@ CAPITAL_BRIDGE = ResultTable(
     ),
     key=("scenario", "bank", "cause"),
     model="solvency",
-    since="0.2.0",
+    since="0.3.0",
 )
 
 BREACH_PROBABILITIES = ResultTable(
@@ -144,7 +147,8 @@ BREACH_PROBABILITIES = ResultTable(
     ),
     key=("bank",),
     model="solvency",
-    since="0.2.0",
+    since="0.3.0",
+    main=True,
 )
 
 FAN_LEVELS = {"p01": 0.01, "p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
@@ -158,7 +162,7 @@ CAPITAL_FAN = ResultTable(
     ),
     key=("bank", "quarter"),
     model="solvency",
-    since="0.2.0",
+    since="0.3.0",
 )
 
 SOLVENCY_ASSUMPTIONS = ResultTable(
@@ -178,7 +182,7 @@ SOLVENCY_ASSUMPTIONS = ResultTable(
     ),
     key=("bank", "figure"),
     model="solvency",
-    since="0.2.0",
+    since="0.3.0",
 )
 
 TABLES = (

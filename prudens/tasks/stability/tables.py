@@ -81,6 +81,7 @@ STABILITY = ResultTable(
     ),
     key=("portfolio",),
     model="stability",
+    first_columns=("steady_jpod", "steady_bsi", "jpod", "bsi"),
 )
 
 DEPENDENCE = ResultTable(
@@ -117,6 +118,7 @@ DOMINO = ResultTable(
     ),
     key=("portfolio", "entity"),
     model="stability",
+    main=True,
 )
 
 SUBGROUP_JPODS = ResultTable(
@@ -181,6 +183,8 @@ PLACEMENT_LIMITS = ResultTable(
     ),
     key=("holder", "economic_group"),
     model="stability",
+    main=True,
+    first_columns=("status", "amount", "share_of_capital", "limit_share"),
 )
 
 RISK_BANDS = ResultTable(

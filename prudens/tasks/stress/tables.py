@@ -59,6 +59,8 @@ STRESS_SCENARIOS = ResultTable(
     ),
     key=("scenario",),
     model="stress",
+    main=True,
+    first_columns=("total_loss", "failures"),
 )
 
 STRESS_WATERFALL = ResultTable(
@@ -80,6 +82,7 @@ STRESS_WATERFALL = ResultTable(
     ),
     key=("scenario", "bank"),
     model="stress",
+    first_columns=("outcome", "total_loss", "capital_after"),
 )
 
 STRESS_COUNTERPARTIES = ResultTable(
@@ -147,6 +150,8 @@ STRESS_BANKS = ResultTable(
     ),
     key=("bank",),
     model="stress",
+    main=True,
+    first_columns=("failure_probability", "capital_needed", "shortfall"),
 )
 
 STRESS_SYSTEM = ResultTable(

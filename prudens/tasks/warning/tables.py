@@ -26,6 +26,7 @@ BANK_RISK = ResultTable(
     key=("rank", "bank"),
     model="warning",
     since="0.2.0",
+    main=True,
 )
 
 BANK_RISK_REASONS = ResultTable(

@@ -1,7 +1,9 @@
 """The datasets that a user supplies."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from prudens.schemas.dataset_table import AVAILABLE_FROM, added_later
+from prudens.schemas.dataset_table import Dataset as Dataset
 from prudens.schemas.table import (
     Column,
     Table,
@@ -15,67 +17,27 @@ from prudens.schemas.table import (
 )
 
 
-@dataclass(frozen=True)
-class Dataset(Table):
-    # Snapshots: the column naming who reports. A run reads each reporter's latest date.
-    reporter: str | None = None
-    # Rows are contracts that add up, so `key` binds only rows that fill all its columns.
-    additive: bool = False
-    # Wide form: the column that the headers fill, and the one that the cells fill by default.
-    wide: tuple[str, str] | None = None
-    # Whether rows come at intervals, so that a long silence means that their feed has stopped.
-    regular: bool = True
-    # Days after its date on which a row becomes known, unless it or the settings say.
-    usual_lag_days: int = 0
-
-    def __post_init__(self) -> None:
-        if _PUBLISHED.name not in self.names:
-            object.__setattr__(self, "columns", (*self.columns, _gained(_PUBLISHED)))
-
-    @property
-    def other_side(self) -> list[str]:
-        """The columns of text that every contract fills, and a nil return leaves empty."""
-        required = [c.name for c in self.columns if c.kind == "text" and not c.optional]
-        return [name for name in required if self.additive and name != self.reporter]
-
-    @property
-    def amounts(self) -> list[str]:
-        return [column.name for column in self.columns if column.unit == "amount"]
-
-    @property
-    def series_key(self) -> list[str]:
-        """The key's columns that name a series, such as its entity."""
-        return [name for name in self.key if self.column(name).kind == "text"]
-
-    @property
-    def entity_columns(self) -> list[str]:
-        return [column.name for column in self.columns if column.names_entity]
-
-
 def _entity(name: str, doc: str) -> Column:
     return Column(name, "text", doc, names_entity=True)
 
 
-def _gained(column: Column) -> Column:
-    """Mark a column that an earlier release ignored, so that it refuses no file that was valid."""
-    return replace(column, optional=True, lenient=True)
-
-
-_PUBLISHED = day("available_from", "Day of publication; earlier runs do not see it.", optional=True)
-_CURRENCY = _gained(text("currency", "Currency of the row's amounts; if empty, the project's."))
-_QUOTED = day("date", "Day of the observation.")
-_REPORTED = day("date", "Day that the snapshot describes.")
+_CURRENCY = added_later(text("currency", "Currency of the row's amounts; if empty, the project's."))
+_OBSERVATION_DATE = day("date", "Day of the observation.")
+_SNAPSHOT_DATE = day("date", "Day that the snapshot describes.")
+_DURATION = Column(
+    "securities_duration", "number", "Duration of `securities`, in years.", minimum=0, maximum=50
+)
 _ENTITY = _entity("entity", "Bank or counterparty.")
 
 CDS_SPREADS = Dataset(
     "cds_spreads",
     "Credit default swap quotes. Several tenors on one day make a curve.",
     (
-        _QUOTED,
+        _OBSERVATION_DATE,
         _ENTITY,
         Column("spread_bp", "number", "Yearly spread; 0 is no quote.", "bp", minimum=0),
         Column("recovery", "number", "Recovery behind the quote.", "fraction", True, 0, 0.99),
-        _gained(
+        added_later(
             Column("tenor_years", "number", "Its term, as 0.5 or 6M.", minimum=0.01, maximum=50)
         ),
     ),
@@ -86,7 +48,7 @@ CDS_SPREADS = Dataset(
 ENTITY_PDS = Dataset(
     "entity_pds",
     "PDs from any other source, used where an entity has no CDS.",
-    (_QUOTED, _ENTITY, probability("pd", "One-year probability of default.")),
+    (_OBSERVATION_DATE, _ENTITY, probability("pd", "One-year probability of default.")),
     key=("date", "entity"),
     wide=("entity", "pd"),
 )
@@ -95,7 +57,7 @@ EQUITY_PRICES = Dataset(
     "equity_prices",
     "Daily market values: `market_cap`, or `price` with `shares`.",
     (
-        _QUOTED,
+        _OBSERVATION_DATE,
         _ENTITY,
         amount("market_cap", "Market value of equity; 0 is no quote.", optional=True, minimum=0),
         number("price", "Share price; when given, it supplies returns.", optional=True, minimum=0),
@@ -109,7 +71,7 @@ BALANCE_SHEETS = Dataset(
     "balance_sheets",
     "Balance sheets of banks and counterparties.",
     (
-        _REPORTED,
+        _SNAPSHOT_DATE,
         _ENTITY,
         amount("total_assets", "Total assets.", optional=True, minimum=0),
         amount("capital", "Capital; it may be negative.", optional=True),
@@ -117,9 +79,9 @@ BALANCE_SHEETS = Dataset(
         amount("long_term_debt", "Debt due later.", optional=True, minimum=0),
         amount("interbank_assets", "Claims on other banks.", optional=True, minimum=0),
         amount("interbank_liabilities", "Debts to other banks.", optional=True, minimum=0),
-        _PUBLISHED,
+        AVAILABLE_FROM,
         *map(
-            _gained,
+            added_later,
             (
                 amount(
                     "loans_total", "Gross loans, against which the register is checked.", minimum=0
@@ -137,18 +99,10 @@ BALANCE_SHEETS = Dataset(
         ),
         _CURRENCY,
         *map(
-            _gained,
+            added_later,
             (
                 amount("pre_provision_income", "Income before provisions and tax, yearly rate."),
-                Column(
-                    "securities_duration",
-                    "number",
-                    "Duration of `securities`, in years.",
-                    "",
-                    True,
-                    0,
-                    50,
-                ),
+                _DURATION,
                 amount("rate_gap", "Assets less liabilities that reprice within a year."),
                 amount("fx_position", "Net assets in foreign currency; negative if short."),
             ),
@@ -161,14 +115,14 @@ BALANCE_SHEETS = Dataset(
 RATES = Dataset(
     "rates",
     "The risk-free rate.",
-    (_QUOTED, Column("rate", "number", "Yearly rate: 0.03 is 3%.", "fraction")),
+    (_OBSERVATION_DATE, Column("rate", "number", "Yearly rate: 0.03 is 3%.", "fraction")),
     key=("date",),
 )
 
 MARKET_INDEX = Dataset(
     "market_index",
     "The daily level of a broad stock index.",
-    (_QUOTED, number("value", "Level of the index; 0 is no quote.", minimum=0)),
+    (_OBSERVATION_DATE, number("value", "Level of the index; 0 is no quote.", minimum=0)),
     key=("date",),
 )
 
@@ -176,7 +130,7 @@ EXCHANGE_RATES = Dataset(
     "exchange_rates",
     "What other currencies are worth.",
     (
-        _QUOTED,
+        _OBSERVATION_DATE,
         text("currency", "Its code, as in the other datasets."),
         number("rate", "Units of `base_currency` for one of it; 0 is no quote.", minimum=0),
     ),
@@ -217,7 +171,7 @@ PLACEMENTS = Dataset(
     "placements",
     "A bank's deposits abroad, or the central bank's reserves.",
     (
-        _REPORTED,
+        _SNAPSHOT_DATE,
         _entity("holder", "Who owns the deposit."),
         _entity("entity", "Who holds the money."),
         amount("amount", "Amount placed.", minimum=0),
@@ -232,7 +186,7 @@ INTERBANK_EXPOSURES = Dataset(
     "interbank_exposures",
     "Observed claims between banks.",
     (
-        _REPORTED,
+        _SNAPSHOT_DATE,
         _entity("lender", "Who holds the claim."),
         _entity("borrower", "Who owes it."),
         amount("amount", "Amount owed.", minimum=0),
@@ -246,7 +200,7 @@ LOANS = Dataset(
     "loans",
     "Snapshots of the credit register.",
     (
-        _REPORTED,
+        _SNAPSHOT_DATE,
         _entity("bank", "The lender."),
         Column("borrower", "text", "Borrower's identifier.", confidential=True),
         text("rating", "Supervisory rating."),
@@ -259,12 +213,14 @@ LOANS = Dataset(
         amount("provisions", "Provisions made.", optional=True, minimum=0),
         probability("pd", "The loan's own PD, in place of its rating's.", optional=True),
         probability("lgd", "Share of the unsecured part lost on default.", optional=True),
-        _gained(
+        added_later(
             number("days_past_due", "Days since the oldest unpaid instalment fell due.", minimum=0)
         ),
         _CURRENCY,
-        _gained(Column("group", "text", "Identifier of the borrower's group.", confidential=True)),
-        _gained(amount("undrawn", "What is committed and not yet drawn.", minimum=0)),
+        added_later(
+            Column("group", "text", "Identifier of the borrower's group.", confidential=True)
+        ),
+        added_later(amount("undrawn", "What is committed and not yet drawn.", minimum=0)),
     ),
     key=("date", "bank", "loan_id"),
     reporter="bank",
@@ -303,7 +259,7 @@ LOAN_LOSSES = Dataset(
 MACRO_FACTORS = Dataset(
     "macro_factors",
     "Macroeconomic series: candidates for the factors of CreditRisk+.",
-    (_QUOTED, text("factor", "Name of the series."), number("value", "Its raw value.")),
+    (_OBSERVATION_DATE, text("factor", "Name of the series."), number("value", "Its raw value.")),
     key=("date", "factor"),
     wide=("factor", "value"),
 )

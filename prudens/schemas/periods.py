@@ -48,6 +48,6 @@ def period_ends(first: date, last: date, every: Every) -> list[date]:
     """The ends of quarters or months within [first, last], or each seventh day from `first`."""
     if every == "week":
         return [first + timedelta(days) for days in range(0, (last - first).days + 1, 7)]
-    months = range(first.month, 12 * (last.year - first.year) + last.month + 1)
+    months = range(first.month, first.month + months_between(first, last) + 1)
     ends = [month_end(first.year, month) for month in months]
     return [end for end in ends if end <= last and (every == "month" or end.month % 3 == 0)]

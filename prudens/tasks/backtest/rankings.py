@@ -16,6 +16,7 @@ from prudens.tasks.backtest.tables import BACKTEST_FAILURES, BACKTEST_RECORD
 from prudens.tasks.backtest.verdicts import Check, horizon_end
 from prudens.tasks.market.tables import MARKET_RISK
 from prudens.tasks.merton.tables import COUNTERPARTY_EXPOSURES, EARLY_WARNINGS, MERTON
+from prudens.tasks.shared.failed import failure_dates
 from prudens.tasks.warning.tables import BANK_RISK
 
 _KEYS = ["as_of", "run_id", "entity"]
@@ -33,8 +34,7 @@ class _Ranking:
 
 def score_rankings(context: Context) -> Iterator[Check]:
     """Yield each date's checks, and write each ranking's record and the places of the failed."""
-    events = context.data.frame("events")
-    failed = events[events["event"] == "failure"].groupby("entity")["date"].min()
+    failed = failure_dates(context.data)
     banks = failed[failed.index.isin(context.data.frame("balance_sheets")["entity"].unique())]
     for ranking in _rankings(context):
         if (rows := _followed(ranking, failed)).empty:

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 from prudens.engine.context import Context
 from prudens.schemas.datasets import LOANS
-from prudens.schemas.periods import months_before
+from prudens.schemas.periods import months_before, months_between
+from prudens.schemas.sql import exact_sum
 from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.counting import followed, status_snapshots
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.shared.register import status_sql
 from prudens.warehouse.layers import Snapshot, snapshots_sql
-
-_SUM = "sum(({})::DECIMAL(38, 6))::DOUBLE"
 
 
 @dataclass(frozen=True)
@@ -43,10 +42,6 @@ class _Mark(NamedTuple):
     # 0 within a period, 1 at its end, and 2 at the end of the one after the horizon, which only
     # shows who has cured.
     part: int
-
-
-def _months(start: date, end: date) -> int:
-    return 12 * (end.year - start.year) + end.month - start.month
 
 
 class Register:
@@ -81,7 +76,7 @@ class Register:
     def _marks(self, bank: str, day: date, months: int) -> list[_Mark]:
         days = self._sources[bank]
         start = max((d for d in days if d <= day), default=date.min)
-        by_age = {_months(start, d): d for d in days if d > start}
+        by_age = {months_between(start, d): d for d in days if d > start}
         if start < months_before(day, self._oldest) or days[start] != bank or months not in by_age:
             return []
         ends = [d for age, d in by_age.items() if 0 < age < months and age % self._step == 0]
@@ -110,7 +105,7 @@ class Register:
                     OR coalesce(list_contains($sectors::VARCHAR[], sector), false))
         """
         totals = f"""
-            SELECT bank, count(DISTINCT borrower) AS borrowers, {_SUM.format("balance")} AS balance
+            SELECT bank, count(DISTINCT borrower) AS borrowers, {exact_sum("balance")} AS balance
             FROM ({counted}) GROUP BY bank
         """
         exposure = (
@@ -140,7 +135,7 @@ class Register:
                 HAVING min(now.period) > 0 AND (sure OR bool_or(now.period = seen))
             )
             SELECT bank, sure, count(DISTINCT borrower) AS defaults,
-                {_SUM.format("owed")} AS defaulted, {_SUM.format(exposure)} AS exposure
+                {exact_sum("owed")} AS defaulted, {exact_sum(exposure)} AS exposure
             FROM ({counted}) JOIN fallen USING (bank, borrower) GROUP BY bank, sure ORDER BY ALL
         """
         given = {name: [getattr(mark, name) for mark in marks] for name in _Mark._fields}

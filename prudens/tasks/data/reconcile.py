@@ -1,14 +1,13 @@
 """Holding datasets against each other, and settings against their usual size. It only warns."""
 
 from collections.abc import Iterator
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from prudens.engine.reporter_notes import currency_notes
 from prudens.schemas.notes import Note, Reason, listing
-from prudens.schemas.periods import months_before
+from prudens.schemas.periods import months_before, months_between
 from prudens.schemas.settings import Settings
 from prudens.tasks.data import notes as reasons
 from prudens.tasks.shared.failed import claims_on_failed
@@ -24,7 +23,7 @@ _BOOKS = {
     "interbank_exposures": ("lender", "amount", 0.0002, "interbank_assets"),
 }
 # Snapshots and balance sheets may be some months apart, and be gross or net of provisions.
-_MARGIN = 1.25
+_MOST_MISMATCH = 1.25
 _LEAST_CAPITAL = 0.001
 # Fractions, with the value from which each was more likely meant as a percentage.
 _USUALLY_BELOW = {
@@ -84,14 +83,16 @@ def _against_sheets(
     totals = found.df().set_index(reporter).sort_index()
     held = totals["total"][totals["total"] > 0]
     share = held / assets
-    yield from _note(reasons.ABOVE_ASSETS, dataset, share[share > _MARGIN])
+    yield from _note(reasons.ABOVE_ASSETS, dataset, share[share > _MOST_MISMATCH])
     # One bank may well place or lend very little abroad or to other banks, but not most of them.
     if dataset == "loans" or (share.notna().any() and share.dropna().median() < least):
         yield from _note(reasons.FAR_BELOW_ASSETS, dataset, share[share < least])
     if stated:
         ratio = held / sheets[stated].where(sheets[stated] > 0)
         # Observed claims need only be a part of the interbank total.
-        off = (ratio > _MARGIN) | (ratio < (1 / _MARGIN if dataset == "loans" else 0.005))
+        off = (ratio > _MOST_MISMATCH) | (
+            ratio < (1 / _MOST_MISMATCH if dataset == "loans" else 0.005)
+        )
         yield from _note(reasons.OFF_BALANCE_SHEET, dataset, ratio[off], column=stated)
     if dataset == "loans":
         cover = totals["provided"] / totals["gross"].where(totals["gross"] > 0)
@@ -126,9 +127,6 @@ def _percentages(settings: Settings) -> Iterator[Note]:
 
 
 def _old_histories(data: Inputs) -> Iterator[Note]:
-    def months_since(day: date) -> int:
-        return 12 * (data.as_of.year - day.year) + data.as_of.month - day.month
-
     # Where the register has cohorts of its own, they carry the history on.
     counted = any(len(days) > 2 for days in reporting_days(data, "loans").values()) and any(
         "status" in layer.file.batch.reading.columns for layer in data.layers["loans"]
@@ -136,12 +134,14 @@ def _old_histories(data: Inputs) -> Iterator[Note]:
     if data.has("default_history") and not counted:
         day = data.frame("default_history")["date"].max().date()
         if day < months_before(data.as_of, _OLD_HISTORY_MONTHS):
-            yield reasons.OLD_HISTORY.note("default_history", day=day, months=months_since(day))
+            yield reasons.OLD_HISTORY.note(
+                "default_history", day=day, months=months_between(day, data.as_of)
+            )
     ends = data.frame("macro_factors").groupby("factor")["date"].max()
     if len(old := ends[ends < pd.Timestamp(months_before(data.as_of, _OLD_FACTOR_MONTHS))]):
         day, names = old.max().date(), listing(list(old.index))
         yield reasons.OLD_FACTORS.note(
-            "macro_factors", names=names, day=day, months=months_since(day)
+            "macro_factors", names=names, day=day, months=months_between(day, data.as_of)
         )
 
 

@@ -9,11 +9,21 @@ from prudens.schemas.names import fold, suggestion
 from prudens.warehouse.inputs import Inputs
 
 
+def failure_dates(data: Inputs) -> pd.Series:
+    """Return the first day of failure that `events` gives for each entity, indexed by entity."""
+    events = data.frame("events")
+    return events[events["event"] == "failure"].groupby("entity")["date"].min()
+
+
+def failed_entities(data: Inputs) -> set[str]:
+    """Return the entities that ended by failing."""
+    return {name for name, ending in data.ended.items() if ending.event == "failure"}
+
+
 def claims_on_failed(data: Inputs, dataset: str) -> pd.DataFrame:
     """Return the `holder`, `debtor` and `amount` of each such claim in the current snapshots."""
     holder, debtor = DATASETS[dataset].entity_columns
-    failed = [name for name, ending in data.ended.items() if ending.event == "failure"]
-    if not failed:
+    if not (failed := failed_entities(data)):
         return pd.DataFrame({"holder": [], "debtor": [], "amount": []})
     rows = data.snapshot(dataset).rename(columns={holder: "holder", debtor: "debtor"})
     return rows.loc[

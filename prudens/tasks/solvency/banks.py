@@ -17,9 +17,11 @@ from prudens.models.outlook import (
     forecast_severity,
 )
 from prudens.models.solvency import Rules
+from prudens.models.solvency.future import Future
 from prudens.models.solvency.losses import LEAD
 from prudens.models.solvency.scenario import Scenario
-from prudens.models.solvency.system import Credit, Future, System
+from prudens.models.solvency.system import System
+from prudens.models.solvency.write_offs import Credit
 from prudens.schemas.errors import PrudensError
 from prudens.tasks.contagion.exposures import interbank_network
 from prudens.tasks.contagion.settings import ContagionSettings

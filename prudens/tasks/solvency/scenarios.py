@@ -12,7 +12,7 @@ from prudens.models.solvency.scenario import Scenario, combined, levels
 from prudens.schemas.currencies import currency_code
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
-from prudens.tasks.shared.failed import named_entity
+from prudens.tasks.shared.failed import failed_entities, named_entity
 from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency.banks import Projected, lost_on
 from prudens.tasks.solvency.factors import from_factors
@@ -55,7 +55,7 @@ def _direct(context: Context, banks: Projected, name: str, given: SolvencyScenar
     claims = claims[claims["holder"].isin(banks.names)]
     idle = [*sorted(failed - {*banks.names, *claims["debtor"]}), *_idle_shocks(banks, given)]
     # Those on an entity that has failed already are lost in every scenario.
-    gone = {entity for entity, end in context.data.ended.items() if end.event == "failure"}
+    gone = failed_entities(context.data)
     multiples = _by_segment(banks, given, idle)
     if idle:
         context.note(reasons.SHOCK_IDLE.note(name, names=listing(idle)))

@@ -13,6 +13,7 @@ from prudens.models.warning import (
 )
 from prudens.schemas.notes import listing
 from prudens.schemas.periods import months_before
+from prudens.tasks.shared.failed import failure_dates
 from prudens.tasks.shared.products import ROSTER
 from prudens.tasks.shared.roster import write_roster
 from prudens.tasks.warning import notes as reasons
@@ -24,8 +25,8 @@ _NOT_BANKS = ("not_supervised", "not_marked", "counterparty", "central_bank")
 
 def _start(context: Context) -> None:
     settings, roster = context.section(WarningSettings), context.use(ROSTER)
-    sheets, events = context.data.frame("balance_sheets"), context.data.frame("events")
-    history = ratios(sheets[~sheets["entity"].isin(_outsiders(context, set(context.data.ended)))])
+    sheets = context.data.frame("balance_sheets")
+    history = ratios(sheets[~sheets["entity"].isin(_outsiders(context))])
     latest = history[history["entity"].isin(roster.names)].drop_duplicates("entity", keep="last")
     if latest.empty:
         raise Skipped(reasons.NO_BANKS.note(context.model))
@@ -37,7 +38,7 @@ def _start(context: Context) -> None:
     card = fit_scorecard(
         standard_scorecard(banks),
         history[history["date"] >= first],
-        events[events["event"] == "failure"].groupby("entity")["date"].min(),
+        failure_dates(context.data),
         context.as_of,
         settings.min_failures,
     )
@@ -58,13 +59,14 @@ def _start(context: Context) -> None:
     write_roster(context, list(banks["entity"]), roster.left_out, "behind_peers")
 
 
-def _outsiders(context: Context, ended: set[str]) -> set[str]:
+def _outsiders(context: Context) -> set[str]:
     """Return the entities whose past says nothing of the banks'.
 
     A bank that has ended is often no longer marked as supervised. Leaving it out for that would
     leave out the failures, so it must have been named as something else.
     """
     entities, roster = context.data.frame("entities"), context.use(ROSTER)
+    ended = set(context.data.ended)
     marked, denied = (
         set(entities["entity"][entities["supervised"].isin([m])]) for m in (True, False)
     )

@@ -7,7 +7,9 @@ from scipy.stats import binom
 from prudens.models.outlook import Loans
 from prudens.models.solvency import Rules, Sheets
 from prudens.models.solvency.books import Books, Lending, sum_book
-from prudens.models.solvency.system import Credit, Future, System
+from prudens.models.solvency.future import Future
+from prudens.models.solvency.system import System
+from prudens.models.solvency.write_offs import Credit
 from tests.tasks.solvency.systems import PLAIN, assumed, by_quarter, solve, verdicts
 from tests.verdicts.systems import JUNE, book, claim, sheet
 

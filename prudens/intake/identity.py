@@ -11,7 +11,6 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from prudens.intake.faults import Fault, quoted
-from prudens.intake.layouts.layout import figures
 from prudens.intake.values.dates import readings
 from prudens.schemas.datasets import BALANCE_SHEETS, Dataset
 from prudens.schemas.names import fold
@@ -89,9 +88,9 @@ def _disagree(first: pd.DataFrame, second: pd.DataFrame) -> bool:
 
 
 def sums_of_others(path: Path) -> Iterator[Note]:
-    """Warn of a balance sheet that is the sum of the others in every figure, on every date."""
+    """Warn of a balance sheet that is the sum of the others in every amount, on every date."""
     rows = pq.read_table(path, partitioning=None).to_pandas()
-    values = rows.melt(["date", "entity"], figures(BALANCE_SHEETS), "column", "figure").dropna()
+    values = rows.melt(["date", "entity"], BALANCE_SHEETS.amounts, "column", "figure").dropna()
     values = values[values["figure"] != 0]
     groups = values.groupby(["date", "column"])["figure"]
     values["whole"] = np.isclose(2 * values["figure"], groups.transform("sum"), rtol=1e-4, atol=0)

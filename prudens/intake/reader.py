@@ -27,7 +27,7 @@ from prudens.intake.merging import clashing_rows, merged_rows
 from prudens.intake.outputs import GoodRows, RejectedRows, money_column
 from prudens.intake.rows import Stack, read_rows
 from prudens.intake.source import Options, Source
-from prudens.intake.units import scalings, unit_notes
+from prudens.intake.units import other_measure_notes, scalings, unit_notes
 from prudens.intake.values.columns import (
     CodeReader,
     ColumnReader,
@@ -259,6 +259,7 @@ class _Reader:
         for name, days in self._days():
             yield from date_notes(name, days, self.options)
         yield from unit_notes(head, self.data_rows.footer, layout, self.dataset, self.options)
+        yield from other_measure_notes(layout, self.dataset, self.options)
         headers = [row for row in head if row.line <= layout.header.line]
         kept = list(filter(selection.keeps_row, head[len(headers) :]))
         yield from currency_notes(headers, kept, layout, self.dataset)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import TypeVar
 
@@ -14,7 +14,7 @@ from prudens.intake.source import Options
 from prudens.intake.values.numbers import Scaling
 from prudens.schemas.datasets import Dataset
 from prudens.schemas.notes import Note
-from prudens.schemas.reasons.intake import STATED_UNIT
+from prudens.schemas.reasons.intake import OTHER_MEASURE, STATED_UNIT
 from prudens.schemas.table import Column
 
 Value = TypeVar("Value")
@@ -22,6 +22,7 @@ Value = TypeVar("Value")
 _POWERS = {"fraction": 0, "percent": -2, "bp": -4}
 _PERCENT = re.compile(r"%|\b(?:percent|per cent|porcentaje|por ciento|pct)\b", re.IGNORECASE)
 _BASIS_POINTS = re.compile(r"\b(?:bps?|pbs?|basis points|puntos b.sicos)\b", re.IGNORECASE)
+_NOT_YEARS = re.compile(r"\b(?:days?|d[ií]as?|months?|mes(?:es)?)\b", re.IGNORECASE)
 _MONEY = r"(?:USD|EUR|GBP|CHF|JPY|BRL|MXN|CLP|COP|PEN|UYU|ARS|[A-Z]{0,2}\$|[€£¥]|Bs\.?|S/\.?)"
 _MULTIPLE = re.compile(
     r"(?<![^\W_])(?:miles|millones|milh[oõ]es|milhares|bilh[oõ]es|thousands?|[mb]illions?"
@@ -81,6 +82,22 @@ def unit_notes(
     return [STATED_UNIT.note("", word=word[0]) for word in words if word][:1]
 
 
+def other_measure_notes(layout: Layout, dataset: Dataset, options: Options) -> Iterator[Note]:
+    """Warn of an amount that is headed as a percentage, or of years that are headed as months."""
+    scaled = options.scale if isinstance(options.scale, Mapping) else {}
+    wrong = dict.fromkeys(dataset.amounts, _PERCENT) | {"securities_duration": _NOT_YEARS}
+    for name in layout.columns(dataset):
+        if name not in wrong or name in scaled:
+            continue
+        labels = layout.accounts.labels.get(name, []) if layout.accounts else _headers(layout, name)
+        if odd := [label for label in labels if wrong[name].search(split_unit(label)[1])]:
+            yield OTHER_MEASURE.note("", header=odd[0], column=name)
+
+
+def _headers(layout: Layout, name: str) -> list[str]:
+    return [layout.header.cell(s.places[name]) for s in layout.series if name in s.places]
+
+
 def _numbers(layout: Layout, dataset: Dataset) -> list[Column]:
     columns = map(dataset.column, layout.columns(dataset))
     return [column for column in columns if column.kind == "number"]
@@ -101,8 +118,7 @@ def _by_column(
 
 
 def _header_unit(layout: Layout, name: str, formatted: bool) -> str | None:
-    labels = [layout.header.cell(s.places[name]) for s in layout.series if name in s.places]
-    stated = {_unit_in(split_unit(label)[1]) for label in labels}
+    stated = {_unit_in(split_unit(label)[1]) for label in _headers(layout, name)}
     if len(stated) > 1 or (formatted and stated == {"percent"}):
         raise refusal(
             f"the header leaves the unit of {name} in doubt: 2.5% may be held as 2.5 or as 0.025",

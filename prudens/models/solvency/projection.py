@@ -94,7 +94,7 @@ class Shocks:
     # Levels at each quarter's end, against the start.
     depreciation: ArrayLike = 0.0
     rate_shift: ArrayLike = 0.0
-    # The share of its income that a bank loses, if it has any.
+    # The share of its income, with the extra, that a bank loses, if it has any.
     income_cut: ArrayLike = 0.0
     # A flag for each bank that is made to fail in the first quarter.
     fail: ArrayLike = False
@@ -200,8 +200,8 @@ def project(
         gone = failed[quarter] | np.asarray(shocks.fail, bool)
         for earnings in (now["income"], now["interest_margin"]):
             earnings[gone & (earnings > 0)] = 0
-        under = (buffered[quarter] - capital) / band[quarter].clip(1e-300)
-        weakness = np.where(failed[quarter] | (capital < minimum[quarter]), 1, under.clip(0, 1))
+        under = (buffered[quarter] - capital).clip(0, band[quarter]) / band[quarter].clip(1e-300)
+        weakness = np.where(failed[quarter] | (capital < minimum[quarter]), 1, under)
         now["deposit_runs"] -= funding.run(weakness)
         now["fire_sales"] -= funding.sell()
         while True:
@@ -228,10 +228,10 @@ def _first_round(
 ) -> dict[str, Floats]:
     """Return the flows that do not depend on how any bank fares."""
     shift, dearer = (np.broadcast_to(x, shape) for x in (shocks.rate_shift, shocks.depreciation))
-    income = sheets.income - np.asarray(shocks.income_cut) * sheets.income.clip(0)
+    income = sheets.income * size / 4 + shocks.extra_income
     bonds = sheets.securities * np.minimum(sheets.duration * shift, 1)
     return {
-        "income": income * size / 4 + shocks.extra_income,
+        "income": income - np.asarray(shocks.income_cut) * income.clip(0),
         "provisions": -np.asarray(shocks.provisions, float),
         "interest_margin": sheets.rate_gap * shift / 4,
         "bond_prices": -np.diff(bonds, axis=0, prepend=0),

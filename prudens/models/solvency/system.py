@@ -99,7 +99,8 @@ class System:
         last = (first - 1).clip(0)
         above, below = room[:, last, banks], room[:, first, banks]
         # Each quarter's headroom is nearly straight within a step, though their least is not.
-        share = np.where(below < 0, above.clip(0) / (above - below).clip(1e-300), 1).min(axis=0)
+        crosses = (below < 0) & (above > 0)
+        share = np.divide(above, above - below, out=1.0 * (below >= 0), where=crosses).min(axis=0)
         return np.where(
             under.any(axis=0), sizes[last] + share * (sizes[first] - sizes[last]), np.nan
         )

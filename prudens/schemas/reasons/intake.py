@@ -45,6 +45,14 @@ STATED_UNIT = Reason(
     "The title or header says '{word}', and the figures were taken as written. If that is not "
     "the project's unit, set `scale` or `unit` in [[sources]]; `scale = 1` confirms it.",
 )
+OTHER_MEASURE = Reason(
+    "other_measure",
+    "warning",
+    "The column '{header}' was read as {column}, as written, but its header states another "
+    "measure. Give amounts and not ratios, and durations in years; or list it in `ignore` in "
+    "[[sources]].",
+    gap_rank=3,
+)
 ASSUMED_VALUE = Reason(
     "assumed_value",
     "info",

@@ -3,13 +3,12 @@
 import re
 from datetime import date
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.names import suggestion
-from prudens.schemas.settings.section import Section
+from prudens.schemas.settings.section import Section, TimeZone
 
 # `{bank}` in a path stands for any text, which then fills that column.
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -20,14 +19,6 @@ def _known_encoding(name: str) -> str:
         "a".encode(name).decode(name)
     except (LookupError, ValueError):
         raise ValueError(f"unknown encoding '{name}'. Try utf-8, utf-16 or cp1252.") from None
-    return name
-
-
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise ValueError("not a time zone. Write a name like 'Europe/Madrid'.") from None
     return name
 
 
@@ -52,7 +43,7 @@ _Encoding = Annotated[str, AfterValidator(_known_encoding)]
 _Text = Annotated[str, BeforeValidator(_as_text)]
 _Texts = Annotated[list[_Text], Field(min_length=1), BeforeValidator(_as_list)]
 _Dataset = Annotated[str, AfterValidator(_known_dataset)]
-_Reported = Literal["balance_sheets", "placements", "interbank_exposures", "loans"]
+_SnapshotDataset = Literal["balance_sheets", "placements", "interbank_exposures", "loans"]
 _Place = Annotated[int, Field(ge=1, le=1_000_000)]
 _Scale = Annotated[float, Field(ge=1e-30, le=1e30)]
 
@@ -89,10 +80,10 @@ class IntakeSettings(Conventions):
     patches: list[str] = []
     """Files of `loans`, named in the same way, that replace or add only the loans whose `loan_id`
     they give."""
-    whole_system: list[_Reported] = []
+    whole_system: list[_SnapshotDataset] = []
     """Datasets in which each date has every reporter's rows, so that one with no row on the latest
     date has nothing, rather than being late."""
-    already_converted: list[_Reported] = []
+    already_converted: list[_SnapshotDataset] = []
     """Datasets whose amounts are all in `base_currency`, and whose `currency` only says in which
     one they are owed."""
     publication_lag_days: dict[_Dataset, Annotated[int, Field(ge=0, le=3660)]] = {}
@@ -156,7 +147,7 @@ class SourceSettings(Conventions):
     date_format: str | None = None
     """The form of dates that are not recognised, in `strptime` codes, such as `%d%m%y`. Without a
     day, it means the month's end. `days since 1960-01-01` reads the day counts of SAS and Stata."""
-    timezone: Annotated[str, AfterValidator(_known_zone)] | None = None
+    timezone: TimeZone | None = None
     """The time zone whose days are meant by times written in UTC, such as `Europe/Madrid`."""
 
     @model_validator(mode="after")

@@ -3,14 +3,13 @@
 import os
 from datetime import datetime
 from typing import Self
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator, model_validator
 
 from prudens.schemas.datasets import DATASETS
 from prudens.schemas.names import suggestion
-from prudens.schemas.settings.section import Section
+from prudens.schemas.settings.section import Section, TimeZone
 
 
 class ScheduleSettings(Section):
@@ -18,7 +17,7 @@ class ScheduleSettings(Section):
 
     cron: str = "0 6 10 * *"
     """When it starts. It reports on the month before."""
-    timezone: str = "UTC"
+    timezone: TimeZone = "UTC"
     """Time zone of `cron`, such as `America/Montevideo`."""
     required: list[str] = []
     """Datasets to wait for: each must have rows dated within the reported month."""
@@ -37,15 +36,6 @@ class ScheduleSettings(Section):
         except CronSimError as error:
             raise ValueError(f"{error}. Write five fields, such as '0 6 10 * *'.") from None
         return cron
-
-    @field_validator("timezone")
-    @classmethod
-    def _is_timezone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError("not a time zone. Write a name like 'America/Montevideo'.") from None
-        return name
 
     @model_validator(mode="after")
     def _names_datasets(self) -> Self:

@@ -6,8 +6,10 @@ from datetime import date
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     ConfigDict,
     Field,
@@ -22,6 +24,16 @@ from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import suggestion
 from prudens.schemas.periods import parse_date
 
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError("not a time zone. Write a name like 'America/Montevideo'.") from None
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 Level = Annotated[float, Field(gt=0, lt=1)]
 # Marks a setting that lists borrowers' identifiers, as in `Annotated[list[str], CONFIDENTIAL]`.

@@ -20,15 +20,19 @@ def failed_entities(data: Inputs) -> set[str]:
     return {name for name, ending in data.ended.items() if ending.event == "failure"}
 
 
-def claims_on_failed(data: Inputs, dataset: str) -> pd.DataFrame:
-    """Return the `holder`, `debtor` and `amount` of each such claim in the current snapshots."""
+def claims_in(data: Inputs, dataset: str) -> pd.DataFrame:
+    """Return the `holder`, `debtor` and `amount` of each claim in a dataset's current snapshots."""
     holder, debtor = DATASETS[dataset].entity_columns
+    rows = data.snapshot(dataset).rename(columns={holder: "holder", debtor: "debtor"})
+    return rows.loc[rows["amount"] > 0, ["holder", "debtor", "amount"]]
+
+
+def claims_on_failed(data: Inputs, dataset: str) -> pd.DataFrame:
+    """Return those of `claims_in` whose debtor has failed."""
     if not (failed := failed_entities(data)):
         return pd.DataFrame({"holder": [], "debtor": [], "amount": []})
-    rows = data.snapshot(dataset).rename(columns={holder: "holder", debtor: "debtor"})
-    return rows.loc[
-        rows["debtor"].isin(failed) & (rows["amount"] > 0), ["holder", "debtor", "amount"]
-    ]
+    claims = claims_in(data, dataset)
+    return claims[claims["debtor"].isin(failed)]
 
 
 def named_entity(context: Context, scenario: str, spelling: str) -> str:

@@ -23,15 +23,13 @@ from prudens.models.solvency.scenario import Scenario
 from prudens.models.solvency.system import System
 from prudens.models.solvency.write_offs import Credit
 from prudens.schemas.errors import PrudensError
-from prudens.tasks.contagion.exposures import interbank_network
-from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.credit.spec import CALIBRATION
 from prudens.tasks.outlook.basis import Basis
 from prudens.tasks.outlook.books import uplift_of
 from prudens.tasks.outlook.spec import BASIS
-from prudens.tasks.shared.failed import claims_on_failed
 from prudens.tasks.shared.products import REGISTER, ROSTER
 from prudens.tasks.solvency import notes as reasons
+from prudens.tasks.solvency.claims import interbank_losses, lost_already
 from prudens.tasks.solvency.register import Listed, Pricing, sum_register
 from prudens.tasks.solvency.settings import SolvencySettings
 from prudens.tasks.solvency.sheets import Reported
@@ -50,10 +48,11 @@ class Projected:
     system: System
     reported: Reported
     provision_gap: Floats
-    # All of them are None where no loans are known.
+    # These three are None where no loans are known.
     cycle: Cycle | None
     basis: Basis | None
     listed: Listed | None
+    # Each bank's loans, in the register and outside it.
     loans: Floats
 
 
@@ -102,8 +101,8 @@ def load_system(context: Context) -> Projected:
         credit,
         future,
         _rules(settings, reported.growth()),
-        _interbank(context) if settings.interbank else None,
-        _lost_already(context, names),
+        interbank_losses(context) if settings.interbank else None,
+        lost_already(context, names),
     )
     if unlisted.any():
         system = _with_loss_rate(context, system, own["balance"], bool(basis and basis.ratings))
@@ -166,8 +165,10 @@ def _cover(
     reported: Reported, own: dict[str, Floats], is_listed: Any, unlisted: Floats, usual: float
 ) -> tuple[Floats, Floats]:
     """Return each bank's provisioning gap, and the allowance that its performing loans have."""
-    bad = _LGD * reported.filled("npl", "none", 0.0, ~is_listed & (unlisted > 0), flatters=True)
-    bad = np.where(is_listed, 0, bad)
+    npl = reported.filled("npl", "none", 0.0, ~is_listed & (unlisted > 0), flatters=True)
+    # The register shows its own bad loans. Those that it lacks have their share of the sheet's.
+    outside = np.where(is_listed, unlisted / (unlisted + own["balance"]).clip(1e-300), 1)
+    bad = _LGD * npl * outside
     if np.isnan(reported.column("allowance")).all():
         stand_in, assumption = own["all_provisions"] + usual * unlisted, "one_year"
     else:
@@ -204,25 +205,3 @@ def _rules(settings: SolvencySettings, growth: float) -> Rules:
         settings.run_cost,
         settings.price_impact if settings.fire_sales else 0.0,
     )
-
-
-def _interbank(context: Context) -> Any:
-    try:
-        network = interbank_network(context, context.use(ROSTER))
-    except Skipped:
-        return None
-    return (network.lgd * network.exposures).tocsr()
-
-
-def _lost_already(context: Context, names: list[str]) -> Floats:
-    """A failed bank leaves the system, which must not make its creditors safer."""
-    claims = [
-        claims_on_failed(context.data, name) for name in ("interbank_exposures", "placements")
-    ]
-    return lost_on(context, pd.concat(claims), names)
-
-
-def lost_on(context: Context, claims: pd.DataFrame, names: list[str]) -> Floats:
-    """Return what each bank loses on some claims, given by `holder` and `amount`."""
-    held = claims.groupby("holder")["amount"].sum().reindex(names, fill_value=0)
-    return np.asarray(context.section(ContagionSettings).lgd * held.to_numpy(float))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from prudens.engine.context import Context, Steps
-from prudens.models._arrays import Flags
+from prudens.models._arrays import Flags, Floats
 from prudens.models.solvency import Projection
 from prudens.schemas.notes import listing
 from prudens.tasks.shared.products import ROSTER
@@ -12,7 +12,7 @@ from prudens.tasks.shared.roster import write_roster
 from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency import outcomes, tables
 from prudens.tasks.solvency.banks import Projected, load_system
-from prudens.tasks.solvency.scenarios import list_scenarios
+from prudens.tasks.solvency.scenarios import beyond_reach, list_scenarios
 from prudens.tasks.solvency.settings import BASELINE, SolvencySettings
 
 # With more banks, paths are fewer in proportion, down to the least.
@@ -30,7 +30,9 @@ def _project(context: Context) -> None:
     for name, scenario in list_scenarios(context, banks).items():
         outcome = system.run(scenario)
         found = outcome.projection
-        rows = outcomes.verdicts(name, banks, found, incomplete)
+        rows = outcomes.verdicts(
+            name, banks, found, incomplete | beyond_reach(context, banks, name)
+        )
         reverse = np.nan if name == BASELINE else system.reverse(scenario)
         context.write(tables.SOLVENCY, rows.assign(reverse_multiple=reverse))
         outcomes.write_paths(context, name, banks.names, outcome)
@@ -39,7 +41,7 @@ def _project(context: Context) -> None:
         if name == BASELINE:
             _breach_today(context, banks.names, found)
         if name in (BASELINE, settings.test_scenario):
-            tested.append(rows)
+            tested.append(rows.assign(**_binding(settings, found)))
     _breach_in_test(context, pd.concat(tested[::-1]))
     if banks.cycle:
         _draw(context, banks, joint)
@@ -60,10 +62,27 @@ def _write_assumptions(context: Context, banks: Projected) -> Flags:
     return np.isin(banks.names, doubtful["bank"].unique().tolist())
 
 
+def _binding(
+    settings: SolvencySettings, found: Projection, ends: int | None = None
+) -> dict[str, Floats]:
+    """Return each bank's lowest `ratio` over the first `ends` dates, and the `minimum` for it.
+
+    It is the capital ratio if that is under its minimum, and otherwise leverage.
+    """
+    weighted = (found.capital / found.rwa)[:ends, 0].min(axis=0)
+    leverage = (found.tier1 / found.total_assets)[:ends, 0].min(axis=0)
+    binds = weighted < settings.minimum_ratio
+    return {
+        "ratio": np.where(binds, weighted, leverage),
+        "minimum": np.where(binds, settings.minimum_ratio, settings.minimum_leverage),
+    }
+
+
 def _breach_today(context: Context, names: list[str], found: Projection) -> None:
-    room, ratio = found.headroom[0, 0], found.ratio[0, 0]
+    room, binding = found.headroom[0, 0], _binding(context.section(SolvencySettings), found, 1)
     for bank in np.flatnonzero(room < 0):
-        context.breach(reasons.BELOW_MINIMUM.breach(names[bank], -room[bank], 0, ratio=ratio[bank]))
+        values = {name: each[bank] for name, each in binding.items()}
+        context.breach(reasons.BELOW_MINIMUM.breach(names[bank], -room[bank], 0, **values))
 
 
 def _breach_in_test(context: Context, rows: pd.DataFrame) -> None:
@@ -73,7 +92,8 @@ def _breach_in_test(context: Context, rows: pd.DataFrame) -> None:
         values = {
             "quarter": row["breach_quarter"],
             "scenario": row["scenario"],
-            "ratio": row["lowest_ratio"],
+            "ratio": row["ratio"],
+            "minimum": row["minimum"],
         }
         context.breach(
             reasons.BELOW_MINIMUM_IN_TEST.breach(row["bank"], row["shortfall"], 0, **values)

@@ -6,17 +6,17 @@ BELOW_MINIMUM = Rule(
     "below_minimum_capital",
     "amount",
     "under its minimum capital",
-    "{subject} is under its minimum capital today, with a ratio of {ratio:.1%}. It lacks "
-    "{value:,.2f}.",
-    since="0.2.0",
+    "{subject} is under its minimum capital today, with a ratio of {ratio:.1%} against "
+    "{minimum:.1%}. It lacks {value:,.2f}.",
+    since="0.3.0",
 )
 BELOW_MINIMUM_IN_TEST = Rule(
     "below_minimum_in_test",
     "amount",
     "under its minimum capital in the test",
     "{subject} is under its minimum capital by quarter {quarter} of the scenario '{scenario}', "
-    "where its ratio is as low as {ratio:.1%}. It needs {value:,.2f}.",
-    since="0.2.0",
+    "where its ratio is as low as {ratio:.1%} against {minimum:.1%}. It needs {value:,.2f}.",
+    since="0.3.0",
 )
 
 NO_BANKS = Reason(
@@ -105,5 +105,26 @@ SHOCK_IDLE = Reason(
     "warning",
     "In the scenario '{subject}', these strike nothing that the data hold: {names}. Check their "
     "spelling, or add the data.",
+    gap_rank=DECISIVE,
+)
+BEYOND_REACH = Reason(
+    "solvency_beyond_reach",
+    "warning",
+    "In the scenario '{subject}', {shocks} cannot strike these banks, which have no loans in the "
+    "register and so cannot pass it: {names}. Add their loans.",
+    gap_rank=DECISIVE,
+)
+SERIES_UNKNOWN = Reason(
+    "solvency_series_unknown",
+    "warning",
+    "solvency.rate_series or solvency.sensitivities names series that no scenario has, and that "
+    "therefore move nothing: {names}. Check their spelling.",
+    gap_rank=DECISIVE,
+)
+ALL_FOREIGN = Reason(
+    "solvency_all_foreign",
+    "warning",
+    "No loan of the register is in {currency}, so all count as owed in foreign currency. Check "
+    "solvency.home_currency, base_currency and the loans' currency.",
     gap_rank=DECISIVE,
 )

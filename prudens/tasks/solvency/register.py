@@ -16,6 +16,7 @@ from prudens.schemas.currencies import currency_code
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.treatments import COUNTED, LOST, MEMORANDUM, OVERDUE, treatments
 from prudens.tasks.shared.register import Columns, SplitRegister
+from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency.settings import SolvencySettings
 
 _COLUMNS = (
@@ -30,7 +31,7 @@ _COLUMNS = (
     "currency",
 )
 # The fewest of each bank's borrowers that are drawn singly.
-_SINGLY = 10
+_LEAST_SINGLES = 10
 
 
 @dataclass(frozen=True)
@@ -70,12 +71,14 @@ def sum_register(
     """Sum the loans of some banks. Every sector counts, whatever `credit.sectors` says."""
     credit, cells = context.section(CreditSettings), files.cells
     scenarios = context.section(SolvencySettings).scenarios.values()
-    singly = max([_SINGLY, *(each.largest_borrowers for each in scenarios)])
+    singly = max([_LEAST_SINGLES, *(each.largest_borrowers for each in scenarios)])
     kinds = cells[["rating", "sector"]].fillna({"sector": ""})
     pairs = kinds.drop_duplicates().sort_values(["rating", "sector"], ignore_index=True)
     segments = pairs.merge(pd.DataFrame({"currency": files.currencies}), how="cross")
     segments["mapped"] = segments["rating"].map(credit.mapped)
-    segments["foreign"] = segments["currency"] != home_currency(context)
+    segments["foreign"] = segments["currency"] != (home := home_currency(context))
+    if segments["foreign"].all() and context.section(SolvencySettings).home_currency:
+        context.note(reasons.ALL_FOREIGN.note("solvency", currency=home))
     pair = pd.MultiIndex.from_frame(pairs).get_indexer(pd.MultiIndex.from_frame(kinds))
     is_rated = ~cells["rating"].isin(credit.left_out).to_numpy()
     rating = pd.Index(list(pricing.by_rating)).get_indexer(

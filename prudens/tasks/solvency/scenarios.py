@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from prudens.engine.context import Context
-from prudens.models._arrays import Floats
+from prudens.models._arrays import Flags, Floats
 from prudens.models.solvency.losses import LEAD
 from prudens.models.solvency.scenario import Scenario, combined, levels
 from prudens.schemas.currencies import currency_code
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
-from prudens.tasks.shared.failed import failed_entities, named_entity
+from prudens.tasks.shared.failed import named_entity
 from prudens.tasks.solvency import notes as reasons
-from prudens.tasks.solvency.banks import Projected, lost_on
+from prudens.tasks.solvency.banks import Projected
+from prudens.tasks.solvency.claims import all_claims, gone_already, lost_on
 from prudens.tasks.solvency.factors import from_factors
 from prudens.tasks.solvency.past import built_in, read_past, replayed
 from prudens.tasks.solvency.settings import (
@@ -25,9 +25,16 @@ from prudens.tasks.solvency.settings import (
     SolvencySettings,
 )
 
+# The shocks that can strike only the register's loans.
+_REGISTER_SHOCKS = (
+    *("pd_by_sector", "pd_by_rating", "pd_by_currency"),
+    *("collateral_haircut", "largest_borrowers"),
+)
+
 
 def list_scenarios(context: Context, banks: Projected) -> dict[str, Scenario]:
     named, past = context.section(SolvencySettings).scenarios, read_past(context, banks)
+    _note_unknown_series(context)
     found = {BASELINE: Scenario()}
     found |= {n: built_in(context, banks, past, n) for n in (ADVERSE, SEVERE) if n not in named}
     for name, given in sorted(named.items()):
@@ -44,18 +51,38 @@ def list_scenarios(context: Context, banks: Projected) -> dict[str, Scenario]:
     return found
 
 
+def _note_unknown_series(context: Context) -> None:
+    """Warn of a series that the settings give an effect, and that no scenario's factors have."""
+    settings = context.section(SolvencySettings)
+    given = {fold(name) for each in settings.scenarios.values() for name in each.factors}
+    own = settings.sensitivities.keys() - SolvencySettings().sensitivities.keys()
+    named = filter(None, [settings.rate_series, *sorted(own)])
+    if given and (unknown := [name for name in named if fold(name) not in given]):
+        context.note(reasons.SERIES_UNKNOWN.note("solvency", names=listing(unknown)))
+
+
+def beyond_reach(context: Context, banks: Projected, name: str) -> Flags:
+    """Return, and note, the lenders that a scenario spares only as they are not in the register."""
+    given = context.section(SolvencySettings).scenarios.get(name, SolvencyScenario())
+    shocks = [shock for shock in _REGISTER_SHOCKS if getattr(given, shock)]
+    spared = (banks.loans > 0) & bool(shocks)
+    spared[banks.system.credit.lenders] = False
+    # With no register at all, the note on shocks that strike nothing says so.
+    if spared.any() and banks.listed:
+        names = listing([banks.names[bank] for bank in np.flatnonzero(spared)])
+        context.note(reasons.BEYOND_REACH.note(name, shocks=listing(shocks), names=names))
+    return spared
+
+
 def _direct(context: Context, banks: Projected, name: str, given: SolvencyScenario) -> Scenario:
     """Return the shocks that the scenario gives as they are."""
     failed = {named_entity(context, name, spelling) for spelling in given.fail}
-    placed = context.data.snapshot("placements").rename(columns={"entity": "debtor"})
-    lent = context.data.snapshot("interbank_exposures")
-    lent = lent.rename(columns={"lender": "holder", "borrower": "debtor"})
+    claims = all_claims(context)
     # Claims on the system's own banks are written down in the interbank rounds.
-    claims = pd.concat([placed, lent[~lent["debtor"].isin(banks.names)]])
-    claims = claims[claims["holder"].isin(banks.names)]
+    claims = claims[claims["holder"].isin(banks.names) & ~claims["debtor"].isin(banks.names)]
     idle = [*sorted(failed - {*banks.names, *claims["debtor"]}), *_idle_shocks(banks, given)]
     # Those on an entity that has failed already are lost in every scenario.
-    gone = failed_entities(context.data)
+    gone = gone_already(context)
     multiples = _by_segment(banks, given, idle)
     if idle:
         context.note(reasons.SHOCK_IDLE.note(name, names=listing(idle)))
@@ -84,7 +111,7 @@ def _idle_shocks(banks: Projected, given: SolvencyScenario) -> Iterator[str]:
         "largest_borrowers": banks.listed,
         "rate_shift": sheets.rate_gap.any() or sheets.securities.any(),
         "depreciation": sheets.fx_position.any() or sheets.foreign_share.any(),
-        "income_cut": sheets.income.any(),
+        "income_cut": (sheets.income > 0).any() or banks.system.credit.provided.any(),
     }
     for shock, something in strikes.items():
         if not something and getattr(given, shock) != getattr(unset, shock):

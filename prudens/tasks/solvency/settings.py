@@ -2,14 +2,16 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, model_validator
 
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import fold, suggestion
 from prudens.schemas.settings.section import Probability, Section
-from prudens.tasks.solvency.files import read_scenarios
+
+if TYPE_CHECKING:
+    from prudens.tasks.solvency.files import Paths
 
 BASELINE, ADVERSE, SEVERE = BUILT_IN = ("baseline", "adverse", "severe")
 
@@ -47,7 +49,8 @@ class SolvencyScenario(Section):
     largest_borrowers: int = Field(0, ge=0, le=100)
     """How many of each bank's borrowers or groups default: those that would cost it most."""
     fail: list[str] = []
-    """Banks and counterparties that fail. Their creditors lose `contagion.lgd` of their claims."""
+    """Banks and counterparties that fail. Their creditors lose `contagion.lgd` of their claims;
+    on a bank of the system, only while `interbank` is on."""
     rate_shift: _Shift | Annotated[list[_Shift], _Filled] = 0.0
     """The rise in interest rates: 0.02 is two points."""
     depreciation: _Rise | Annotated[list[_Rise], _Filled] = 0.0
@@ -118,7 +121,7 @@ class SolvencySettings(Section):
 
     def with_files(self, folder: Path) -> Self:
         scenarios = dict(self.scenarios)
-        for name, read in read_scenarios(folder, self.scenario_files).items():
+        for name, read in self._read_files(folder).items():
             if fold(name) == BASELINE:
                 name = f"{name} (file)"
             given = scenarios.get(name, SolvencyScenario())
@@ -132,6 +135,14 @@ class SolvencySettings(Section):
                 f"{suggestion(self.test_scenario, known)}"
             )
         return self.model_copy(update={"scenarios": scenarios})
+
+    def _read_files(self, folder: Path) -> "dict[str, Paths]":
+        if not self.scenario_files:
+            return {}
+        # Imported only now, so that commands start quickly.
+        from prudens.tasks.solvency.files import read_scenarios
+
+        return read_scenarios(folder, self.scenario_files)
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

@@ -13,9 +13,10 @@ from prudens.tasks.solvency.settings import SolvencySettings
 
 # A blank takes the bank's own figure from this many months before, at most.
 _CARRIED_MONTHS = 24
+_INCOMES = ("pre_provision_income", "net_income")
 _CAPITALS = ("regulatory_capital", "tier1")
 # A blank that takes its peers' figure takes one that this share of them is under.
-_HIGH = 0.9
+_PEER_QUANTILE = 0.9
 _LEAST_SHEETS = 3
 _MOST_GROWTH = 0.5
 
@@ -87,12 +88,16 @@ class Reported:
             found = self.column("loans_total")
             self.assumed.add(np.isnan(found) & ~listed, "loans_total", "none", 0.0, flatters=True)
             return np.nan_to_num(found)
-        high = min(1.0, float(np.nanquantile(shares, _HIGH, method="higher")))
+        high = min(1.0, float(np.nanquantile(shares, _PEER_QUANTILE, method="higher")))
         return self.filled("loans_total", "peers", high * self.assets * ~listed, ~listed)
 
     def income(self) -> tuple[Floats, Flags]:
         """Return the yearly income before tax, and whether provisions have been taken from it."""
-        before, net = (self._last_years(name) for name in ("pre_provision_income", "net_income"))
+        before, net = map(self._last_years_mean, _INCOMES)
+        # An older figure is carried only if the last year has neither, or it could hide a loss.
+        silent = np.isnan(before) & np.isnan(net)
+        old_before, old_net = map(self.column, _INCOMES)
+        before, net = np.where(silent, old_before, before), np.where(silent, old_net, net)
         gross = np.where(net > 0, net / (1 - self.settings.tax_rate), net)
         from_net, neither = np.isnan(before) & ~np.isnan(net), np.isnan(before) & np.isnan(net)
         self.assumed.add(from_net, "pre_provision_income", "net_income", gross)
@@ -123,8 +128,11 @@ class Reported:
         return rate
 
     def sheets(self, gap: Floats, income: Floats, foreign_share: Floats) -> Sheets:
-        capital = self.filled("regulatory_capital", "book_capital", self.book_capital)
-        tier1 = self.filled("tier1", "book_capital", np.minimum(capital, self.book_capital))
+        capital = self.filled(
+            "regulatory_capital", "book_capital", self.book_capital, flatters=True
+        )
+        at_most = np.minimum(capital, self.book_capital)
+        tier1 = self.filled("tier1", "book_capital", at_most, flatters=True)
         securities = self.filled("securities", "none", 0.0, flatters=True)
         stated = self._stated("securities_duration")
         longest = np.nanmax(np.append(stated, self.settings.duration))
@@ -153,11 +161,9 @@ class Reported:
         values: Floats = self._now[name].to_numpy(float, na_value=np.nan)
         return np.where(values == 0, np.nan, values) if name == "rwa" else values
 
-    def _last_years(self, name: str) -> Floats:
+    def _last_years_mean(self, name: str) -> Floats:
         """One quarter's income is noisy, so take the mean of the last year's sheets."""
-        mean = self._by_bank(_share(self._within(11), name), "mean") * self.assets
-        last = self.column(name)
-        return np.where(np.isnan(mean), last, mean)
+        return self._by_bank(_share(self._within(11), name), "mean") * self.assets
 
     def _within(self, months: int) -> pd.DataFrame:
         return self.history[self.history["age"] <= months]

@@ -21,7 +21,7 @@ FLOWS = {
     "interest_margin": "The shift in rates, through the repricing gap.",
     "bond_prices": "The shift in rates, through the duration of securities.",
     "exchange_rate": "The depreciation, through the open position.",
-    "counterparties": "Claims on failed entities that are outside the system.",
+    "counterparties": "Claims on failed entities that are not projected.",
     "assumed_failure": "The capital of a bank that the scenario fails.",
     "deposit_runs": "The cost of replacing the deposits that have run.",
     "fire_sales": "The fall in the price of securities that sales cause.",
@@ -178,7 +178,9 @@ SOLVENCY_ASSUMPTIONS = ResultTable(
             *("liabilities", "one_year", "system_rate", "highest_pd", "history"),
         ),
         number("value", "The figure that was used.", optional=True),
-        flag("flatters", "Whether it leaves out a risk that others report, and so bars a pass."),
+        flag(
+            "flatters", "Whether it leaves out a risk that others report, so that it cannot pass."
+        ),
     ),
     key=("bank", "figure"),
     model="solvency",

@@ -8,6 +8,7 @@ from prudens.models.outlook import Loans
 from prudens.models.solvency import Rules, Sheets
 from prudens.models.solvency.books import Books, Lending, sum_book
 from prudens.models.solvency.future import Future
+from prudens.models.solvency.scenario import Scenario
 from prudens.models.solvency.system import System
 from prudens.models.solvency.write_offs import Credit
 from tests.tasks.solvency.systems import PLAIN, assumed, by_quarter, solve, verdicts
@@ -169,6 +170,22 @@ def test_loans_that_the_register_lacks_lose_as_much_as_those_it_has(tmp_path):
     assert found == pytest.approx([60, 40], CLOSE)
 
 
+def test_a_part_of_a_register_does_not_hide_the_sheets_bad_loans(tmp_path):
+    banks = [sheet(bank, 900, loans_total=1000, npl=400, allowance=30) for bank in "ABC"]
+    results = solve(tmp_path, PLAIN, loans=book("A", 25) + book("B", 100), balance_sheets=banks)
+    gaps = verdicts(results, "baseline")["provision_gap"]
+    assert gaps.tolist() == pytest.approx([0.45 * 300 - 30, 0, 0.45 * 400 - 30])
+
+
+def test_a_bank_cannot_pass_a_scenario_by_being_out_of_the_register(tmp_path):
+    settings = PLAIN + "[solvency.scenarios.large]\nlargest_borrowers = 1"
+    banks = [sheet(bank, 900, loans_total=x) for bank, x in {"A": 1000, "B": 1000, "C": 0}.items()]
+    results = solve(tmp_path, settings, loans=book("A", 100), balance_sheets=banks)
+    assert verdicts(results, "large")["verdict"].tolist() == ["passes", "incomplete", "passes"]
+    assert set(verdicts(results, "adverse")["verdict"]) == {"passes"}
+    assert "pass it: B." in results.message("solvency_beyond_reach")
+
+
 def test_a_register_with_no_pds_at_all_is_still_projected(tmp_path):
     results = solve(
         tmp_path, PLAIN, loans=book("A", 100, pd=None, lgd=0.45), balance_sheets=[sheet("A")]
@@ -194,6 +211,14 @@ def steady_system(borrowers, balance, pd, capital, paths, singly):
     future = Future(calm.hazards.repeat(paths, 0), calm.common.repeat(paths, 0), severity)
     rules = Rules(0, 0, 0, 0, 0)
     return System(Sheets([capital], [1e4]), credit, future, rules)
+
+
+@pytest.mark.filterwarnings("error")
+def test_amounts_in_a_small_unit_overflow_nothing():
+    sheets, none = Sheets([2e14] * 2, [2e15] * 2, fx_position=[2e14, -2e14]), np.zeros(2)
+    system = System(sheets, Credit(none, 0, none, none, none), Future.calm(4), Rules(buffer=0))
+    found = system.reverse(Scenario(depreciation=0.35))
+    assert found == pytest.approx([np.nan, 2], nan_ok=True)
 
 
 def test_the_chance_of_a_breach_is_binomial_where_a_few_borrowers_decide_it():

@@ -155,19 +155,57 @@ def test_a_spanish_file_with_no_history_warns_that_its_start_is_unknown(tmp_path
     assert "solvency_start_unknown" in results.reasons("Caída")
 
 
+SAVED_BY_EXCEL = """Supuestos del ejercicio;;;;
+Escenario;Fecha;PIB;Vivienda;Observaciones
+Observado;31/12/2024;2,3;1.323;revisado
+Caída;31/03/2025;(8,9);1.290;
+;30/06/2025;−6,7;1.210;
+CAIDA;30/09/2025;1;1.150;
+"""
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_a_file_is_read_as_a_spreadsheet_saves_it(tmp_path, kind):
+    content = SAVED_BY_EXCEL.encode("utf-16")
+    if kind == "xlsx":
+        cells = pd.DataFrame(line.split(";") for line in SAVED_BY_EXCEL.splitlines())
+        cells.to_excel(tmp_path / "book.xlsx", header=False, index=False)
+        content = (tmp_path / "book.xlsx").read_bytes()
+    [(name, found)] = Project.load(with_file(tmp_path, content)).settings.solvency.scenarios.items()
+    assert name == "Caída"
+    assert found.factors == {"PIB": [-8.9, -6.7, 1], "Vivienda": [1290, 1210, 1150]}
+    assert found.factors_now == {"PIB": 2.3, "Vivienda": 1323}
+
+
+def test_a_misspelt_series_or_home_currency_is_named(tmp_path):
+    settings = f"""base_currency = "UYU"{PLAIN}
+        home_currency = "UYO"
+        rate_series = "yeild"
+        sensitivities = {{ jobless = 0.2, grwoth = -0.1 }}
+        scenarios.slump.factors = {{ Jobless = [5, 9], growth = [1, -4], yield = [3, 6] }}
+    """
+    results = solve(tmp_path, settings, loans=book("A", 10), balance_sheets=[sheet("A")])
+    assert "nothing: yeild, grwoth." in results.message("solvency_series_unknown")
+    assert "UYO" in results.message("solvency_all_foreign")
+
+
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
-        ("", "is not a file of scenarios"),
-        (b"PK\x03\x04\x00\x00", "is not a file of scenarios"),
-        ("Date,X,x\n2025 Q1,1,2", "is not a file of scenarios"),
+        ("", "no header with a column of dates"),
+        (b"PK\x03\x04\x00\x00", "paths.csv: the workbook is damaged"),
+        ("Date,X,x\n2025 Q1,1,2", "'x' repeats another header"),
         ("Date,X\n2025 Q1,1\n2025 Q3,2", "one row for each quarter"),
         ("Date,X\n2025 Q1,1\n2025 Q1,2", "one row for each quarter"),
         ("Date,X,Y\n2025 Q1,1,\n2025 Q2,2,3", "has 'Y' at only one of"),
-        ("Date,X\n2025 Q1,5%", "line 2: '5%' under 'X' is not a number"),
-        ("Date,X\n2025 Q1,1,5", "line 2: It has 3 cells for 2 headers"),
-        ("Date;X;Y\n2025 Q1;1.250;2,5", "'1.250' under 'X' is not a number"),
-        ("Date,X\nsoon,1", "line 2: 'soon' is not a date"),
+        ("Date,X\n2025 Q1,5%", "line 2, column X: '5%' is not a number"),
+        ("Date,X\n2025 Q1,1,5", "line 2: the row has 3 cells where the table has 2"),
+        ("Date;X\n2025 Q1;1.250", "'1.250' is ambiguous"),
+        ("Date,X\n01/01/2025,1\n01/04/2025,2", "'01/04/2025' is ambiguous"),
+        ("Date,X\n2025 Q1,1e999", "too large"),
+        ("Date,,X\n2025 Q1,1,2", "has figures but no header"),
+        ("Date,X\n,1", "column Date: the cell is empty"),
+        ("Date,X\nsoon,1", "line 2, column Date: 'soon' is not a date"),
         ("Scenario Name,Date,X\nActual,2024 Q4,1", "only the past"),
     ],
 )
@@ -179,7 +217,7 @@ def test_a_bad_file_is_refused_with_its_cause(tmp_path, text, fault):
 @pytest.mark.parametrize(
     ("settings", "fault"),
     [
-        ('scenario_files = ["none.csv"]', "none.csv, which cannot be read"),
+        ('scenario_files = ["none.csv"]', "none.csv, which is no file"),
         ('test_scenario = "sever"', "Did you mean 'severe'"),
         ("[solvency.scenarios.baseline]", "the baseline's"),
         ("[solvency.scenarios.x]\nrate_shift = 2", "less than 1"),

@@ -77,13 +77,51 @@ def test_capital_starts_from_the_regulatory_figure_less_the_gap(tmp_path):
 
 def test_net_income_is_not_charged_its_provisions_twice(tmp_path):
     settings = "[solvency]\nloss_rate = 0.02\npayout = 0\nscenarios.bad.pd_multiple = 1.2"
+    settings += "\nscenarios.lean.income_cut = 0.5"
     results = solve(
         tmp_path, settings, balance_sheets=[sheet("A", 200, net_income=30, loans_total=1000)]
     )
     assert by_quarter(results, "baseline", "A")[4] == pytest.approx(230)
     # Eight quarters' extra losses of 1 are provided for within the year, and save tax.
     assert by_quarter(results, "bad", "A")[4] == pytest.approx(230 - 8 * 0.75)
+    # Income before provisions is 40 + 20, and half of it is lost.
+    assert by_quarter(results, "lean", "A")[4] == pytest.approx(230 - 30 * 0.75)
     assert assumed(results, "A")["pre_provision_income"] == "net_income"
+
+
+def test_an_old_income_does_not_hide_this_years_loss(tmp_path):
+    banks = [sheet(bank, day="2023-03-31", pre_provision_income=100) for bank in "AB"]
+    results = solve(
+        tmp_path, PLAIN, balance_sheets=[*banks, sheet("A", net_income=-40), sheet("B")]
+    )
+    found = [by_quarter(results, "baseline", bank, "income")[1] for bank in "AB"]
+    assert found == pytest.approx([-10, 25])
+
+
+def test_a_bank_with_no_capital_costs_its_creditors_however_it_is_known(tmp_path):
+    banks = [sheet("A", 900), sheet("projected", -5), sheet("left_out", -5, total_assets=None)]
+    results = solve(
+        tmp_path,
+        PLAIN
+        + '[solvency.scenarios.again]\nfail = ["projected", "left_out"]\n[contagion]\nlgd = 0.5',
+        balance_sheets=banks,
+        entities=[{"entity": each["entity"], "supervised": True} for each in banks],
+        placements=[{"date": JUNE, "holder": "A", "entity": "projected", "amount": 40}],
+        interbank_exposures=[claim("A", "left_out", 60), claim("A", "projected", 10)],
+    )
+    for scenario in ("baseline", "again"):
+        lost = [
+            by_quarter(results, scenario, "A", f).sum() for f in ("interbank", "counterparties")
+        ]
+        assert lost == [-25, -30]
+
+
+def test_a_breach_gives_the_ratio_that_is_under_its_minimum(tmp_path):
+    banks = [sheet("A", 50, rwa=100), sheet("B", 70, rwa=1000)]
+    rows = solve(tmp_path, PLAIN, balance_sheets=banks)["breaches"]
+    assert len(rows) == 4
+    for bank, said in {"A": "2.5% against 3.0%", "B": "7.0% against 8.0%"}.items():
+        assert all(said in message for message in rows["message"][rows["subject"] == bank])
 
 
 def test_banks_grow_as_the_median_one_did(tmp_path):
@@ -113,8 +151,17 @@ def test_a_cell_that_goes_blank_keeps_the_banks_last_figure(tmp_path):
 
 
 def test_a_bank_that_never_gave_what_others_do_cannot_pass(tmp_path):
-    sound = FULL | {"regulatory_capital": 900}
-    blanks = ["rwa", "npl", "net_income", "securities", "rate_gap", "fx_position"]
+    sound = FULL | {"regulatory_capital": 900, "tier1": 800}
+    blanks = [
+        "regulatory_capital",
+        "tier1",
+        "rwa",
+        "npl",
+        "net_income",
+        "securities",
+        "rate_gap",
+        "fx_position",
+    ]
     banks = [sheet(name, 900, **sound | {name: None}) for name in [*blanks, "loans_total"]]
     results = solve(tmp_path, SHOCKED, balance_sheets=[sheet("A", 900, **sound), *banks])
     found = verdicts(results, "adverse")

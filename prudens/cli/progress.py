@@ -2,9 +2,8 @@
 
 import importlib
 import os
-import pkgutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 
 from prudens.cli.arguments import command_line
@@ -57,10 +56,10 @@ def orchestrated(project: Project, models: Sequence[str] | None = None) -> Itera
     def load() -> None:
         with loading():
             importlib.import_module("prudens.flows.ingest")
-            for model in project.models.specs if models is None else models:
-                # A model that cannot be imported fails in its own step, and the others still run.
-                with suppress(Exception):
-                    pkgutil.resolve_name(project.models.specs[model].steps)
+            from prudens.engine.steps import import_models
+
+            names = project.models.specs if models is None else models
+            import_models(project.settings.plugins, names)
 
     # Prefect's log goes to its UI; the terminal gets the bars.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")

@@ -5,6 +5,7 @@ import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -114,7 +115,7 @@ class Context:
         pieces = [table.arrow_schema.empty_table()]
         for model in self._writers(table, [self.model, *self._spec.after], "after"):
             if model == self.model:
-                for output in (*self._stage.outputs_before(self._step), self.output):
+                for output in (*self._earlier_outputs, self.output):
                     pieces += output.tables.get(table.name, [])
                 continue
             result = model_result(self._stage, model)
@@ -157,6 +158,10 @@ class Context:
     def kept(self, name: str) -> Any:
         """Return a value that an earlier phase of this model left."""
         return pickle.loads((self.scratch / f"{digest(name)}.kept").read_bytes())
+
+    @cached_property
+    def _earlier_outputs(self) -> list[Output]:
+        return list(self._stage.outputs_before(self._step))
 
     @property
     def _spec(self) -> ModelSpec:

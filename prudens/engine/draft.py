@@ -1,6 +1,5 @@
 """A draft: a run that is computed here, with no orchestrator, and never stored."""
 
-import pkgutil
 import shutil
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -15,7 +14,7 @@ from prudens.engine.ingest import Progress, unheard, unstored
 from prudens.engine.plans import with_earlier_runs
 from prudens.engine.project import Project
 from prudens.engine.stage import Stage
-from prudens.engine.steps import compute_at_once
+from prudens.engine.steps import compute_at_once, import_models
 from prudens.report.results import Results
 from prudens.schemas.records import Run
 from prudens.warehouse.layers import StoredFile
@@ -63,7 +62,9 @@ def compute_draft(
                 shutil.copyfile(entry, cache / entry.name)
         with closing(_DraftStage(scratch / DRAFT, project.warehouse, found.files)) as stage:
             stage.replan(plan)
-            _import_models(stage)
+            owners = (first.owner for first in stage.first_steps())
+            running = [n for n in owners if stage.models.spec(n).may_run_on(stage.datasets)]
+            import_models(project.settings.plugins, running)
             compute_at_once(stage, project.settings.compute.worker_count, progress)
             statuses, tables = gather(stage)
     run = Run(
@@ -84,12 +85,3 @@ def compute_draft(
         return with_lineage(table, tables.get(name, table.arrow_schema.empty_table()), DRAFT, as_of)
 
     return Results(run, project.models, project.models.tables, read)
-
-
-def _import_models(stage: Stage) -> None:
-    """Import what will run in one thread, since threads that import one package can deadlock."""
-    for spec in (stage.models.spec(first.owner) for first in stage.first_steps()):
-        if spec.may_run_on(stage.datasets):
-            # A model that cannot be imported fails in its own step, and the others still run.
-            with suppress(Exception):
-                pkgutil.resolve_name(spec.steps)

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 from prudens.engine.data_notes import file_notes
@@ -37,6 +37,8 @@ from prudens.warehouse.overlaps import conflicts
 
 # Told a source's name and the fraction of it that is read.
 Progress = Callable[[str, float], None]
+# A file's size and time of writing, and then its hash.
+_Identity = tuple[tuple[int, int], str]
 
 
 def unheard(activity: str, fraction_done: float) -> None:
@@ -173,19 +175,18 @@ def _read_all(
     if unfound:
         refusals["data/"] = Refused(unfound)
     earlier = EarlierReadings(project)
-    # The sheets of a workbook, or the members of a zip file, share one hash.
-    identify = cache(_identify)
-    for source in sources:
-        report = partial(progress, source.name)
-        try:
-            file = _read(project, source, identify, earlier, staging, report, keep_originals)
-        except Refused as refusal:
-            refusals[source.name] = refusal
-            continue
-        patch = any(matches(each, source) for each in project.settings.intake.patches)
-        found.files.append(replace(file, patch=patch))
-        if file.rows.is_relative_to(staging):
-            found.parsed.add(source.name)
+    with _identified(sources, project.settings.compute.worker_count) as identify:
+        for source in sources:
+            report = partial(progress, source.name)
+            try:
+                file = _read(project, source, identify, earlier, staging, report, keep_originals)
+            except Refused as refusal:
+                refusals[source.name] = refusal
+                continue
+            patch = any(matches(each, source) for each in project.settings.intake.patches)
+            found.files.append(replace(file, patch=patch))
+            if file.rows.is_relative_to(staging):
+                found.parsed.add(source.name)
     with closing(Inputs(found.files, date.max, project.settings, staging / "spill")) as data:
         clashes = list(conflicts(data))
         refusals |= {fault.file: Refused([fault]) for fault in _doubtful_headers(found.files, data)}
@@ -219,7 +220,7 @@ def _doubtful_headers(files: list[StoredFile], data: Inputs) -> Iterator[Fault]:
 def _read(
     project: Project,
     source: Source,
-    identify: Callable[[Path], tuple[tuple[int, int], str]],
+    identify: Callable[[Path], _Identity],
     earlier: EarlierReadings,
     staging: Path,
     progress: Callable[[float], None],
@@ -266,8 +267,15 @@ def _stored(source: Source, *folders: Path) -> StoredFile | None:
     return None
 
 
-def _identify(path: Path) -> tuple[tuple[int, int], str]:
-    return _stamp(path), sha256(path)
+@contextmanager
+def _identified(sources: list[Source], threads: int) -> Iterator[Callable[[Path], _Identity]]:
+    """Hash the files ahead of their reading. The sheets of a workbook share one hash."""
+    pool, paths = ThreadPoolExecutor(threads), dict.fromkeys(source.path for source in sources)
+    try:
+        found = {path: pool.submit(lambda p: (_stamp(p), sha256(p)), path) for path in paths}
+        yield lambda path: found[path].result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _stamp(path: Path) -> tuple[int, int]:

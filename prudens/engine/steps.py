@@ -2,7 +2,7 @@
 
 import importlib
 import pkgutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache, partial
@@ -13,6 +13,7 @@ from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
 from prudens.engine.context import Context, Skipped, Steps
+from prudens.engine.discovery import load_models
 from prudens.engine.faults import TransientFault, guarded
 from prudens.engine.stage import Outcome, Output, Stage, Step
 from prudens.schemas.errors import PrudensError
@@ -62,6 +63,15 @@ def run_step(stage: Stage, step: Step) -> None:
             stage.record(step, Outcome(Output(notes=output.notes), failure=str(error)))
         raise
     guarded(stage.warehouse, lambda: stage.record(step, outcome))
+
+
+def import_models(plugins: Sequence[str], names: Iterable[str]) -> None:
+    """Import what will run in one thread, since threads that import one package can deadlock."""
+    models = load_models(plugins)
+    for name in names:
+        # A model that cannot be imported fails in its own step, and the others still run.
+        with suppress(Exception):
+            pkgutil.resolve_name(models.spec(name).steps)
 
 
 def compute_in_order(stage: Stage) -> None:

@@ -87,7 +87,7 @@ def backfill(
         done = Backfilled(up_to_date=sorted(set(days) - {plan.as_of for plan in plans}))
         if plans:
             at_once = periods_at_once(opened, ingested)
-            with open_workers(opened.settings.compute) as workers:
+            with open_workers(opened, ingested, plans) as workers:
                 _run_periods(opened, plans, workers, ingest, at_once, done)
         if done.up_to_date:
             guarded(opened.warehouse, partial(_tell_of_older_records, opened, wanted))

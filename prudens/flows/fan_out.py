@@ -15,6 +15,7 @@ from prudens.engine.faults import guarded
 from prudens.engine.gather import store_results
 from prudens.engine.plans import readers_of_earlier_runs, with_earlier_runs
 from prudens.engine.project import Project
+from prudens.engine.spares import call_in_spare
 from prudens.engine.stage import Phase, Stage, Step, staged
 from prudens.engine.steps import compute_model, run_step, step_graph
 from prudens.flows import progress
@@ -26,12 +27,12 @@ from prudens.schemas.records import Plan, Run
 
 @prudens_task("compute", "{label}")
 def step_task(folder: str, owner: str, phase: Phase, part: str, label: str) -> None:
-    run_step(Stage(Path(folder)), Step(owner, phase, part))
+    call_in_spare(run_step, Stage(Path(folder)), Step(owner, phase, part))
 
 
 @prudens_task("compute model", "{label}")
 def model_task(folder: str, model: str, label: str) -> None:
-    compute_model(Stage(Path(folder)), Step(model))
+    call_in_spare(compute_model, Stage(Path(folder)), Step(model))
 
 
 @prudens_task("store", "{label}")

@@ -55,7 +55,7 @@ def supervisory_run(
             as_of, opened.settings, only, "manual" if started_by_hand() else trigger
         )
         plan = guarded(opened.warehouse, partial(with_past_changes, opened, plan))
-        with open_workers(opened.settings.compute) as workers:
+        with open_workers(opened, ingested, [plan]) as workers:
             run = compute_and_store(opened, plan, workers, ingest)
         problems = [f"{model} failed" for model in run.failed_models]
         listener.advance("report", 0)

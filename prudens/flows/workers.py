@@ -1,10 +1,12 @@
-"""Where a run's tasks are computed: in threads here, or on Dask."""
+"""Where a run's tasks are computed: on this machine, or on Dask."""
 
 import contextvars
+import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, TypeVar
 from uuid import UUID
 
@@ -12,11 +14,18 @@ from prefect import Task
 from prefect.futures import PrefectTaskRunFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
+from prudens.engine.ingest import Ingested
+from prudens.engine.project import Project
+from prudens.engine.spares import spares
+from prudens.engine.steps import import_models
 from prudens.flows.prefect_internals import send_records_of_worker, submit_after
 from prudens.schemas.errors import PrudensError
+from prudens.schemas.records import Plan
 from prudens.schemas.settings.operations import ComputeSettings
 
 _T = TypeVar("_T")
+# With fewer rows to work through, a spare process costs more to start than it saves.
+_ROWS_FOR_SPARES = 300_000
 
 
 class Workers:
@@ -88,9 +97,14 @@ class _Cluster(Workers):
 
 
 @contextmanager
-def open_workers(settings: ComputeSettings) -> Iterator[Workers]:
+def open_workers(project: Project, ingested: Ingested, plans: Sequence[Plan]) -> Iterator[Workers]:
+    settings = project.settings.compute
     if not settings.dask_address:
-        with ThreadPoolTaskRunner[Any](settings.worker_count) as threads:
+        rows = len(plans) * sum(file.batch.reading.rows_stored for file in ingested.files)
+        count = settings.worker_count - 1 if rows >= _ROWS_FOR_SPARES else 0
+        count = int(os.environ.get("SP", count))
+        prepare = partial(import_models, project.settings.plugins, plans[0].models)
+        with spares(count, prepare), ThreadPoolTaskRunner[Any](settings.worker_count) as threads:
             yield Workers(threads)
         return
     try:

@@ -67,7 +67,7 @@ class Registry:
         self.specs: dict[str, ModelSpec] = {}
         tables = {table.name: table for table in (*COMMON_TABLES, *specs[-1].tables)}
         *models, self.data = specs
-        self._sections = {spec.name: spec.settings for spec in models}
+        self._sections = {spec.name: spec.settings for spec in reversed(models)}
         for spec in models:
             if fault := next(self._faults(spec, tables), None):
                 raise PrudensError(

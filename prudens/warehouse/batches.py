@@ -18,7 +18,7 @@ from prudens.schemas.sql import connect, parquet
 from prudens.warehouse.files import move_into_place, sha256
 from prudens.warehouse.folders import own_folders
 from prudens.warehouse.layers import StoredFile, visible_from
-from prudens.warehouse.sealed import Damaged, damage_to, intact, read_record, write_record
+from prudens.warehouse.sealed import Damaged, damage_to, read_record, write_record
 from prudens.warehouse.store import Warehouse
 
 RECORD = "batch.json"
@@ -36,7 +36,8 @@ def load_file(folder: Path, name: str, patch: bool = False) -> StoredFile:
 
 
 def verified(file: StoredFile) -> StoredFile:
-    intact(file.rows, file.batch.sha256[file.rows.name])
+    if damage := damage_to(file.rows, file.batch.sha256[file.rows.name]):
+        raise damage
     return file
 
 

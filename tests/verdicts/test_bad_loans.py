@@ -37,6 +37,7 @@ def test_loans_that_are_lost_make_every_verdict_worse(case):
         *before.breaches,
         ("Alfa", "provision_gap"),
         ("Alfa", "no_capital"),
+        ("Alfa", "below_minimum_capital"),
     }
     first_page = words(report(folder), "summary")
     assert "Confidential Alfa has no capital left" in first_page
@@ -98,7 +99,12 @@ def test_a_large_loan_does_not_end_its_breach_by_going_overdue(tmp_path):
         large = loan("large", 500, status=status, provisions=300, pd=0.3)
         book = curing_register([large, loan("ok", 50, pd=0.001)])
         found = run_models(make_project(tmp_path, loans=book, balance_sheets=sheets), DAY)
-        rules = ("credit_shortfall", "large_exposure", "failure_probability")
+        rules = (
+            "credit_shortfall",
+            "large_exposure",
+            "failure_probability",
+            "below_minimum_in_test",
+        )
         assert found.breaches.keys() == {("A", rule) for rule in rules}
 
 

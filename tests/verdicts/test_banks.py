@@ -39,7 +39,7 @@ def test_a_bank_with_no_capital_has_failed_and_heads_the_first_page(case, name, 
     page = report(folder)
     assert f"Confidential {bank} has no capital left" in words(page, "summary")
     first_row = words(page, "summary").split("Why it needs attention ")[1]
-    assert re.match(rf"{bank} [^A-Za-z]*▲ No capital left", first_row)
+    assert re.match(rf"{bank} ([^A-Za-z]|today)*▲ No capital left", first_row)
     assert "to fail is to lose over 40% of capital" in words(page, "summary")
     assert f"Its actual capital is −{-capital}" in words(page, "banks")
     parts = {part.heading.split(" (")[0]: part.lines for part in summarise(found.for_report).parts}

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from prudens.tasks import MODELS
 from tests.commands import prudens
 from tests.projects import QUARTERS, interbank, loans, placements, spreads
 from tests.support import assert_same_figures, make_project, run_models
@@ -71,10 +72,16 @@ def test_a_system_stated_in_two_currencies_has_the_figures_of_one(tmp_path):
     two = make_project(
         tmp_path / "two", settings, **mixed, cds_spreads=spreads(), exchange_rates=quotes
     )
-    first, second = (run_models(folder, QUARTERS[-1]) for folder in (one, two))
+    others = [spec.name for spec in MODELS if spec.name != "solvency"]
+    first, second = (run_models(folder, QUARTERS[-1], *others) for folder in (one, two))
     assert {first.run.statuses[name] for name in ("credit", "contagion", "stress")} == {"done"}
     assert len(second["currency_exposures"])
-    assert_same_figures(first, second, except_for=["currency_exposures"])
+    assert_same_figures(first, second, except_for=["currency_exposures", "loan_currencies"])
+    # Solvency adds up each currency apart, so there the last bits do differ.
+    first, second = (run_models(folder, QUARTERS[-1], "solvency") for folder in (one, two))
+    for table in ("capital_paths", "breach_probabilities"):
+        frames = (run[table].drop(columns="run_id") for run in (first, second))
+        pd.testing.assert_frame_equal(*frames, rtol=1e-9)
 
 
 def test_a_snapshot_takes_the_last_rate_up_to_its_own_date(tmp_path):

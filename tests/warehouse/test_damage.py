@@ -58,7 +58,8 @@ def test_an_edited_result_is_left_out_and_no_older_version_takes_its_place(proje
     assert catalogue(project, "SELECT run_id FROM official.contagion") == [NEW]
     assert catalogue(project, "SELECT path FROM left_out") == [str(edited)]
     assert "left out" in prudens(project.folder, "report", NEW).ok().err
-    plans = [ingest(project).plan(parse_date(q), project.settings) for q in ("2010Q1", "2010Q2")]
+    days = map(parse_date, ("2010Q1", "2010Q2"))
+    plans = [ingest(project).plan(day, project.settings, ["contagion"]) for day in days]
     assert stale_plans(project, plans) == plans[:1]
 
 

@@ -56,12 +56,12 @@ def test_it_verifies_shows_reports_exports_and_diffs_unchanged(old):
     by_size = rows(old, "show", "contagion_by_size")
     assert by_size[0]["loss_share"] == pytest.approx((1100 / 4) / (2100 - 2100 / 4))
     released = (ROOT / "tests" / "surface" / "0.1.0.txt").read_text(encoding="utf-8")
-    for table in Project.load(old).models.tables:
+    for table, definition in Project.load(old).models.tables.items():
         shown = prudens(old, "show", table)
         if f"table {table}." in released:
             shown.ok()
         else:
-            shown.refused("older than the table", "0.2.0")
+            shown.refused("older than the table", definition.since)
     page = report(old)
     assert set(FIVE) <= set(sections(page))
     assert f"Compared with 31 March 2010 ({MARCH})" in words(page, "summary")

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,7 +74,7 @@ class Lattice:
 
     @cached_property
     def probabilities(self) -> Floats:
-        return self._inverted(self._generating_function())
+        return self._inverted(self._generating_function(self._growth))
 
     @cached_property
     def cumulative(self) -> Floats:
@@ -102,9 +103,10 @@ class Lattice:
 
         Such a default raises the factor's gamma shape by 1 (Haaf and Tasche, 2002).
         """
-        whole = self._generating_function()
+        growth = cache(self._growth)
+        whole = self._generating_function(growth)
         return [
-            self._inverted(whole / (1 - variance * self._growth(k)))
+            self._inverted(whole / (1 - variance * growth(k)))
             if variance > 0
             else self.probabilities
             for k, variance in enumerate(self.variances)
@@ -140,11 +142,11 @@ class Lattice:
             growth -= rates.sum() + self.bands.beyond[k]
         return growth
 
-    def _generating_function(self) -> Complexes:
+    def _generating_function(self, growth: Callable[[int], Complexes]) -> Complexes:
         logarithm = np.zeros(self.length // 2 + 1, complex)
         for k, variance in enumerate(self.variances):
             if self.bands.beyond[k] > 0 or self.bands.rates[:, k].any():
-                _add_factor(logarithm, self._growth(k), variance)
+                _add_factor(logarithm, growth(k), variance)
         # In a large book most terms are far too small to matter.
         matter = logarithm.real > _NEGLIGIBLE_LOG
         return np.exp(logarithm, out=np.zeros_like(logarithm), where=matter)
@@ -186,7 +188,8 @@ def _add_factor(logarithm: Complexes, growth: Complexes, variance: float) -> Non
     for j in range(len(growth)):
         if variance == 0:
             logarithm[j] += growth[j]
-        else:
+        # No factor raises the real part, so what is negligible stays so.
+        elif logarithm[j].real > _NEGLIGIBLE_LOG - 1:
             real, imag = -variance * growth[j].real, -variance * growth[j].imag
             excess = real * (2 + real) + imag * imag
             modulus = 0.5 * (math.log1p(excess) if excess < 1 else math.log(1 + excess))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from prudens.models._arrays import Floats, Ints
+from prudens.models._jit import kernel
 
 Keys = NDArray[np.uint64]
 
@@ -28,12 +29,26 @@ def owners(keys: Keys) -> Ints:
 
 def leading(owner: Ints, *measures: Floats | Ints) -> Ints:
     """Each borrower's loan with the highest of the first measure, then of the next, then last."""
-    loans = np.arange(len(owner))
-    for measure in (*measures, loans):
-        values, held_by = measure[loans], owner[loans]
-        starts = np.flatnonzero(np.diff(held_by, prepend=-1))
-        loans = loans[values == np.maximum.reduceat(values, starts)[held_by]]
-    return loans
+    best = np.full(owner[-1] + 1 if len(owner) else 0, -1, np.int64)
+    _find_leading(owner, np.array(measures, float), best)
+    return best
+
+
+@kernel
+def _find_leading(owner: Ints, measures: Floats, best: Ints) -> None:
+    for loan in range(len(owner)):
+        rival, tied = best[owner[loan]], 0
+        while rival >= 0 and tied < len(measures) and measures[tied, loan] == measures[tied, rival]:
+            tied += 1
+        if rival < 0 or tied == len(measures) or measures[tied, loan] > measures[tied, rival]:
+            best[owner[loan]] = loan
+
+
+def distinct(keys: Iterable[Keys]) -> Keys:
+    """Return, in order, the keys that any of some banks has."""
+    joined = np.concatenate(list(keys))
+    joined.sort()
+    return joined[np.append(True, joined[1:] != joined[:-1])]
 
 
 def pool(banks: Callable[[], Iterable[Borrowers]]) -> Borrowers:
@@ -42,9 +57,7 @@ def pool(banks: Callable[[], Iterable[Borrowers]]) -> Borrowers:
     A borrower of several banks defaults on the sum of its exposures, at the PD that keeps their
     expected loss, and in the class that it has where that loss is greatest.
     """
-    keys = np.concatenate([bank.key for bank in banks()])
-    keys.sort()
-    keys = keys[np.append(True, keys[1:] != keys[:-1])]
+    keys = distinct(bank.key for bank in banks())
     exposure, expected, greatest = (np.zeros(len(keys)) for _ in range(3))
     classes = np.zeros(len(keys), np.int64)
     for bank in banks():

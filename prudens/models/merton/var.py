@@ -1,6 +1,6 @@
 """Credit VaR and expected shortfall of a portfolio of placements."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,6 +17,8 @@ from prudens.models.merton._paths import Claims, Paths, Sampler
 from prudens.models.merton.lgd import beta_parameters
 
 _CELLS_PER_BLOCK = 2**17
+# Up to this many, the paths are kept for the contributions rather than drawn again.
+_MOST_CELLS_KEPT = 2**22
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ def credit_var(
 
     VaR is the least loss that is passed with probability 1 - level or less, not net of the
     expected loss. Shortfall is the mean of the worst 1 - level of years. Draws are importance
-    sampled, and memory does not grow with their number.
+    sampled, and memory is bounded whatever their number.
 
     Parameters
     ----------
@@ -97,7 +99,7 @@ def credit_var(
     draws
         Years to simulate.
     contributions
-        Whether to split the figures by counterparty, which doubles the work.
+        Whether to split the figures by counterparty, which may double the work.
 
     Examples
     --------
@@ -116,7 +118,10 @@ def credit_var(
     chances = 1 - wanted
     sampler = Sampler(claims, pds, terms.root, degrees_of_freedom, chances.min())
     if sampler.can_lose:
-        blocks = partial(_blocks, sampler, int(draws), seed, len(claims.exposure) + len(pds))
+        width = len(claims.exposure) + len(pds)
+        blocks: Callable[[], Iterator[Paths]] = partial(_blocks, sampler, int(draws), seed, width)
+        if contributions and draws * width <= _MOST_CELLS_KEPT:
+            blocks = list(blocks()).__iter__
         histogram, tails = find_tails(
             lambda: ((block.total, block.weight) for block in blocks()),
             float(claims.exposure.sum()),

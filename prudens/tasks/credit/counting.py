@@ -1,5 +1,6 @@
 """Default cohorts and cures, counted from the credit register's snapshots."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from typing import TypeVar
@@ -12,7 +13,7 @@ from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.shared.register import status_sql
 from prudens.warehouse.endings import UNSUPERVISED, successions
 from prudens.warehouse.inputs import Inputs
-from prudens.warehouse.layers import Snapshot
+from prudens.warehouse.layers import Snapshot, rows_of
 
 # A bank, and its snapshots at a period's start, at its end, and a period later.
 Window = tuple[str, date, date, date]
@@ -47,16 +48,20 @@ def opened(periods: Sequence[_P], sources: Sources) -> list[_P]:
 
 def status_snapshots(data: Inputs) -> set[Snapshot]:
     """Find the snapshots that give a status. In any other, a default cannot be told from a cure."""
-    given = {
-        column for layer in data.layers["loans"] for column in layer.file.batch.reading.columns
-    }
-    if given.isdisjoint({"status", "days_past_due"}):
-        return set()
-    found = data.query(
-        f"SELECT DISTINCT bank, date FROM {data.view('loans')} "
-        "WHERE status IS NOT NULL OR days_past_due IS NOT NULL"
-    )
-    return set(found.fetchall())
+    # Files of the same dates are asked together, so that next month only the new ones are read.
+    by_dates: dict[frozenset[date], set[Snapshot]] = defaultdict(set)
+    for layer in data.layers["loans"]:
+        if layer.snapshots and {"status", "days_past_due"} & {*layer.file.batch.reading.columns}:
+            by_dates[frozenset(day for _, day in layer.snapshots)] |= layer.snapshots
+    found = set()
+    for snapshots in by_dates.values():
+        sql = (
+            f"SELECT DISTINCT bank, date FROM ({rows_of(LOANS, data.view('loans'), snapshots)}) "
+            "WHERE status IS NOT NULL OR days_past_due IS NOT NULL"
+        )
+        rows = data.query_once(sql, {}, LOANS.name, snapshots).to_pylist()
+        found |= {(row["bank"], row["date"]) for row in rows}
+    return found
 
 
 class _Period:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.models._arrays import Floats, Ints
+from prudens.models.creditrisk.borrowers import distinct
 from prudens.schemas.notes import listing
 from prudens.tasks.credit import concentration_tables as tables
 from prudens.tasks.credit import notes as reasons
@@ -104,9 +105,7 @@ def write_group_failures(context: Context, register: Register) -> None:
 
 def _largest_of_all(context: Context, banks: list[str]) -> list[int]:
     """Return the keys of the groups that owe most to all banks, leaving out what is exempt."""
-    keys = np.concatenate([groups.key for groups in _kept(context, banks)])
-    keys.sort()
-    keys = keys[np.append(True, keys[1:] != keys[:-1])]
+    keys = distinct(groups.key for groups in _kept(context, banks))
     owed = np.zeros(len(keys))
     for groups in _kept(context, banks):
         owed[np.searchsorted(keys, groups.key)] += groups.limited

@@ -11,6 +11,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from prudens.engine.context import Context
+from prudens.models._arrays import Ints
+from prudens.models.creditrisk.borrowers import Keys, owners
 from prudens.schemas.sql import key_sql, literal, parquet
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.shared.groups import find_members, scoped
@@ -38,6 +40,14 @@ def _count_cells(data: Inputs, status: str) -> pd.DataFrame:
         "count(*) - count(provisions) AS without_provisions "
         f"FROM {data.snapshot_view('loans')} GROUP BY ALL ORDER BY ALL"
     ).df()
+
+
+def _in_order(key: Keys, content: Keys) -> Ints:
+    """Order loans by two hashes. Two plain sorts are quicker than DuckDB's or NumPy's of pairs."""
+    order = np.argsort(key)
+    bits = np.uint64(max(1, len(key).bit_length()))
+    borrower = owners(key[order]).view(np.uint64) << (np.uint64(64) - bits)
+    return order[np.argsort(borrower | content[order] >> bits)]
 
 
 @dataclass(frozen=True)
@@ -70,10 +80,11 @@ class SplitRegister:
         """Read `key` and some expressions, by key, in an order that the files' does not change."""
         cells = ", ".join(f"{sql} AS {name}" for name, sql in columns.items())
         found = data.query(
-            f"FROM (SELECT key, {cells} FROM {self.files(banks)} WHERE {where}) "
-            f"ORDER BY key, hash({', '.join(columns)})"
-        )
-        return {name: np.asarray(cells) for name, cells in found.fetchnumpy().items()}
+            f"SELECT *, hash({', '.join(columns)}) AS content "
+            f"FROM (SELECT key, {cells} FROM {self.files(banks)} WHERE {where})"
+        ).fetchnumpy()
+        order = _in_order(np.asarray(found["key"]), np.asarray(found.pop("content")))
+        return {name: np.asarray(cells).take(order) for name, cells in found.items()}
 
     def identifiers(
         self, data: Inputs, banks: Sequence[str], keys: Sequence[int]

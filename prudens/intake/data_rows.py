@@ -56,7 +56,7 @@ class DataRows:
         self.footer: list[str] = []
 
     def blocks(self) -> Generator[Block]:
-        """The rows of data."""
+        """Yield the rows of data."""
         # Rows that look like a footer wait here until the file shows whether they are the last.
         held: Block | None = None
         step = max(1, _MOST_DATASET_ROWS // len(self._layout.series))
@@ -92,7 +92,7 @@ class DataRows:
         return blank
 
     def _without_remarks(self, block: Block) -> Block:
-        """Comments, the headers of files joined end to end, and totals, wherever they stand."""
+        """Drop comments, repeated headers and totals, wherever they stand."""
         header = self._layout.header.cells
         labelled = next(place for place, label in enumerate(header) if label)
         suspects = as_mask(pc.starts_with(block.columns[0], "#"))
@@ -123,7 +123,10 @@ class DataRows:
         return row.cells[0].startswith("# ") and not self._has_data(row)
 
     def _is_total(self, row: Row) -> bool:
-        """Total is also a company and a borrower, so the word alone does not decide."""
+        """Tell whether a row is a total.
+
+        Total is also a company and a borrower, so the word alone does not decide.
+        """
         keys = {name: row.cell(place) for place, name in self._keys.items()}
         if "date" in keys and re.match(_TOTAL_LABEL, keys["date"]):
             return True
@@ -154,7 +157,10 @@ class DataRows:
         return legend_start(block, self._dates, keys, self._options.date_format)
 
     def _footer_start(self, block: Block) -> int:
-        """A footer is prose, so that a last row which is damaged or cut short is still refused."""
+        """Return the row at which a block's footer starts.
+
+        A footer is prose, so that a last row which is damaged or cut short is still refused.
+        """
         start = len(block)
         for index in range(len(block) - 1, max(-1, len(block) - 1 - _MOST_FOOTER_ROWS), -1):
             row = Row(int(block.lines[index]), block.cells(index))
@@ -179,7 +185,7 @@ class DataRows:
 
 
 def _start_with(column: pa.Array, initials: bytes) -> Mask:
-    """Far quicker than a pattern, and it rules out nearly every row of a register."""
+    """Tell which cells start with one of these bytes, far more quickly than a pattern does."""
     sizes = pc.binary_length(column).to_numpy()
     firsts = np.frombuffer(all_bytes(column) + b"\0", np.uint8)[np.cumsum(sizes) - sizes]
     return np.asarray(np.isin(firsts, list(initials), kind="table") & (sizes > 0))

@@ -86,7 +86,7 @@ def empty_columns(layout: Layout, dataset: Dataset, filled: set[tuple[int, str]]
 
 
 def labels_alike(readers: dict[str, ColumnReader]) -> Iterator[Note]:
-    """Ratings, sectors and the like. Entities that are spelled alike are joined later."""
+    """Warn of ratings, sectors and the like that are spelled alike. Entities are joined later."""
     for name, reader in readers.items():
         if isinstance(reader, TextReader) and not reader.column.names_entity:
             counts = Counter(map(fold, reader.labels))
@@ -99,7 +99,7 @@ def labels_alike(readers: dict[str, ColumnReader]) -> Iterator[Note]:
 def total_differs(
     totals: list[Row], layout: Layout, reader: NumberReader, found: float
 ) -> Iterator[Note]:
-    """A file's one total is a free check that no row was lost."""
+    """Warn if the rows do not add up to the file's one total, since some may have been lost."""
     name = reader.column.name
     if not len(totals) == len(layout.series) == 1 or name not in layout.series[0].places:
         return

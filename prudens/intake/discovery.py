@@ -37,7 +37,7 @@ _Claim = tuple[SourceSettings, dict[str, str]]
 def find_sources(
     project_folder: Path, settings: Settings
 ) -> tuple[list[Source], list[Note], list[Fault]]:
-    """Every table to read, in order of precedence; notes on the rest; and what is not found."""
+    """Return the tables to read, in order of precedence, notes on the rest, and any faults."""
     search = _Search(project_folder / "data", settings)
     mapped: dict[str, list[_Claim]] = {}
     for entry in settings.sources:
@@ -98,7 +98,7 @@ class _Search:
         inside = [member for member in inside if not is_clutter(member)]
         data = [m for m in inside if not _DOCUMENT.fullmatch(PurePosixPath(m).name)]
         unread = []
-        chosen = _share_out("member", claims, inside, data)
+        chosen = _claims_by_part("member", claims, inside, data)
         for member in inside:
             if member in chosen:
                 part = replace(content, member=member)
@@ -117,7 +117,7 @@ class _Search:
             return []
         found = sheets(content)
         visible = [sheet for sheet, shown in found.items() if shown]
-        chosen = _share_out("sheet", claims, list(found), visible)
+        chosen = _claims_by_part("sheet", claims, list(found), visible)
         for sheet, own in chosen.items():
             for claim in own:
                 among = not claim[0].sheet and len(chosen) > 1 and not _dataset_of(sheet)
@@ -158,10 +158,10 @@ class _Search:
             self.sources.append((entry, source))
 
 
-def _share_out(
+def _claims_by_part(
     setting: str, claims: list[_Claim], parts: list[str], usual: list[str]
 ) -> dict[str, list[_Claim]]:
-    """The claims on each sheet or member. Unless a claim chooses, their own names do."""
+    """Return the claims on each sheet or member. Unless a claim chooses, their own names do."""
     named = {part: dataset for part in usual if (dataset := _dataset_of(part))}
     chosen: dict[str, list[_Claim]] = {}
     for entry, captured in claims:
@@ -193,7 +193,10 @@ def _dataset_of(name: str) -> str | None:
 
 
 def _title_matters(content: Content, options: Options) -> bool:
-    """Where the name says nothing that the file does not, renaming it need not read it again."""
+    """Tell whether the file's name bears on its rows.
+
+    If not, renaming it does not read it again.
+    """
     dataset = DATASETS[options.dataset]
     may = dataset.wide or dataset in (BALANCE_SHEETS, INTERBANK_EXPOSURES)
     if not may or _dataset_of(options.title or ""):
@@ -211,7 +214,7 @@ def _title_matters(content: Content, options: Options) -> bool:
 
 
 def _with_unique_names(sources: list[Source]) -> list[Source]:
-    """One sheet may feed two datasets, or one dataset twice."""
+    """Give each source its own name, since one sheet may feed two datasets, or one twice."""
     counts, seen = Counter(source.name for source in sources), Counter[tuple[str, str]]()
     named = []
     for source in sources:

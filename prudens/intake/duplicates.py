@@ -32,7 +32,10 @@ class Repeats:
 def find_repeats(
     path: Path, count: int, dataset: Dataset, names: set[str], memory_gb: float
 ) -> Repeats | None:
-    """`names` are the file's spellings of entities; those that fold alike are one key."""
+    """Return the rows that repeat a key, or None if none does.
+
+    `names` are the file's spellings of entities; those that fold alike are one key.
+    """
     spellings = {fold(name): name for name in sorted(names)}
     same = {name: spellings[fold(name)] for name in names if spellings[fold(name)] != name}
     if count <= _FEW_KEYS and not same:
@@ -74,7 +77,10 @@ def _key_sql(dataset: Dataset, name: str, same: Mapping[str, str]) -> str:
 
 
 def _repeated_hashes(hashes: duckdb.DuckDBPyRelation, count: int, folder: Path) -> Indices:
-    """Sorting hashes clears a clean register in a fraction of the time that grouping it takes."""
+    """Return the hashes that occur more than once.
+
+    Sorting hashes clears a clean register in a fraction of the time that grouping it takes.
+    """
     shares = [folder / f"{share}.keys" for share in range(count // _KEYS_AT_ONCE + 1)]
     for batch in hashes.to_arrow_reader():
         some = batch.column(0).to_numpy()
@@ -91,7 +97,7 @@ def _repeated_hashes(hashes: duckdb.DuckDBPyRelation, count: int, folder: Path) 
 
 
 def _compare(database: duckdb.DuckDBPyConnection, dataset: Dataset, key: str, rows: str) -> Repeats:
-    """By the values themselves: DuckDB's hashes of similar identifiers often collide."""
+    """Find the repeats by their values, since DuckDB's hashes of similar names often collide."""
     rest = ", ".join(identifier(name) for name in dataset.names if name not in dataset.key)
     # Of two spellings the first in the alphabet stays, whatever the order of the rows.
     order = ", ".join([*dataset.entity_columns, "file_row_number"])

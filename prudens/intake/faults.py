@@ -49,7 +49,7 @@ class Refused(Exception):
 
 
 def refusal(problem: str, remedy: str, line: int | None = None) -> Refused:
-    """A fault that stops the reading. `naming` fills in the file."""
+    """Return a fault that stops the reading. `naming` fills in the file."""
     return Refused([Fault("", line, None, problem, remedy)])
 
 
@@ -94,7 +94,7 @@ class Faults:
         self._kinds: Counter[object] = Counter()
 
     def add(self, kind: object, count: int, faults: Iterable[Fault], *, fatal: bool) -> None:
-        """`faults` is consumed only as far as there is room."""
+        """Count some faults of one kind. `faults` is consumed only as far as there is room."""
         self.total += count
         self.fatal |= fatal and count > 0
         for fault in islice(faults, MOST_OF_A_KIND - self._kinds[kind]):

@@ -88,7 +88,7 @@ class GoodRows:
         self._writer.close()
 
     def origin(self, row: int) -> tuple[int, int]:
-        """A stored row's line, and its series."""
+        """Return a stored row's line, and its series."""
         runs = self._runs[bisect_right(self._run_starts, row) - 1]
         start, line, series = runs[:, np.searchsorted(runs[0], row, "right") - 1].tolist()
         return line + row - start, series
@@ -185,7 +185,7 @@ class RejectedRows:
 
 
 def _texts(stack: Stack, rows: Rows, in_block: Indices) -> pa.Array:
-    """A long table's whole row; of a wide one, the cells of the one observation."""
+    """Return each bad row's text: a long table's whole row, or a wide one's observation."""
     block = stack.block
     if len(stack.layout.series) == 1:
         cells = [column.take(in_block) for column in block.columns]
@@ -197,6 +197,6 @@ def _texts(stack: Stack, rows: Rows, in_block: Indices) -> pa.Array:
 
 
 def money_column(dataset: Dataset) -> str | None:
-    """The column that the dataset's rows add up in."""
+    """Return the column that the dataset's rows add up in."""
     required = (c.name for c in dataset.columns if c.unit == "amount" and not c.optional)
     return next(required, None)

@@ -13,7 +13,7 @@ _PIECE = re.compile(r"(\*\*/?|[*?]|\{\w+\})")
 
 
 def is_clutter(name: str) -> bool:
-    """Lock files, and what operating systems and version control leave about."""
+    """Tell whether it is a lock file, or is left by an operating system or version control."""
     return any(
         part.startswith(("~$", ".")) or part.lower() in ("thumbs.db", "desktop.ini", "__macosx")
         for part in PurePosixPath(name).parts
@@ -22,7 +22,7 @@ def is_clutter(name: str) -> bool:
 
 
 def files_under(folder: Path) -> Iterator[str]:
-    """Each file's path from `folder`. Links to folders are followed, but not in circles."""
+    """Yield each file's path from `folder`. Links to folders are followed, but not in circles."""
 
     def refuse(error: OSError) -> None:
         if not isinstance(error, FileNotFoundError | NotADirectoryError):
@@ -39,7 +39,7 @@ def files_under(folder: Path) -> Iterator[str]:
 
 
 def captures(pattern: str, name: str) -> dict[str, str] | None:
-    """What each `{column}` stands for, if the name matches. Case does not count."""
+    """Return what each `{column}` stands for, if the name matches. Case does not count."""
     pattern, name = (unicodedata.normalize("NFC", text).strip() for text in (pattern, name))
     expression = "".join(
         _WILDCARDS.get(piece) or f"(?P<{piece[1:-1]}>[^/]+)" if place % 2 else re.escape(piece)
@@ -50,7 +50,7 @@ def captures(pattern: str, name: str) -> dict[str, str] | None:
 
 
 def matching_files(data: Path, pattern: str) -> Iterator[tuple[str, dict[str, str]]]:
-    """The files that a `path` names, itself or through a folder, with what they capture."""
+    """Yield the files that a `path` names, itself or through a folder, with what they capture."""
     path = PurePosixPath(pattern.replace("\\", "/"))
     if path.parts[:1] == (data.name,) and not (data / data.name).exists():
         path = path.relative_to(data.name)
@@ -69,7 +69,7 @@ def matching_files(data: Path, pattern: str) -> Iterator[tuple[str, dict[str, st
 
 
 def _as_listed(data: Path, path: PurePosixPath) -> PurePosixPath:
-    """One name for a file however the settings spell it, so that it is not read twice."""
+    """Return one name for a file however the settings spell it, so that it is read once."""
     whole, root = (Path(os.path.normpath(p.absolute())) for p in (data / path, data))
     if not whole.is_relative_to(root):
         return path

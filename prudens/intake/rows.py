@@ -54,7 +54,7 @@ class Stack:
         return np.flatnonzero(rows) // len(self.block)
 
     def places(self, name: str) -> Indices:
-        """For each series, the column's place in the file, or -1."""
+        """Return the column's place in the file for each series, or -1."""
         return np.array([series.places.get(name, -1) for series in self.layout.series])
 
     def report(self, name: str | None, flaw: Flaw, faults: Faults) -> None:
@@ -153,7 +153,7 @@ def _without_flaws(
 
 
 def _broken_bounds(dataset: Dataset, column: Column, parsed: Parsed) -> Iterator[Flaw]:
-    """pandera's checks, called one by one so that no error text with cell values is built."""
+    """Yield the flaws that pandera's checks find, one by one, so that no error quotes a cell."""
     if column.kind != "number":
         return
     checks = dataset.pandera_schema.columns[column.name].checks
@@ -180,7 +180,10 @@ def _bound_in_words(column: Column, check: str) -> tuple[str, str]:
 
 
 def _claims(table: pa.Table, good: Mask) -> Mask:
-    """A matrix's zeros are no claims, but a lender with none keeps one to show it reported."""
+    """Tell which of a matrix's cells are stored.
+
+    A matrix's zeros are no claims, but a lender with none keeps one to show it reported.
+    """
     frame = table.to_pandas(date_as_object=False)[good]
     zeros = frame[(frame["lender"] != frame["borrower"])]
     zeros = zeros[zeros.groupby(["date", "lender"])["amount"].transform("max") == 0]

@@ -37,7 +37,10 @@ _UNIT_LABELS = {"unit", "units", "unidad", "unidades", "unidade", "scale", "esca
 def scalings(
     layout: Layout, dataset: Dataset, options: Options, *, formatted: bool
 ) -> dict[str, Scaling]:
-    """`formatted` cells, as in Excel, may show 2.5% and hold either 2.5 or 0.025."""
+    """Return the scaling of each column of numbers.
+
+    `formatted` cells, as in Excel, may show 2.5% and hold either 2.5 or 0.025.
+    """
     numbers = _numbers(layout, dataset)
     amounts = [column.name for column in numbers if column.unit == "amount"]
     rates = [column.name for column in numbers if _is_rate(column)]

@@ -16,7 +16,7 @@ def require(name: str, values: ArrayLike, valid: ArrayLike, remedy: str) -> None
 
 
 def checked(name: str, values: ArrayLike, high: float = math.inf) -> Floats:
-    """The values as an array that kernels accept, all finite and within [0, high]."""
+    """Return the values as an array that kernels accept, all finite and within [0, high]."""
     array: Floats = np.require(values, np.float64, ["C", "W", "E"])
     if array.size and not (array.min() >= 0 and array.max() <= min(high, 1e150)):
         bad = array[~((array >= 0) & (array <= min(high, 1e150)))].flat[0]
@@ -47,7 +47,7 @@ def by_bank(name: str, values: ArrayLike, banks: int, *, signed: bool = False) -
 
 
 def flags_of(name: str, positions: ArrayLike, count: int) -> Flags:
-    """Positions among `count`, or one flag for each, as flags."""
+    """Return a flag for each of `count`, given positions among them or the flags themselves."""
     given = np.atleast_1d(positions)
     if given.dtype == bool and given.shape == (count,):
         return given.copy()

@@ -19,21 +19,21 @@ _REPAIR = "repair it with prudens.models.merton.nearest_correlation"
 
 
 def quantile(chances: Floats, degrees_of_freedom: float | None) -> Floats:
-    """Of the standard normal, or of Student's t."""
+    """Return quantiles of Student's t or, with no degrees of freedom, of the standard normal."""
     if degrees_of_freedom is None:
         return np.asarray(ndtri(chances))
     return np.where(chances > 0, stdtrit(degrees_of_freedom, chances), -np.inf)
 
 
 def checked_correlation(correlation: ArrayLike, size: int) -> Floats:
-    """The matrix, cleared of rounding. A single number stands for every pair."""
+    """Return the matrix, cleared of rounding. A single number stands for every pair."""
     matrix = _symmetric(correlation, size)
     _check_lowest(np.linalg.eigvalsh(matrix).min(initial=0))
     return matrix
 
 
 def correlation_root(correlation: ArrayLike, size: int) -> Floats:
-    """The symmetric square root: unique, and defined for singular matrices too."""
+    """Return the symmetric square root: unique, and defined for singular matrices too."""
     values, vectors = np.linalg.eigh(_symmetric(correlation, size))
     _check_lowest(values.min(initial=0))
     root: Floats = (vectors * np.sqrt(np.where(values > ZERO_EIGENVALUE, values, 0))) @ vectors.T
@@ -85,7 +85,7 @@ def checked_terms(
     counterparty: ArrayLike | None,
     degrees_of_freedom: float | None,
 ) -> Terms:
-    """The arguments that `credit_var` and `build_placements` share."""
+    """Check the arguments that `credit_var` and `build_placements` share."""
     pds = checked("pd", np.array(pd, float, ndmin=1), 1)
     if pds.ndim != 1:
         raise ValueError(f"pd has shape {pds.shape}; give one PD for each counterparty.")

@@ -25,7 +25,7 @@ class Splits:
         self._largest_weighted = 0.0
 
     def add(self, total: Floats, weight: Floats, losses: Floats, bins: Ints) -> None:
-        """`losses` is paths by names."""
+        """Add a block of paths. `losses` is paths by names."""
         _raise_maxima(total, losses, self._most)
         self._largest_weighted = max(self._largest_weighted, np.max(total * weight))
         self._paths += len(total)
@@ -38,7 +38,7 @@ class Splits:
         return np.asarray(np.minimum(self._most[0], self._largest_weighted))
 
     def figures(self) -> Floats:
-        """Parts of VaR, their errors, parts of ES and their errors, each as tails by names."""
+        """Return the parts of VaR and of ES, each with its errors, as tails by names."""
         most = self.unseen_loss, self._most[1]
         return np.stack([split.figures(self._paths, *most) for split in self._splits], axis=1)
 
@@ -84,7 +84,7 @@ class _Split:
         return np.array([var, np.maximum(var_se, unseen_near), es, np.hypot(es_se, unseen_beyond)])
 
     def _parts_of_var(self) -> tuple[Floats, Floats, float]:
-        """The parts, their errors, and the weight of the paths that they come from."""
+        """Return the parts, their errors, and the weight of the paths that they come from."""
         near = self._near
         above, below = near.gaps > 0, near.gaps < 0
         up, down = near.gaps[above].sum(), -near.gaps[below].sum()
@@ -119,7 +119,7 @@ class _Moments:
         return float(self._paths[:, 2].sum() / self.weights.sum())
 
     def slope(self) -> Floats:
-        """How fast each name's loss rises with the total, from below the VaR to above it."""
+        """Return how fast each name's loss rises with the total, across the VaR."""
         sides = np.array([self.gaps <= 0, self.gaps >= 0])
         shares = sides / np.sum(sides * self.weights, axis=1, keepdims=True)
         rise = shares[1] - shares[0]
@@ -127,7 +127,7 @@ class _Moments:
         return np.asarray(np.sum(rise[:, None] * self.losses, axis=0) / (run or 1))
 
     def residual_squares(self, level: Floats, slope: Floats) -> Floats:
-        """Groups by names: the sum of w² (x - level - slope d)²."""
+        """Return the sum of w² (x - level - slope d)², as groups by names."""
         _, _, one, d, dd = self._paths.T[:, :, None]
         _, x, dx, xx = self._names.swapaxes(0, 1)
         line = level**2 * one + 2 * level * slope * d + slope**2 * dd

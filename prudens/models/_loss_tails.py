@@ -54,7 +54,7 @@ class Histogram:
     """Sums by size of loss. Bins keep their extremes, so a VaR on an isolated atom is exact."""
 
     def __init__(self, largest: float, cut: tuple[Ints, Floats, Floats] | None = None) -> None:
-        """`cut` names the bins to divide evenly, with their least and greatest losses."""
+        """Start empty. `cut` names the bins to divide evenly, with their extreme losses."""
         self._top = np.float64(largest).view(np.int64) >> _DROPPED_BITS
         self._cut, size = None, _BINS
         if cut is not None:
@@ -68,7 +68,7 @@ class Histogram:
         self.paths = 0
 
     def bins(self, total: Floats) -> Ints:
-        """The last bin holds the years with no loss, and the one before it all tiny losses."""
+        """Return each loss's bin. The last holds no loss, and the one before it all tiny ones."""
         bins = (self._top - (total.view(np.int64) >> _DROPPED_BITS)).clip(0, _BINS - 2)
         bins = np.where(total > 0, bins, _BINS - 1)
         if self._cut is None:
@@ -86,7 +86,7 @@ class Histogram:
         self.paths += len(bins)
 
     def extremes(self, bins: Ints) -> tuple[Floats, Floats]:
-        """The least and the greatest loss in each of these bins."""
+        """Return the least and the greatest loss in each of these bins."""
         return self._least[bins], self._most[bins]
 
     def tails(self, chances: Floats) -> list[Tail]:
@@ -144,7 +144,7 @@ class Histogram:
 def find_tails(
     paths: Callable[[], Iterable[tuple[Floats, Floats]]], largest: float, chances: Floats
 ) -> tuple[Histogram, list[Tail]]:
-    """The tail of each chance, and the histogram whose bins it refers to.
+    """Return the tail of each chance, and the histogram whose bins it refers to.
 
     `paths` gives blocks of losses and their weights. If a bin near a VaR is too coarse, it is
     called once more, and must give the same blocks.

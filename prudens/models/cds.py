@@ -47,7 +47,7 @@ class HazardCurve(Result):
         return {"tenor": self.tenors}
 
     def pd(self, years: float = 1.0) -> Floats:
-        """The probability of default within so many years, for each curve."""
+        """Return the probability of default within so many years, for each curve."""
         require("years", years, years >= 0, "give a horizon of 0 or more")
         spans = np.diff(np.minimum([0, *self.tenors[:-1], np.inf], years))
         pds: Floats = -np.expm1(-(self.hazards * spans).sum(axis=-1))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 
 def fold(name: str) -> str:
-    """The name without case, accents or white space: equal folds are the same name."""
+    """Return the name without case, accents or white space: equal folds are the same name."""
     letters = unicodedata.normalize("NFKD", name).casefold()
     return "".join(
         letter
@@ -16,7 +16,7 @@ def fold(name: str) -> str:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or else lists them."""
+    """Return a sentence that offers the nearest known word, or else lists them."""
     options = sorted(known)
     nearest = difflib.get_close_matches(word, options, n=1)
     if nearest:

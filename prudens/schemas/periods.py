@@ -11,13 +11,13 @@ Every = Literal["quarter", "month", "week"]
 
 
 def month_end(year: int, month: int) -> date:
-    """The last day of a month; months outside 1 to 12 roll into other years."""
+    """Return the last day of a month; months outside 1 to 12 roll into other years."""
     year, month = divmod(year * 12 + month - 1, 12)
     return date(year, month + 1, calendar.monthrange(year, month + 1)[1])
 
 
 def months_before(day: date, months: int) -> date:
-    """The same day some months earlier; a month's end stays a month's end."""
+    """Return the same day some months earlier; a month's end stays a month's end."""
     end = month_end(day.year, day.month - months)
     if day == month_end(day.year, day.month):
         return end
@@ -25,12 +25,12 @@ def months_before(day: date, months: int) -> date:
 
 
 def months_between(first: date, last: date) -> int:
-    """How many calendar months `last` is after `first`, whatever their days."""
+    """Return how many calendar months `last` is after `first`, whatever their days."""
     return 12 * (last.year - first.year) + last.month - first.month
 
 
 def parse_date(given: str) -> date:
-    """A day (2010-06-30), or the last day of a month (2010-06) or quarter (2010Q2)."""
+    """Return a day (2010-06-30), or the last day of a month (2010-06) or quarter (2010Q2)."""
     given = given.strip()
     try:
         if quarter := re.fullmatch(r"(\d{4})-?[QqTt]([1-4])", given):
@@ -45,7 +45,7 @@ def parse_date(given: str) -> date:
 
 
 def period_ends(first: date, last: date, every: Every) -> list[date]:
-    """The ends of quarters or months within [first, last], or each seventh day from `first`."""
+    """Return the ends of quarters or months within [first, last], or every seventh day."""
     if every == "week":
         return [first + timedelta(days) for days in range(0, (last - first).days + 1, 7)]
     months = range(first.month, first.month + months_between(first, last) + 1)

@@ -16,7 +16,7 @@ _NOTCHES = {
 
 
 def notch(rating: object) -> int | None:
-    """The place of an S&P, Fitch or Moody's rating in `SCALE`; None if it is not one."""
+    """Return the place of an S&P, Fitch or Moody's rating in `SCALE`; None if it is not one."""
     if not isinstance(rating, str):
         return None
     return _NOTCHES.get("".join(rating.upper().replace("−", "-").replace("–", "-").split()))

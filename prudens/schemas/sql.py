@@ -8,7 +8,7 @@ from prudens.schemas.table import Table
 
 
 def connect(spill_folder: Path, memory_gb: float) -> duckdb.DuckDBPyConnection:
-    """An in-memory database that fetches no extension and spills only into `spill_folder`."""
+    """Open a database in memory that fetches no extension, and spills only into one folder."""
     connection = duckdb.connect(
         config={
             "autoinstall_known_extensions": False,
@@ -31,18 +31,18 @@ def identifier(name: str) -> str:
 
 
 def empty_rows(table: Table) -> str:
-    """A query with the table's columns and no rows."""
+    """Return a query with the table's columns and no rows."""
     nulls = ", ".join(f"NULL::{c.sql_type} AS {identifier(c.name)}" for c in table.columns)
     return f"SELECT {nulls} WHERE false"
 
 
 def file_pattern(path: Path) -> str:
-    """A literal that DuckDB's readers match to this one file, whatever its folders are called."""
+    """Return a literal that DuckDB matches to this one file, whatever its folders are called."""
     return literal("".join(f"[{mark}]" if mark in "[*?" else mark for mark in str(path)))
 
 
 def parquet(*paths: Path) -> str:
-    """A table expression over these files; a folder named `a=b` adds no column."""
+    """Return a table expression over these files; a folder named `a=b` adds no column."""
     files = ", ".join(file_pattern(path) for path in paths)
     return f"read_parquet([{files}], hive_partitioning = false, union_by_name = true)"
 

@@ -120,22 +120,22 @@ def number(name: str, doc: str, *, optional: bool = False, minimum: float | None
 
 
 def amount(name: str, doc: str, *, optional: bool = False, minimum: float | None = None) -> Column:
-    """A sum of money in the project's currency unit."""
+    """Return a column of sums of money, in the project's currency unit."""
     return Column(name, "number", doc, "amount", optional, minimum)
 
 
 def fraction(name: str, doc: str, *, optional: bool = False) -> Column:
-    """A rate or ratio with no bounds."""
+    """Return a column of rates or ratios, with no bounds."""
     return Column(name, "number", doc, "fraction", optional)
 
 
 def probability(name: str, doc: str, *, optional: bool = False) -> Column:
-    """A fraction that must lie in [0, 1]."""
+    """Return a column of fractions that must lie in [0, 1]."""
     return Column(name, "number", doc, "fraction", optional, 0, 1)
 
 
 def error_of(figure: Column) -> Column:
-    """The standard error that stands beside a simulated figure, in the same unit."""
+    """Return the column of a simulated figure's standard error, in the same unit."""
     doc = f"Standard error of `{figure.name}`; 0 where it is exact."
     return Column(f"{figure.name}_se", "number", doc, figure.unit, figure.optional, minimum=0)
 

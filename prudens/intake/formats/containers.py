@@ -57,7 +57,7 @@ class Content:
 
     @contextmanager
     def _open(self) -> Iterator[tuple[IO[bytes], IO[bytes], int]]:
-        """The unpacked stream, the file under it, and where in that file the stream starts."""
+        """Yield the unpacked stream, the file under it, and the stream's start in that file."""
         with ExitStack() as stack:
             with decoding("file"):
                 if self.path.exists() and not self.path.is_file():
@@ -78,7 +78,7 @@ class Content:
             yield stream, file, start
 
     def chunks(self, size: int) -> Generator[tuple[bytes, float]]:
-        """The bytes, each piece with the fraction of the file read."""
+        """Yield the bytes, each piece with the fraction of the file read."""
         with self._open() as (stream, file, start):
             total, unpacked = max(1, self.path.stat().st_size - start), 0
             while True:
@@ -109,7 +109,7 @@ class Content:
         return next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), "text")
 
     def whole(self) -> bytes:
-        """All the bytes, for formats that are not read from start to end."""
+        """Return all the bytes, for formats that are not read from start to end."""
         pieces, size = [], 0
         with closing(self.chunks(CHUNK_BYTES)) as chunks:
             for chunk, _ in chunks:
@@ -154,7 +154,7 @@ def check_entry(entry: zipfile.ZipInfo) -> None:
 
 
 def members(path: Path) -> list[str] | None:
-    """The files in a zip archive; None if it is a workbook."""
+    """Return the files in a zip archive; None if it is a workbook."""
     with decoding("zip file"), zipfile.ZipFile(path) as archive:
         names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
     if "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= set(names):

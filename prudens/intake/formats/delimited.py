@@ -66,7 +66,7 @@ class Delimited(Grid):
             yield self._block(piece)
 
     def _usual_width(self, header: Row) -> int:
-        """The header's, unless it and the rows differ just by empty cells at the end."""
+        """Return the header's width, or the rows' if they differ only by empty cells at the end."""
         labelled = max(place for place, label in enumerate(header.cells) if label) + 1
         rows = [row.cells for row in self.head if row.line > header.line]
         widths = Counter(len(c) for c in rows if len(c) >= labelled and not any(c[labelled:]))
@@ -96,7 +96,10 @@ class Delimited(Grid):
         return Block(columns, lines, misfits, piece.done)
 
     def _lines_past_breaks(self, columns: list[pa.Array], lines: Indices, mark: str) -> Indices:
-        """Line numbers where cells span lines, as they also do when a stray quote swallows rows."""
+        """Return the rows' line numbers where cells span lines.
+
+        Refuse a stray quote that does so.
+        """
         breaks = [pc.count_substring(column, "\n").to_numpy() for column in columns]
         extra = np.sum(breaks, axis=0)
         lines = np.asarray(lines + np.cumsum(extra) - extra)
@@ -138,7 +141,7 @@ def _parse(
 
 
 def _parse_plain_misfits(text: bytes, delimiter: str, width: int) -> tuple[list[pa.Array], Indices]:
-    """With no quotes, delimiters can be counted for all lines at once."""
+    """Parse text with no quotes, in which delimiters can be counted for all lines at once."""
     lines = split_lines(text)
     marks = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(delimiter))
     ends = np.cumsum(pc.binary_length(lines).to_numpy() + 1)
@@ -194,7 +197,7 @@ def _spaces_to_tabs(text: str) -> str:
 
 
 def _records(lines: list[str], delimiter: str) -> Generator[tuple[int, list[str]]]:
-    """Each row that holds anything, with the count of lines up to its end."""
+    """Yield each row that holds anything, with the count of lines up to its end."""
     text = "\n".join(lines)
     if delimiter == " ":
         text, delimiter = _spaces_to_tabs(text), "\t"
@@ -214,7 +217,7 @@ def _split(lines: list[str], delimiter: str, first_line: int) -> list[Row]:
 
 
 def _likeliest_delimiter(lines: list[str]) -> str:
-    """The one that splits the most lines into the same number of cells."""
+    """Return the delimiter that splits the most lines into the same number of cells."""
 
     def agreeing_lines(delimiter: str) -> int:
         widths = Counter(len(cells) for _, cells in _records(lines, delimiter) if len(cells) > 1)

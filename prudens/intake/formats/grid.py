@@ -81,10 +81,10 @@ class Grid(Protocol):
     formatted: bool = False
 
     def blocks(self, header: Row) -> Generator[Block]:
-        """The rows below `header`, at least as wide as its last label. May be called again."""
+        """Yield the rows below `header`, at least as wide as its last label. It can be repeated."""
 
     def misfit(self, size: int) -> tuple[str, str]:
-        """The problem with a row of the wrong size, and its remedy."""
+        """Return the problem with a row of the wrong size, and its remedy."""
         return "the row is of the wrong size", "Mend it"
 
     def describe(self) -> str: ...
@@ -132,7 +132,7 @@ def check_width(width: int, line: int | None = None) -> None:
 
 
 def all_bytes(text: pa.Array) -> bytes:
-    """The cells end to end: one search of this often spares a look at each."""
+    """Return the cells end to end: one search of this often spares a look at each."""
     _, offsets, data = text.buffers()
     if not len(text) or data is None:
         return b""

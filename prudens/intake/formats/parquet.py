@@ -46,7 +46,7 @@ class Parquet(Grid):
         )
 
     def _row_bytes(self, names: list[str]) -> int:
-        """The size to expect of a row, given that the file may hold a long text only once."""
+        """Return a row's likely size, given that the file may hold a long text only once."""
         sizes: Counter[str] = Counter()
         with self._open() as file:
             flat = [column.path for column in file.schema if column.path in names]
@@ -81,7 +81,7 @@ class Parquet(Grid):
 
 
 def _cell_bytes(file: pq.ParquetFile, group: int) -> Counter[str]:
-    """By column of text, the longest entry in a row group's dictionary, or else the mean cell."""
+    """Return each text column's size in a row group: its dictionary's longest, or its mean."""
     sizes: Counter[str] = Counter()
     described = file.metadata.row_group(group)
     for chunk in map(described.column, range(described.num_columns)):

@@ -54,7 +54,7 @@ class Text:
         return [ASSUMED_ENCODING.note("")] if self._assumed else []
 
     def pieces(self, after_line: int, *, head: bool = False) -> Generator[Piece]:
-        """Whole lines. A piece ends within quotes only if they stay open for very long."""
+        """Yield whole lines. A piece ends within quotes only if they stay open for very long."""
         size = min(containers.CHUNK_BYTES, 1 << 16) if head else containers.CHUNK_BYTES
         line, rest = 1, b""
         try:
@@ -85,7 +85,7 @@ class Text:
             raise self._undecodable(line + rest.count(b"\n") + before.count("\n")) from None
 
     def _utf8(self, size: int) -> Generator[tuple[bytes, float]]:
-        """Chunks in UTF-8. The last one, and no other, is empty."""
+        """Yield chunks in UTF-8. The last one, and no other, is empty."""
         decoder = None
         with closing(self.content.chunks(size)) as chunks:
             for chunk, done in chunks:
@@ -117,12 +117,12 @@ class Text:
 
 
 def split_lines(text: bytes) -> pa.Array:
-    """A piece's lines, without their ends."""
+    """Return a piece's lines, without their ends."""
     return pc.split_pattern(pa.array([text[:-1]], pa.binary()).view(pa.string()), "\n").flatten()
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
-    """Latin text in UTF-16 has a zero in every other byte."""
+    """Return the kind of UTF-16, if a zero in every other byte shows that the text is in one."""
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -21,7 +21,7 @@ def _open(content: Content) -> Xlsx | Xls:
 
 
 def sheets(content: Content) -> dict[str, bool]:
-    """Each sheet of cells, and whether it is visible."""
+    """Return each sheet of cells, and whether it is visible."""
     with decoding("workbook"):
         return _open(content).sheets()
 

@@ -130,7 +130,7 @@ class Xlsx:
         }
 
     def _shared_text_sizes(self) -> Indices:
-        """In bytes with their markup, for the texts that cells refer to by number."""
+        """Return the bytes, with markup, of each text that cells refer to by number."""
         parts = [n for n in self._archive.namelist() if n.lower().endswith("sharedstrings.xml")]
         text = b"".join(map(self._archive.read, parts))
         # calamine reserves room for as many texts as the file claims.
@@ -140,7 +140,7 @@ class Xlsx:
         return np.diff(starts, append=len(text))
 
     def _scan(self, part: str) -> dict[int, dict[int, str]]:
-        """The errors and uncalculated formulas, which calamine would give as empty cells.
+        """Return the errors and uncalculated formulas, which calamine would give as empty cells.
 
         It would also hold the sheet as a full rectangle, and a copy of a shared text for each cell
         that shows it, so both are bounded here.

@@ -30,7 +30,7 @@ def open_table(content: Content, options: Options) -> Grid:
 
 
 def find_layout(grid: Grid, options: Options) -> Layout | None:
-    """None for a sheet that holds no table and need not."""
+    """Return the grid's layout, or None for a sheet that holds no table and need not."""
     layout = _likeliest_layout(grid, options)
     return layout and held_to_entry(with_tenors(layout, grid.head, options), grid.head, options)
 

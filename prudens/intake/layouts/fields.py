@@ -20,7 +20,7 @@ _QUOTE = {
     *("fechamento", "adj", "adjusted", "ajustado", "mid", "settle", "settlement", "quote"),
 }
 _SIDE = {"bid", "ask", "offer", "compra", "venta"}
-_BESIDE = {
+_NOT_THE_QUOTE = {
     *("open", "opening", "high", "low", "volume", "vol", "change", "chg", "var", "max", "min"),
     *("apertura", "abertura", "abrir", "maximo", "maxima", "minimo", "minima", "volumen"),
     *("variacion", "dividends", "splits", "gains", "turnover", "vwap"),
@@ -32,8 +32,8 @@ _QUALIFIERS = {
     *("par", "senior", "snr", "sr", "sub", "flat", "composite", "net", "pct", "bp", "bps", "tr"),
     *("usd", "eur", "de", "official", "conv", "trade", "capital"),
 }
-_TELLING = _QUOTE | _SIDE | _BESIDE | {"5y"}
-_KNOWN = _TELLING | _PLAIN | _QUALIFIERS
+_FIELD_WORDS = _QUOTE | _SIDE | _NOT_THE_QUOTE | {"5y"}
+_KNOWN = _FIELD_WORDS | _PLAIN | _QUALIFIERS
 _WORD = re.compile(
     r"\d+ ?(?i:years?|yr|y|anos?|months?|meses|m)(?![a-z])|[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W_]"
 )
@@ -59,7 +59,7 @@ def _words(label: str) -> frozenset[str]:
 
 def is_field(label: str, options: Options) -> bool:
     words = _words(label)
-    telling = _TELLING if options.dataset == MACRO_FACTORS.name else _TELLING | _PLAIN
+    telling = _FIELD_WORDS if options.dataset == MACRO_FACTORS.name else _FIELD_WORDS | _PLAIN
     return label.upper().startswith("PX_") or (words <= _KNOWN and bool(words & telling))
 
 
@@ -92,7 +92,7 @@ def check_names(names: list[str], line: int, options: Options) -> None:
 
 
 def ranked_field(label: str, options: Options) -> tuple[int, str] | None:
-    """The column of numbers that a header names, after its rank."""
+    """Return the column of numbers that a header names, after its rank."""
     dataset = DATASETS[options.dataset]
     offers = [(-1, n) for n, header in options.columns.items() if fold(str(header)) == fold(label)]
     offers += [offer for offer in meanings(label, dataset) if offer[1] not in options.columns]
@@ -106,7 +106,7 @@ def likely_field(label: str, options: Options) -> tuple[int, str] | None:
     wanted = _QUOTE | _SIDE | (_SPREAD if column != "price" else set())
     if column not in columns or column in options.columns:
         return None
-    if words <= _KNOWN - _BESIDE and words & wanted:
+    if words <= _KNOWN - _NOT_THE_QUOTE and words & wanted:
         return LIKELY + bool(words & _SIDE), column
     return None
 

@@ -76,7 +76,7 @@ def _is_data(row: Row, date_place: int) -> bool:
 
 
 def header_rows(table: DatedRows, options: Options) -> tuple[Row | None, Row | None]:
-    """The row that names the entities, and the one that names their fields."""
+    """Return the row that names the entities, and the one that names their fields."""
     rows = [row for row in table.above if not _describes(table, row)]
     for index, fields in reversed(list(enumerate(rows))):
         labels = table.labels(fields)
@@ -140,7 +140,7 @@ def _is_day(cell: str) -> bool:
 
 
 def _names_row(table: DatedRows, rows: list[Row]) -> Row | None:
-    """Of the rows that head every column, return the one whose corner says that it names them."""
+    """Return the row that heads every column, and whose corner says that it names them."""
     if not rows:
         return None
     width = len(table.labels(rows[-1]))

@@ -54,12 +54,12 @@ class Layout:
 
 
 def is_quoted(dataset: Dataset) -> bool:
-    """Whether the dataset is a time series, with gaps as a matter of course."""
+    """Tell whether the dataset is a time series, with gaps as a matter of course."""
     return dataset.wide is not None or dataset in (RATES, MARKET_INDEX)
 
 
 def figures(dataset: Dataset) -> list[str]:
-    """The columns of numbers of which a file must give at least one."""
+    """Return the columns of numbers of which a file must give at least one."""
     numbers = [column for column in dataset.columns if column.kind == "number"]
     return [c.name for c in numbers if not c.optional] or [c.name for c in numbers]
 

@@ -98,7 +98,10 @@ def match_header(row: Row, dataset: Dataset, options: Options) -> Match:
 def _add_rivals(
     offers: dict[tuple[int, str], list[int]], row: Row, dataset: Dataset, options: Options
 ) -> None:
-    """A figure's own name is no surer than its synonyms if it is a common word, like `capital`."""
+    """Add the headers that may hold a figure as well as the one that bears its name.
+
+    A figure's own name is no surer than its synonyms if it is a common word, like `capital`.
+    """
     for rank, name in list(offers):
         if rank == 0 and name.isalpha() and dataset.column(name).kind == "number":
             rivals = offers.get((1, name), []) + [
@@ -161,7 +164,10 @@ def long_layout(match: Match, head: list[Row], dataset: Dataset, options: Option
 
 
 def _within_spans(match: Match, head: list[Row], options: Options) -> Match:
-    """Where a header spans several lower ones, its column is their total, or else in doubt."""
+    """Return the match with any header that spans several lower ones resolved.
+
+    Where a header spans several lower ones, its column is their total, or else in doubt.
+    """
     upper = match.row
     lower = next((row for row in head if row.line > upper.line), None)
     if not lower or not options.header or any(map(is_number, lower.cells)):
@@ -202,7 +208,7 @@ def _check_years(header: Row, head: list[Row], used: dict[str, int], spare: list
 
 
 def _with_units(header: Row, head: list[Row], used: dict[str, int], dataset: Dataset) -> Row:
-    """The header, joined with the row of units that may stand below it."""
+    """Return the header, joined with the row of units that may stand below it."""
     below = next((row for row in head if row.line > header.line), None)
     if not below or len(below.cells) > len(header.cells):
         return header
@@ -220,7 +226,7 @@ def _with_units(header: Row, head: list[Row], used: dict[str, int], dataset: Dat
 
 
 def numbered_header(head: list[Row], options: Options) -> Row:
-    """A stand-in for the header of a file that has none."""
+    """Return a stand-in for the header of a file that has none."""
     width = Counter(len(row.cells) for row in head).most_common(1)[0][0]
     last = max((place for place in options.columns.values() if isinstance(place, int)), default=1)
     filled = [f"no. {place}" for place in range(1, min(last, width) + 1)]

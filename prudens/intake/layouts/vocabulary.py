@@ -171,11 +171,11 @@ def _ranks(dataset: str) -> dict[str, list[tuple[int, str]]]:
 
 
 def meanings(label: str, dataset: Dataset) -> list[tuple[int, str]]:
-    """The columns that a header may name, each after its rank: 0 is the column's own name."""
+    """Return the columns that a header may name, each after its rank: 0 is its own name."""
     return sorted(_ranks(dataset.name).get(header_key(split_unit(label)[0]), []))
 
 
 def names_date(label: str, *, plainly: bool = False) -> bool:
-    """`plainly` leaves out words such as `period` and `year`."""
+    """Tell whether a header names dates. `plainly` leaves out words such as `period` or `year`."""
     found = meanings(label, DATASETS["rates"])
     return any(column == "date" and (rank < 2 or not plainly) for rank, column in found)

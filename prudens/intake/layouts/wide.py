@@ -65,7 +65,7 @@ _Claims = dict[str, list[tuple[int, int]]]
 
 
 def wide_value(dataset: Dataset, options: Options) -> tuple[str | None, list[Note]]:
-    """The column that the cells fill when no header says; None if the settings must."""
+    """Return the column that the cells fill when no header says; None if the settings must."""
     if options.value:
         return options.value, []
     if len(figures(dataset)) == 1:
@@ -184,7 +184,7 @@ def _check_rivals(fields: Row, dataset: Dataset, options: Options) -> None:
 def _columns(
     table: DatedRows, names: Row | None, fields: Row | None, places: set[int]
 ) -> Iterator[_Column]:
-    """The columns that are neither dates nor blank."""
+    """Yield the columns that are neither dates nor blank."""
     entity, date_place = "", table.date_place
     for place in sorted(places):
         name, field = (row.cell(place) if row else "" for row in (names, fields))
@@ -201,7 +201,7 @@ def _columns(
 def _meaning(
     column: _Column, dataset: Dataset, options: Options
 ) -> tuple[str, tuple[int, str] | None]:
-    """The entity that a column belongs to, and the ranked column that its header names, if any."""
+    """Return a column's entity, and the ranked column that its header names, if any."""
     if column.field:
         ranked = ranked_field(column.field, options) or likely_field(column.field, options)
         return column.entity, ranked
@@ -226,7 +226,7 @@ def _is_aside(column: _Column, table: DatedRows, dataset: Dataset) -> bool:
 def _surest_places(
     claims: _Claims, header: Row, ignored: list[int], tenors: list[float | None]
 ) -> list[dict[str, int]]:
-    """Each column's best place; the worse join `ignored`.
+    """Return each column's best place, and add the others to `ignored`.
 
     A column that comes twice is read twice, so that equal figures collapse and others are refused.
     """
@@ -249,7 +249,10 @@ def _is_curve(offers: list[tuple[int, int]], tenors: list[float | None]) -> bool
 
 
 def _is_misnamed_long(table: DatedRows, series: list[Series]) -> bool:
-    """A column of names among few others, or several such, is a long table of unknown headers."""
+    """Tell whether a table that was taken as wide is long.
+
+    A column of names among few others, or several such, is a long table of unknown headers.
+    """
     days = ("date", "available_from")
     places = [place for each in series for name, place in each.places.items() if name not in days]
     texts = sum(len(c) > 1 and not any(map(is_number, c)) for c in map(table.column, places))

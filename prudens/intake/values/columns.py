@@ -30,7 +30,7 @@ from prudens.schemas.table import Column
 _VISIBLE_ASCII = bytes(range(33, 127))
 _MOST_LABELS = 10_000
 _MOST_DAYS = 100_000
-_WHERE = "in [intake] or [[sources]]"
+_IN_SETTINGS = "in [intake] or [[sources]]"
 # Excel turns a long identifier into 1.23457E+11, and its last digits are lost.
 _ROUNDED_ID = r"^[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+$"
 
@@ -48,7 +48,7 @@ class Cells:
         return pc.utf8_trim(coded.dictionary, BLANKS).to_pylist(), coded.indices.to_numpy()
 
     def where(self, flags: list[bool]) -> Mask:
-        """From one flag for each different cell, one for every cell."""
+        """Return a flag for every cell, given one for each different cell."""
         if not any(flags):
             return np.zeros(len(self.text), bool)
         return np.array(flags, bool)[self.distinct[1]]
@@ -87,11 +87,11 @@ class ColumnReader:
         self._own_marks = {mark.strip().lower() for mark in options.missing}
 
     def evidence(self, cells: Cells) -> dict[str, Mask]:
-        """The cells that prove each convention, and under `EITHER` those with two readings."""
+        """Return the cells that prove each convention, and under `EITHER` those in doubt."""
         return {}
 
     def ambiguity(self) -> tuple[str, str]:
-        """The problem with a cell of two readings, and its remedy."""
+        """Return the problem with a cell of two readings, and its remedy."""
         raise NotImplementedError
 
     def read(self, cells: Cells) -> Parsed:
@@ -109,7 +109,7 @@ class ColumnReader:
     def _each_distinct(
         self, cells: Cells, kind: pa.DataType, read: Callable[[str], object]
     ) -> tuple[Parsed, Mask]:
-        """The values, and the cells that `read` could not read."""
+        """Return the values, and the cells that `read` could not read."""
         distinct, places = cells.distinct
         missing = [self._is_missing(cell) for cell in distinct]
         values = [None if gone else read(c) for c, gone in zip(distinct, missing, strict=True)]
@@ -227,7 +227,7 @@ class DateReader(ColumnReader):
     def ambiguity(self) -> tuple[str, str]:
         return (
             "{} is ambiguous: no date in the column shows whether the day or the month comes first",
-            f'Set `date_order = "dmy"` or `"mdy"` {_WHERE}',
+            f'Set `date_order = "dmy"` or `"mdy"` {_IN_SETTINGS}',
         )
 
     def read(self, cells: Cells) -> Parsed:
@@ -304,7 +304,7 @@ class NumberReader(ColumnReader):
         return (
             "{} is ambiguous: no number in the column shows whether the mark is decimal or parts "
             "thousands",
-            f'Set `decimal = "."` or `","` {_WHERE}',
+            f'Set `decimal = "."` or `","` {_IN_SETTINGS}',
         )
 
     def read(self, cells: Cells) -> Parsed:
@@ -326,7 +326,7 @@ class NumberReader(ColumnReader):
         return parsed
 
     def _without_own_marks(self, text: pa.Array) -> pa.Array:
-        """A mark of the user's may look like a number, as -999 does."""
+        """Empty the cells that the settings list as missing, which may look like numbers: -999."""
         if not self._own_marks:
             return text
         return pc.if_else(self._are_missing(pc.utf8_trim(text, BLANKS)), "", text)
@@ -340,12 +340,12 @@ class NumberReader(ColumnReader):
                 mixed,
                 f"{{}} does not have the decimal mark '{mark}' of "
                 + ("the settings" if stated else "other numbers in the column"),
-                f"Write all the numbers one way, or set `decimal` {_WHERE}",
+                f"Write all the numbers one way, or set `decimal` {_IN_SETTINGS}",
                 fatal=not stated,
             ),
             Flaw(
                 unread & ~mixed,
                 "{} is not " + ("an amount" if self.column.unit == "amount" else "a number"),
-                f"Write a number; if this marks an empty cell, list it in `missing` {_WHERE}",
+                f"Write a number; if this marks an empty cell, list it in `missing` {_IN_SETTINGS}",
             ),
         ]

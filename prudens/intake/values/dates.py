@@ -44,7 +44,7 @@ _TIME = re.compile(
 
 
 def readings(cell: str, date_format: str | None = None) -> dict[str, date]:
-    """The days that a cell may mean, by the order (`dmy`, `mdy`, `ymd`) that gives each."""
+    """Return the days that a cell may mean, by the order (`dmy`, `mdy`, `ymd`) that gives each."""
     if len(cell) > 64:
         return {}
     if date_format:

@@ -33,7 +33,7 @@ def _digits(mark: str, grouping: str) -> str:
 
 @cache
 def _full_form(mark: str) -> re.Pattern[str]:
-    """Written so that both Python and Arrow's RE2 can read it."""
+    """Return the pattern of a number, in a form that both Python and Arrow's RE2 can read."""
     return re.compile(
         rf"^(?P<before>(?:[{_MINUS}+(]|{_CURRENCY}|{_SPACE}){{0,8}})"
         rf"(?P<digits>{_digits(mark, _GROUPING)})(?:[eE](?P<power>[-+]?[0-9]{{1,3}}))?"
@@ -56,7 +56,7 @@ class Scaling:
 
 
 def decimal_evidence(text: pa.Array) -> dict[str, Mask]:
-    """The cells that can be read only with `.`, only with `,`, or in two ways."""
+    """Return the cells that can be read only with `.`, only with `,`, or in two ways."""
     characters = all_bytes(text)
     if b"." not in characters and b"," not in characters:
         return {}
@@ -71,7 +71,7 @@ def decimal_evidence(text: pa.Array) -> dict[str, Mask]:
 
 
 def read_numbers(text: pa.Array, mark: str, scaling: Scaling) -> tuple[Floats, Counter[str]]:
-    """The values, NaN where a cell is not a number, and the currency signs that they bear."""
+    """Return the values, with NaN where a cell is no number, and their currency signs."""
     values = np.full(len(text), np.nan)
     signs: Counter[str] = Counter()
     filled = pc.binary_length(text).to_numpy() > 0
@@ -106,7 +106,7 @@ def _cast(digits: pa.Array, mark: str, scaling: Scaling) -> Floats:
 
 
 def read_number(cell: str, mark: str, scaling: Scaling) -> float:
-    """One cell's value, or NaN."""
+    """Return one cell's value, or NaN."""
     found = _full_form(mark).match(cell)
     if not found or (found["power"] and OTHER_MARK[mark] in found["digits"]):
         return math.nan

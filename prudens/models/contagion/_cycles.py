@@ -14,7 +14,7 @@ from prudens.models._jit import kernel
 
 _Lists = NDArray[np.int32]
 # The chance that a walk goes on for another two claims.
-_LONGER = 0.3
+_CHANCE_TO_GO_ON = 0.3
 
 
 class Chain:
@@ -29,7 +29,10 @@ class Chain:
         self._places = np.argsort(self._partners, axis=1).astype(np.int32)
 
     def advance(self, steps: int, link_weight: float) -> None:
-        """`link_weight` is the prior density of a claim's amount, over its chance of being 0."""
+        """Take some steps.
+
+        `link_weight` is the prior density of a claim's amount, over its chance of being 0.
+        """
         lists = self._degrees, self._partners, self._places
         _advance(self.amounts, self._allowed, *lists, link_weight, steps, self._random)
 
@@ -103,7 +106,7 @@ def _walk(
 ) -> int:
     """Fill `nodes` with a walk that never turns back, and count them; 0 if it ends or crosses."""
     size, length = len(degrees) // 2, 4
-    while random.random() < _LONGER:
+    while random.random() < _CHANCE_TO_GO_ON:
         length += 2
     node = int(random.random() * 2 * size)
     for at in range(length):

@@ -19,7 +19,10 @@ Masks = NDArray[np.uint32]
 
 
 def tally_every_set(network: Network, room: Floats, law: SizeLaw) -> Tally:
-    """`room` is the further loss that each bank can bear: negative for one that has failed."""
+    """Add up the cascades of every shock set.
+
+    `room` is the further loss that each bank can bear: negative for one that has failed.
+    """
     banks = network.banks
     split = (banks + 1) // 2
     losses = network.lgd * network.exposures.toarray()
@@ -45,7 +48,7 @@ def _half_sums(values: Floats, split: int) -> tuple[Floats, Floats]:
 
 
 def _subset_sums(values: Floats) -> Floats:
-    """The sum over each subset of the last axis, by mask."""
+    """Return the sum over each subset of the last axis, by mask."""
     sums = np.zeros((*values.shape[:-1], 1))
     for member in range(values.shape[-1]):
         sums = np.concatenate([sums, sums + values[..., member, None]], axis=-1)
@@ -53,7 +56,7 @@ def _subset_sums(values: Floats) -> Floats:
 
 
 def _by_member(by_mask: Floats) -> Floats:
-    """For each bank of a half, the sum over the masks that hold it."""
+    """Return, for each bank of a half, the sum over the masks that hold it."""
     masks = np.arange(len(by_mask))
     members = range(len(by_mask).bit_length() - 1)
     return np.array([by_mask[(masks >> member) & 1 == 1].sum(axis=0) for member in members]).T

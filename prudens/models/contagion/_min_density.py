@@ -18,10 +18,12 @@ _PROPOSALS = 16
 
 def min_density(lent: Floats, owed: Floats, allowed: Flags, random: np.random.Generator) -> Floats:
     tries = int(np.clip(_BANKS_OVER_ALL_TRIES // len(lent), 1, _MOST_TRIES))
-    return min((_Try(lent, owed, allowed).fill(random) for _ in range(tries)), key=np.count_nonzero)
+    return min(
+        (_Attempt(lent, owed, allowed).fill(random) for _ in range(tries)), key=np.count_nonzero
+    )
 
 
-class _Try:
+class _Attempt:
     def __init__(self, lent: Floats, owed: Floats, allowed: Flags) -> None:
         self.allowed = allowed
         self.matrix = np.zeros(allowed.shape)
@@ -43,7 +45,7 @@ class _Try:
         return self.to_lend > TIE * self.lent, self.to_borrow > TIE * self.owed
 
     def _matched_link(self) -> list[tuple[int, int]]:
-        """A pair with equal amounts left, which one link uses up together."""
+        """Return a pair with equal amounts left, which one link uses up together."""
         while self.may_match:
             lender, _ = self.may_match.popitem()
             if self.to_lend[lender] > TIE * self.lent[lender]:
@@ -53,7 +55,7 @@ class _Try:
         return []
 
     def _new_link(self, random: np.random.Generator) -> list[tuple[int, int]]:
-        """A pair drawn in proportion to max(a / l, l / a), of what each side has left."""
+        """Draw a pair in proportion to max(a / l, l / a), of what each side has left."""
         lenders, borrowers = map(np.flatnonzero, self._open())
         if not (len(lenders) and len(borrowers)):
             return []
@@ -75,7 +77,7 @@ class _Try:
         return [(int(lenders[rows[pair]]), int(borrowers[columns[pair]]))]
 
     def _detour(self) -> list[tuple[int, int]]:
-        """The shortest chain of links in which each lender takes over from the next one."""
+        """Return the shortest chain of links in which each lender takes over from the next one."""
         open_lenders, open_borrowers = self._open()
         queue = np.flatnonzero(open_lenders).tolist()
         released_by = dict.fromkeys(queue, -1)

@@ -72,7 +72,7 @@ class Start:
 def random_orders(
     state: State, count: int, depth: int, random: np.random.Generator
 ) -> tuple[Ints, Floats]:
-    """The first `depth` banks of random orders, and a weight of mean 1 for each leading set."""
+    """Draw the first `depth` banks of random orders, and a weight of mean 1 for each prefix."""
     banks = len(state.log_odds)
     if not state.log_odds.any():
         orders = np.empty((count, depth), dtype=np.int64)

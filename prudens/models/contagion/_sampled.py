@@ -73,7 +73,7 @@ class _Band:
         return Tally(lost / self.orders, self.sums.by_bank.sum(axis=0) / self.orders)
 
     def deviations(self) -> Tally:
-        """As `GROUPS` rows with the same standard error, so that bands can be added."""
+        """Return `GROUPS` rows with the same standard error, so that bands can be added."""
         by_bank = (self.sums.by_bank - self.sums.by_bank.mean(axis=0)) * self.groups / self.orders
         scale = math.sqrt(GROUPS * (GROUPS - 1) / (self.groups * (self.groups - 1)))
         padded = Tally.zeros(self.start.network.banks, GROUPS)
@@ -82,7 +82,7 @@ class _Band:
         return padded
 
     def index(self) -> tuple[float, float]:
-        """This band's part of the index, and the variance of that."""
+        """Return this band's part of the index, and the variance of that."""
         weight = self.law.index_weight
         value = (self.sums.lost.sum(axis=0) * self.state.share * weight).sum() / self.orders
         error = float(standard_error((self._lost_deviations() * weight).sum(axis=1)))
@@ -147,7 +147,7 @@ def _bands(start: Start, law: SizeLaw, first: int, max_steps: float, seed: int) 
 def _list_small_sets(
     start: Start, law: SizeLaw, most_sets: float, max_steps: float
 ) -> tuple[Tally, int]:
-    """Every set of each size in turn, while they are few enough; and the last size done."""
+    """Add up every set of each size while they are few enough. Return the last size done too."""
     banks = start.network.banks
     total, size = Tally.zeros(banks), 0
     # At least one size is left over, so that a sampled result always is one.

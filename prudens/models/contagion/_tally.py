@@ -28,6 +28,6 @@ class Tally:
 
 
 def standard_error(deviations: Floats) -> Floats:
-    """Of a mean, from the deviations of its equal and independent groups along the first axis."""
+    """Return a mean's standard error, given the deviations of its equal, independent groups."""
     groups = len(deviations)
     return np.asarray(np.sqrt((deviations**2).sum(axis=0) / (groups * (groups - 1))))

@@ -18,7 +18,7 @@ _ALLOCATED_UNITS = 10_000_000
 _MOST_SWEEPS = 500_000
 _MOST_CELL_UPDATES = 5e9
 # A total that is missed by less than this share of it is met.
-_MET = 1e-5
+_TOTAL_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ def balanced_totals(
 
 def _unmet(totals: Floats, placed: Floats) -> Floats:
     short = totals - placed
-    return np.where(short > _MET * totals, short, 0)[:-1]
+    return np.where(short > _TOTAL_TOLERANCE * totals, short, 0)[:-1]
 
 
 def _allocation(lent: Floats, owed: Floats, allowed: Flags, random: np.random.Generator) -> Floats:

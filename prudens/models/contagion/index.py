@@ -72,7 +72,7 @@ class Instability(Result):
         return "exact" if self.exact_sizes.all() else "sampled"
 
     def under(self, shocks: Shocks) -> tuple[float, float]:
-        """The index and its standard error under other probabilities, from the same λ(n)."""
+        """Return the index and its standard error under other probabilities, from the same λ(n)."""
         if not (shocks.alike and self.shocks.alike):
             raise ValueError("λ(n) depends on probabilities given by bank; call instability again.")
         probability = size_probabilities(shocks, len(self.contribution))[1:-1]

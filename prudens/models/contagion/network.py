@@ -160,7 +160,10 @@ def _sparse_claims(gross: Any, netting: bool) -> Any:
 
 
 def _claims(gross: Floats, netting: bool) -> Any:
-    """A few columns at a time: whole-matrix temporaries cost gigabytes for thousands of banks."""
+    """Return the claims as a sparse matrix, netted if need be.
+
+    It takes a few columns at a time, since whole temporaries cost gigabytes for thousands of banks.
+    """
     lenders, claims, counts = [], [], [np.zeros(1, np.intp)]
     for first in range(0, len(gross), _COLUMNS_AT_ONCE):
         borrowers = slice(first, first + _COLUMNS_AT_ONCE)

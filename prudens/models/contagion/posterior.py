@@ -13,7 +13,7 @@ from prudens.models.contagion.estimation import balanced_totals, max_entropy
 # Rounded totals tie: some banks' assets add up to just what others owe. The posterior would then
 # sit on networks that fall apart there, and no cycle joins the parts again. So each total is moved
 # by up to this share, far less than its rounding.
-_UNTIE = 1e-7
+_JITTER = 1e-7
 # Steps of the sampler between draws for each claim, and before the first for each possible claim.
 _THINNING, _WARM_UP = 40, 20
 
@@ -67,7 +67,7 @@ def sample_networks(
 
     random = np.random.default_rng(seed)
     start, _ = max_entropy(lent, owed, allowed)
-    chain = Chain(start * (1 + _UNTIE * random.uniform(-1, 1, start.shape)), allowed, random)
+    chain = Chain(start * (1 + _JITTER * random.uniform(-1, 1, start.shape)), allowed, random)
     chain.advance(_WARM_UP * allowed.size, 0.0 if start_sparse else weight)
     return _draws(chain, int(_THINNING * (expected_links + 2 * len(lent))), weight)
 

@@ -81,7 +81,7 @@ def size_law(shocks: Shocks, assets: Floats) -> SizeLaw:
 
 
 def size_probabilities(shocks: Shocks, banks: int) -> Floats:
-    """P(n) for banks that are alike: a mixture of two binomials."""
+    """Return P(n) for banks that are alike: a mixture of two binomials."""
     sizes, probability = np.arange(banks + 1), np.zeros(banks + 1)
     for name, weight, given in _states(shocks):
         pd = np.asarray(given, dtype=float).item()
@@ -114,7 +114,7 @@ def _own_pds(name: str, given: ArrayLike, banks: int) -> Floats:
 
 
 def _unequal_banks(pds: Floats, assets: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """The Poisson-binomial law, and the mean unshocked assets at each size, one bank at a time."""
+    """Return the Poisson-binomial law, and the mean unshocked assets at each size."""
     log_odds = np.log(pds) - np.log1p(-pds)
     centre = log_odds.mean()
     log_odds -= centre

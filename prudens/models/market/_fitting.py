@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from prudens.models._arrays import Floats
 from prudens.models._checks import require
 
-_FEWEST = 20
+_FEWEST_DAYS = 20
 _NEAR_ONE = 1e-5
 _SAME_PEAK = 1e-7
 
@@ -24,8 +24,8 @@ class Optimum:
 
 def checked_series(name: str, values: ArrayLike, like: Floats | None = None) -> Floats:
     series = np.array(values, np.float64)
-    if series.ndim != 1 or len(series) < _FEWEST:
-        raise ValueError(f"{name} has shape {series.shape}; give a list of {_FEWEST} or more.")
+    if series.ndim != 1 or len(series) < _FEWEST_DAYS:
+        raise ValueError(f"{name} has shape {series.shape}; give a list of {_FEWEST_DAYS} or more.")
     if like is not None and len(series) != len(like):
         raise ValueError(f"{name} has {len(series)} values, not {len(like)}; give the same days.")
     require(name, series, np.isfinite(series), "leave out the days that have no value")

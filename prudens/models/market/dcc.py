@@ -12,7 +12,7 @@ from prudens.models._result import Result
 from prudens.models.market._fitting import checked_series, search
 
 # A correlation of 1 has no likelihood.
-_HIGHEST = 1 - 1e-9
+_HIGHEST_CORRELATION = 1 - 1e-9
 _BOUNDS = [(0.0, 0.5), (0.0, 1.0)]
 _STARTS = [
     [(a, total - a) for total in totals for a in weights]
@@ -92,7 +92,7 @@ def _dcc_loss(
     product, each = 1.0, 1 / days
     for day in range(days + 1):
         scale = 1 / math.sqrt(xx * yy)
-        rho = correlation[day] = max(-_HIGHEST, min(xy * scale, _HIGHEST))
+        rho = correlation[day] = max(-_HIGHEST_CORRELATION, min(xy * scale, _HIGHEST_CORRELATION))
         if day == days:
             break
         x, y, free = xs[day], ys[day], 1 - rho * rho

@@ -20,7 +20,7 @@ _MOST_STEPS = 200
 
 @kernel
 def _mass(distance: float, spread: float) -> float:
-    """N(d1) - N(d2). A bank's spread is tiny, and the plain difference would cancel."""
+    """Return N(d1) - N(d2). A bank's spread is tiny, and the plain difference would cancel."""
     if spread >= _NARROW:
         return normal_cdf(distance + spread) - normal_cdf(distance)
     middle = distance + 0.5 * spread
@@ -32,7 +32,7 @@ def _mass(distance: float, spread: float) -> float:
 
 @kernel
 def call_value(distance: float, spread: float) -> tuple[float, float]:
-    """The cushion, and its derivative in log assets."""
+    """Return the cushion, and its derivative in log assets."""
     log_assets = spread * (distance + 0.5 * spread)
     delta = normal_cdf(distance + spread)
     slope = math.exp(log_assets) * delta
@@ -62,7 +62,7 @@ def implied_log_assets(cushion: float, spread: float, guess: float) -> float:
 
 @kernel
 def solve_pair(cushion: float, equity_spread: float) -> tuple[float, float]:
-    """The distance and spread that satisfy both equations, or NaN.
+    """Return the distance and spread that satisfy both equations, or NaN.
 
     Given d2, the equations yield the spread and the assets in closed form. What is left is one
     equation in d2, whose root is bracketed because assets lie between equity and equity + debt.

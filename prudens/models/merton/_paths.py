@@ -41,7 +41,7 @@ class Claims:
     beta: Floats
 
     def at_stake(self, names: int) -> Floats:
-        """Each counterparty's mean loss if it defaults."""
+        """Return each counterparty's mean loss if it defaults."""
         return _sums(self.counterparty, self.exposure * self.lgd_mean, names)
 
 
@@ -55,7 +55,7 @@ class Paths:
     lost: Floats
 
     def losses(self, names: int) -> Floats:
-        """Paths by counterparties."""
+        """Return the losses, as paths by counterparties."""
         cells = self.path * names + self.counterparty
         return _sums(cells, self.lost, len(self.total) * names).reshape(-1, names)
 
@@ -126,7 +126,7 @@ class Sampler:
 
 
 def _common_direction(claims: Claims, pds: Floats, root: Floats) -> Floats:
-    """A unit vector of independent normals along which the loss grows fast in a bad year."""
+    """Return a unit vector of independent normals along which the loss grows fast in a bad year."""
     sensitivity = claims.at_stake(len(pds)) * np.sqrt(pds * (1 - pds))
     direction = root @ (sensitivity / (sensitivity.max(initial=0) or 1))
     length = math.sqrt(np.sum(direction**2))
@@ -134,7 +134,7 @@ def _common_direction(claims: Claims, pds: Floats, root: Floats) -> Floats:
 
 
 def _slump(claims: Claims, pds: Floats, loading: Floats, rarest: float) -> tuple[float, Floats]:
-    """Its probability and, roughly, the PDs in it: those of a Gaussian copula at its median."""
+    """Return the slump's probability, and its PDs as a Gaussian copula has them at its median."""
     chances = np.geomspace(min(_SLUMP_WIDTH * rarest, 0.5), 0.5, 24)
     own = np.sqrt((1 - loading**2).clip(1e-6))
     slump_pds = ndtr((ndtri(pds) - loading * ndtri(chances[:, None] / 2)) / own)
@@ -144,7 +144,7 @@ def _slump(claims: Claims, pds: Floats, loading: Floats, rarest: float) -> tuple
 
 
 def _lean(claims: Claims, slump_pds: Floats, deviations: float) -> tuple[Floats, Floats]:
-    """What a slump takes off each beta parameter, and the log of the density's change of scale.
+    """Return what a slump takes off each beta parameter, and the log of the change of scale.
 
     That multiplies the density by (1 - LGD)^-lean, close to an exponential tilt of the loss. Where
     beta is small the mass lies against 1, closer than a float can tell, and is left alone.

@@ -53,7 +53,7 @@ class History:
 def merton_history(
     quotes: Quotes, days: Days, debt: Floats, rate: Floats, first: int, rules: Conventions
 ) -> History:
-    """Estimates for `days[first:]`. `debt` and `rate` go with `days`, which include the quotes'."""
+    """Return estimates for `days[first:]`, which hold the quotes'. `debt` and `rate` go by day."""
     on = days[first:]
     valued = ~np.isnan(quotes.market_value)
     last_value = latest(quotes.days[valued], on, rules.max_age_days)

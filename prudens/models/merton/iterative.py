@@ -44,7 +44,7 @@ class IterativeEstimate(Result):
 def _fit(
     before: Floats, after: Floats, debt_growth: Floats, years: Floats, root: float, ddof: int
 ) -> tuple[float, float, int]:
-    """Volatility, mean log growth and iterations, from the cushions at both ends of each return.
+    """Return volatility, mean log growth and iterations, given each return's two cushions.
 
     The plain iteration crawls for a distressed firm, so its fixed point is found by secant steps
     in log volatility, kept within a bracket.
@@ -154,7 +154,7 @@ def kmv_iterative(
 def rolling_asset_vol(
     before: Floats, after: Floats, debt_growth: Floats, years: Floats, ends: Ints, window: int
 ) -> Floats:
-    """The one-year estimate from the `window` returns before each of `ends`.
+    """Return the one-year estimate from the `window` returns before each of `ends`.
 
     Each window starts afresh, so that a day's figure does not depend on where the history starts.
     """

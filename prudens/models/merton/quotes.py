@@ -85,7 +85,10 @@ def _is_round(log_ratios: Floats, tolerance: float) -> Flags:
 
 
 def _split_like_jumps(returns: Floats) -> list[int]:
-    """Huge rises, and jumps by a round ratio among calm days: a real crash has wild neighbours."""
+    """Return the positions of the returns that look like splits.
+
+    They are huge rises, and jumps by a round ratio among calm days. A crash has wild neighbours.
+    """
     jumps = []
     for i in np.flatnonzero(_is_round(returns, _BLUR) | (returns > _IMPOSSIBLE_RISE)):
         around = np.r_[returns[max(i - _NEIGHBOURS, 0) : i], returns[i + 1 : i + 1 + _NEIGHBOURS]]

@@ -70,7 +70,7 @@ def _firms(horizon: float, rate: ArrayLike, **amounts: ArrayLike) -> _Firms:
 
 
 def _solution(firms: _Firms, distance: Floats, spread: Floats, lead: Floats) -> MertonSolution:
-    """`lead` is the assets' drift less the risk-free rate."""
+    """Return the figures of solved firms. `lead` is the assets' drift less the risk-free rate."""
     root = np.sqrt(firms.horizon)
     log_cover = spread * (distance + spread / 2) - firms.rate * firms.horizon
     assets, vol = firms.default_point * np.exp(log_cover), spread / root
@@ -141,7 +141,7 @@ def solve_merton(
 def solve_given_asset_vol(
     equity: Floats, asset_vol: Floats, default_point: Floats, rate: Floats
 ) -> MertonSolution:
-    """The one-year solution when the assets' volatility is already estimated."""
+    """Return the one-year solution when the assets' volatility is already estimated."""
     firms = _firms(1.0, rate, equity=equity, asset_vol=asset_vol, default_point=default_point)
     log_assets = firms.blank()
     invert_calls(firms.value / firms.discounted_debt, firms.vol, log_assets)

@@ -18,17 +18,20 @@ class Spell:
 
 
 def earlier_pds(days: Days, pds: Floats, lag_days: int, max_age_days: int) -> Floats:
-    """The PD that stood `lag_days` before each day; NaN if none was current."""
+    """Return the PD that stood `lag_days` before each day; NaN if none was current."""
     return pick(pds, latest(days, days - np.timedelta64(lag_days, "D"), max_age_days))
 
 
 def rose(pds: Floats, earlier: Floats, ratio: float, rise: float) -> Flags:
-    """Both tests are needed: a PD of one in a billion doubles all the time."""
+    """Tell on which days the PD had risen both by a ratio and by an amount.
+
+    Both tests are needed: a PD of one in a billion doubles all the time.
+    """
     return (pds >= ratio * earlier) & (pds - earlier >= rise)
 
 
 def spells(days: Days, pds: Floats, alerted: Flags, pause_days: int) -> list[Spell]:
-    """Runs of days in alert. One ends at a calm day, unless it resumes within `pause_days`."""
+    """Return the runs of days in alert. A calm day ends one, unless it resumes in `pause_days`."""
     hits = np.flatnonzero(alerted)
     paused = (np.diff(hits) > 1) & (np.diff(days[hits]) > np.timedelta64(pause_days, "D"))
     runs = np.split(hits, np.flatnonzero(paused) + 1)

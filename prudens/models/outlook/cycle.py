@@ -11,14 +11,14 @@ from prudens.models.outlook._process import Prior, Process, Spans
 from prudens.models.outlook.history import History
 from prudens.models.outlook.macro import Series, factor_paths, forecast_gain, past_drivers
 
-_COMMON = Prior(level=np.log(0.02), level_deviation=2.5, pace=0.35)
+_COMMON_PRIOR = Prior(level=np.log(0.02), level_deviation=2.5, pace=0.35)
 # A rating's log hazard, less that of the mix.
-_RATING = Prior(level=-0.5, level_deviation=1.75, pace=0.12)
+_RATING_PRIOR = Prior(level=-0.5, level_deviation=1.75, pace=0.12)
 # The deviation, about 1, of a rating's response to the common cycle.
 _RESPONSE = 0.2
 _LEAST_GAIN, _MOST_FACTORS = 0.2, 3
 # With no cohorts only moves matter, so last year stands as known, at any level.
-_UNSEEN = Spans(np.array([-12]), np.array([0])), np.array([2e4]), np.array([1e6])
+_WITHOUT_COHORTS = Spans(np.array([-12]), np.array([0])), np.array([2e4]), np.array([1e6])
 
 
 @dataclass(frozen=True)
@@ -88,9 +88,9 @@ def forecast_cycle(
     spans, defaults = history.spans, history.defaults.sum(axis=1)
     exposure = history.exposure @ _relative_hazards(history)
     process = (
-        Process(spans, defaults, exposure, quarters, _COMMON)
+        Process(spans, defaults, exposure, quarters, _COMMON_PRIOR)
         if len(defaults)
-        else Process(*_UNSEEN, quarters, _COMMON)
+        else Process(*_WITHOUT_COHORTS, quarters, _COMMON_PRIOR)
     )
     offered = [] if factors is None else [Series.of(f) for f in np.array(factors, float).T]
     gains = [
@@ -102,7 +102,9 @@ def forecast_cycle(
     used[np.argsort(-scores, kind="stable")[:_MOST_FACTORS]] = True
     used &= scores >= _LEAST_GAIN
     if chosen := [factor for factor, wanted in zip(offered, used, strict=True) if wanted]:
-        process = Process(spans, defaults, exposure, quarters, _COMMON, past_drivers(chosen, spans))
+        process = Process(
+            spans, defaults, exposure, quarters, _COMMON_PRIOR, past_drivers(chosen, spans)
+        )
     common = process.draw(factor_paths(chosen, quarters, paths, macro), random)
     estimate, variance = (each[: len(defaults)] for each in process.smoothed())
     hazards = np.zeros((paths, quarters, len(own)))
@@ -150,7 +152,7 @@ def _rating_drift(
         (summing @ history.defaults[:, rating])[seen],
         expected[seen],
         common.shape[1],
-        _RATING,
+        _RATING_PRIOR,
         _RESPONSE * strain[:, None],
     )
     return process.draw(_RESPONSE * (common - centre)[:, :, None], random)

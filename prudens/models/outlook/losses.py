@@ -22,7 +22,7 @@ from prudens.models.outlook.severity import (
 )
 
 # The borrowers of a book who are drawn one by one.
-_SINGLY = 100
+_DRAWN_SINGLY = 100
 # A PD of a borrower's own takes the paths of the next of these, scaled down to it.
 _OWN_PDS = np.geomspace(1e-4, 1, 61)
 
@@ -120,7 +120,7 @@ class Year:
         mean_pd = pds.mean(axis=0)[column] * scale
         # The mean square of a borrower's loss in default.
         square = exposure**2 + SPREAD * exposure * (owed - exposure)
-        large = np.sort(np.argpartition(-square, min(_SINGLY, size - 1))[:_SINGLY])
+        large = np.sort(np.argpartition(-square, min(_DRAWN_SINGLY, size - 1))[:_DRAWN_SINGLY])
         small = np.ones(size, bool)
         small[large] = False
         # The small borrowers of each kind are one group, and each large one is its own.

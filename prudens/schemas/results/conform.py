@@ -17,7 +17,9 @@ class InvalidResult(Exception):
 
 
 def conform(table: Table, rows: Rows) -> pa.Table:
-    """The rows in the table's types. NaN counts as empty, which only optional columns may be.
+    """Return the rows in the table's types.
+
+    NaN counts as empty, which only optional columns may be.
 
     In a mapping of columns, a single value stands for a whole column.
     """

@@ -26,7 +26,7 @@ YELLOW, RED = 0.05, 0.001
 # With fewer defaults or failures, or fewer forecasts, a pass says nothing.
 LEAST_EVENTS, _LEAST_FORECASTS = 5, 3
 # An expected loss that is off by more than this factor is a miss.
-_FACTOR = 2
+_MISS_FACTOR = 2
 
 
 def light(p_value: float) -> str:
@@ -73,7 +73,7 @@ def judge_mean(loss: float, expected: float, defaults: float | None) -> str:
     """Judge an expected loss. A bad year is no fault of a mean, so it is at most yellow."""
     if defaults is not None and defaults < LEAST_EVENTS:
         return "too_few"
-    return "green" if expected / _FACTOR <= loss <= expected * _FACTOR else "yellow"
+    return "green" if expected / _MISS_FACTOR <= loss <= expected * _MISS_FACTOR else "yellow"
 
 
 def apart(checks: Sequence[Check]) -> list[Check]:

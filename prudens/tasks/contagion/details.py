@@ -79,7 +79,7 @@ def write_comparison(context: Context, banks: Banks, network: Network) -> None:
 
 
 def write_links(context: Context, banks: Banks, exposures: Exposures) -> None:
-    """The largest claims for their lenders' capital."""
+    """Write the claims that are largest against their lenders' capital."""
     network, settings = exposures.network, context.section(ContagionSettings)
     matrix = network.exposures
     kept = np.arange(min(matrix.nnz, settings.max_stored_rows))

@@ -28,7 +28,7 @@ class Exposures:
 
 
 def interbank_network(context: Context, banks: Banks) -> Network:
-    """The network that the settings choose. Raises `Skipped` where the data give none."""
+    """Return the network that the settings choose. Raises `Skipped` where the data give none."""
     return chosen_exposures(context, banks, read_claims(context, banks)).network
 
 

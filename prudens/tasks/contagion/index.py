@@ -19,7 +19,7 @@ _OWN_PD_RANGE = (1e-9, 1 - 1e-9)
 
 
 def shocks_of(context: Context, banks: Banks) -> Shocks:
-    """The settings' probabilities, with each bank's own where it has them."""
+    """Return the settings' probabilities, with each bank's own where it has them."""
     settings, own = context.section(ContagionSettings), {}
     for spelling, pds in settings.bank_pds.items():
         name = context.data.spellings.entity(spelling)
@@ -50,7 +50,7 @@ def instability_of(
     subject: str = "contagion",
     coarser: float = 1,
 ) -> Instability:
-    """The index, to `coarser` times the target error; a miss is noted under `subject`."""
+    """Return the index, to `coarser` times the target error; a miss is noted under `subject`."""
     settings = context.section(ContagionSettings)
     target = settings.target_error * coarser
     index = instability(

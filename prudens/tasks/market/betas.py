@@ -20,7 +20,7 @@ from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.shared.series import as_days, as_floats, years_before
 
 # The window of MES, and the fewest returns that are fitted.
-_YEAR = 252
+_YEAR_DAYS = 252
 _TAIL = 0.05
 _FEWEST_IN_INDEX = 3
 # As a log return. No broad index has moved so far in a day.
@@ -47,11 +47,11 @@ class Fit:
     def measures(self, days: Days, max_age_days: int) -> Floats:
         """Return the beta, MES and ΔCoVaR on each day; NaN before a year's returns are in."""
         ends = latest(self.returns.days, days, max_age_days) + 1
-        found, known = np.full((3, len(days)), np.nan), ends >= _YEAR
+        found, known = np.full((3, len(days)), np.nan), ends >= _YEAR_DAYS
         firm, market = np.expm1(self.returns.firm), np.expm1(self.returns.market)
         found[:, known] = (
             conditional_betas(self.firm, self.market, self.together)[ends[known] - 1],
-            rolling_mes(firm, market, ends[known], _YEAR, _TAIL),
+            rolling_mes(firm, market, ends[known], _YEAR_DAYS, _TAIL),
             growing_delta_covar(firm, market, ends[known], _TAIL),
         )
         return found
@@ -83,7 +83,7 @@ def fit_entities(
         (reasons.ON_BOUND, [entity for entity, fit in fits.items() if fit.on_bound]),
     ):
         if names:
-            context.note(reason.note("equity_prices", names=listing(names, 20), needed=_YEAR))
+            context.note(reason.note("equity_prices", names=listing(names, 20), needed=_YEAR_DAYS))
     context.write(MARKET_FITS, [_row(entity, source, fit) for entity, fit in fits.items()])
     return fits
 
@@ -107,7 +107,7 @@ def _choose_index(
     if len(given.days):
         daily, day = np.count_nonzero(returns.weekdays <= 1), given.days[-1].item()
         context.note(
-            reasons.UNUSABLE_INDEX.note("market_index", needed=_YEAR, returns=daily, day=day)
+            reasons.UNUSABLE_INDEX.note("market_index", needed=_YEAR_DAYS, returns=daily, day=day)
         )
     else:
         context.note(reasons.OWN_INDEX.note("market_index"))
@@ -121,9 +121,9 @@ def _reaches_today(context: Context, days: Days) -> bool:
 
 def _is_enough(context: Context, returns: Paired) -> bool:
     return bool(
-        len(returns.days) >= _YEAR
+        len(returns.days) >= _YEAR_DAYS
         and _reaches_today(context, returns.days)
-        and np.median(returns.weekdays[-_YEAR:]) <= 1
+        and np.median(returns.weekdays[-_YEAR_DAYS:]) <= 1
         and np.ptp(returns.firm) > 0
         and np.ptp(returns.market) > 0
     )

@@ -19,7 +19,7 @@ _COLUMNS = {"owed": "balance + undrawn"} | {
     name: name for name in ("cell", "mortgages", "other", "lgd", "pd", "provisions")
 }
 # The mix of loans, and their moves, are read from a sample of at least this many.
-_SAMPLE = 250_000
+_LEAST_SAMPLE = 250_000
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,14 @@ class Book:
 
 def one_in(register: Register) -> int:
     """Return n, a power of two, such that one borrower in n makes a large enough sample."""
-    return 1 << max(0, int(register.files.cells["loans"].sum() // _SAMPLE).bit_length() - 1)
+    return 1 << max(0, int(register.files.cells["loans"].sum() // _LEAST_SAMPLE).bit_length() - 1)
 
 
 def uplift_of(cycle: Cycle) -> float:
-    """A loan's own PD may be a long-run mean or today's, so bad times raise it and none cut it."""
+    """Return what the hazard behind a loan's own PD is multiplied by.
+
+    A loan's own PD may be a long-run mean or today's, so bad times raise it and none cut it.
+    """
     return max(1.0, cycle.over_long_run)
 
 

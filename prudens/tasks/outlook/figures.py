@@ -13,7 +13,7 @@ from prudens.tasks.outlook.settings import HORIZON_MONTHS
 
 _BAND = [0.05, 0.95]
 # The normal quantile at the band's upper end.
-_REACH = 1.645
+_BAND_DEVIATIONS = 1.645
 _LOANS_TO_VALUE = (0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.5)
 
 
@@ -63,7 +63,7 @@ def write_cycle(context: Context, cycle: Cycle) -> None:
     def rate(hazard: Floats) -> Floats:
         return -np.expm1(-hazard)
 
-    reach, today = _REACH * np.sqrt(cycle.variance), context.as_of
+    reach, today = _BAND_DEVIATIONS * np.sqrt(cycle.variance), context.as_of
     past = {
         "observed": rate(cycle.observed),
         "rate": rate(np.exp(cycle.estimate)),

@@ -23,9 +23,9 @@ from prudens.tasks.outlook.settings import HORIZON_MONTHS
 from prudens.warehouse.layers import Snapshot
 
 # Moves are counted over a year, and further back, up to these months, until there are enough.
-_MOST_MONTHS, _ENOUGH = 60, 100_000
+_MOST_MONTHS, _ENOUGH_MOVES = 60, 100_000
 # If more than this share of at least so many borrowers go in one period, they have not repaid.
-_MOST_GONE, _SEVERAL = 0.8, 10
+_MOST_GONE, _LEAST_BORROWERS = 0.8, 10
 # Added to each rating's borrowers, so that the luck of one or two does not set its PD.
 _STAYERS = 5
 
@@ -87,7 +87,7 @@ def count_moves(context: Context, calibration: Calibration, register: Register) 
     vanished: dict[str, list[str]] = {}
     for pairs in sorted(calendar.pairs(snapshots), key=lambda pairs: pairs[0][2], reverse=True):
         seen = sum(each.sum() for each in counts.values())
-        if len(counts) * calendar.months >= HORIZON_MONTHS and seen >= _ENOUGH:
+        if len(counts) * calendar.months >= HORIZON_MONTHS and seen >= _ENOUGH_MOVES:
             break
         rows = count_period(context, pairs, snapshots, ratings, one_in(register))
         if columns & {"status", "days_past_due"}:
@@ -95,7 +95,9 @@ def count_moves(context: Context, calibration: Calibration, register: Register) 
             rows = rows[rows["with_status"]]
         held = rows.groupby("bank")["borrowers"].sum()
         gone = rows[rows["until"] == len(ratings) + 1].groupby("bank")["borrowers"].sum()
-        odd = held.index[(gone.reindex(held.index) > _MOST_GONE * held) & (held >= _SEVERAL)]
+        odd = held.index[
+            (gone.reindex(held.index) > _MOST_GONE * held) & (held >= _LEAST_BORROWERS)
+        ]
         for bank in odd:
             vanished.setdefault(bank, []).insert(0, str(pairs[0][2]))
         if len(rows := rows[~rows["bank"].isin(odd)]):

@@ -84,7 +84,7 @@ def load_system(context: Context) -> Projected:
     reported.assumed.add(own["unpriced"] > 0, "pd", "highest_pd", own["unpriced"])
 
     unlisted = (stated_loans - own["balance"]).clip(0)
-    gap, allowance = _cover(reported, own, is_listed, unlisted, usual)
+    gap, allowance = _gap_and_allowance(reported, own, is_listed, unlisted, usual)
     income, is_net = reported.income()
     loans = unlisted + own["balance"]
     credit = Credit(unlisted, usual, allowance, own["taken"], is_net * usual * loans)
@@ -142,7 +142,10 @@ def _future(context: Context, basis: Basis | None) -> tuple[Cycle, Future]:
 
 
 def _no_wider_than_a_year(paths: Floats) -> Floats:
-    """With no history to hold them, paths would spread to losses that no system has had."""
+    """Return the paths with their spread held to that of the fourth quarter.
+
+    With no history to hold them, paths would spread to losses that no system has had.
+    """
     middle, spread = np.median(paths, axis=0), paths.std(axis=0)
     return np.asarray(middle + (paths - middle) * np.minimum(1, spread[3] / spread))
 
@@ -161,7 +164,7 @@ def _pricing(
     )
 
 
-def _cover(
+def _gap_and_allowance(
     reported: Reported, own: dict[str, Floats], is_listed: Any, unlisted: Floats, usual: float
 ) -> tuple[Floats, Floats]:
     """Return each bank's provisioning gap, and the allowance that its performing loans have."""
@@ -179,7 +182,10 @@ def _cover(
 
 
 def _with_loss_rate(context: Context, system: System, listed: Floats, has_cohorts: bool) -> System:
-    """Unless it is set, loans outside the register lose at least as much as those in it."""
+    """Return the system with the rate of loss of the loans outside the register.
+
+    Unless it is set, loans outside the register lose at least as much as those in it.
+    """
     if context.section(SolvencySettings).loss_rate is not None:
         return system
     rate = system.credit.loss_rate

@@ -86,7 +86,7 @@ def _breach_today(context: Context, names: list[str], found: Projection) -> None
 
 
 def _breach_in_test(context: Context, rows: pd.DataFrame) -> None:
-    """A bank may gain from a scenario, so the worse of that and the baseline counts."""
+    """Record each bank's worse breach, of the test or the baseline: it may gain from a test."""
     rows = rows[rows["shortfall"] > 0].sort_values("shortfall", ascending=False, kind="stable")
     for row in rows.drop_duplicates("bank").to_dict("records"):
         values = {

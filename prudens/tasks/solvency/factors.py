@@ -19,7 +19,7 @@ from prudens.tasks.solvency.banks import Projected
 from prudens.tasks.solvency.settings import SolvencyScenario, SolvencySettings
 
 # The least and the most that factors multiply PDs by.
-_LEAST, _MOST = 0.05, 1000.0
+_LEAST_MULTIPLE, _MOST_MULTIPLE = 0.05, 1000.0
 
 
 class _Paths:
@@ -57,7 +57,7 @@ def from_factors(
         ]
         if not moves:
             context.note(reasons.FACTORS_IDLE.note(name))
-        cycle = np.exp(np.clip(sum(moves), np.log(_LEAST), np.log(_MOST)))
+        cycle = np.exp(np.clip(sum(moves), np.log(_LEAST_MULTIPLE), np.log(_MOST_MULTIPLE)))
     haircut, shift = np.zeros(1), np.zeros(1)
     followed = [banks.basis.prices] if banks.basis and banks.basis.prices else []
     prices = [n for n in (*followed, *property_prices(list(given.factors))) if n in paths]
@@ -86,7 +86,9 @@ def _calibrated(
         return None
     base = banks.system.future.baseline.common[0]
     factors = _factor_paths(context, calibration, series, paths, len(base))
-    by_class = pd_multipliers(calibration.weights, factors).T[:-1].clip(_LEAST, _MOST)
+    by_class = (
+        pd_multipliers(calibration.weights, factors).T[:-1].clip(_LEAST_MULTIPLE, _MOST_MULTIPLE)
+    )
     shares = np.ones(len(by_class))
     if cohorts := calibration.weight_cohorts:
         defaults = cohorts.rows.groupby("name")["defaults"].sum()

@@ -21,7 +21,7 @@ _CHANCES = {ADVERSE: 0.05, SEVERE: 0.01}
 # Of past twelve-month moves in rates, the currency and income, each takes this quantile.
 _QUANTILES = {ADVERSE: 0.95, SEVERE: 1.0}
 _LEAST_DATES = 8
-_NOTHING = pd.Series(dtype=float)
+_EMPTY_SERIES = pd.Series(dtype=float)
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def read_past(context: Context, banks: Projected) -> Past:
         _hazard(context, banks),
         _monthly(context, rates.set_index("date")["rate"]),
         _monthly(context, _currency(context, banks)),
-        _filled(basis.series[basis.prices]) if basis and basis.prices else _NOTHING,
+        _filled(basis.series[basis.prices]) if basis and basis.prices else _EMPTY_SERIES,
         _over_assets(context, banks, "pre_provision_income"),
     )
 
@@ -113,9 +113,9 @@ def _cycle_from(banks: Projected, past: Past, start: int) -> Floats:
 
 
 def _hazard(context: Context, banks: Projected) -> "pd.Series[float]":
-    """With no cohorts, take a fall of the system's net income under its median as loan losses."""
+    """Return the past hazards. With no cohorts, net income under its median stands for losses."""
     if (cycle := banks.cycle) is None:
-        return _NOTHING
+        return _EMPTY_SERIES
     if len(cycle.estimate):
         months = np.arange(cycle.past.start[0] + 1, cycle.past.end[-1] + 1)
         # A month stands for the quarter that it ends.
@@ -124,7 +124,7 @@ def _hazard(context: Context, banks: Projected) -> "pd.Series[float]":
     earned, system = _over_assets(context, banks, "net_income"), banks.system
     usual = system.credit.loss_rate * banks.loans.sum() / system.sheets.total_assets.sum()
     if earned.empty or not usual:
-        return _NOTHING
+        return _EMPTY_SERIES
     lost = (earned.median() - earned).clip(lower=0) / (
         1 - context.section(SolvencySettings).tax_rate
     )
@@ -136,7 +136,7 @@ def _over_assets(context: Context, banks: Projected, column: str) -> "pd.Series[
     rows = banks.reported.history.dropna(subset=column).groupby("date")
     sums = rows[[column, "total_assets"]].sum()[rows.size() * 2 >= rows.size().max()]
     if len(sums) < _LEAST_DATES:
-        return _NOTHING
+        return _EMPTY_SERIES
     return _monthly(context, sums[column] / sums["total_assets"]).rolling(12).mean().dropna()
 
 
@@ -155,7 +155,7 @@ def _currency(context: Context, banks: Projected) -> "pd.Series[float]":
         owed = pd.Series(listed.books.rows.parts[:, [-1]].toarray().ravel()).groupby(codes).sum()
         lent = owed.reindex(lent.index, fill_value=0.0)
     if lent.any() or "USD" not in lent:
-        return quotes(str(lent.idxmax())) if len(lent) else _NOTHING
+        return quotes(str(lent.idxmax())) if len(lent) else _EMPTY_SERIES
     return quotes("USD")
 
 
@@ -166,5 +166,5 @@ def _monthly(context: Context, values: "pd.Series[float]") -> "pd.Series[float]"
 
 def _filled(values: "pd.Series[float]") -> "pd.Series[float]":
     if (known := values.dropna()).empty:
-        return _NOTHING
+        return _EMPTY_SERIES
     return known.reindex(range(known.index[0], known.index[-1] + 1)).interpolate()

@@ -162,7 +162,7 @@ class Reported:
         return np.where(values == 0, np.nan, values) if name == "rwa" else values
 
     def _last_years_mean(self, name: str) -> Floats:
-        """One quarter's income is noisy, so take the mean of the last year's sheets."""
+        """Return the mean of the last year's sheets, since one quarter's income is noisy."""
         return self._by_bank(_share(self._within(11), name), "mean") * self.assets
 
     def _within(self, months: int) -> pd.DataFrame:

@@ -142,7 +142,7 @@ BREACH_PROBABILITIES = ResultTable(
     (
         _BANK,
         *with_error(probability("probability", "Within the horizon.")),
-        *with_error(probability("first_year", "Within four quarters.")),
+        *with_error(probability("first_year", "Within four quarters, or a shorter horizon.")),
         count("paths", "How many paths were drawn."),
     ),
     key=("bank",),

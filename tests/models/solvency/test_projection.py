@@ -173,6 +173,13 @@ def test_a_failure_passes_down_a_chain_within_the_quarter_and_only_once():
     assert found.capital[:, 0, 2].tolist() == [100, 70, 70]
 
 
+def test_a_bank_fails_when_its_tier_1_is_gone_and_then_earns_nothing():
+    sheets = Sheets([50, 50], [500] * 2, tier1=[20, 50], income=8)
+    found = path(sheets, Shocks(provisions=np.array([25, 0])[:, None, None]))
+    assert found.failed[1].ravel().tolist() == [True, False]
+    assert found.capital[2].ravel() == pytest.approx([27, 29])
+
+
 def test_bad_arguments_are_named():
     with pytest.raises(ValueError, match="rwa holds 0"):
         Sheets([10], [100], rwa=0)

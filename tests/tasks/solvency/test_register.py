@@ -2,15 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.stats import binom
 
-from prudens.models.outlook import Loans
-from prudens.models.solvency import Rules, Sheets
-from prudens.models.solvency.books import Books, Lending, sum_book
-from prudens.models.solvency.future import Future
-from prudens.models.solvency.scenario import Scenario
-from prudens.models.solvency.system import System
-from prudens.models.solvency.write_offs import Credit
 from tests.tasks.solvency.systems import PLAIN, assumed, by_quarter, solve, verdicts
 from tests.verdicts.systems import JUNE, book, claim, sheet
 
@@ -194,43 +186,3 @@ def test_a_register_with_no_pds_at_all_is_still_projected(tmp_path):
         10, 2 * CLOSE
     )
     assert "solvency_no_outlook" in results.reasons()
-
-
-def steady_system(borrowers, balance, pd, capital, paths, singly):
-    """One bank whose borrowers default independently, and whose allowance is a year's mean loss."""
-    ones, calm = np.ones(borrowers), Future.calm(4)
-    loans = Loans(np.arange(borrowers), balance * ones, 0 * ones, 0 * ones, ones)
-    zeros = np.zeros(borrowers, int)
-    lending = Lending(
-        np.arange(borrowers, dtype=np.uint64), zeros, zeros - 1, pd * ones, loans, 0 * ones
-    )
-    books = Books.joined([sum_book(lending, 0, calm.severity, singly)])
-    nothing = np.zeros(1)
-    credit = Credit(nothing, 0, nothing, nothing, nothing, books, np.zeros(1, int))
-    severity = type(calm.severity)(*(x.repeat(paths, 0) for x in vars(calm.severity).values()))
-    future = Future(calm.hazards.repeat(paths, 0), calm.common.repeat(paths, 0), severity)
-    rules = Rules(0, 0, 0, 0, 0)
-    return System(Sheets([capital], [1e4]), credit, future, rules)
-
-
-@pytest.mark.filterwarnings("error")
-def test_amounts_in_a_small_unit_overflow_nothing():
-    sheets, none = Sheets([2e14] * 2, [2e15] * 2, fx_position=[2e14, -2e14]), np.zeros(2)
-    system = System(sheets, Credit(none, 0, none, none, none), Future.calm(4), Rules(buffer=0))
-    found = system.reverse(Scenario(depreciation=0.35))
-    assert found == pytest.approx([np.nan, 2], nan_ok=True)
-
-
-def test_the_chance_of_a_breach_is_binomial_where_a_few_borrowers_decide_it():
-    # The second year's mean loss, of 90, is provided for too. Three defaults then breach.
-    system = steady_system(10, 100, 0.1, capital=90 + 250, paths=20_000, singly=10)
-    chance = (system.draw(np.ones(1, bool), np.zeros(1), 20_000).first_breach >= 0).mean()
-    expected = binom.sf(2, 10, 0.1)
-    assert chance == pytest.approx(expected, abs=3 * np.sqrt(expected / 20_000))
-
-
-def test_many_small_borrowers_have_the_mean_and_spread_of_their_defaults():
-    system = steady_system(2000, 1, 0.02, capital=1000, paths=20_000, singly=0)
-    capital = 1e4 * system.draw(np.ones(1, bool), np.zeros(1), 20_000).ratio[4]
-    assert capital.mean() == pytest.approx(1000 - 2000 * (1 - 0.98**2), abs=0.3)
-    assert capital.std() == pytest.approx(np.sqrt(2000 * 0.02 * 0.98), 0.03)

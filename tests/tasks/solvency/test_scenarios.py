@@ -117,6 +117,15 @@ def test_with_no_cohorts_the_worst_stretch_is_read_from_net_income(tmp_path):
     assert "solvency_worst_stretch" in results.reasons()
 
 
+def test_a_home_currency_depreciates_as_its_rate_falls(tmp_path):
+    rates = pd.DataFrame(
+        {"date": DAYS, "currency": "UYU", "rate": np.where(DAYS < "2020", 0.05, 0.04)}
+    )
+    settings = f'base_currency = "USD"{PLAIN}home_currency = "UYU"'
+    results = solve(tmp_path, settings, balance_sheets=[sheet("A")], exchange_rates=rates)
+    assert shocks(results, "severe")["depreciation"][1] == pytest.approx(0.25)
+
+
 def test_the_federal_reserves_file_loads_as_it_is_and_the_run_outlives_it(tmp_path):
     shutil.copy(public("capital_projection") / "fed_2026_scenarios.csv", tmp_path / "fed.csv")
     settings = PLAIN + 'scenario_files = ["fed.csv"]\nrate_series = "5-year Treasury yield"'

@@ -116,6 +116,33 @@ def test_a_bank_with_no_capital_costs_its_creditors_however_it_is_known(tmp_path
         assert lost == [-25, -30]
 
 
+def test_a_claim_on_a_bank_that_has_failed_is_lost_once(tmp_path):
+    results = solve(
+        tmp_path,
+        PLAIN + '[solvency.scenarios.again]\nfail = ["B"]',
+        balance_sheets=[sheet("A", 900), sheet("B", day=MARCH)],
+        interbank_exposures=[claim("A", "B", 60)],
+        events=[{"date": "2024-05-01", "entity": "B", "event": "failure"}],
+    )
+    assert [by_quarter(results, name, "A")[-1] for name in ("baseline", "again")] == [840, 840]
+
+
+def test_a_bank_that_gains_from_the_test_is_still_held_to_the_baseline(tmp_path):
+    bank = sheet("A", 100, rwa=1000, pre_provision_income=-10, fx_position=500)
+    assert solve(tmp_path, SHOCKED, balance_sheets=[bank]).breaches == pytest.approx(
+        {("A", "below_minimum_in_test"): 10}
+    )
+
+
+def test_the_first_year_of_a_chance_of_breach_ends_with_the_fourth_quarter(tmp_path):
+    losses = {"A": -24, "B": -18}
+    banks = [
+        sheet(b, rwa=1000, loans_total=1e-6, pre_provision_income=x) for b, x in losses.items()
+    ]
+    rows = solve(tmp_path, PLAIN, balance_sheets=banks)["breach_probabilities"]
+    assert (rows["first_year"].tolist(), rows["probability"].tolist()) == ([1, 0], [1, 1])
+
+
 def test_a_breach_gives_the_ratio_that_is_under_its_minimum(tmp_path):
     banks = [sheet("A", 50, rwa=100), sheet("B", 70, rwa=1000)]
     rows = solve(tmp_path, PLAIN, balance_sheets=banks)["breaches"]

@@ -13,7 +13,6 @@ AS_OF = "2010-06-30"
 _PESO = 0.05
 _SETTINGS = """
 name = "A generated country (synthetic)"
-base_currency = "USD"
 [credit]
 factors = { DETTOT = "down", IMSREAL = "down", TASA = "up", UBI = "up" }
 """
@@ -76,20 +75,25 @@ def write_loans(
 def write_country(
     folder: Path, loans: int, banks: int = 80, counterparties: int = 60, structured: bool = True
 ) -> None:
-    """A project with every dataset: one register snapshot, and ten years of daily prices."""
+    """A project with every dataset: one register snapshot, and ten years of daily prices.
+
+    Unless it is `structured`, release 0.1.0 reads the same of it as this one does.
+    """
     write_example(folder)
     for path in (folder / "data").iterdir():
         if path.stem not in ("default_history", "macro_factors"):
             path.unlink()
     write_loans(folder / "data" / "loans.csv", loans, banks, AS_OF, structured)
-    (folder / "data" / "exchange_rates.csv").write_text(f"date,UYU\n{AS_OF},{_PESO}\n", "utf-8")
+    if structured:
+        (folder / "data" / "exchange_rates.csv").write_text(f"date,UYU\n{AS_OF},{_PESO}\n", "utf-8")
     random = np.random.default_rng(0)
     foreign = [f"Foreign {number:02d}" for number in range(counterparties)]
     abroad, at_home = _markets(random, foreign), _banks(random, loans, banks, foreign)
     for name in {*abroad, *at_home}:
         rows = pd.concat([each[name] for each in (abroad, at_home) if name in each])
         rows.to_csv(folder / "data" / f"{name}.csv", index=False, float_format="%.4f")
-    (folder / "prudens.toml").write_text(_SETTINGS, encoding="utf-8")
+    currency = 'base_currency = "USD"' if structured else ""
+    (folder / "prudens.toml").write_text(f"{currency}{_SETTINGS}", encoding="utf-8")
 
 
 def _markets(random: np.random.Generator, names: list[str]) -> dict[str, pd.DataFrame]:

@@ -6,6 +6,7 @@ and the peer give the same answer before it reports a ratio.
 
 import importlib
 import multiprocessing
+import os
 import subprocess
 import sys
 import time
@@ -15,12 +16,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event, Thread
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import psutil
 from threadpoolctl import threadpool_limits
 
 T = TypeVar("T")
+ROOT = Path(__file__).parent.parent
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,9 @@ class Usage:
     seconds: float = 0.0
     peak_gb: float = 0.0
     printed: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.{self.seconds < 20:d}f} s, {self.peak_gb:.2f} GB"
 
 
 def best_time(
@@ -87,11 +92,15 @@ def usage() -> Iterator[Usage]:
         watcher.join()
 
 
-def prudens(folder: Path, *arguments: str) -> Usage:
-    """Run a command as a user would, in a process of its own."""
+def prudens(folder: Path, *arguments: str, source: Path = ROOT) -> Usage:
+    """Run a command as a user would, in a process of its own, from the code in `source`."""
+    command = [sys.executable, "-P", "-m", "prudens", "-C", str(folder), *arguments]
+    return timed(command, env=os.environ | {"PYTHONPATH": str(source)})
+
+
+def timed(command: list[str], **options: Any) -> Usage:
     with usage() as used:
-        command = [sys.executable, "-m", "prudens", "-C", str(folder), *arguments]
-        done = subprocess.run(command, capture_output=True, encoding="utf-8")
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
     if done.returncode:
         raise RuntimeError(done.stdout + done.stderr)
     used.printed = done.stdout

@@ -117,7 +117,9 @@ class WriteOffs:
         large = losses.by_bank(chances, losses.single_losses)
         fallen = losses.by_bank(luck[:, None] < chances, losses.single_losses)
         # The other borrowers' losses are a gamma process, with their mean and their spread.
-        rest = (expected - np.diff(large, axis=1, prepend=0)).clip(0)
+        rest = expected - np.diff(large, axis=1, prepend=0)
+        # A rest that is only rounding would use up random numbers, and so change every later draw.
+        rest[rest <= 1e-9 * expected] = 0
         lump = np.maximum(books.lump, 1e-9 * self.sheets.total_assets[self.credit.lenders])
         chance = np.cumsum(lump * random.standard_gamma(rest / lump) - rest, axis=1)
         surprises = self._beyond_taken(losses) + fallen - large + chance

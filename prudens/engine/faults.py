@@ -10,8 +10,7 @@ from typing import TypeVar
 
 import duckdb
 
-from prudens.schemas.errors import PrudensError, UndeclaredUse
-from prudens.schemas.results.conform import InvalidResult
+from prudens.schemas.errors import InvalidResult, PrudensError, UndeclaredUse
 from prudens.warehouse.files import file_mode, make_private_folder
 from prudens.warehouse.store import Warehouse
 

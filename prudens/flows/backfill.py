@@ -91,7 +91,7 @@ def backfill(
                 _run_periods(opened, plans, workers, ingest, at_once, done)
         if done.up_to_date:
             guarded(opened.warehouse, partial(_tell_of_older_records, opened, wanted))
-        catalogue_task(project)
+        catalogue = catalogue_task.submit(project)
         guarded(opened.warehouse, partial(announce_revisions, opened, done.runs))
         table_artifact("backfill", "Periods", _outcomes(done))
         if done.runs or done.up_to_date:
@@ -101,6 +101,7 @@ def backfill(
                 if not done.failures:
                     raise
                 warn(f"The report of the series failed: {error}")
+        catalogue.result()
         if done.failures:
             raise IncompleteBackfill(done)
         return done

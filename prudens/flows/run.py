@@ -59,12 +59,13 @@ def supervisory_run(
             run = compute_and_store(opened, plan, workers, ingest)
         problems = [f"{model} failed" for model in run.failed_models]
         listener.advance("report", 0)
+        catalogue = catalogue_task.submit(project, wait_for=[run])
         for after_storing in (report_task, announce_task):
             try:
                 after_storing(project, run.run_id, wait_for=[run])
             except PrudensError as error:
                 problems.append(f"the {after_storing.name} step failed: {error}")
-        catalogue_task(project, wait_for=[run])
+        catalogue.result()
         listener.advance("report", 1)
         if problems:
             raise IncompleteRun(f"Run {run.run_id} is stored, but {'; '.join(problems)}", run)

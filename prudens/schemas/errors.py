@@ -12,5 +12,9 @@ class UndeclaredUse(Exception):
     """A model's code uses a setting, product or table that its spec does not declare."""
 
 
+class InvalidResult(Exception):
+    """A model's output breaks its table's definition. The text holds no cell's value."""
+
+
 # The most faults of a refused delivery that are kept and shown.
 MOST_FAULTS = 50

@@ -7,13 +7,10 @@ import pandas as pd
 import pyarrow as pa
 from pandera.errors import SchemaErrors
 
+from prudens.schemas.errors import InvalidResult
 from prudens.schemas.table import Table
 
 Rows = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
-
-
-class InvalidResult(Exception):
-    """A model's output breaks its table's definition. The text holds no cell's value."""
 
 
 def conform(table: Table, rows: Rows) -> pa.Table:

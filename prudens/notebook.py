@@ -170,13 +170,9 @@ class Draft:
         names = ["model", "measure", "subject", "kind", "official", "draft", "change"]
         rows = []
         for move in self._compared.moves:
-            old, new = (
-                None if each is None else each.value for each in (move.official, move.draft)
-            )
-            about = move.measure
-            change = new - old if move.comparable and new is not None and old is not None else None
+            about, change = move.figure, move.change if move.comparable else None
             rows.append(
-                (about.model, about.name, about.subject or None, about.kind, old, new, change)
+                (about.model, about.name, about.subject or None, about.kind, *move.values, change)
             )
         return pd.DataFrame(rows, columns=names).astype(dict.fromkeys(names[4:], float))
 

@@ -14,8 +14,9 @@ from prudens.cli.console import remark, say
 from prudens.cli.moves import change_in_words, line_width, move_line, name_of
 
 if TYPE_CHECKING:
-    from prudens.engine.explain import ModelMoves, Move
+    from prudens.engine.explain import ModelMoves
     from prudens.report.explanations import Explanation
+    from prudens.report.moves import Move
 
 _MOST_SUBJECTS = 3
 
@@ -157,8 +158,7 @@ def _rows_of(model: ModelMoves, move: Move) -> list[dict[str, object]]:
         "measure": figure.name,
         "subject": figure.stored_subject or None,
         "kind": figure.kind,
-        "before": move.before,
-        "after": move.after,
+        **dict(zip(("before", "after"), move.values, strict=True)),
         "change": move.change,
     }
     if move.change is None:

@@ -11,7 +11,7 @@ from prudens.schemas.language import ENGLISH, Kind
 from prudens.schemas.numbers import decimals_for
 
 if TYPE_CHECKING:
-    from prudens.engine.explain import Move
+    from prudens.report.moves import Move
 
 _CHANGE_WIDTH = 14
 
@@ -53,7 +53,7 @@ def name_of(move: Move) -> str:
 
 
 def _values(move: Move) -> list[str]:
-    return [ENGLISH.show(value, move.figure.kind) for value in (move.before, move.after)]
+    return [ENGLISH.show(value, move.figure.kind) for value in move.values]
 
 
 def _padded(line: str, text: str, end: int) -> str:

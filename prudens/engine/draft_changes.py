@@ -1,6 +1,5 @@
 """What differs between a draft and the official results of its date."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,40 +10,13 @@ from prudens.engine.compare import Change, lineage_changes
 from prudens.engine.project import Project
 from prudens.engine.results import load_period
 from prudens.report.changes import compare
-from prudens.report.measures import Measure, measures
+from prudens.report.moves import Move, moves
 from prudens.report.results import Period, Results
 from prudens.report.rows import Row
 from prudens.schemas.language import ENGLISH
 from prudens.schemas.results import DATA, ResultTable
 from prudens.schemas.results.common import NOTES
 from prudens.warehouse.versions import Versions
-
-
-@dataclass(frozen=True)
-class Move:
-    """A headline figure that differs. Either side is None where it has no such figure."""
-
-    official: Measure | None
-    draft: Measure | None
-
-    @property
-    def measure(self) -> Measure:
-        return next(filter(None, (self.draft, self.official)))
-
-    @property
-    def comparable(self) -> bool:
-        """Whether both are there, with the same level, horizon, method and unit."""
-        return bool(self.official and self.draft and self.official.basis == self.draft.basis)
-
-    @property
-    def growth(self) -> float:
-        """The change as a share of the official figure; infinite if that is 0 or absent."""
-        if self.official is None or self.draft is None:
-            return math.inf
-        rise = self.draft.value - self.official.value
-        if self.draft.kind == "exponent":
-            return float(10 ** min(rise, 300) - 1)
-        return rise / abs(self.official.value) if self.official.value else math.inf
 
 
 @dataclass(frozen=True)
@@ -86,7 +58,12 @@ def draft_changes(project: Project, draft: Results) -> DraftChanges | None:
         official,
         compared,
         [model for model in done if model not in (*compared, DATA)],
-        [move for model in compared for move in _moves(official.by_model[model], draft, model)],
+        [
+            move
+            for model in compared
+            for move in moves(ENGLISH, model, official.by_model[model], draft)
+            if move.change or not move.comparable
+        ],
         breaches.new_breaches,
         breaches.ended_breaches,
         breaches.untested_breaches,
@@ -119,17 +96,6 @@ def new_rows(table: ResultTable, draft: Results, changes: DraftChanges | None) -
 def _runs(official: Period, models: list[str]) -> list[Results]:
     found = {official.by_model[m].run.run_id: official.by_model[m] for m in models if m != DATA}
     return list(found.values()) or [official.official]
-
-
-def _moves(official: Results, draft: Results, model: str) -> Iterator[Move]:
-    old, new = (
-        {(each.name, each.subject): each for each in measures(ENGLISH, results, model)}
-        for results in (official, draft)
-    )
-    for key in new | old:
-        move = Move(old.get(key), new.get(key))
-        if not move.comparable or old[key].value != new[key].value:
-            yield move
 
 
 def _rows_of(table: ResultTable, results: Results, model: str) -> pa.Table:

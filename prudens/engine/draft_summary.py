@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import groupby
 
 from prudens.engine.compare import Change
-from prudens.engine.draft_changes import DraftChanges, Move
+from prudens.engine.draft_changes import DraftChanges
 from prudens.report.measures import Measure
+from prudens.report.moves import Move
 from prudens.report.results import Results
 from prudens.report.rows import Row
 from prudens.report.summary import Part, Summary, Tone, amounts_in, capped, model_part, summarise
@@ -47,7 +48,7 @@ def summarise_draft(draft: Results, changes: DraftChanges | None) -> Summary:
 
 
 def _figures(draft: Results, changes: DraftChanges) -> Iterator[Part]:
-    moved = {model: list(own) for model, own in groupby(changes.moves, lambda m: m.measure.model)}
+    moved = {model: list(own) for model, own in groupby(changes.moves, lambda m: m.figure.model)}
     for model in draft.run.models:
         if model in moved:
             yield Part(model_title(ENGLISH, draft, model), list(_lines(moved[model])))
@@ -67,15 +68,15 @@ def _figures(draft: Results, changes: DraftChanges) -> Iterator[Part]:
 
 def _lines(moves: list[Move]) -> Iterator[str]:
     """Write the system's figures, and then for each measure the entities that move most."""
-    yield from (f"{m.measure.label}: {_move(m)}" for m in moves if not m.measure.subject)
-    for label in dict.fromkeys(m.measure.label for m in moves if m.measure.subject):
-        own = [move for move in moves if move.measure.subject and move.measure.label == label]
+    yield from (f"{m.figure.label}: {_move(m)}" for m in moves if not m.figure.subject)
+    for label in dict.fromkeys(m.figure.label for m in moves if m.figure.subject):
+        own = [move for move in moves if move.figure.subject and move.figure.label == label]
         own.sort(key=_distance, reverse=True)
         yield f"{label}:"
-        yield from (f"  {move.measure.subject}: {_move(move)}" for move in own[:_MOST_SUBJECTS])
+        yield from (f"  {move.figure.subject}: {_move(move)}" for move in own[:_MOST_SUBJECTS])
         if rest := own[_MOST_SUBJECTS:]:
             yield f"  and {len(rest):,} more, which move less"
-    if any(move.official and move.draft and not move.comparable for move in moves):
+    if any(move.before and move.after and not move.comparable for move in moves):
         yield "(unlike: the two have another level, horizon, method or unit)"
 
 
@@ -83,27 +84,35 @@ def _distance(move: Move) -> float:
     """Rank by the absolute move, since the largest relative ones are of figures near 0."""
     ends = [
         0 if each is None else 10**each.value if each.kind == "exponent" else each.value
-        for each in (move.official, move.draft)
+        for each in (move.before, move.after)
     ]
     return abs(ends[1] - ends[0])
 
 
 def _move(move: Move) -> str:
-    before, after = move.official, move.draft
+    before, after = move.before, move.after
     shown = f"{_figure(before)} -> {_figure(after)}"
     if before is None or after is None:
         return shown
     if not move.comparable:
         return f"{shown} (unlike)"
     remarks = []
-    if abs(move.growth) < 10:
-        growth = format(move.growth, "+.0%" if move.growth >= 0.1 else "+.1%")
-        remarks.append(growth if abs(move.growth) >= 5e-4 else "by under 0.1%")
+    if abs(growth := _growth(before, after)) < 10:
+        share = format(growth, "+.0%" if abs(growth) >= 0.1 else "+.1%")
+        remarks.append(share if abs(growth) >= 5e-4 else "by under 0.1%")
     if abs(after.value - before.value) <= 2 * math.hypot(before.error or 0, after.error or 0):
         remarks.append("within the simulation's error")
     if before.members != after.members:
         remarks.append("other members")
     return f"{shown} ({', '.join(remarks)})" if remarks else shown
+
+
+def _growth(before: Measure, after: Measure) -> float:
+    """Return the change as a share of the official figure, which is infinite if that is 0."""
+    rise = after.value - before.value
+    if after.kind == "exponent":
+        return float(10 ** min(rise, 300) - 1)
+    return rise / abs(before.value) if before.value else math.inf
 
 
 def _figure(measure: Measure | None) -> str:

@@ -10,7 +10,7 @@ from prudens.engine.project import Project
 from prudens.engine.results import load_results
 from prudens.report.changes import differing_settings
 from prudens.report.explanations import Explainer
-from prudens.report.measures import Measure, measures
+from prudens.report.moves import Move, moves
 from prudens.report.results import Results
 from prudens.report.words import model_title
 from prudens.schemas.errors import PrudensError
@@ -18,20 +18,6 @@ from prudens.schemas.language import ENGLISH
 from prudens.schemas.names import fold, suggestion
 from prudens.warehouse.runs import library_versions
 from prudens.warehouse.versions import Versions
-
-
-@dataclass(frozen=True)
-class Move:
-    """A headline figure in two runs. One of them may lack it."""
-
-    # As the later run has it, if it does.
-    figure: Measure
-    before: float | None
-    after: float | None
-
-    @property
-    def change(self) -> float | None:
-        return None if self.before is None or self.after is None else self.after - self.before
 
 
 @dataclass(frozen=True)
@@ -85,42 +71,27 @@ def headline_moves(
             model_title(ENGLISH, after, model),
             before,
             after,
-            moves,
+            paired,
             Explainer(model, before, after, recompute),
         )
         for model, (before, after) in pairs.items()
-        if (moves := _moves(model, before, after))
+        if (paired := moves(ENGLISH, model, before, after))
     ]
 
 
 def moves_of(name: str, models: Sequence[ModelMoves]) -> list[ModelMoves]:
     """Keep the figures of one entity, whatever the case and accents of its name."""
-    kept = [
-        replace(model, moves=moves)
-        for model in models
-        if (
-            moves := [
-                m for m in model.moves if name and fold(m.figure.stored_subject) == fold(name)
-            ]
-        )
-    ]
+
+    def is_its(move: Move) -> bool:
+        return bool(name) and fold(move.figure.stored_subject) == fold(name)
+
+    kept = [replace(m, moves=own) for m in models if (own := list(filter(is_its, m.moves)))]
     if not kept:
         names = {move.figure.stored_subject for model in models for move in model.moves} - {""}
         raise PrudensError(
             f"Neither run has a headline figure of '{name}'. {suggestion(name, sorted(names))}"
         )
     return kept
-
-
-def _moves(model: str, before: Results, after: Results) -> list[Move]:
-    old, new = (
-        {(each.name, each.stored_subject): each for each in measures(ENGLISH, results, model)}
-        for results in (before, after)
-    )
-    return [
-        Move(figure, *(side[key].value if key in side else None for side in (old, new)))
-        for key, figure in (new | old | new).items()
-    ]
 
 
 def _recomputed(project: Project, data: Results, settings: Results, models: list[str]) -> Results:

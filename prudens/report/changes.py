@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
-from prudens.report.measures import Measure, measures
+from prudens.report.measures import Measure
+from prudens.report.moves import moves
 from prudens.report.results import Period, Results
 from prudens.report.rows import Row
 from prudens.schemas.language import Language
@@ -67,11 +68,11 @@ def compare(t: Language, results: Results, previous: Period, min_change: float) 
         found.compared_models.append(model)
         if changed := differing_settings(model, earlier, results):
             found.changed_settings[model] = changed
-        past = {(each.name, each.subject): each for each in measures(t, earlier, model)}
-        for now in measures(t, results, model):
-            if (before := past.get((now.name, now.subject))) is None and now.subject:
+        for move in moves(t, model, earlier, results):
+            before, now = move.before, move.after
+            if now is None or (before is None and now.subject):
                 continue
-            if before and before.basis == now.basis:
+            if before and move.comparable:
                 material = _is_material(before, now, min_change)
                 found.changes.append(Change(before, now, material, results.view(model).may_improve))
             elif now.label not in found.unlike:

@@ -72,8 +72,8 @@ def _height(block: Block, width: float, *, tight: bool = False) -> float:
         legend = _lines("".join(f"{key.label}{_GAP}" for key in block.keys), 12, width)
         return _caption(block, width) + tallest * math.ceil(len(charts) / abreast) + 20 * legend
     if isinstance(block, Table):
-        gap, line = (5, 15) if tight else (7, 16.3)
-        rows = sum(gap + line * count for count in _row_lines(block, width, tight=tight))
+        padding, leading = (5, 15) if tight else (7, 16.3)
+        rows = sum(padding + leading * count for count in _row_lines(block, width, tight=tight))
         return _caption(block, width) - 12 * tight + rows
     return 0
 

@@ -19,20 +19,6 @@ from prudens.schemas.table import (
 DEFAULT, REPAID = "default", "repaid"
 
 
-def _table(name: str, doc: str, columns: tuple[Column, ...], key: tuple[str, ...]) -> ResultTable:
-    first = ("default_rate", "expected_loss", "var", "es") if "level" in key else ()
-    return ResultTable(
-        name,
-        doc,
-        columns,
-        key=key,
-        model="outlook",
-        since="0.2.0",
-        main=bool(first),
-        first_columns=first,
-    )
-
-
 def _band(figure: Column, of: str) -> tuple[Column, Column, Column]:
     return (
         figure,
@@ -41,6 +27,7 @@ def _band(figure: Column, of: str) -> tuple[Column, Column, Column]:
     )
 
 
+_FIRST = ("default_rate", "expected_loss", "var", "es")
 _HORIZON = number("horizon_months", "Months ahead, from the run's date.", minimum=0)
 _FIGURES = (
     probability("level", "Confidence level."),
@@ -61,7 +48,7 @@ _FIGURES = (
     amount("es", "Expected shortfall: the mean loss beyond the level."),
 )
 
-OUTLOOK = _table(
+OUTLOOK = ResultTable(
     "outlook",
     "Each bank's losses on today's performing loans that default in the next twelve months.",
     (
@@ -70,17 +57,25 @@ OUTLOOK = _table(
         amount("provisions", "Provisions on those loans."),
         amount("capital", "Actual capital, from the balance sheet.", optional=True),
     ),
-    ("bank", "level"),
+    key=("bank", "level"),
+    model="outlook",
+    since="0.2.0",
+    main=True,
+    first_columns=_FIRST,
 )
 
-OUTLOOK_SYSTEM = _table(
+OUTLOOK_SYSTEM = ResultTable(
     "outlook_system",
     "The same for those banks together, on the same paths of the cycle.",
     _FIGURES,
-    ("level",),
+    key=("level",),
+    model="outlook",
+    since="0.2.0",
+    main=True,
+    first_columns=_FIRST,
 )
 
-OUTLOOK_PDS = _table(
+OUTLOOK_PDS = ResultTable(
     "outlook_pds",
     "Each rating's point-in-time probability of default.",
     (
@@ -92,10 +87,12 @@ OUTLOOK_PDS = _table(
         ),
         probability("long_run_pd", "The same at the mean default rates of all the cohorts."),
     ),
-    ("rating",),
+    key=("rating",),
+    model="outlook",
+    since="0.2.0",
 )
 
-OUTLOOK_CYCLE = _table(
+OUTLOOK_CYCLE = ResultTable(
     "outlook_cycle",
     "The cycle: the yearly default rate of the latest cohorts' mix of ratings, past and coming.",
     (
@@ -103,10 +100,12 @@ OUTLOOK_CYCLE = _table(
         probability("observed", "What the period's cohorts show; empty ahead.", optional=True),
         *_band(probability("rate", "The estimate or, ahead, the mean forecast."), "the rate"),
     ),
-    ("date",),
+    key=("date",),
+    model="outlook",
+    since="0.2.0",
 )
 
-OUTLOOK_FACTORS = _table(
+OUTLOOK_FACTORS = ResultTable(
     "outlook_factors",
     "The macroeconomic series, and whether each has helped to forecast default rates.",
     (
@@ -119,10 +118,12 @@ OUTLOOK_FACTORS = _table(
         ),
         flag("prices_collateral", "Whether mortgage collateral follows it."),
     ),
-    ("factor",),
+    key=("factor",),
+    model="outlook",
+    since="0.2.0",
 )
 
-OUTLOOK_LGD = _table(
+OUTLOOK_LGD = ResultTable(
     "outlook_lgd",
     "Loss given default in the horizon, for a loan with the register's mean `lgd`.",
     (
@@ -131,10 +132,12 @@ OUTLOOK_LGD = _table(
         ),
         *_band(probability("lgd", "Mean share of the balance that is lost."), "the year's mean"),
     ),
-    ("loan_to_value",),
+    key=("loan_to_value",),
+    model="outlook",
+    since="0.2.0",
 )
 
-MIGRATION = _table(
+MIGRATION = ResultTable(
     "migration",
     "Where borrowers of each rating are twelve months later, by the register's latest moves.",
     (
@@ -144,7 +147,9 @@ MIGRATION = _table(
         *_band(probability("probability", "Probability of the move."), "the estimate"),
         number("borrowers", "Borrowers seen in the starting rating, summed over the periods."),
     ),
-    ("rating", "next_rating"),
+    key=("rating", "next_rating"),
+    model="outlook",
+    since="0.2.0",
 )
 
 TABLES = (

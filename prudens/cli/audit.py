@@ -1,62 +1,15 @@
-"""`diff`, `reproduce`, `approve`, `verify` and `set-aside`."""
+"""`reproduce`, `approve`, `verify` and `set-aside`."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from prudens.cli.arguments import RUN_HELP, Format, FormatOption, open_project
+from prudens.cli.arguments import RUN_HELP, open_project
 from prudens.cli.console import remark, say
-from prudens.cli.moves import line_width, move_line
+from prudens.cli.diff import print_figures
 from prudens.schemas.errors import PrudensError
 
-if TYPE_CHECKING:
-    from prudens.engine.compare import Change
-    from prudens.engine.explain import ModelMoves
-
 RunArgument = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
-_SHOWN_PER_TABLE = 4
-
-
-def diff(
-    context: typer.Context,
-    a: Annotated[str, typer.Argument(metavar="A", help=RUN_HELP)],
-    b: Annotated[str, typer.Argument(metavar="B", help=RUN_HELP)],
-    form: FormatOption = Format.table,
-) -> None:
-    """Say which figures, inputs and settings differ between two runs."""
-    import pyarrow as pa
-
-    from prudens.cli.rows import print_rows
-    from prudens.engine.compare import figure_changes, lineage_changes
-    from prudens.engine.explain import headline_moves
-    from prudens.warehouse.versions import Versions
-
-    project = open_project(context)
-    versions = Versions(project.warehouse)
-    runs = versions.find(a), versions.find(b)
-    lineage = list(lineage_changes(project.models, *runs))
-    figures = figure_changes(versions.warehouse, *runs)
-    if form is not Format.table:
-        changes = figures.pop("headlines", []) + lineage
-        changes += [change for found in figures.values() for change in found]
-        cells = {
-            name: [None if (v := getattr(c, name)) is None else str(v) for c in changes]
-            for name in ("kind", "item", "before", "after")
-        }
-        print_rows(pa.table(cells), form)
-        return
-    say(f"{runs[0].run_id} -> {runs[1].run_id}", "bold")
-    _print_headlines(headline_moves(project, versions, (runs[0].run_id, runs[1].run_id)))
-    for change in lineage:
-        say(f"{change.kind} {_described(change)}")
-    if not lineage:
-        say("Same inputs, settings and software.")
-    _print_figures(figures)
-    if figures:
-        remark(f"`--format csv` lists every change, and `prudens explain {a} {b}` says why.")
-    else:
-        say("Same figures.")
 
 
 def reproduce(context: typer.Context, run: RunArgument) -> None:
@@ -83,7 +36,7 @@ def reproduce(context: typer.Context, run: RunArgument) -> None:
             "yellow",
         )
     if not found.agrees:
-        _print_figures(found.changes)
+        print_figures(found.changes)
         raise PrudensError(
             f"Run {stored.run_id} does not reproduce. Try the versions that made it: "
             + ", ".join(f"{name} {version}" for name, version in stored.libraries.items())
@@ -169,55 +122,3 @@ def set_aside(
     say(f"Moved to {moving.set_aside(project.warehouse, name, reason)}.")
     if warning := refresh_catalogue(project.warehouse.create(), project.settings):
         remark(f"Warning: {warning}", "yellow")
-
-
-def _print_headlines(models: list["ModelMoves"]) -> None:
-    """Show the system's figures that differ."""
-    lines = 0
-    for model in models:
-        moves = [move for move in model.moves if not move.figure.subject and move.change != 0]
-        # The lineage tells of a model that only one run has.
-        if not (moves and model.before.done(model.model) and model.after.done(model.model)):
-            continue
-        say(model.title, "bold")
-        for move in moves:
-            say(move_line(move, move.figure.label, 2))
-        lines += len(moves)
-    if lines:
-        say()
-
-
-def _print_figures(figures: dict[str, list["Change"]]) -> None:
-    for table, changes in figures.items():
-        added = sum(change.before is None and change.after == "row" for change in changes)
-        removed = sum(change.after is None and change.before == "row" for change in changes)
-        changed = len(changes) - added - removed
-        counts = {"cells changed": changed, "rows added": added, "rows removed": removed}
-        say(f"{table}: " + ", ".join(f"{n:,} {what}" for what, n in counts.items() if n), "bold")
-        # The largest moves in figures first; their errors and the reworded sentences last.
-        ranked = sorted(
-            changes,
-            key=lambda c: (c.item.endswith("_se"), isinstance(c.after, str), -c.relative_size),
-        )
-        for change in ranked[:_SHOWN_PER_TABLE]:
-            # A note's key holds its whole sentence.
-            room = line_width() - len(f"  {_described(replace(change, item=''))}")
-            item = (
-                change.item
-                if len(change.item) <= room
-                else f"{change.item[: max(room, 40) - 3]}..."
-            )
-            say(f"  {_described(replace(change, item=item))}")
-
-
-def _described(change: "Change") -> str:
-    from prudens.cli.rows import readable
-
-    if change.before is None:
-        return f"{change.item}: {readable(change.after)} added"
-    if change.after is None:
-        return f"{change.item}: {readable(change.before)} removed"
-    before, after = readable(change.before), readable(change.after)
-    if before == after:
-        before, after = repr(change.before), repr(change.after)
-    return f"{change.item}: {before} -> {after}"

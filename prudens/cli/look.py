@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from prudens.cli.arguments import Format, FormatOption, open_project
-from prudens.cli.console import say, terminal_width
+from prudens.cli.console import remark, say, terminal_width
 from prudens.cli.show import show
 
 if TYPE_CHECKING:
@@ -61,7 +61,8 @@ def sql(
 
     project = open_project(context)
     with queries.query(project.warehouse, project.settings, query) as rows:
-        print_rows(rows, form)
+        if left_out := print_rows(rows, form, rows.schema.names, keys=1):
+            remark(f"Left out, to fit: {', '.join(left_out)}. A pipe gets every column.", "yellow")
 
 
 def _models_in_words(run: "Run") -> str:

@@ -1,7 +1,7 @@
 """A draft on one screen: what differs from the official run, or else its own figures."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby
 
@@ -38,7 +38,10 @@ def summarise_draft(draft: Results, changes: DraftChanges | None) -> Summary:
         parts.append(Part("Tables that differ", [listing(changes.tables, 12)], "quiet"))
     # The settings come first, since those are what was typed.
     ranked = sorted(changes.causes, key=lambda change: change.kind != "setting")
-    causes = [_cause(draft, change) for change in ranked]
+    # A new scenario has every one of its keys, and most are at their defaults.
+    given = set(_keys(draft.settings.model_dump(mode="json", exclude_defaults=True)))
+    told = [c for c in ranked if c.kind != "setting" or c.before is not None or c.item in given]
+    causes = [_cause(draft, change) for change in told or ranked]
     parts.append(Part("What was changed", capped(causes) or ["nothing"]))
     return Summary(
         f"{draft.settings.name or 'Prudens'}: {day}",
@@ -50,8 +53,8 @@ def summarise_draft(draft: Results, changes: DraftChanges | None) -> Summary:
 def _figures(draft: Results, changes: DraftChanges) -> Iterator[Part]:
     moved = {model: list(own) for model, own in groupby(changes.moves, lambda m: m.figure.model)}
     for model in draft.run.models:
-        if model in moved:
-            yield Part(model_title(ENGLISH, draft, model), list(_lines(moved[model])))
+        if lines := [*_lines(moved.get(model, [])), *_scenarios(draft, changes, model)]:
+            yield Part(model_title(ENGLISH, draft, model), lines)
         elif model in changes.only_in_draft:
             part = model_part(draft, model)
             yield replace(part, lines=["no official results to compare with", *part.lines])
@@ -64,6 +67,15 @@ def _figures(draft: Results, changes: DraftChanges) -> Iterator[Part]:
         yield Part("No difference", [f"every figure is identical in {', '.join(same)}"], "good")
     elif same:
         yield Part("Same headlines", [", ".join(same)], "quiet")
+
+
+def _scenarios(draft: Results, changes: DraftChanges, model: str) -> list[str]:
+    """Tell how the scenarios that are new, or that end otherwise, come out."""
+    if model not in changes.compared:
+        return []
+    lines_of = draft.view(model).scenarios
+    known = set(lines_of(changes.official.by_model[model]))
+    return capped([f"Scenario {line}" for line in lines_of(draft) if line not in known])
 
 
 def _lines(moves: list[Move]) -> Iterator[str]:
@@ -139,6 +151,11 @@ def _sentences(heading: str, rows: list[Row], tone: Tone) -> Iterator[Part]:
     if rows:
         messages = capped([row.message for row in rows])
         yield Part(f"{heading} ({len(rows):,})", messages, tone)
+
+
+def _keys(settings: Mapping[str, object]) -> Iterator[str]:
+    for name, value in settings.items():
+        yield from (f"{name}.{key}" for key in _keys(value)) if isinstance(value, dict) else [name]
 
 
 def _cause(draft: Results, change: Change) -> str:

@@ -30,8 +30,10 @@ def bank_columns(t: Language, results: Results) -> list[BankColumn]:
 
 def by_risk(names: Iterable[str], concerns: list[Concern], columns: list[BankColumn]) -> list[str]:
     """Order banks by their breaches and concerns, and then by each column that has a worst end."""
-    weights = {concern.name: (not concern.in_breach, -concern.weight) for concern in concerns}
+    weights = {concern.name: concern.weight for concern in concerns}
+    in_breach = {concern.name for concern in concerns if concern.in_breach}
     ordering = [column for column in columns if column.worst]
+    amounts = [column for column in ordering if column.kind == "amount"]
 
     def mildness(column: BankColumn, name: str) -> float:
         if not isinstance(value := column.values.get(name), int | float):
@@ -39,8 +41,11 @@ def by_risk(names: Iterable[str], concerns: list[Concern], columns: list[BankCol
         return value if column.worst == "lowest" else -value
 
     def key(name: str) -> tuple[object, ...]:
+        weight = weights.get(name, 0)
         return (
-            weights.get(name, (True, 0)),
+            -(weight // BREACH) if name in in_breach else 0,
+            [mildness(c, name) for c in amounts],
+            -weight,
             [mildness(c, name) for c in ordering],
             natural_order(name),
             name,
@@ -61,13 +66,15 @@ def rule_title(t: Language, results: Results, code: str) -> str:
 
 
 def bank_concerns(t: Language, results: Results) -> list[Concern]:
-    places = {model: results.lead_place(model) for model in results.models}
-    breaches = sorted(results.rows("breaches"), key=lambda row: places.get(row.model, 0))
+    breaches = results.breaches()
     titles = {code: rule_title(t, results, code) for code in {row.rule for row in breaches}}
+    found = {(row.rule, row.subject) for row in breaches}
+    graver = {rule: others for view in results.views() for rule, others in view.implied_by.items()}
     signs = []
     for row in breaches:
         weight = BREACH**2 if row.rule in results.registry.leading_rules else BREACH
-        signs.append(Sign(row.subject, weight, titles[row.rule]))
+        is_implied = any((rule, row.subject) in found for rule in graver.get(row.rule, ()))
+        signs.append(Sign(row.subject, weight, "" if is_implied else titles[row.rule]))
     return _gather([*signs, *(s for view in results.views() for s in view.concerns(t, results))])
 
 
@@ -80,13 +87,17 @@ def counterparty_concerns(t: Language, results: Results) -> list[Concern] | None
 
 
 def _gather(signs: Iterable[Sign]) -> list[Concern]:
+    """A sign with no reason adds only its weight."""
     found: dict[str, dict[str, float]] = defaultdict(dict)
     for name, weight, reason in signs:
         found[name][reason] = weight
     ranked = sorted(found.items(), key=lambda item: (-sum(item[1].values()), item[0]))
     return [
         Concern(
-            name, sorted(why, key=lambda r: -why[r]), max(why.values()) >= BREACH, sum(why.values())
+            name,
+            sorted(filter(None, why), key=lambda r: -why[r]),
+            max(why.values()) >= BREACH,
+            sum(why.values()),
         )
         for name, why in ranked
     ]

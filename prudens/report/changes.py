@@ -40,13 +40,18 @@ class Comparison:
     # Found at the previous date, where the bank or the model now has no figures.
     untested_breaches: list[Row] = field(default_factory=list)
     compared_models: list[str] = field(default_factory=list)
-    # Done now, and not at the previous date.
+    # With figures now, and not done at the previous date.
     new_models: list[str] = field(default_factory=list)
     # By model that was compared all the same, the settings behind its figures that differ.
     changed_settings: dict[str, list[str]] = field(default_factory=dict)
     # Labels of the figures whose level, horizon, method or membership differs, and of those for
     # the system that the previous date lacks.
     unlike: list[str] = field(default_factory=list)
+
+    @property
+    def newly_breached(self) -> set[tuple[str, str]]:
+        """The rule and the subject of each new breach."""
+        return {(row.rule, row.subject) for row in self.new_breaches}
 
     @property
     def worse(self) -> list[Change]:
@@ -63,7 +68,8 @@ def compare(t: Language, results: Results, previous: Period, min_change: float) 
     found = Comparison(previous)
     for model in filter(results.done, results.models):
         if (earlier := previous.by_model.get(model)) is None:
-            found.new_models.append(model)
+            if results.headlines(model):
+                found.new_models.append(model)
             continue
         found.compared_models.append(model)
         if changed := differing_settings(model, earlier, results):

@@ -15,6 +15,7 @@ from prudens.report.changes import Comparison, compare
 from prudens.report.measures import Measure, measures
 from prudens.report.ranges import span
 from prudens.report.results import Period, Results
+from prudens.report.rows import Row
 from prudens.report.view import BankColumn
 from prudens.report.words import bank_name, unit
 from prudens.schemas.language import Language
@@ -55,6 +56,14 @@ class ReportContext:
         if self.previous is None:
             return None
         return compare(self.t, self.results, self.previous, self.options.min_change)
+
+    @cached_property
+    def breaches(self) -> dict[str, list[Row]]:
+        """Each entity's breaches, the gravest first."""
+        found: dict[str, list[Row]] = {}
+        for row in self.results.breaches():
+            found.setdefault(row.subject, []).append(row)
+        return found
 
     @cached_property
     def bank_concerns(self) -> list[Concern]:

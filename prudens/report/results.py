@@ -75,9 +75,16 @@ class Results(Tables):
         return sorted(rows, key=lambda row: (row.place, row.subject or ""))
 
     def breaches(self) -> list[Row]:
-        """Return the run's breaches, with those of the gravest rules first."""
+        """Return the run's breaches by rule, the gravest first, and the worst of each first."""
         leading = self.registry.leading_rules
-        return sorted(self.rows("breaches"), key=lambda row: row.rule not in leading)
+        declared = {each.code: place for place, each in enumerate(self.registry.reasons)}
+        places = {model: self.lead_place(model) for model in self.models if self.done(model)}
+
+        def key(row: Row) -> tuple[object, ...]:
+            rule = places.get(row.model, 0), declared.get(row.rule, 0), row.rule
+            return row.rule not in leading, rule, _mildness(row)
+
+        return sorted(self.rows("breaches"), key=key)
 
     def deciding_settings(self, model: str) -> dict[str, object]:
         """Return every setting that a model's figures depend on, by its dotted name."""
@@ -87,6 +94,12 @@ class Results(Tables):
         return self["notes"].sort_values(
             "severity", key=lambda levels: levels.map(SEVERITIES.index), kind="stable"
         )
+
+
+def _mildness(breach: Row) -> tuple[float, float]:
+    """Rank a breach by how many times it passes its limit, either way, and then by its size."""
+    low, high = sorted((breach.value, breach.limit))
+    return -(high / low if low > 0 else float("inf")), low - high
 
 
 @dataclass(frozen=True)

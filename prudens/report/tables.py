@@ -60,16 +60,23 @@ def long_table(
     fields: Sequence[Field],
     *,
     printed: int = 100,
+    searched: bool = True,
+    most: int | None = None,
 ) -> list[Table]:
-    """Return a table whose first column the search covers. Paper has only its first rows."""
-    if len(rows) > printed:
-        note += t(
-            " The screen has all {total} rows, and paper the first {printed}.",
-            total=t.plain(len(rows)),
-            printed=t.plain(printed),
+    """Return a table of which paper has only the first rows. The search reads its first column."""
+    shown = len(rows[:most])
+    if shown > printed:
+        note += (
+            t(
+                " The screen has all {total} rows, and paper the first {printed}.",
+                total=t.plain(shown),
+                printed=t.plain(printed),
+            )
+            if shown == len(rows)
+            else t(" Paper has the first {printed} rows.", printed=t.plain(printed))
         )
-    tables = table(t, title, note, rows, fields, most=len(rows))
-    return [replace(each, printed=printed, searched=True) for each in tables]
+    tables = table(t, title, note, rows, fields, most=shown)
+    return [replace(each, printed=printed, searched=searched) for each in tables]
 
 
 def cut(t: Language, shown: int, total: int) -> str:

@@ -56,7 +56,8 @@ class BankColumn(NamedTuple):
     values: Mapping[str, object]
     kind: Kind
     place: int = OTHER
-    # Its riskier end, if it is to order the banks that breaches and concerns leave tied.
+    # Its riskier end, if it is to order the banks that breaches and concerns leave tied. An amount
+    # comes before the concerns, so that of two banks with as many breaches the larger one leads.
     worst: Literal["highest", "lowest"] | None = None
     # The banks whose figure is marked as in breach or on watch.
     alarms: Collection[str] = ()
@@ -78,6 +79,8 @@ class View:
     may_improve: bool = True
     # Its lines in the terminal, in English. By default, its figures for the system.
     summary: Callable[[Results], Iterable[str]] | None = None
+    # A line in English on each scenario. A draft prints those that differ from the official run's.
+    scenarios: Callable[[Results], Iterable[str]] = _nothing
     # The place of each of its system-wide measures that should lead the first page. The model with
     # the lowest place also comes first in the board's part.
     leads: Mapping[str, int] = field(default_factory=dict)
@@ -95,6 +98,8 @@ class View:
     # Why banks need attention, besides breaches; and counterparties, if the model watches them.
     concerns: Callable[[Language, Results], Iterable[Sign]] = _nothing
     counterparty_concerns: Callable[[Language, Results], Iterable[Sign]] | None = None
+    # By rule, the graver rules whose breach makes it needless to give this one as a reason too.
+    implied_by: Mapping[str, Collection[str]] = field(default_factory=dict)
     # Sentences for the head of the first page, on why figures should not be relied on.
     cautions: Callable[[Language, Results], Iterable[str]] = _nothing
     # Sentences on what its figures suppose. Its settings are listed in any case.

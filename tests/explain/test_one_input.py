@@ -115,10 +115,15 @@ def test_capital_ratios(tmp_path, seed):
     def sheets(random):
         rows = s.network_data(random)["balance_sheets"]
         rows = rows.assign(rwa=rows.total_assets * 0.6, pre_provision_income=4.0, fx_position=-60.0)
-        return {"balance_sheets": rows}
+        # With these, a weak bank's deposits run, and its sales strike the others.
+        shares = {"deposits": 0.7, "liquid_assets": 0.02, "securities": 0.2}
+        return {
+            "balance_sheets": rows.assign(**{n: x * rows.total_assets for n, x in shares.items()})
+        }
 
     changes = [
         ("capital", s.scaled("balance_sheets", "capital", 0.5, 0.9)),
+        ("capital", s.scaled("balance_sheets", "capital", 0.1, 0.3)),
         ("assets", s.scaled("balance_sheets", "rwa", 1.1, 1.5)),
         ("income and losses under stress", s.scaled("balance_sheets", "fx_position", 1.2, 2)),
         ("members", s.only("balance_sheets", "entity != 'East'")),
@@ -135,3 +140,17 @@ def test_a_capital_ratio_whose_two_sides_move(tmp_path):
     # From 8/64 to 6/128. Capital costs 2/64 if it moves first, and 2/128 if last.
     parts = s.explained(tmp_path, run(8, 64), run(6, 128))["capital_ratio", ""]
     assert parts == pytest.approx({"capital": -3 / 128, "assets": -7 / 128})
+
+
+def test_a_shortfall_whose_two_sides_move(tmp_path):
+    def run(capital, rwa):
+        sheet = {"date": s.DAY, "entity": "A", "total_assets": 200, "capital": capital, "rwa": rwa}
+        data = {"balance_sheets": pd.DataFrame([sheet | {"fx_position": -10}])}
+        settings = "[solvency.scenarios.adverse]\ndepreciation = 0.3"
+        return s.stored(tmp_path, data, "solvency", settings=settings)
+
+    # It loses 3 and must hold 8% of its weighted assets. From 12 against 8, it goes to 10 against
+    # 12, and lacks 5. It would lack 1 if only its capital moved, and 3 if only its assets did.
+    parts = s.explained(tmp_path, run(12, 100), run(10, 150))
+    assert parts["capital_shortfall", ""] == pytest.approx({"capital": 1.5, "assets": 3.5})
+    assert parts["banks_below", ""] == pytest.approx({"capital": 0.5, "assets": 0.5})

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from prudens.engine.discovery import load_models
 from prudens.schemas.language import Language, checked_locale
 from prudens.schemas.reasons.data import SNAPSHOT_LATE
 from prudens.tasks.credit.notes import CREDIT_SHORTFALL
@@ -123,3 +124,7 @@ def test_every_text_is_translated_with_the_same_values():
         for form in forms:
             assert form, f"translate: {source}"
             assert fields(form) == fields(source), source
+
+
+def test_every_table_s_description_is_translated():
+    assert [name for name, each in load_models().tables.items() if ES(each.doc) == each.doc] == []

@@ -14,6 +14,8 @@ from prudens.report.words import sentence_case
 from prudens.schemas.results import DATA
 
 _MOST_COLUMNS = 8
+# More columns than this leave no room for all the reasons, which then have a table of their own.
+_MOST_BESIDE_REASONS = 5
 
 
 def riskiest_banks(report: ReportContext, most: int, most_reasons: int) -> list[Table]:
@@ -33,7 +35,7 @@ def riskiest_banks(report: ReportContext, most: int, most_reasons: int) -> list[
         )
     columns = report.bank_columns[:_MOST_COLUMNS]
     note += _key(report, columns) + cut(t, most, len(banks))
-    rows, fields = _rows(report, banks[:most]), _fields(report, columns, gravest)
+    rows, fields = _rows(report, banks[:most]), [*_fields(report, columns), _why(report, gravest)]
     tables = table(t, t("Banks by risk"), note, rows, fields)
     more = Text(t("All are in the annex."), link="risk") if len(banks) > most else None
     return [replace(each, more=more) for each in tables]
@@ -45,12 +47,19 @@ def every_bank(report: ReportContext) -> list[Table]:
         "Those in breach come first, then those with other reasons for attention, the gravest "
         "first."
     )
-    if ordering := [f"“{column.header}”" for column in report.bank_columns if column.worst]:
+    columns, why = report.bank_columns, _why(report, "; ".join)
+    if ordering := [f"“{each.header}”" for each in columns if each.worst and each.kind != "amount"]:
         note += t(" The rest go by {column}.", column=ordering[0])
-    note += f"{_key(report, report.bank_columns)} {report.in_unit}"
-    rows, fields = _rows(report, report.every_bank), _fields(report, report.bank_columns, "; ".join)
-    banks = long_table(t, t("Every bank"), note, rows, fields)
-    return [*banks, *_outsiders(report)]
+    note += f"{_key(report, columns)} {report.in_unit}"
+    rows, fields = _rows(report, report.every_bank), _fields(report, columns)
+    if len(columns) <= _MOST_BESIDE_REASONS:
+        return [*long_table(t, t("Every bank"), note, rows, [*fields, why]), *_outsiders(report)]
+    concerned, title = [row for row in rows if row.concern], t("Banks that need attention")
+    return [
+        *long_table(t, t("Every bank"), note, rows, fields),
+        *long_table(t, title, "", concerned, [fields[0], why], searched=False),
+        *_outsiders(report),
+    ]
 
 
 def _key(report: ReportContext, columns: Sequence[BankColumn]) -> str:
@@ -76,20 +85,18 @@ def _rows(report: ReportContext, banks: Sequence[str]) -> list[Row]:
     return [Row(bank=bank, concern=concerns.get(bank)) for bank in banks]
 
 
-def _fields(
-    report: ReportContext, columns: Sequence[BankColumn], write: Callable[[list[str]], str]
-) -> list[Field]:
+def _fields(report: ReportContext, columns: Sequence[BankColumn]) -> list[Field]:
     def field(column: BankColumn) -> Field:
         values, alarms = column.values, set(column.alarms)
         return Field(
             column.header, lambda r: values.get(r.bank), column.kind, lambda r: r.bank in alarms
         )
 
+    return [Field(report.t("Bank"), lambda row: report.link(row.bank)), *map(field, columns)]
+
+
+def _why(report: ReportContext, write: Callable[[list[str]], str]) -> Field:
     def why(concern: Concern) -> str:
         return ("▲ " if concern.in_breach else "") + sentence_case(write(concern.reasons))
 
-    return [
-        Field(report.t("Bank"), lambda row: report.link(row.bank)),
-        *map(field, columns),
-        Field(report.t("Why it needs attention"), lambda row: row.concern and why(row.concern)),
-    ]
+    return Field(report.t("Why it needs attention"), lambda row: row.concern and why(row.concern))

@@ -19,7 +19,7 @@ def what_is_breached(report: ReportContext, most_in_full: int) -> Points:
     """Give a line to each kind of breach. Past the first few, it only names who is in breach."""
     t, results, comparison = report.t, report.results, report.comparison
     tested = limits_tested(t, results)
-    new = {(row.rule, row.subject) for row in comparison.new_breaches} if comparison else set()
+    new = comparison.newly_breached if comparison else set()
     kinds = by_kind(results, new)
     points = [of_one_rule(t, breaches, new) for breaches in kinds[:most_in_full]]
     for breaches in kinds[most_in_full:]:
@@ -51,12 +51,9 @@ def by_kind(results: Results, new: _Known) -> list[list[Row]]:
         return row.rule not in leading, (row.rule, row.subject) not in new
 
     by_rule: dict[str, list[Row]] = defaultdict(list)
-    for row in sorted(results.rows("breaches"), key=lambda row: (urgency(row), _mildness(row))):
+    for row in sorted(results.breaches(), key=urgency):
         by_rule[row.rule].append(row)
-    return sorted(
-        by_rule.values(),
-        key=lambda rows: (urgency(rows[0]), results.lead_place(rows[0].model), -len(rows)),
-    )
+    return list(by_rule.values())
 
 
 def of_one_rule(t: Language, breaches: list[Row], new: _Known) -> Point:
@@ -79,9 +76,3 @@ def _who(t: Language, breaches: list[Row], new: _Known) -> str:
         for row in breaches
     ]
     return t.listing(list(dict.fromkeys(names)), 3)
-
-
-def _mildness(breach: Row) -> tuple[float, float]:
-    """Rank a breach by how many times it passes its limit, either way, and then by its size."""
-    low, high = sorted((breach.value, breach.limit))
-    return -(high / low if low > 0 else float("inf")), low - high

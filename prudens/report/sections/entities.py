@@ -34,17 +34,12 @@ def entity_pages(report: ReportContext, anchor: str, title: str, names: list[str
 
 def _page(report: ReportContext, name: str) -> Iterator[Block]:
     t, results = report.t, report.results
-    for row in results.rows("breaches", subject=name):
+    for row in report.breaches.get(name, []):
         yield Prose(f"▲ {t.message(row)}", "bad")
     if notes := [row for row in results.rows("notes", subject=name) if row.severity != "info"]:
         yield Prose(" ".join(dict.fromkeys(map(t.message, notes))), "warn")
     items = [item for view in results.views() for item in view.page(report, name)]
     contents = [item.content for item in sorted(items, key=lambda item: item.place)]
-    # The sentences stand together, where the first of them falls.
-    points = [Point(each) for each in contents if isinstance(each, str)]
-    for each in contents:
-        if not isinstance(each, str):
-            yield each
-        elif points:
-            yield Points("", points)
-            points = []
+    if points := [Point(each) for each in contents if isinstance(each, str)]:
+        yield Points("", points)
+    yield from (each for each in contents if not isinstance(each, str))

@@ -1,38 +1,40 @@
 """In full, the lists that the first page cuts short."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from prudens.report.blocks import Block, Table, Text
 from prudens.report.changes import Change
 from prudens.report.context import ReportContext
 from prudens.report.rows import Row
-from prudens.report.tables import Field, table
+from prudens.report.sections.breached import by_kind
+from prudens.report.tables import Field, long_table
 from prudens.report.words import model_title, sentence_case
 
-_MOST_FINDINGS = 500
+_listed = partial(long_table, searched=False, most=2000)
 
 
 def findings(report: ReportContext) -> Iterator[Block]:
     t, results, comparison = report.t, report.results, report.comparison
+    new = comparison.newly_breached if comparison else set()
 
     def standing(row: Row) -> Text | None:
         if comparison is None or row.model not in comparison.previous.by_model:
             return None
-        is_new = row in comparison.new_breaches
-        return Text(t("new"), "bad") if is_new else Text(t("continues"))
+        return Text(t("new"), "bad") if (row.rule, row.subject) in new else Text(t("continues"))
 
     who = Field(t("Who"), lambda row: report.link(row.subject))
     fields = [who, Field(t("Breach"), t.message), Field(t("State"), standing)]
-    title, breaches = t("Breaches"), results.breaches()
-    yield from table(t, title, report.in_unit, breaches, fields, most=_MOST_FINDINGS)
-    yield from table(
+    title, breaches = t("Breaches"), [row for kind in by_kind(results, new) for row in kind]
+    yield from _listed(t, title, report.in_unit, breaches, fields)
+    yield from _listed(
         t,
         t("Breaches that are no longer found"),
         t("As they stood at the previous date. The limit is now met, or can no longer be tested."),
         [*comparison.untested_breaches, *comparison.ended_breaches] if comparison else [],
         fields[:2],
     )
-    yield from table(
+    yield from _listed(
         t,
         t("Alerts"),
         "",
@@ -49,7 +51,7 @@ def findings(report: ReportContext) -> Iterator[Block]:
 
 def _counterparties(report: ReportContext) -> list[Table]:
     t = report.t
-    return table(
+    return _listed(
         t,
         t("Counterparties that need attention"),
         t("The gravest first. ") + report.in_unit,
@@ -58,7 +60,6 @@ def _counterparties(report: ReportContext) -> list[Table]:
             Field(t("Name"), lambda row: report.link(row.name)),
             Field(t("Why"), lambda row: sentence_case("; ".join(row.reasons)) + "."),
         ],
-        most=_MOST_FINDINGS,
     )
 
 
@@ -79,13 +80,14 @@ def _worse(report: ReportContext, changes: list[Change], since: str) -> list[Tab
         )
         for change in changes
     ]
-    return table(
+    return _listed(
         t,
         t("Worse since {since}", since=since),
         t(
             "Figures that got worse by {least} or more, and by more than two standard errors. ",
             least=least,
         )
+        + t("The command prudens explain gives their causes. ")
         + report.in_unit,
         rows,
         [
@@ -94,5 +96,4 @@ def _worse(report: ReportContext, changes: list[Change], since: str) -> list[Tab
             Field(t("Before"), "before", "number"),
             Field(t("Now"), "now", "number"),
         ],
-        most=_MOST_FINDINGS,
     )

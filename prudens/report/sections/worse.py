@@ -1,5 +1,6 @@
 """The first page's answer to what got worse since the previous date."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -10,10 +11,13 @@ from prudens.report.changes import Change, Comparison
 from prudens.report.context import ReportContext
 from prudens.report.explanations import Explainer
 from prudens.report.results import Results
+from prudens.report.view import OTHER
 from prudens.report.words import bank_name, models_in_words
 from prudens.schemas.language import Language
 
 _MOST_CHANGES = 5
+# More members that joined or left than this are counted, not named.
+_MOST_MEMBERS = 5
 _MOST_NAMED = 2
 
 
@@ -23,11 +27,8 @@ def what_got_worse(report: ReportContext) -> Points:
     if comparison is None:
         text = t("No earlier date is stored, so there is nothing to compare with yet.")
         return Points(title, [Point(text)])
-    groups: dict[tuple[str, str], list[Change]] = defaultdict(list)
-    for change in sorted(comparison.worse, key=lambda each: bool(each.now.subject)):
-        groups[change.now.model, change.now.name].append(change)
     cause_of = _main_causes(report, comparison)
-    points = [_move(t, changes, cause_of) for changes in list(groups.values())[:_MOST_CHANGES]]
+    points = [_move(t, changes, cause_of) for changes in _gravest(report, comparison)]
     if not points and comparison.changes:
         least = t.level(report.options.min_change)
         text = t("No figure got worse by {least} or more, and by more than its noise.", least=least)
@@ -38,6 +39,28 @@ def what_got_worse(report: ReportContext) -> Points:
     cut = len(comparison.worse) > len(points)
     terms = " ".join(_terms(t, report.results, comparison))
     return Points(title, points, footer=terms, more=more if cut else None)
+
+
+def _gravest(report: ReportContext, comparison: Comparison) -> list[list[Change]]:
+    """Choose the figures to tell, each with its changes, so that no one model takes every line."""
+    results, riskiest = report.results, {name: n for n, name in enumerate(report.every_bank)}
+
+    def gravity(change: Change) -> tuple[float, float]:
+        # A capital ratio falls furthest where it is so high that the fall does not matter.
+        place = riskiest.get(change.now.subject, math.inf) if change.now.lower_is_worse else 0
+        return place, -change.worsening
+
+    by_model: dict[str, dict[str, list[Change]]] = defaultdict(lambda: defaultdict(list))
+    for change in sorted(comparison.worse, key=lambda each: bool(each.now.subject)):
+        by_model[change.now.model][change.now.name].append(change)
+    turns = []
+    for model, figures in by_model.items():
+        lead = results.lead_place(model)
+        for number, changes in enumerate(figures.values()):
+            # The models of capital and asset quality have two lines a turn.
+            turn = number // 2 if lead < OTHER else number
+            turns.append(((turn, lead, bool(changes[0].now.subject)), sorted(changes, key=gravity)))
+    return [changes for _, changes in sorted(turns, key=lambda pair: pair[0])[:_MOST_CHANGES]]
 
 
 def _main_causes(report: ReportContext, comparison: Comparison) -> Callable[[Change], str]:
@@ -69,7 +92,6 @@ def _move(t: Language, changes: list[Change], cause_of: Callable[[Change], str])
         else:
             text = t("up from {before} to {now}.", before=before, now=now)
         return Point(because(text, cause) if (cause := cause_of(changes[0])) else text, lead)
-    changes = sorted(changes, key=lambda change: -change.worsening)
     # Only those that the sentence names are explained.
     named = changes if len(changes) <= _MOST_NAMED + 1 else changes[:_MOST_NAMED]
     causes = list(map(cause_of, named))
@@ -109,7 +131,14 @@ def _terms(t: Language, results: Results, comparison: Comparison) -> Iterator[st
             t.listing(sorted(now - before)),
             t.listing(sorted(before - now)),
         )
-        if joined and left:
+        if len(before ^ now) > _MOST_MEMBERS:
+            yield t(
+                "Members joined: {joined}; left: {left}. So not counted as better: {names}.",
+                joined=t.plain(len(now - before)),
+                left=t.plain(len(before - now)),
+                names=names,
+            )
+        elif joined and left:
             yield t.plural(
                 "{names} now covers {joined} in place of {left}.",
                 "{names} now cover {joined} in place of {left}.",
@@ -124,7 +153,11 @@ def _terms(t: Language, results: Results, comparison: Comparison) -> Iterator[st
             )
         else:
             yield t("Now with {joined}: {names}.", joined=joined, names=names)
-    if labels := t.listing(comparison.unlike, 3):
+    compared = {change.now.label for change in comparison.changes}
+    unlike = [
+        each + (t(" (in some cases)") if each in compared else "") for each in comparison.unlike
+    ]
+    if labels := t.listing(unlike, 3):
         yield t(
             "Not compared, as the level, horizon, method or membership differs: {labels}.",
             labels=labels,

@@ -89,7 +89,7 @@ BACKTEST_RECORD = ResultTable(
     model="backtest",
     since="0.2.0",
     main=True,
-    first_columns=("verdict", "forecasts", "error", "naive_error"),
+    first_columns=("verdict", "forecasts", "forecast", "outcome", "error", "naive_error"),
 )
 
 BACKTEST_FAILURES = ResultTable(

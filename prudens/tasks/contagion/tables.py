@@ -104,6 +104,13 @@ CONTAGION_BANKS = ResultTable(
     key=("bank",),
     model="contagion",
     main=True,
+    first_columns=(
+        "capital",
+        "failures_caused",
+        "assets_lost_share",
+        "felled_by",
+        "fall_probability",
+    ),
 )
 
 CONTAGION_CASCADES = ResultTable(

@@ -240,6 +240,14 @@ ASSET_QUALITY = ResultTable(
     model="credit",
     since="0.2.0",
     main=True,
+    first_columns=(
+        "balance",
+        "non_performing",
+        "npl_ratio",
+        "provisions",
+        "provision_gap",
+        "capital_after_gap",
+    ),
 )
 
 CREDIT_LOSS = ResultTable(
@@ -257,6 +265,7 @@ CREDIT_LOSS = ResultTable(
     ),
     key=("bank", "model", "level"),
     model="credit",
+    first_columns=("exposure", "expected_loss", "var", "es", "surplus"),
 )
 
 CREDIT_SYSTEM = ResultTable(
@@ -434,6 +443,7 @@ CREDIT_CYCLE = ResultTable(
     ),
     key=("bank", "level"),
     model="credit",
+    first_columns=("deficits", "mean_var", "cover", "min_surplus", "worst_period"),
 )
 
 TABLES: tuple[ResultTable, ...] = (

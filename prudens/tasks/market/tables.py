@@ -43,7 +43,7 @@ MARKET_RISK = ResultTable(
     model="market",
     since="0.2.0",
     main=True,
-    first_columns=("leverage", "lrmes", "srisk", "mes", "delta_covar"),
+    first_columns=("leverage", "lrmes", "srisk", "crash_ratio", "mes", "delta_covar"),
 )
 
 MARKET_HISTORY = ResultTable(

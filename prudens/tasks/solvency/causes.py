@@ -1,67 +1,99 @@
-"""Why a capital ratio moved: its capital, its assets, or what the stress takes from it."""
+"""Why a capital ratio or a shortfall moved: capital, assets, or what the stress takes."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from prudens.models._arrays import Floats
-from prudens.report.causes import Split, Splitters, differ, members_split
+from prudens.report.causes import MEMBERS, Members, Split, Splitters, differ, members_split
 from prudens.report.results import Results
 from prudens.schemas.translations import translatable
 from prudens.tasks.shared.causes import CAPITAL
 from prudens.tasks.solvency.headlines import tested_scenario
+from prudens.tasks.solvency.settings import SolvencySettings
 
 _ASSETS = translatable("assets")
 _STRESS = translatable("income and losses under stress")
 # The other flows, such as dividends and runs, follow from these and from the ratio.
-_FIRST_ROUND = (
-    *("income", "provisions", "interest_margin", "bond_prices"),
-    *("exchange_rate", "counterparties"),
-)
+_EARNINGS = ("income", "interest_margin")
+_LOSSES = ("provisions", "bond_prices", "exchange_rate", "counterparties")
+# As in the projection, a bank that lacks less than this share of its assets lacks nothing.
+_ROUNDING = 1e-12
 
 
-@dataclass(frozen=True)
-class _Path:
-    """The two sides of a bank's ratio in each quarter, and the flows that strike it."""
+class _Paths:
+    """One run's projections in the scenario that banks are held to, as banks by quarters."""
 
-    capital: Floats
-    assets: Floats
-    first_round: Floats
-
-    def terms(self, quarter: int) -> dict[str, float]:
-        start, then = self.capital[0], self.capital[quarter]
-        return {CAPITAL: start, _STRESS: then - start, _ASSETS: self.assets[quarter]}
-
-    def moved(self, later: "_Path") -> set[str]:
-        pairs = {
-            CAPITAL: (self.capital[0], later.capital[0]),
-            _ASSETS: (self.assets, later.assets),
-            _STRESS: (self.first_round, later.first_round),
+    def __init__(self, results: Results) -> None:
+        scenario = tested_scenario(results)
+        self.settings = results.section(SolvencySettings)
+        # Both tables are in the order of the banks' names.
+        self.banks = results.rows("solvency", scenario=scenario)
+        self.places = {row.bank: place for place, row in enumerate(self.banks)}
+        stored = results.arrays("capital_paths", scenario=scenario)
+        self.columns: dict[str, Floats] = {
+            name: np.nan_to_num(values).reshape(len(self.banks), -1)
+            for name, values in stored.items()
+            if values.dtype == float
         }
-        return {cause for cause, pair in pairs.items() if differ(*pair)}
+        self.basis = results.rows("solvency_system", scenario=scenario)[0].basis
+
+    def ratio_terms(self, bank: str, *, lowest: bool) -> Members:
+        """Return the terms of one bank's ratio, or of each bank that is in the system's."""
+        rows = [self.banks[self.places[bank]]] if bank else self.banks
+        weighted = (rows[0].basis if bank else self.basis) == "capital_ratio"
+        names = [row.bank for row in rows if row.basis == "capital_ratio" or not weighted]
+        capital, assets = (
+            self.columns[side][[self.places[name] for name in names]]
+            for side in (("capital", "rwa") if weighted else ("tier1", "total_assets"))
+        )
+        at = np.argmin(capital.sum(axis=0) / assets.sum(axis=0)) if lowest else 0
+        return {
+            name: {CAPITAL: own[0], _STRESS: own[at] - own[0], _ASSETS: below[at]}
+            for name, own, below in zip(names, capital, assets, strict=True)
+        }
+
+    def shortfall_terms(self, banks: Iterable[str]) -> Members:
+        """Return what each bank has and must have, for each of its two minimums."""
+        found, least = {}, self.settings
+        for bank in filter(self.places.__contains__, banks):
+            capital, tier1, rwa, assets = (
+                self.columns[name][self.places[bank]]
+                for name in ("capital", "tier1", "rwa", "total_assets")
+            )
+            for_ratio = least.minimum_ratio * rwa if rwa.any() else rwa - math.inf
+            required = np.array([for_ratio, least.minimum_leverage * assets]) - _ROUNDING * assets
+            start = np.array([capital[:1], tier1[:1]])
+            found[bank] = {CAPITAL: start, _STRESS: capital - capital[0], _ASSETS: required}
+        return found
 
 
-def _paths(results: Results, bank: str) -> dict[str, _Path]:
-    """Return one bank's path, or those of all the banks that are in the system's ratio."""
-    scenario = tested_scenario(results)
-    if bank:
-        rows = results.rows("solvency", scenario=scenario, bank=bank)
-        weighted = rows[0].basis == "capital_ratio"
-    else:
-        weighted = results.rows("solvency_system", scenario=scenario)[0].basis == "capital_ratio"
-        rows = results.rows("solvency", scenario=scenario)
-    above, below = ("capital", "rwa") if weighted else ("tier1", "total_assets")
-    found = {
-        row.bank: results.arrays("capital_paths", scenario=scenario, bank=row.bank)
-        for row in rows
-        if row.basis == "capital_ratio" or not weighted
+def _sole_cause(old: _Paths, new: _Paths) -> str:
+    """Name the cause, if only one differs. The runs and sales that follow are its doing too."""
+    common = [bank for bank in old.places if bank in new.places]
+    was, now = ([side.places[bank] for bank in common] for side in (old, new))
+
+    def moved(names: Iterable[str], where: Any = slice(None)) -> bool:
+        return any(differ(old.columns[n][was][where], new.columns[n][now][where]) for n in names)
+
+    # A bank earns nothing once it has failed, and that date depends on its capital.
+    failures = [
+        (old.banks[a].failure_quarter, new.banks[b].failure_quarter)
+        for a, b in zip(was, now, strict=True)
+    ]
+    first_failure = np.fmin.reduce(np.array(failures, float).reshape(-1, 2), axis=1)
+    standing = ~(np.arange(old.columns["capital"].shape[1]) > first_failure[:, None])
+    causes = {
+        MEMBERS: old.places != new.places,
+        CAPITAL: moved(("capital", "tier1"), np.s_[:, 0]),
+        _ASSETS: moved(("rwa", "total_assets")),
+        _STRESS: moved(_LOSSES) or moved(_EARNINGS, standing),
     }
-    return {
-        name: _Path(path[above], path[below], np.array([path[flow] for flow in _FIRST_ROUND]))
-        for name, path in found.items()
-    }
+    found = [cause for cause, has_moved in causes.items() if has_moved]
+    return found[0] if len(found) == 1 else ""
 
 
 def _ratio(rows: list[dict[str, Any]]) -> float:
@@ -71,30 +103,36 @@ def _ratio(rows: list[dict[str, Any]]) -> float:
     return (capital + change) / assets
 
 
-def _at_lowest(paths: dict[str, _Path]) -> dict[str, dict[str, float]]:
-    together = sum(p.capital for p in paths.values()) / sum(p.assets for p in paths.values())
-    return {bank: path.terms(int(np.argmin(together))) for bank, path in paths.items()}
+def _shortfalls(rows: list[dict[str, Any]]) -> list[float]:
+    return [max(0.0, (row[_ASSETS] - row[CAPITAL] - row[_STRESS]).max()) for row in rows]
 
 
 def splitters(before: Results, after: Results) -> Splitters:
+    sides = _Paths(before), _Paths(after)
+    sole_cause = cache(partial(_sole_cause, *sides))
+
     def today(bank: str) -> Split:
-        old, new = (
-            {name: path.terms(0) for name, path in _paths(side, bank).items()}
-            for side in (before, after)
-        )
+        old, new = (side.ratio_terms(bank, lowest=False) for side in sides)
         return members_split(old, new, _ratio)
 
     def lowest(bank: str) -> Split:
-        old, new = _paths(before, bank), _paths(after, bank)
-        if old.keys() == new.keys():
-            moved = set().union(*(old[name].moved(new[name]) for name in old))
-            if len(moved) == 1:
-                return Split(sole_cause=moved.pop())
-        return members_split(_at_lowest(old), _at_lowest(new), _ratio)
+        if cause := sole_cause():
+            return Split(sole_cause=cause)
+        old, new = (side.ratio_terms(bank, lowest=True) for side in sides)
+        return members_split(old, new, _ratio)
+
+    def lacking(total: Callable[[list[float]], float], _system: str) -> Split:
+        if cause := sole_cause():
+            return Split(sole_cause=cause)
+        short = sorted({row.bank for side in sides for row in side.banks if row.shortfall})
+        old, new = (side.shortfall_terms(short) for side in sides)
+        return members_split(old, new, lambda rows: total(_shortfalls(rows)))
 
     return {
         "capital_ratio": today,
         "bank_capital_ratio": today,
         "stressed_ratio": lowest,
         "bank_stressed_ratio": lowest,
+        "capital_shortfall": partial(lacking, math.fsum),
+        "banks_below": partial(lacking, lambda amounts: sum(map(bool, amounts))),
     }

@@ -60,7 +60,14 @@ STRESS_SCENARIOS = ResultTable(
     key=("scenario",),
     model="stress",
     main=True,
-    first_columns=("total_loss", "failures"),
+    first_columns=(
+        "total_loss",
+        "failures",
+        "failed_assets_share",
+        "loan_loss",
+        "placement_loss",
+        "interbank_loss",
+    ),
 )
 
 STRESS_WATERFALL = ResultTable(
@@ -82,7 +89,14 @@ STRESS_WATERFALL = ResultTable(
     ),
     key=("scenario", "bank"),
     model="stress",
-    first_columns=("outcome", "total_loss", "capital_after"),
+    first_columns=(
+        "outcome",
+        "total_loss",
+        "capital_after",
+        "loan_loss",
+        "placement_loss",
+        "interbank_loss",
+    ),
 )
 
 STRESS_COUNTERPARTIES = ResultTable(
@@ -120,6 +134,7 @@ STRESS_REVERSE = ResultTable(
     ),
     key=("scenario", "goal"),
     model="stress",
+    first_columns=("multiple", "failures", "banks"),
 )
 
 STRESS_BANKS = ResultTable(

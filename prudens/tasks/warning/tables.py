@@ -46,6 +46,7 @@ BANK_RISK_REASONS = ResultTable(
     key=("bank", "indicator"),
     model="warning",
     since="0.2.0",
+    first_columns=("value", "median", "points", "excess_points"),
 )
 
 SCORECARD = ResultTable(

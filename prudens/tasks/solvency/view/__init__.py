@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from prudens.report.context import ReportContext
 from prudens.report.results import Results
 from prudens.report.view import CAPITAL, GRAVE, MINOR, BankColumn, Caption, PageItem, Sign, View
+from prudens.report.words import unit
 from prudens.schemas.language import ENGLISH, Language
+from prudens.tasks.shared.notes import NO_CAPITAL
 from prudens.tasks.solvency.headlines import is_stressed, tested_scenario
+from prudens.tasks.solvency.notes import BELOW_MINIMUM, BELOW_MINIMUM_IN_TEST
 from prudens.tasks.solvency.settings import ADVERSE, BASELINE, SEVERE, SolvencySettings
 from prudens.tasks.solvency.view import words
 from prudens.tasks.solvency.view.charts import bridge, fan
@@ -28,7 +31,10 @@ def _measures(t: Language, results: Results) -> dict[str, Caption]:
         "bank_capital_ratio": now,
         "stressed_ratio": lowest,
         "bank_stressed_ratio": lowest,
-        "capital_shortfall": Caption(t("Capital shortfall under stress"), test),
+        "capital_shortfall": Caption(
+            t("Capital shortfall under stress"),
+            t("{var}, in {unit}", var=test, unit=unit(t, results)),
+        ),
         "banks_below": Caption(t("Banks under their minimum"), test),
     }
 
@@ -40,11 +46,22 @@ def _summary(results: Results) -> Iterator[str]:
     if not is_stressed(results):
         yield "no loans are known, so nothing is stressed"
         return
-    for name in dict.fromkeys([tested_scenario(results), SEVERE]):
+    yield from _scenario_lines(results, [tested_scenario(results), SEVERE])
+
+
+def _scenarios(results: Results) -> Iterator[str]:
+    names = [row.scenario for row in results.rows("solvency_system", quarter=0)]
+    return _scenario_lines(results, sorted(names, key=words.scenario_order))
+
+
+def _scenario_lines(results: Results, names: list[str]) -> Iterator[str]:
+    t = ENGLISH
+    for name in dict.fromkeys(names):
         if path := results.rows("solvency_system", scenario=name):
             yield (
                 f"{name}: as low as {t.percent(min(row.ratio for row in path))}; "
-                f"{t.banks(path[-1].banks_below)} under it, short of {t.number(path[-1].shortfall)}"
+                f"{t.banks(path[-1].banks_below)} under the minimum, "
+                f"short of {t.number(path[-1].shortfall)}"
             )
 
 
@@ -69,8 +86,8 @@ def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
         {row.bank for row in rows if row.shortfall},
         t("scenario {scenario}", scenario=words.scenario_name(t, name)),
     )
-    quarters = {row.bank: words.breach_quarter(t, row) for row in rows}
-    yield BankColumn(t("Quarter of breach"), quarters, "count", CAPITAL + 2)
+    lacking = {row.bank: row.shortfall or None for row in rows}
+    yield BankColumn(t("Shortfall"), lacking, "amount", CAPITAL + 2, "highest")
     chances = {row.bank: t.percent(row.probability) for row in results.rows("breach_probabilities")}
     horizon = t.horizon(3 * results.section(SolvencySettings).quarters)
     yield BankColumn(t("Chance of breach"), chances, "fraction", CAPITAL + 3, meaning=horizon)
@@ -155,11 +172,16 @@ VIEW = View(
     },
     columns=_columns,
     summary=_summary,
+    scenarios=_scenarios,
     board=board,
     section=section,
     page=_page,
     banks=lambda results: [row.bank for row in weakest_first(results, BASELINE)],
     concerns=_concerns,
+    implied_by={
+        BELOW_MINIMUM.code: [NO_CAPITAL.code],
+        BELOW_MINIMUM_IN_TEST.code: [BELOW_MINIMUM.code],
+    },
     tested=_tested,
     assumptions=_assumptions,
 )

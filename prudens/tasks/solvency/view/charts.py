@@ -56,7 +56,9 @@ def fan(report: ReportContext, bank: str | None, basis: str) -> Figure:
     axes = Axis("fraction", from_zero=False), Axis("count", t("Quarters ahead"))
     return Figure(
         t("{ratio} by quarter", ratio=ratio_name(t, basis)),
-        t("Lines are scenarios. The shades are the outlook's random paths.") if bands else "",
+        t("Lines are scenarios. The shades are random paths of loan losses and income.")
+        if bands
+        else "",
         plot(t, series, *axes, limits, height=230, bands=bands),
     )
 
@@ -80,6 +82,6 @@ def bridge(
     drawn.append(Bar(t("Lowest"), {ratio: reached}, t.percent(reached)))
     yield Figure(
         t("From the start to the lowest ratio: {scenario}", scenario=scenario_name(t, scenario)),
-        t("Changes are in percentage points."),
+        t("In percentage points, over the quarters up to the lowest."),
         bars(t, drawn, Axis("fraction"), HALF),
     )

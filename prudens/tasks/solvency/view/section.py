@@ -7,7 +7,7 @@ from prudens.report.context import ReportContext
 from prudens.report.results import Results
 from prudens.report.rows import Row
 from prudens.report.tables import MOST_FOR_BOARD, MOST_ROWS, Field, table
-from prudens.schemas.notes import listing
+from prudens.report.words import bank_name
 from prudens.tasks.solvency.headlines import is_stressed, tested_scenario
 from prudens.tasks.solvency.settings import BASELINE, SolvencySettings
 from prudens.tasks.solvency.tables import VERDICTS
@@ -56,6 +56,7 @@ def board(report: ReportContext) -> Iterator[Block]:
             amount=report.money(path[-1].shortfall),
         )
     yield Prose(f"{first} {second}")
+    yield from report.tiles("solvency")
     yield fan(report, None, path[0].basis)
     yield from bridge(report, name, None, path[0].ratio)
     yield from _scenarios(report)
@@ -110,12 +111,16 @@ def _scenarios(report: ReportContext) -> list[Table]:
 
 def _banks(report: ReportContext, scenario: str, most: int) -> list[Table]:
     t, rows = report.t, weakest_first(report.results, scenario)
+
+    def breach_quarter(row: Row) -> int | str | None:
+        return t("today") if row.breach_quarter == 0 else row.breach_quarter
+
     fields = [
         Field(t("Bank"), lambda row: report.link(row.bank)),
         Field(t("Verdict"), lambda row: words.verdict(t, row)),
         Field(t("Start"), "start_ratio", "fraction"),
         Field(t("Lowest ratio"), "lowest_ratio", "fraction"),
-        Field(t("Quarter of breach"), lambda row: words.breach_quarter(t, row), "count"),
+        Field(t("Quarter of breach"), breach_quarter, "count"),
         Field(t("Shortfall"), lambda row: row.shortfall or None, "amount"),
         Field(t("Multiple to breach"), "reverse_multiple", "number"),
     ]
@@ -125,7 +130,8 @@ def _banks(report: ReportContext, scenario: str, most: int) -> list[Table]:
     note = f"{words.ratio_name(t, min(bases))}. " if len(bases) == 1 else ""
     if scenario != BASELINE:
         note += t(
-            "A bank breaches at that multiple of the scenario's shocks; 10 is the most tried. "
+            "A bank breaches at that multiple of the scenario's shocks: at 0 it needs none, and 10 "
+            "is the most tried. "
         )
     title = t("Each bank's capital: {scenario}", scenario=words.scenario_name(t, scenario))
     return table(t, title, note + report.in_unit, rows, fields, most=most)
@@ -156,7 +162,12 @@ def _assumed(report: ReportContext) -> list[Table]:
         Field(t("Not given"), lambda row: row.key[0]),
         Field(t("Taken to be"), lambda row: t(words.ASSUMPTIONS[row.key[1]])),
         Field(
-            t("Banks"), lambda r: t("All banks") if len(r.banks) == every else listing(r.banks, 4)
+            t("Banks"),
+            lambda r: (
+                t("All banks")
+                if len(r.banks) == every
+                else t.listing([bank_name(t, name) for name in r.banks])
+            ),
         ),
     ]
     note = t("The table solvency_assumptions has each bank's figures.")

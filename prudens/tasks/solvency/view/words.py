@@ -67,11 +67,7 @@ def ratio_meaning(t: Language, basis: str) -> str:
 
 
 def verdict(t: Language, row: Row) -> Text:
+    if row.failure_quarter:
+        return Text(t("▲ Loses all its capital"), "bad")
     words, tone = _VERDICTS[row.verdict]
     return Text(t(words), tone)
-
-
-def breach_quarter(t: Language, row: Row) -> str | None:
-    if row.breach_quarter is None:
-        return None
-    return t.plain(row.breach_quarter) if row.breach_quarter else t("today")

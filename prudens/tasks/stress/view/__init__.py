@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from prudens.report.results import Results
 from prudens.report.view import OTHER, BankColumn, Caption, View
-from prudens.report.words import unit
+from prudens.report.words import bank_name, unit
 from prudens.schemas.language import ENGLISH, Language
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.shared.wording import failing_means
@@ -60,6 +60,14 @@ def _summary(results: Results) -> Iterator[str]:
     yield f"{line}, {together} only with the channels together" if together else line
 
 
+def _scenarios(results: Results) -> Iterator[str]:
+    for row in results.rows("stress_scenarios", kind="named"):
+        ends = results.rows("stress_waterfall", scenario=row.scenario)
+        failed = [bank_name(ENGLISH, end.bank) for end in ends if end.outcome != "survives"]
+        loss = ENGLISH.figure(row, "total_loss", "amount")
+        yield f"{row.scenario}: a loss of {loss} fells {ENGLISH.listing(failed) or 'no bank'}"
+
+
 def _banks(results: Results) -> list[str]:
     return [row.bank for row in results.rows("stress_banks")]
 
@@ -68,7 +76,7 @@ def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
     if stress_tail(results) and (rows := results.rows("stress_banks")):
         chances = {row.bank: row.failure_probability for row in rows}
         over = [row.bank for row in rows if row.failure_probability > row.target_probability]
-        header = t("Fails under stress")
+        header = t("Fails, all channels")
         meaning = f"{t.horizon(rows[0].horizon_months)} ({failing_means(t, results)})"
         yield BankColumn(header, chances, "fraction", OTHER + 1, alarms=over, meaning=meaning)
 
@@ -114,6 +122,7 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
 VIEW = View(
     measures=_measures,
     summary=_summary,
+    scenarios=_scenarios,
     columns=_columns,
     board=board,
     section=section,

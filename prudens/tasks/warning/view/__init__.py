@@ -56,8 +56,9 @@ def _summary(results: Results) -> Iterator[str]:
 
 def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
     rows = results.rows("bank_risk")
-    capital = {row.bank: row.capital_ratio for row in rows}
-    yield BankColumn(t("Capital to assets"), capital, "fraction", CAPITAL + 9)
+    if not results.done("solvency"):
+        capital = {row.bank: row.capital_ratio for row in rows}
+        yield BankColumn(t("Capital to assets"), capital, "fraction", CAPITAL + 9)
     # The register, where there is one, says more of asset quality than the balance sheets.
     for indicator in () if results.rows("asset_quality") else ("npl_share", "allowance_share"):
         ratios = {r.bank: r.value for r in results.rows("bank_risk_reasons", indicator=indicator)}

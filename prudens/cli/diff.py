@@ -12,6 +12,8 @@ from prudens.cli.moves import line_width, move_line
 if TYPE_CHECKING:
     from prudens.engine.compare import Change
     from prudens.engine.explain import ModelMoves
+    from prudens.schemas.records import Run
+    from prudens.warehouse.store import Warehouse
 
 _SHOWN_PER_TABLE = 4
 
@@ -34,8 +36,8 @@ def diff(
     versions = Versions(project.warehouse)
     runs = versions.find(a), versions.find(b)
     lineage = list(lineage_changes(project.models, *runs))
-    figures = figure_changes(versions.warehouse, *runs)
     if form is not Format.table:
+        figures = figure_changes(versions.warehouse, *runs)
         changes = figures.pop("headlines", []) + lineage
         changes += [change for found in figures.values() for change in found]
         cells = {
@@ -50,9 +52,13 @@ def diff(
         explain(f"{change.kind} {_described(change)}")
     if not lineage:
         say("Same inputs, settings and software.")
-    # From one date to the next nearly every cell differs, and examples would fill ten screens.
-    print_figures(figures, _SHOWN_PER_TABLE if runs[0].as_of == runs[1].as_of else 0)
-    if figures:
+    if runs[0].as_of == runs[1].as_of:
+        print_figures(figures := figure_changes(versions.warehouse, *runs))
+        any_differs = bool(figures)
+    else:
+        # Between dates nearly every cell differs, and there may be millions.
+        any_differs = _print_differing_tables(versions.warehouse, *runs)
+    if any_differs:
         remark(f"`--format csv` lists every change, and `prudens explain {a} {b}` says why.")
     else:
         say("Same figures.")
@@ -74,7 +80,26 @@ def _print_headlines(models: list["ModelMoves"]) -> None:
         say()
 
 
-def print_figures(figures: dict[str, list["Change"]], examples: int = _SHOWN_PER_TABLE) -> None:
+def _print_differing_tables(warehouse: "Warehouse", *runs: "Run") -> bool:
+    """Name them by model, and tell whether there is any."""
+    from prudens.engine.compare import shared_tables
+    from prudens.engine.listings import reading_order
+    from prudens.warehouse.runs import read_as_stored
+
+    by_model: dict[str, list[str]] = {}
+    for table in reading_order(shared_tables(warehouse, *runs)):
+        before, after = (read_as_stored(warehouse, run, table.name) for run in runs)
+        both = [n for n in table.names if n in before.column_names and n in after.column_names]
+        if not before.select(both).equals(after.select(both)):
+            by_model.setdefault(table.model or "every run", []).append(table.name)
+    if by_model:
+        say("\nTables that differ", "bold")
+    for model, names in by_model.items():
+        explain(f"{model}: {', '.join(names)}")
+    return bool(by_model)
+
+
+def print_figures(figures: dict[str, list["Change"]]) -> None:
     """Count each table's changes, and show a few."""
     for table, changes in figures.items():
         added = sum(change.before is None and change.after == "row" for change in changes)
@@ -83,14 +108,14 @@ def print_figures(figures: dict[str, list["Change"]], examples: int = _SHOWN_PER
         counts = {"cells changed": changed, "rows added": added, "rows removed": removed}
         say(
             f"{table}: " + ", ".join(f"{n:,} {what}" for what, n in counts.items() if n),
-            "bold" if examples else None,
+            "bold",
         )
         # The largest moves in figures first; their errors and the reworded sentences last.
         ranked = sorted(
             changes,
             key=lambda c: (c.item.endswith("_se"), isinstance(c.after, str), -c.relative_size),
         )
-        for change in ranked[:examples]:
+        for change in ranked[:_SHOWN_PER_TABLE]:
             # A note's key holds its whole sentence.
             room = line_width() - len(f"  {_described(replace(change, item=''))}")
             item = (

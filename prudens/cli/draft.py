@@ -20,7 +20,7 @@ def run_draft(
 ) -> None:
     with loading():
         from prudens.cli.bars import bars
-        from prudens.cli.show import print_table
+        from prudens.cli.result_table import print_table
         from prudens.cli.summary import print_parts
         from prudens.engine.draft import compute_draft
         from prudens.engine.draft_changes import draft_changes, new_rows

@@ -1,4 +1,4 @@
-"""The commands that look: `runs`, `settings` and `sql` here, and `show` beside them."""
+"""`runs`, `settings` and `sql`."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -6,12 +6,9 @@ import typer
 
 from prudens.cli.arguments import Format, FormatOption, open_project
 from prudens.cli.console import remark, say, terminal_width
-from prudens.cli.show import show
 
 if TYPE_CHECKING:
     from prudens.schemas.records import Run
-
-__all__ = ["runs", "settings", "show", "sql"]
 
 
 def runs(context: typer.Context, form: FormatOption = Format.table) -> None:

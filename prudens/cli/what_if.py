@@ -7,6 +7,7 @@ import typer
 
 from prudens.cli.arguments import Format, FormatOption, date_option, open_project
 from prudens.cli.console import SEVERITY_STYLES, explain, remark, say
+from prudens.schemas.errors import PrudensError
 
 if TYPE_CHECKING:
     from prudens.tasks.contagion.direct_losses import Default
@@ -48,7 +49,7 @@ def what_if(
 ) -> None:
     """Fail banks, foreign counterparties or borrowers, and see whom they take down."""
     from prudens.cli.rows import print_rows
-    from prudens.tasks.contagion.what_if import fail_banks, no_network
+    from prudens.tasks.contagion.what_if import fail_banks
     from prudens.warehouse.versions import Versions
 
     versions = Versions(open_project(context).warehouse)
@@ -58,7 +59,10 @@ def what_if(
         # With no interbank data there are still the direct losses.
         run = versions.official(day)
         if run is None or run.statuses.get("contagion") != "skipped":
-            raise no_network(day)
+            raise PrudensError(
+                f"No run of {day} has contagion results. Make one with `prudens run --as-of {day} "
+                "--only contagion`."
+            )
     given = {"capital_share": capital_share, "lgd": lgd}
     changes = {name: value for name, value in given.items() if value is not None}
     found = fail_banks(versions.warehouse, run, banks, changes, placement_lgd)

@@ -180,3 +180,14 @@ def test_a_change_leaves_the_rest_of_its_table(tmp_path):
 )
 def test_a_bad_change_is_refused_with_its_remedy(stored, change, phrase):
     draft(stored, change).refused("--set", phrase)
+
+
+def test_a_new_scenario_is_told_though_no_headline_moves(tmp_path):
+    sheet = {"date": JUNE, "entity": "A", "total_assets": 200, "capital": 12, "rwa": 100}
+    make_project(tmp_path, balance_sheets=[sheet | {"fx_position": -20}])
+    run_models(tmp_path, "2010Q2", "solvency")
+    shown = draft(tmp_path, "solvency.scenarios.mine.depreciation=0.3", only="solvency").ok().out
+    # It loses 30% of 20, which leaves 6 of the 8 that it must hold.
+    assert "Scenario mine: as low as 6.00%; 1 bank under the minimum, short of 2.00" in shown
+    assert "Scenario baseline" not in shown
+    assert shown.count("solvency.scenarios.mine.") == 1

@@ -151,7 +151,7 @@ def test_a_bank_s_name_wins_over_a_borrower_s_unless_that_is_asked_for(lenders):
 def test_an_overdue_loan_costs_no_less_and_no_network_is_needed(tmp_path):
     wider(tmp_path, "overdue", interbank_exposures=None)
     assert losses(tmp_path, "HOLDING") == {"C": (4.5, 0, 0)}
-    with pytest.raises(PrudensError, match="has contagion results"):
+    with pytest.raises(PrudensError, match="needs interbank_exposures"):
         what_if(tmp_path, "C")
 
 

@@ -1,7 +1,7 @@
 """The first page's answer to what got worse since the previous date."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import zip_longest
@@ -50,16 +50,16 @@ def _gravest(report: ReportContext, comparison: Comparison) -> list[list[Change]
         place = riskiest.get(change.now.subject, math.inf) if change.now.lower_is_worse else 0
         return place, -change.worsening
 
-    by_model: dict[str, dict[str, list[Change]]] = defaultdict(lambda: defaultdict(list))
-    for change in sorted(comparison.worse, key=lambda each: bool(each.now.subject)):
-        by_model[change.now.model][change.now.name].append(change)
-    turns = []
-    for model, figures in by_model.items():
-        lead = results.lead_place(model)
-        for number, changes in enumerate(figures.values()):
-            # The models of capital and asset quality have two lines a turn.
-            turn = number // 2 if lead < OTHER else number
-            turns.append(((turn, lead, bool(changes[0].now.subject)), sorted(changes, key=gravity)))
+    figures: dict[tuple[str, str], list[Change]] = defaultdict(list)
+    for change in comparison.worse:
+        figures[change.now.model, change.now.name].append(change)
+    turns, taken = [], Counter[tuple[str, bool]]()
+    for (model, _), changes in figures.items():
+        lead, by_entity = results.lead_place(model), bool(changes[0].now.subject)
+        # In each turn a model has one figure of the system and one of its banks.
+        taken[model, by_entity] += 1
+        order = taken[model, by_entity], min(lead, OTHER), by_entity
+        turns.append((order, sorted(changes, key=gravity)))
     return [changes for _, changes in sorted(turns, key=lambda pair: pair[0])[:_MOST_CHANGES]]
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -123,20 +122,15 @@ def fail_banks(
     return WhatIf(banks.names, network, scenario, currency, notes, defaults, direct, shocked)
 
 
-def no_network(day: date) -> PrudensError:
-    return PrudensError(
-        f"No run of {day} has contagion results. Make one with `prudens run --as-of {day} "
-        "--only contagion`, which says why if the model is skipped."
-    )
-
-
 def _network(context: Context, banks: Banks, run: Run, needed: bool) -> Network:
     """Return the run's network. Direct losses can do with banks that owe each other nothing."""
     try:
         return interbank_network(context, banks)
     except Skipped as skipped:
         if needed or not banks.names:
-            raise no_network(run.as_of) from None
+            raise PrudensError(
+                f"On {run.as_of} there is no network to pass a failure on. {skipped.note.message}"
+            ) from None
         context.note(skipped.note)
         return network_of(context, banks, sparse.csc_array((len(banks.names),) * 2))
 

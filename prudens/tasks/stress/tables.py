@@ -134,7 +134,7 @@ STRESS_REVERSE = ResultTable(
     ),
     key=("scenario", "goal"),
     model="stress",
-    first_columns=("multiple", "failures", "banks"),
+    first_columns=("asset_share", "multiple", "failures", "failed_assets_share"),
 )
 
 STRESS_BANKS = ResultTable(

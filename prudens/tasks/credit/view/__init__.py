@@ -9,7 +9,8 @@ from prudens.schemas.language import ENGLISH, Language
 from prudens.tasks.credit.headlines import adequacy
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.view.page import page
-from prudens.tasks.credit.view.section import board, section, var_name
+from prudens.tasks.credit.view.section import board, section
+from prudens.tasks.credit.view.words import var_name
 
 # A bank whose loan-loss VaR takes more of its cover than this is close to a breach.
 _THIN_COVER = 0.8

@@ -8,7 +8,9 @@ from prudens.report.rows import Row
 from prudens.report.tables import MOST_ON_A_PAGE, Field, table
 from prudens.report.view import PageItem
 from prudens.tasks.credit.view.concentration import large_exposures, who
-from prudens.tasks.credit.view.section import distribution, historical_simulation, var_name
+from prudens.tasks.credit.view.distribution import distribution
+from prudens.tasks.credit.view.scenarios import historical_simulation
+from prudens.tasks.credit.view.words import var_name
 
 
 def page(report: ReportContext, bank: str) -> Iterator[PageItem]:

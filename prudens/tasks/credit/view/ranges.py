@@ -5,6 +5,7 @@ from prudens.report.context import ReportContext
 from prudens.report.ranges import range_field
 from prudens.report.rows import Row
 from prudens.report.tables import Field, table
+from prudens.tasks.credit.view.words import cover_name
 
 
 def var_ranges(report: ReportContext) -> list[Table]:
@@ -26,7 +27,7 @@ def var_ranges(report: ReportContext) -> list[Table]:
         Field(t("Bank"), lambda row: report.link(row.bank)),
         Field("VaR", "var", "amount"),
         range_field(t, "var", "amount"),
-        Field(t("Provisions plus required capital"), lambda row: covers[row.bank], "amount"),
+        Field(cover_name(t), lambda row: covers[row.bank], "amount"),
         Field(t("Actual capital"), lambda row: capital.get(row.bank), "amount"),
         Field(t("Exposure at own PDs"), lambda row: row.own_pd_exposure or None, "amount"),
         Field(t("Verdict"), doubt),

@@ -7,7 +7,7 @@ import numpy as np
 from prudens.report.blocks import Block, Figure, Table
 from prudens.report.charts.canvas import BLUE, FULL, GREY, ORANGE
 from prudens.report.charts.heat import heat_map
-from prudens.report.charts.plot import Reference, Series, plot
+from prudens.report.charts.plot import Band, Reference, Series, plot
 from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
 from prudens.report.ranges import range_cell
@@ -36,18 +36,16 @@ def cycle(report: ReportContext) -> Iterator[Figure]:
         return
     # The forecast starts from the last estimate, so that the lines join.
     days, ahead = rows["date"], slice(past.sum() - 1, None)
-    band = t("90% band")
+    band = Band(t("90% band"), days[ahead], rows["rate_low"][ahead], rows["rate_high"][ahead])
     series = [
         Series(t("Observed"), days[past], rows["observed"][past], GREY, "dotted"),
         Series(t("Estimate"), days[past], rows["rate"][past], BLUE),
         Series(t("Forecast"), days[ahead], rows["rate"][ahead], ORANGE),
-        Series(band, days[ahead], rows["rate_low"][ahead], ORANGE, "dashed"),
-        Series(band, days[ahead], rows["rate_high"][ahead], ORANGE, "dashed"),
     ]
     yield Figure(
         t("Where the cycle is now"),
         t("Defaults at a yearly rate, for the latest cohorts' mix of ratings, before repayment."),
-        plot(t, series, Axis("fraction"), width=FULL, height=240),
+        plot(t, series, Axis("fraction"), width=FULL, height=240, bands=[band]),
     )
 
 
@@ -72,19 +70,15 @@ def _lgds(report: ReportContext) -> Iterator[Figure]:
     t, rows = report.t, report.results.arrays("outlook_lgd")
     if not (secured := np.isfinite(rows["loan_to_value"])).any():
         return
-    ratios, band = rows["loan_to_value"][secured], t("90% band")
-    series = [
-        Series(t("LGD"), ratios, rows["lgd"][secured]),
-        *(
-            Series(band, ratios, rows[end][secured], BLUE, "dashed")
-            for end in ("lgd_low", "lgd_high")
-        ),
-    ]
+    ratios = rows["loan_to_value"][secured]
+    series = [Series(t("LGD"), ratios, rows["lgd"][secured])]
+    band = Band(t("90% band"), ratios, rows["lgd_low"][secured], rows["lgd_high"][secured])
+    axes = Axis("fraction"), Axis("fraction", t("Loan to value"))
     unsecured = Reference(t("Unsecured"), rows["lgd"][~secured][0], GREY, "dotted")
     yield Figure(
         t("Loss given default"),
         t("The mean of next year's defaults, as a share of the balance."),
-        plot(t, series, Axis("fraction"), Axis("fraction", t("Loan to value")), [unsecured]),
+        plot(t, series, *axes, [unsecured], bands=[band]),
     )
 
 

@@ -5,7 +5,7 @@ from prudens.engine.gather import store_results
 from prudens.engine.ingest import ingest, unheard
 from prudens.engine.project import Project
 from prudens.engine.stage import staged
-from prudens.engine.steps import compute_at_once
+from prudens.engine.steps import compute_at_once, import_models
 from prudens.warehouse.runs import list_runs
 
 
@@ -14,6 +14,7 @@ def store_earlier_date(project: Project) -> None:
     if project.warehouse.exists and list_runs(project.warehouse, EARLIER):
         return
     plan = ingest(project).plan(EARLIER, project.settings, None, "backfill")
+    import_models(project.settings.plugins, plan.models)
     with staged(project.warehouse, plan) as stage:
         compute_at_once(stage, project.settings.compute.worker_count, unheard)
         store_results(stage)

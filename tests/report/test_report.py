@@ -41,9 +41,9 @@ def quarters(tmp_path_factory):
 def test_the_first_page_says_what_got_worse_and_who_needs_attention(quarters):
     summary = words(report(quarters), "summary")
     assert "Since 31 March 2010, 2 of 2 system-wide figures got worse" in summary
-    assert "Contagious banks: up from 1 to 2." in summary
+    assert "Contagious banks: up from 1 to 2, mainly from interbank claims." in summary
     # South's 500 and West's 300, of the 1,800 that are not East's.
-    assert "up for East (0% → 44.4%)" in summary
+    assert "up for East (0% → 44.4%), mainly from interbank claims." in summary
     assert "East Its failure would take down 2 banks (44.4% of the others' assets)" in summary
     assert "would fall with East" in summary
 
@@ -61,8 +61,8 @@ def test_absent_models_are_said_and_are_no_pass(quarters):
     assert "Loan losses Skipped" in summary
     assert "credit was skipped: it needs loans" in summary
     assert (
-        "Not asked for in this run: joint default, loan-loss outlook, counterparties, market "
-        "signals, stress test, bank ranking and how the forecasts have done."
+        "Not asked for in this run: solvency, joint default, loan-loss outlook, counterparties, "
+        "market signals, stress test, bank ranking and how the forecasts have done."
     ) in summary
     assert not {"stability", "credit", "merton", "stress"} & set(sections(page))
 

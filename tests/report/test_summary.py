@@ -12,7 +12,7 @@ def parts(folder, *models):
 
 
 def test_with_no_limit_tested_and_nothing_stressed_it_says_so(tmp_path):
-    shown = parts(make_project(tmp_path, **interbank()))
+    shown = parts(make_project(tmp_path, **interbank()), "credit", "contagion", "stress")
     assert shown["Breaches"].lines == ["no limit could be tested on this data"]
     assert shown["Stress test"].lines[0].startswith("nothing was stressed")
     assert "skipped" in shown["Loan losses"].lines[0]

@@ -1,13 +1,14 @@
 """A draft on one screen: what differs from the official run, or else its own figures."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby
 
 from prudens.engine.compare import Change
-from prudens.engine.draft_changes import DraftChanges, Move
+from prudens.engine.draft_changes import DraftChanges
 from prudens.report.measures import Measure
+from prudens.report.moves import Move
 from prudens.report.results import Results
 from prudens.report.rows import Row
 from prudens.report.summary import Part, Summary, Tone, amounts_in, capped, model_part, summarise
@@ -37,7 +38,10 @@ def summarise_draft(draft: Results, changes: DraftChanges | None) -> Summary:
         parts.append(Part("Tables that differ", [listing(changes.tables, 12)], "quiet"))
     # The settings come first, since those are what was typed.
     ranked = sorted(changes.causes, key=lambda change: change.kind != "setting")
-    causes = [_cause(draft, change) for change in ranked]
+    # A new scenario has every one of its keys, and most are at their defaults.
+    given = set(_keys(draft.settings.model_dump(mode="json", exclude_defaults=True)))
+    told = [c for c in ranked if c.kind != "setting" or c.before is not None or c.item in given]
+    causes = [_cause(draft, change) for change in told or ranked]
     parts.append(Part("What was changed", capped(causes) or ["nothing"]))
     return Summary(
         f"{draft.settings.name or 'Prudens'}: {day}",
@@ -47,10 +51,10 @@ def summarise_draft(draft: Results, changes: DraftChanges | None) -> Summary:
 
 
 def _figures(draft: Results, changes: DraftChanges) -> Iterator[Part]:
-    moved = {model: list(own) for model, own in groupby(changes.moves, lambda m: m.measure.model)}
+    moved = {model: list(own) for model, own in groupby(changes.moves, lambda m: m.figure.model)}
     for model in draft.run.models:
-        if model in moved:
-            yield Part(model_title(ENGLISH, draft, model), list(_lines(moved[model])))
+        if lines := [*_lines(moved.get(model, [])), *_scenarios(draft, changes, model)]:
+            yield Part(model_title(ENGLISH, draft, model), lines)
         elif model in changes.only_in_draft:
             part = model_part(draft, model)
             yield replace(part, lines=["no official results to compare with", *part.lines])
@@ -65,17 +69,26 @@ def _figures(draft: Results, changes: DraftChanges) -> Iterator[Part]:
         yield Part("Same headlines", [", ".join(same)], "quiet")
 
 
+def _scenarios(draft: Results, changes: DraftChanges, model: str) -> list[str]:
+    """Tell how the scenarios that are new, or that end otherwise, come out."""
+    if model not in changes.compared:
+        return []
+    lines_of = draft.view(model).scenarios
+    known = set(lines_of(changes.official.by_model[model]))
+    return capped([f"Scenario {line}" for line in lines_of(draft) if line not in known])
+
+
 def _lines(moves: list[Move]) -> Iterator[str]:
     """Write the system's figures, and then for each measure the entities that move most."""
-    yield from (f"{m.measure.label}: {_move(m)}" for m in moves if not m.measure.subject)
-    for label in dict.fromkeys(m.measure.label for m in moves if m.measure.subject):
-        own = [move for move in moves if move.measure.subject and move.measure.label == label]
+    yield from (f"{m.figure.label}: {_move(m)}" for m in moves if not m.figure.subject)
+    for label in dict.fromkeys(m.figure.label for m in moves if m.figure.subject):
+        own = [move for move in moves if move.figure.subject and move.figure.label == label]
         own.sort(key=_distance, reverse=True)
         yield f"{label}:"
-        yield from (f"  {move.measure.subject}: {_move(move)}" for move in own[:_MOST_SUBJECTS])
+        yield from (f"  {move.figure.subject}: {_move(move)}" for move in own[:_MOST_SUBJECTS])
         if rest := own[_MOST_SUBJECTS:]:
             yield f"  and {len(rest):,} more, which move less"
-    if any(move.official and move.draft and not move.comparable for move in moves):
+    if any(move.before and move.after and not move.comparable for move in moves):
         yield "(unlike: the two have another level, horizon, method or unit)"
 
 
@@ -83,27 +96,35 @@ def _distance(move: Move) -> float:
     """Rank by the absolute move, since the largest relative ones are of figures near 0."""
     ends = [
         0 if each is None else 10**each.value if each.kind == "exponent" else each.value
-        for each in (move.official, move.draft)
+        for each in (move.before, move.after)
     ]
     return abs(ends[1] - ends[0])
 
 
 def _move(move: Move) -> str:
-    before, after = move.official, move.draft
+    before, after = move.before, move.after
     shown = f"{_figure(before)} -> {_figure(after)}"
     if before is None or after is None:
         return shown
     if not move.comparable:
         return f"{shown} (unlike)"
     remarks = []
-    if abs(move.growth) < 10:
-        growth = format(move.growth, "+.0%" if move.growth >= 0.1 else "+.1%")
-        remarks.append(growth if abs(move.growth) >= 5e-4 else "by under 0.1%")
+    if abs(growth := _growth(before, after)) < 10:
+        share = format(growth, "+.0%" if abs(growth) >= 0.1 else "+.1%")
+        remarks.append(share if abs(growth) >= 5e-4 else "by under 0.1%")
     if abs(after.value - before.value) <= 2 * math.hypot(before.error or 0, after.error or 0):
         remarks.append("within the simulation's error")
     if before.members != after.members:
         remarks.append("other members")
     return f"{shown} ({', '.join(remarks)})" if remarks else shown
+
+
+def _growth(before: Measure, after: Measure) -> float:
+    """Return the change as a share of the official figure, which is infinite if that is 0."""
+    rise = after.value - before.value
+    if after.kind == "exponent":
+        return float(10 ** min(rise, 300) - 1)
+    return rise / abs(before.value) if before.value else math.inf
 
 
 def _figure(measure: Measure | None) -> str:
@@ -130,6 +151,11 @@ def _sentences(heading: str, rows: list[Row], tone: Tone) -> Iterator[Part]:
     if rows:
         messages = capped([row.message for row in rows])
         yield Part(f"{heading} ({len(rows):,})", messages, tone)
+
+
+def _keys(settings: Mapping[str, object]) -> Iterator[str]:
+    for name, value in settings.items():
+        yield from (f"{name}.{key}" for key in _keys(value)) if isinstance(value, dict) else [name]
 
 
 def _cause(draft: Results, change: Change) -> str:

@@ -17,11 +17,32 @@ PUBLIC = Path(os.environ.get("PRUDENS_PUBLIC_DATA", ROOT.parent / "shared" / "pu
 
 
 def public(name):
-    """A third-party dataset. The test is skipped where it is absent."""
+    """A third-party dataset. The test is skipped if it is absent, and fails if it is unreadable."""
     path = PUBLIC / name
-    if not path.exists():
-        pytest.skip(f"the public dataset {name} is not in PRUDENS_PUBLIC_DATA")
+    try:
+        # From the top down, since a broken link on the way looks like absence from below.
+        for step in [*reversed(path.parents), path]:
+            if step.parent.is_file():
+                raise NotADirectoryError(f"{step.parent} is not a folder")
+            try:
+                step.lstat()
+            except FileNotFoundError:
+                pytest.skip(f"the public dataset {name} is not in PRUDENS_PUBLIC_DATA")
+            step.stat()
+        _open_all(path)
+    except OSError as error:
+        pytest.fail(f"the public dataset {name} is there, but cannot be read: {error}")
     return path
+
+
+def _open_all(path):
+    if not path.is_dir():
+        path.open("rb").close()
+        return
+    if not (entries := list(path.iterdir())):
+        raise FileNotFoundError(f"{path} is empty")
+    for entry in entries:
+        _open_all(entry)
 
 
 def copy_public(name, folder, settings=None):

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from enum import Enum
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Literal, get_args, get_origin
 
 import typer
@@ -48,14 +49,19 @@ def surface() -> list[str]:
     return sorted(set(lines))
 
 
-def _library() -> Iterator[str]:
+def public_modules() -> list[ModuleType]:
+    """Return the modules whose `__all__` programs may rely on."""
     names = ["prudens", "prudens.cli", "prudens.notebook", "prudens.plugin"]
     for package in (prudens.models, prudens.flows):
         names += [
             each.name for each in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
         ]
-    for module in map(import_module, names):
-        for name in getattr(module, "__all__", []):
+    return [module for module in map(import_module, names) if hasattr(module, "__all__")]
+
+
+def _library() -> Iterator[str]:
+    for module in public_modules():
+        for name in module.__all__:
             yield from _object(f"{module.__name__}.{name}", getattr(module, name))
 
 

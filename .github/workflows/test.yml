@@ -21,7 +21,7 @@ defaults:
 
 jobs:
   locked:
-    name: lint and every test, on the lock
+    name: every check, on the lock
     runs-on: ubuntu-latest
     timeout-minutes: 90
     steps:
@@ -59,6 +59,5 @@ jobs:
         run: |
           uv venv
           uv pip compile pyproject.toml --extra dask --resolution ${{ matrix.resolution }} -o .venv/chosen.txt
-          uv pip install --constraint .venv/chosen.txt --editable ".[test]"
-      - run: uv run pytest -n 2
-      - run: uv run pytest -n 2 -m slow
+          uv pip install --constraint .venv/chosen.txt --editable ".[test]" --group docs
+      - run: uv run python -m tools.check tests slow

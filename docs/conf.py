@@ -3,22 +3,33 @@
 The source folder is the repository's root, so that a link works alike in the site and in the files.
 """
 
+import re
+import shutil
+
+from pygments.lexers import TextLexer
+from sphinx.application import Sphinx
+
 from prudens import __version__
+from tools.surface import public_modules
+
+# Imported now, since autodoc alters pydantic's base class and Prefect then fails to import.
+public_modules()
 
 project = "Prudens"
 release = __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-root_doc = "docs/contents"
-include_patterns = ["*.md", "deployments/*.md", "docs/**.md"]
-exclude_patterns = [".*", "site", "prudens-demo"]
+root_doc = "README"
+include_patterns = ["README.md", "CONTRIBUTING.md", "SECURITY.md", "deployments/*.md", "docs/**.md"]
 
 myst_heading_anchors = 4
 highlight_language = "text"
 
 # Docstrings put names in single backticks.
 default_role = "code"
-autodoc_default_options = {"members": True, "undoc-members": True, "imported-members": True}
+autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_preserve_defaults = True
+# An "Attributes" section stays a list, or each of its fields would be described twice.
+napoleon_use_ivar = True
 add_module_names = False
 toc_object_entries = False
 
@@ -28,3 +39,29 @@ html_show_copyright = False
 html_copy_source = False
 # An excerpt would have to be fetched, which a browser refuses for a page opened as a file.
 html_show_search_summary = False
+
+_PARTS = {"docs/methods/": "Models", "docs/reference/": "Reference"}
+
+
+def _add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
+    """List the pages of the README's tables. Sphinx warns of any page that they leave out."""
+    if page != root_doc:
+        return
+    rows = "".join(re.findall(r"^\|.*", source[0], re.MULTILINE))
+    parts: dict[str, list[str]] = {name: [] for name in ("Manual", *_PARTS.values())}
+    for link in dict.fromkeys(re.findall(r"\]\(([^)#]+)\.md\)", rows)):
+        parts[_PARTS.get(link[: link.rfind("/") + 1], "Manual")].append(link)
+    for name, links in parts.items():
+        lines = ["", "```{toctree}", ":hidden:", f":caption: {name}", *links, "```", ""]
+        source[0] += "\n".join(lines)
+
+
+def _add_index(app: Sphinx, error: Exception | None) -> None:
+    if error is None:
+        shutil.copyfile(app.outdir / f"{root_doc}.html", app.outdir / "index.html")
+
+
+def setup(app: Sphinx) -> None:
+    app.add_lexer("csv", TextLexer)
+    app.connect("source-read", _add_navigation)
+    app.connect("build-finished", _add_index)

@@ -167,10 +167,21 @@ def _library() -> Iterator[str]:
         "In [the site](../../CONTRIBUTING.md#the-manual), each has its signature and docstring, "
         "which `help(NAME)` also prints."
     )
+    described: set[type] = set()
     for module in public_modules():
+        members = {name: getattr(module, name) for name in module.__all__}
+        classes = {name: each for name, each in members.items() if isinstance(each, type)}
+        # Sphinx refuses to describe one class twice, and takes a Prefect flow for a constant.
+        repeated = [name for name, each in classes.items() if each in described]
+        flows = [name for name, each in members.items() if hasattr(each, "fn")]
+        described |= set(classes.values())
+        lines = [f".. automodule:: {module.__name__}"]
+        if repeated or flows:
+            lines.append(f"   :exclude-members: {', '.join(repeated + flows)}")
+        lines += [f".. autofunction:: {name}" for name in flows]
         yield f"## {module.__name__}"
-        yield _code(module.__all__)
-        yield f"```{{eval-rst}}\n.. automodule:: {module.__name__}\n```"
+        yield _code(members) + "." + (f" See above for {_code(repeated)}." if repeated else "")
+        yield "\n".join(["```{eval-rst}", *lines, "```"])
 
 
 if __name__ == "__main__":

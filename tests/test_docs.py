@@ -1,5 +1,6 @@
 """The manual is current, and its examples work. Its `pycon` blocks run as doctests."""
 
+import io
 import re
 import shlex
 import subprocess
@@ -7,14 +8,18 @@ import sys
 import tomllib
 
 import pytest
+import typer
+from babel.messages.pofile import read_po
 
 from docs import generate
+from prudens.cli.app import app
 from prudens.demo.example import write_example
 from prudens.engine.discovery import read_settings
 from tests.commands import environment, prefect_server, prudens, spawn
 from tests.support import ROOT, make_project
 
-PAGES = [ROOT / "README.md", ROOT / "deployments" / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("deployments/*.md"), *ROOT.glob("docs/**/*.md")])
+TUTORIALS = ["first-report.md", "inicio-rapido.md"]
 _FLOWS = ("run", "backfill", "ingest", "demo")
 
 
@@ -79,9 +84,30 @@ def test_every_test_that_the_manual_cites_exists():
     ] == []
 
 
+def test_the_readme_lists_every_model_and_the_commands_page_every_command():
+    for model in generate.MODELS.specs:
+        assert f"| [{model}](docs/methods/{model}.md) |" in text_of(ROOT / "README.md")
+    rows = re.findall(r"^\| (`.*?) \| ", text_of(ROOT / "docs" / "commands.md"), re.MULTILINE)
+    listed = set(re.findall(r"`([a-z-]+)", " ".join(rows)))
+    assert set(typer.main.get_command(app).commands) - listed == set()
+
+
+def test_the_glossary_has_the_spanish_of_the_report():
+    spanish = " ".join(
+        str(message.string).lower()
+        for path in ROOT.glob("prudens/**/es.po")
+        for message in read_po(io.BytesIO(path.read_bytes()))
+    )
+    rows = [line.split(" | ") for line in text_of(ROOT / "docs" / "glossary.md").splitlines()]
+    terms = [term for row in rows if len(row) == 4 for term in row[2].split(", ")]
+    assert len(terms) > 50
+    assert {term for term in terms if term.lower() not in spanish} == {"español"}
+
+
 @pytest.mark.slow
-def test_the_tutorial_from_init_to_export(tmp_path, api):
-    page = ROOT / "docs" / "first-report.md"
+@pytest.mark.parametrize("tutorial", TUTORIALS)
+def test_the_tutorial_from_init_to_export(tmp_path, api, tutorial):
+    page = ROOT / "docs" / tutorial
     init, *later = commands(page)
     prudens(tmp_path, *init).ok()
     for name, content in re.findall(r"`([\w/.]+)`:\n\n```\w+\n(.*?)```", text_of(page), re.DOTALL):
@@ -97,7 +123,7 @@ def test_every_other_command_and_query_works_on_the_example(tmp_path, api, monke
     monkeypatch.chdir(tmp_path)
     run_command(tmp_path, ["backfill", "--from", "2010Q1", "--to", "2010Q2"], api)
     for page in PAGES:
-        if page.name != "first-report.md":
+        if page.name not in TUTORIALS:
             for arguments in commands(page):
                 run_command(tmp_path, arguments, api)
             for code in blocks(page, "python"):

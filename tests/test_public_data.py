@@ -22,8 +22,7 @@ def outcome(name):
     except pytest.skip.Exception:
         return "skipped"
     except pytest.fail.Exception as failure:
-        assert f"{name} is there, but cannot be read" in str(failure)
-        return "failed"
+        return "failed" if f"{name} is there, but cannot be read" in str(failure) else failure
 
 
 def test_absent_data_skips_and_readable_data_is_found(folder):

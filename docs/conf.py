@@ -23,6 +23,7 @@ include_patterns = ["README.md", "CONTRIBUTING.md", "SECURITY.md", "deployments/
 
 myst_heading_anchors = 4
 highlight_language = "text"
+smartquotes = False
 
 # Docstrings put names in single backticks.
 default_role = "code"
@@ -30,11 +31,15 @@ autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_preserve_defaults = True
 # An "Attributes" section stays a list, or each of its fields would be described twice.
 napoleon_use_ivar = True
+# NumPy's ArrayLike would be spelled out, over three lines for each argument.
+autodoc_typehints = "none"
 add_module_names = False
 toc_object_entries = False
 
 html_theme = "furo"
 html_title = f"Prudens {release}"
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
 html_show_copyright = False
 html_copy_source = False
 # An excerpt would have to be fetched, which a browser refuses for a page opened as a file.
@@ -49,10 +54,12 @@ def _add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
         return
     rows = "".join(re.findall(r"^\|.*", source[0], re.MULTILINE))
     parts: dict[str, list[str]] = {name: [] for name in ("Manual", *_PARTS.values())}
-    for link in dict.fromkeys(re.findall(r"\]\(([^)#]+)\.md\)", rows)):
+    links = re.findall(r"\]\(([^)#]+)\.md\)", rows)
+    # A page that is linked twice takes its later place, which is in the table of pages.
+    for link in reversed(dict.fromkeys(reversed(links))):
         parts[_PARTS.get(link[: link.rfind("/") + 1], "Manual")].append(link)
-    for name, links in parts.items():
-        lines = ["", "```{toctree}", ":hidden:", f":caption: {name}", *links, "```", ""]
+    for name, pages in parts.items():
+        lines = ["", "```{toctree}", ":hidden:", f":caption: {name}", *pages, "```", ""]
         source[0] += "\n".join(lines)
 
 

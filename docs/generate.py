@@ -11,7 +11,6 @@ from prudens.schemas.notes import defined_in
 from prudens.schemas.reasons import GENERAL_NOTES
 from prudens.schemas.settings.describe import headings
 from prudens.schemas.table import Column, Table
-from tools.surface import public_modules
 
 FOLDER = Path(__file__).parent
 MODELS = load_models()
@@ -161,11 +160,14 @@ def _notes() -> Iterator[str]:
 
 
 def _library() -> Iterator[str]:
+    # Imported here, since it imports the flows, which fixes Prefect's environment for the process.
+    from tools.surface import public_modules
+
     yield "# Library reference"
     yield (
         "Every public name, by module. [The Python library](../library.md) shows how to use them. "
-        "In [the site](../../CONTRIBUTING.md#the-manual), each has its signature and docstring, "
-        "which `help(NAME)` also prints."
+        "In [the site](../../CONTRIBUTING.md#the-manual), each class and function has its "
+        "signature and docstring, which `help(NAME)` also prints."
     )
     described: set[type] = set()
     for module in public_modules():

@@ -1,6 +1,7 @@
 """The manual is current, and its examples work. Its `pycon` blocks run as doctests."""
 
 import io
+import json
 import re
 import shlex
 import subprocess
@@ -49,7 +50,10 @@ def api(tmp_path_factory):
 
 
 def test_the_reference_pages_match_the_definitions():
-    for name, text in generate.pages().items():
+    # In a process of its own, since the library's page imports the flows.
+    code = "import json, docs.generate; print(json.dumps(docs.generate.pages()))"
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, env=environment())
+    for name, text in json.loads(printed).items():
         assert text_of(generate.FOLDER / name) == text, "run `python -m docs.generate`"
 
 

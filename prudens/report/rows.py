@@ -47,7 +47,8 @@ class Tables:
         return [Row(**cells) for cells in self._select(table, where).to_pylist()]
 
     def row(self, table: str, /, **where: object) -> Row | None:
-        return next(iter(self.rows(table, **where)), None)
+        found = self._select(table, where).slice(0, 1).to_pylist()
+        return Row(**found[0]) if found else None
 
     def arrays(self, table: str, /, **where: object) -> dict[str, npt.NDArray[Any]]:
         """Return the columns of those rows that hold numbers or dates; an empty number is NaN."""

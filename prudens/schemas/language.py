@@ -64,6 +64,8 @@ class Language(Numbers):
     def __init__(self, code: str) -> None:
         super().__init__(*_marks(code))
         self.code = code
+        # A report's charts write the same few dates thousands of times.
+        self._days: dict[date, str] = {}
 
     def __call__(self, text: str, /, **values: object) -> str:
         # Spaces that join one sentence to the next are no part of a catalogue's entry.
@@ -112,15 +114,17 @@ class Language(Numbers):
         return self.show(getattr(row, column), kind, getattr(row, f"{column}_se", None))
 
     def day(self, day: date) -> str:
-        return self("{year}-{month:02}-{day:02}", year=day.year, month=day.month, day=day.day)
+        if day not in self._days:
+            self._days[day] = self(
+                "{year}-{month:02}-{day:02}", year=day.year, month=day.month, day=day.day
+            )
+        return self._days[day]
 
     def long_day(self, day: date) -> str:
         return self("{day} {month} {year}", day=day.day, month=self.month(day), year=day.year)
 
     def month(self, day: date) -> str:
-        from babel.dates import get_month_names
-
-        return str(get_month_names(locale=self.code)[day.month])
+        return _month_name(self.code, day.month)
 
     def banks(self, number: int) -> str:
         return self.plural("{count} bank", "{count} banks", number)
@@ -148,6 +152,13 @@ class Language(Numbers):
         if isinstance(value, date):
             return self.day(value)
         return self.formatted(value, spec) if isinstance(value, int | float) else str(value)
+
+
+@cache
+def _month_name(code: str, month: int) -> str:
+    from babel.dates import get_month_names
+
+    return str(get_month_names(locale=code)[month])
 
 
 def _dated(value: object) -> object:

@@ -10,11 +10,12 @@ from statistics import median_high
 from prudens.engine.project import Project
 from prudens.engine.schedule import settling_runs
 from prudens.schemas.datasets import DATASETS
+from prudens.schemas.periods import month_number
 from prudens.schemas.records import Input
-from prudens.warehouse.batches import current_inputs, stored_files
+from prudens.warehouse.batches import current_inputs, stored_files, verified
 from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.layers import visible_from
-from prudens.warehouse.sealed import Damaged, damage_to
+from prudens.warehouse.sealed import Damaged
 
 # How many of a feed's latest gaps tell its rhythm, and the months assumed until it has a gap.
 _GAPS, _FIRST_GAP = 6, 3
@@ -50,12 +51,12 @@ def feeds(project: Project, as_of: date) -> list[Feed]:
     with _opened(project, current_inputs(project.warehouse), as_of) as data:
         for name in _dated_datasets(data):
             days = _arrival_days(data, name)
-            months = sorted(set(map(_month_number, days)))
+            months = sorted(set(map(month_number, days)))
             gaps = [later - earlier for earlier, later in pairwise(months)][-_GAPS:]
             if name in ages:
                 stopped = not data.has(name, since=as_of - timedelta(ages[name]))
             else:
-                stopped = _month_number(as_of) - months[-1] >= median_high(gaps or [_FIRST_GAP])
+                stopped = month_number(as_of) - months[-1] >= median_high(gaps or [_FIRST_GAP])
             found.append(Feed(name, max(days), stopped))
     return found
 
@@ -82,10 +83,7 @@ def months_with_late_data(project: Project, now: datetime) -> list[date]:
 
 @contextmanager
 def _opened(project: Project, inputs: list[Input], as_of: date) -> Iterator[Inputs]:
-    files = stored_files(project.warehouse, inputs)
-    for file in files:
-        if damage := damage_to(file.rows, file.batch.sha256[file.rows.name]):
-            raise damage
+    files = list(map(verified, stored_files(project.warehouse, inputs)))
     with (
         project.warehouse.scratch() as scratch,
         closing(Inputs(files, as_of, project.settings, scratch)) as data,
@@ -112,7 +110,3 @@ def _newest_rows(project: Project, inputs: list[Input], as_of: date) -> dict[str
             else {name: max(_arrival_days(data, name))}
             for name in _dated_datasets(data)
         }
-
-
-def _month_number(day: date) -> int:
-    return 12 * day.year + day.month

@@ -21,7 +21,7 @@ from prudens.intake.description import is_template
 from prudens.intake.identity import headers_in_doubt
 from prudens.intake.overview import overview
 from prudens.intake.precedence import matches
-from prudens.schemas.datasets import DATASETS
+from prudens.schemas.datasets import DATASETS, REPORTED
 from prudens.schemas.errors import MOST_FAULTS, PrudensError
 from prudens.schemas.names import fold
 from prudens.schemas.notes import Note
@@ -136,9 +136,8 @@ def notes_on_files(project: Project, files: list[StoredFile], scratch: Path) -> 
     """Return the notes on all the files, with no reporting date to hide any row."""
     with closing(Inputs(files, date.max, project.settings, scratch / "spill")) as data:
         notes = list(file_notes(data))
-        days = [
-            day for n, d in DATASETS.items() if d.reporter for day in data.latest_dates(n).values()
-        ] or _last_days(data)
+        days = [day for name in REPORTED for day in data.latest_dates(name).values()]
+        days = days or _last_days(data)
     # Datasets are held against each other as a run of the latest date reported would see them.
     with closing(
         Inputs(files, max(days, default=date.today()), project.settings, scratch / "spill")

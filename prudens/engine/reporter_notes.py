@@ -6,7 +6,7 @@ from datetime import date
 
 import pandas as pd
 
-from prudens.schemas.datasets import DATASETS
+from prudens.schemas.datasets import REPORTED
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.periods import months_before
 from prudens.schemas.reasons import data as reasons
@@ -21,11 +21,10 @@ _NEWS_MONTHS = 12
 # A monthly average may be dated the first of its month.
 _FRESH_RATE_DAYS = 31
 _NOT_TO_DROP = {"currency", "group", "undrawn"}
-_REPORTED = [name for name, dataset in DATASETS.items() if dataset.reporter]
 
 
 def reporter_notes(data: Inputs, max_age_months: int) -> Iterator[Note]:
-    for dataset in _REPORTED:
+    for dataset in REPORTED:
         if data.layers[dataset]:
             yield from _too_old(data, dataset, max_age_months)
             yield from _late(data, dataset)
@@ -40,7 +39,7 @@ def reporter_notes(data: Inputs, max_age_months: int) -> Iterator[Note]:
 def currency_notes(data: Inputs) -> Iterator[Note]:
     """Yield the notes on the currencies of the current snapshots."""
     currencies = data.currencies
-    for dataset in _REPORTED:
+    for dataset in REPORTED:
         batches = [layer.file.batch for layer in data.layers[dataset]]
         if not any(batch.currencies for batch in batches):
             continue
@@ -78,7 +77,7 @@ def _too_old(data: Inputs, dataset: str, months: int) -> Iterator[Note]:
     }
     if not old:
         return
-    alive = _supervised(data).union(*(data.reporters(n).usable.values() for n in _REPORTED))
+    alive = _supervised(data).union(*(data.reporters(n).usable.values() for n in REPORTED))
     since = months_before(data.oldest_usable, _NEWS_MONTHS)
     # If nobody reports any more, it is the feed that has stopped.
     stopped = not data.reporters(dataset).usable

@@ -284,6 +284,8 @@ DATASETS = {
         LOAN_LOSSES,
     )
 }
+# Those in which each reporter gives whole snapshots.
+REPORTED = [name for name, dataset in DATASETS.items() if dataset.reporter]
 
 REJECTS = Table(
     "rejects",

@@ -24,9 +24,13 @@ def months_before(day: date, months: int) -> date:
     return end.replace(day=min(day.day, end.day))
 
 
+def month_number(day: date) -> int:
+    return 12 * day.year + day.month
+
+
 def months_between(first: date, last: date) -> int:
     """Return how many calendar months `last` is after `first`, whatever their days."""
-    return 12 * (last.year - first.year) + last.month - first.month
+    return month_number(last) - month_number(first)
 
 
 def parse_date(given: str) -> date:

@@ -1,4 +1,4 @@
-"""A warehouse that release 0.1.0 wrote with all five models, under this release."""
+"""Warehouses that earlier releases wrote, under this release."""
 
 import json
 import shutil
@@ -24,14 +24,20 @@ from tests.support import ROOT, run_models
 
 # Synthetic. Written by commit 187b1ab, and never to be written again.
 RELEASED = Path(__file__).parent / "release_0_1_0"
+# The same of commit 63a8c8d, with balance sheets and interbank claims alone.
+RELEASE_0_2_0 = Path(__file__).parent / "release_0_2_0"
 MARCH, JUNE = "2010-03-31-v1", "2010-06-30-v1"
 FIVE = ["stability", "credit", "contagion", "merton", "stress"]
 
 
 @pytest.fixture
 def old(tmp_path):
-    """The sample, with its data/ put back from the originals."""
-    folder = shutil.copytree(RELEASED, tmp_path / "old")
+    return with_its_files(RELEASED, tmp_path / "old")
+
+
+def with_its_files(sample, destination):
+    """Copy a sample, and put its data/ back from the originals."""
+    folder = shutil.copytree(sample, destination)
     (folder / "data").mkdir()
     for each in json.loads((folder / "warehouse" / "current.json").read_bytes()):
         batch = json.loads(
@@ -145,3 +151,14 @@ def test_it_works_on_after_every_dataset_gains_a_column(old, monkeypatch):
     assert len(ingest(Project.load(old)).parsed) == 7
     assert not ingest(Project.load(old)).parsed
     assert stale(old) == []
+
+
+def test_what_release_0_2_0_stored_reproduces_and_is_compared_with_a_new_run(tmp_path):
+    old = with_its_files(RELEASE_0_2_0, tmp_path / "old")
+    prudens(old, "verify").ok()
+    prudens(old, "reproduce", JUNE).ok()
+    assert "contagion" in sections(report(old))
+    assert stale(old) == []
+    assert run_models(old, "2010Q2").run.statuses["solvency"] == "done"
+    assert f"Compared with 31 March 2010 ({MARCH})" in words(report(old), "summary")
+    prudens(old, "explain", MARCH, "2010Q2").ok()

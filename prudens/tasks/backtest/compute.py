@@ -6,6 +6,7 @@ from prudens.engine.context import Context, Steps
 from prudens.schemas.errors import PrudensError
 from prudens.tasks.backtest import notes as reasons
 from prudens.tasks.backtest.capital import score_capital
+from prudens.tasks.backtest.forecasts import earlier
 from prudens.tasks.backtest.headlines import counts_as_failing
 from prudens.tasks.backtest.losses import score_losses
 from prudens.tasks.backtest.rankings import score_rankings
@@ -13,9 +14,15 @@ from prudens.tasks.backtest.rates import score_rates
 from prudens.tasks.backtest.tables import BACKTEST_RECORD, BACKTESTS
 from prudens.tasks.backtest.verdicts import Check, record
 from prudens.tasks.credit.spec import CALIBRATION
+from prudens.tasks.solvency.tables import SOLVENCY_SYSTEM
+
+_OUTCOMES = ("events", "loans", "default_history")
 
 
 def _start(context: Context) -> None:
+    # Balance sheets alone give nothing to score until a run has projected their capital.
+    if not any(map(context.data.has, _OUTCOMES)) and earlier(context, SOLVENCY_SYSTEM).empty:
+        context.require(*([name] for name in _OUTCOMES))
     checks = [*_score_loans(context), *score_capital(context)]
     if context.data.has("events"):
         checks += score_rankings(context)

@@ -6,13 +6,9 @@ from datetime import date
 from itertools import pairwise
 
 from prudens.schemas.errors import PrudensError
-from prudens.schemas.periods import month_end
+from prudens.schemas.periods import month_end, month_number
 from prudens.tasks.credit.counting import Pair, Window
 from prudens.warehouse.layers import Snapshot
-
-
-def _month(day: date) -> int:
-    return 12 * day.year + day.month
 
 
 @dataclass(frozen=True)
@@ -76,18 +72,18 @@ class Calendar:
         }
 
     def _count(self, day: date) -> int:
-        return day.toordinal() if self.in_days else _month(day)
+        return day.toordinal() if self.in_days else month_number(day)
 
 
 def history_calendar(days: Collection[date], months: int | None) -> Calendar:
     """The calendar of `default_history`, whose dates may skip periods but not stray from them."""
     ordered = sorted(days)
     pairs = list(pairwise(ordered))
-    options = [Calendar(months or 3, _month(ordered[0]))]
+    options = [Calendar(months or 3, month_number(ordered[0]))]
     if pairs and not months:
         in_days = min((later - day).days for day, later in pairs)
-        in_months = min(_month(later) - _month(day) for day, later in pairs)
-        options = [Calendar(max(1, in_months), _month(ordered[0]))]
+        in_months = min(month_number(later) - month_number(day) for day, later in pairs)
+        options = [Calendar(max(1, in_months), month_number(ordered[0]))]
         # Weeks, or multiples of them. Two dates a few days apart are more likely a slip.
         if in_days % 7 == 0 or len(pairs) > 2:
             options.append(Calendar(in_days, ordered[0].toordinal(), in_days=True))

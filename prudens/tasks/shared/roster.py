@@ -8,6 +8,7 @@ import numpy as np
 
 from prudens.engine.context import Context
 from prudens.models._arrays import Flags, Floats
+from prudens.schemas.datasets import REPORTED
 from prudens.schemas.names import fold
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.results.common import ROSTER_TABLE
@@ -17,7 +18,6 @@ from prudens.warehouse.endings import UNSUPERVISED
 from prudens.warehouse.inputs import Inputs
 
 _MOST_NOTES_ALIKE = 50
-_REPORTED = ("balance_sheets", "loans", "placements", "interbank_exposures")
 NO_RATE = "no_exchange_rate"
 # Matched against a name without its case, accents or spaces.
 _CENTRAL_BANK = re.compile("bancocentral|centralbank|banquecentrale|reservebank|monetaryauthority")
@@ -57,7 +57,7 @@ def system_banks(context: Context) -> Banks:
     lacks = [own["date"].isna(), own["capital"].isna(), ~(own["total_assets"] > 0)]
     whys = np.select(lacks, UNUSABLE, "").tolist()
     left_out |= {bank: why for bank, why in zip(banks, whys, strict=True) if why}
-    for dataset in _REPORTED:
+    for dataset in REPORTED:
         left_out |= dict.fromkeys(data.reporters(dataset).unconverted.keys() & banks, NO_RATE)
     names = [bank for bank in banks if bank not in left_out]
     columns = ["total_assets", "capital", "interbank_assets", "interbank_liabilities"]
@@ -94,13 +94,13 @@ def too_old(data: Inputs, dataset: str) -> dict[str, str]:
 
 def _ended(data: Inputs, marks: Mapping[str, bool]) -> dict[str, str]:
     """Return the event of each former reporter, or bank still named, that has had one."""
-    named = _candidates(data, marks).union(*(data.reporters(name).last for name in _REPORTED))
+    named = _candidates(data, marks).union(*(data.reporters(name).last for name in REPORTED))
     found = {name: data.ended[name].event for name in named & data.ended.keys()}
     return {n: "not_supervised" if why == UNSUPERVISED else why for n, why in found.items()}
 
 
 def _candidates(data: Inputs, marks: Mapping[str, bool]) -> set[str]:
-    reporters = map(data.latest_dates, _REPORTED)
+    reporters = map(data.latest_dates, REPORTED)
     borrowers = data.snapshot("interbank_exposures")["borrower"]
     return {name for name, mark in marks.items() if mark}.union(borrowers, *reporters)
 

@@ -158,7 +158,8 @@ def test_what_release_0_2_0_stored_reproduces_and_is_compared_with_a_new_run(tmp
     prudens(old, "verify").ok()
     prudens(old, "reproduce", JUNE).ok()
     assert "contagion" in sections(report(old))
-    assert stale(old) == []
+    # The backtest now reads earlier runs wherever there are balance sheets.
+    assert stale(old) == ["2010-06-30"]
     assert run_models(old, "2010Q2").run.statuses["solvency"] == "done"
     assert f"Compared with 31 March 2010 ({MARCH})" in words(report(old), "summary")
     prudens(old, "explain", MARCH, "2010Q2").ok()

@@ -1,17 +1,14 @@
-"""The commands that look: `runs`, `settings` and `sql` here, and `show` beside them."""
+"""`runs`, `settings` and `sql`."""
 
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from prudens.cli.arguments import Format, FormatOption, open_project
-from prudens.cli.console import say, terminal_width
-from prudens.cli.show import show
+from prudens.cli.console import remark, say, terminal_width
 
 if TYPE_CHECKING:
     from prudens.schemas.records import Run
-
-__all__ = ["runs", "settings", "show", "sql"]
 
 
 def runs(context: typer.Context, form: FormatOption = Format.table) -> None:
@@ -61,7 +58,8 @@ def sql(
 
     project = open_project(context)
     with queries.query(project.warehouse, project.settings, query) as rows:
-        print_rows(rows, form)
+        if left_out := print_rows(rows, form, rows.schema.names, keys=1):
+            remark(f"Left out, to fit: {', '.join(left_out)}. A pipe gets every column.", "yellow")
 
 
 def _models_in_words(run: "Run") -> str:

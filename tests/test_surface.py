@@ -12,8 +12,8 @@ from tests.support import ROOT
 RELEASES = sorted((Path(__file__).parent / "surface").glob("*.txt"))
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
-def test_nothing_that_was_released_is_gone_or_changed(release):
+@pytest.fixture(scope="module")
+def offered():
     # In a process of its own, since importing the flows fixes Prefect's environment.
     listed = subprocess.run(
         [sys.executable, "-X", "utf8", "-m", "tools.surface"],
@@ -23,6 +23,11 @@ def test_nothing_that_was_released_is_gone_or_changed(release):
         encoding="utf-8",
         check=True,
     )
+    return listed.stdout.splitlines()
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_nothing_that_was_released_is_gone_or_changed(release, offered):
     promised = set(release.read_text(encoding="utf-8").splitlines())
     assert len(promised) > 1000
-    assert sorted(promised.difference(listed.stdout.splitlines())) == []
+    assert sorted(promised.difference(offered)) == []

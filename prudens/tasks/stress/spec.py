@@ -12,7 +12,7 @@ from prudens.tasks.stress.settings import StressSettings
 SPEC = ModelSpec(
     name="stress",
     title=translatable("Stress test"),
-    question="Which banks fall when all of these strike together?",
+    question="Which banks fall when losses at home, abroad and on each other come together?",
     settings=StressSettings,
     tables=(ROSTER_TABLE, *tables.TABLES),
     notes=["prudens.tasks.stress.notes"],

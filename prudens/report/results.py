@@ -35,6 +35,7 @@ class Results(Tables):
         super().__init__(read, registry.settings_of(run))
         self.run, self.registry, self.approval = run, registry, approval
         self.definitions, self._revisions = definitions, revisions
+        self._headlines: dict[str, list[Row]] = {}
 
     @cached_property
     def revisions(self) -> list[Revision]:
@@ -66,6 +67,11 @@ class Results(Tables):
 
     def headlines(self, model: str) -> list[Row]:
         """Return a model's rows of `headlines`, the leading one first."""
+        if model not in self._headlines:
+            self._headlines[model] = self._read_headlines(model)
+        return list(self._headlines[model])
+
+    def _read_headlines(self, model: str) -> list[Row]:
         if not self.run.predates(HEADLINES.since):
             rows = self.rows(HEADLINES.name, model=model)
         elif self.done(model):

@@ -7,6 +7,8 @@ from tests.report.viewing import assert_it_fits_the_board, viewing
 from tests.support import copy_public, run_models
 
 _PICTURES = [
+    "Capital ratio by quarter",
+    "From the start to the lowest ratio:",
     "Probability of default (PD)",
     "JPoD:",
     "BSI:",
@@ -50,6 +52,10 @@ def test_the_example_has_every_picture_and_the_warehouse_s_figures(browser, exam
         # The page gives three significant digits.
         assert {name: headline(page, name) for name in stored} == pytest.approx(stored, rel=0.005)
         assert_it_fits_the_board(page)
+        leading = page.locator("#summary .cards .tile").evaluate_all(
+            "tiles => tiles.map(tile => tile.dataset.figure)"
+        )
+        assert (leading[0], leading[3]) == ("capital_ratio", "npl_ratio")
         assert f"{len(results['breaches'])} limits are breached" in page.inner_text("#summary")
         findings = page.inner_text("#findings").replace("\N{NO-BREAK SPACE}", " ")
         assert all(message in findings for message in results["breaches"].message)

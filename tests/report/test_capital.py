@@ -60,3 +60,10 @@ def test_what_got_worse_names_the_weak_banks_and_the_cause(folder, page):
     assert "Capital ratio: down for Large (" in summary
     spanish = words(report(folder, "--language", "es"), "solvency")
     assert "En total, 4 bancos caen por debajo de su mínimo" in spanish
+
+
+def test_a_bank_that_breaches_on_leverage_alone_is_said_to(tmp_path):
+    sheet = {"date": JUNE, "entity": "Geared", "total_assets": 1000, "capital": 20, "rwa": 50}
+    run_models(make_project(tmp_path, balance_sheets=[sheet]), JUNE, "solvency")
+    row = "Geared ▲ 40.0% ▲ Under its minimum capital; its leverage ratio is as low as 2.00%"
+    assert row in words(report(tmp_path), "summary")

@@ -131,7 +131,15 @@ def _page(report: ReportContext, bank: str) -> Iterator[PageItem]:
 
 
 def _concerns(t: Language, results: Results) -> Iterator[Sign]:
+    settings = results.section(SolvencySettings)
     for row in results.rows("solvency", scenario=tested_scenario(results)):
+        # Without this, a bank would be in breach beside a capital ratio that looks ample.
+        shown = row.start_ratio if row.breach_quarter == 0 else row.lowest_ratio
+        if row.shortfall and row.basis == "capital_ratio" and shown >= settings.minimum_ratio:
+            lowest = t.percent(row.lowest_leverage)
+            yield Sign(
+                row.bank, GRAVE, t("its leverage ratio is as low as {lowest}", lowest=lowest)
+            )
         if row.buffer_quarter == 0 and row.breach_quarter != 0:
             yield Sign(row.bank, GRAVE, t("under its capital buffer"))
         elif row.verdict == "in_buffer":

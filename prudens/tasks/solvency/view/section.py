@@ -65,7 +65,6 @@ def board(report: ReportContext) -> Iterator[Block]:
 
 def section(report: ReportContext) -> Iterator[Block]:
     results, tested = report.results, tested_scenario(report.results)
-    yield from board(report)
     if len(results.rows("solvency", scenario=tested)) > MOST_FOR_BOARD:
         yield from _banks(report, tested, MOST_ROWS)
     starts = {row.scenario: row.ratio for row in results.rows("solvency_system", quarter=0)}

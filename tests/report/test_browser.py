@@ -59,6 +59,7 @@ def test_the_example_has_every_picture_and_the_warehouse_s_figures(browser, exam
         assert f"{len(results['breaches'])} limits are breached" in page.inner_text("#summary")
         findings = page.inner_text("#findings").replace("\N{NO-BREAK SPACE}", " ")
         assert all(message in findings for message in results["breaches"].message)
+        assert "The outlook's LGD is calibrated on" in page.inner_text("#assumptions")
         paged = page.locator("#banks article:has(svg.chart) > h3").all_inner_texts()
         assert set(results["contagion_banks"].bank) <= set(paged)
     assert (folder / "reports" / f"{results.run.run_id}.html").stat().st_size < 8e6

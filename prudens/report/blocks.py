@@ -104,6 +104,11 @@ class Table:
     # A link to the whole table.
     more: Text | None = None
 
+    @property
+    def longest(self) -> list[int]:
+        """The letters in each column's longest cell."""
+        return [max(len(cell.text) for cell in cells) for cells in zip(*self.rows, strict=True)]
+
 
 @dataclass(frozen=True)
 class Index:

@@ -40,6 +40,7 @@ def _page(report: ReportContext, name: str) -> Iterator[Block]:
         yield Prose(" ".join(dict.fromkeys(map(t.message, notes))), "warn")
     items = [item for view in results.views() for item in view.page(report, name)]
     contents = [item.content for item in sorted(items, key=lambda item: item.place)]
+    yield from (each for each in contents if isinstance(each, Prose))
     if points := [Point(each) for each in contents if isinstance(each, str)]:
         yield Points("", points)
-    yield from (each for each in contents if not isinstance(each, str))
+    yield from (each for each in contents if not isinstance(each, str | Prose))

@@ -138,7 +138,9 @@ def _banks(report: ReportContext, scenario: str, most: int) -> list[Table]:
 
 def _probabilities(report: ReportContext) -> list[Table]:
     t = report.t
-    rows = sorted(report.results.rows("breach_probabilities"), key=lambda row: -row.probability)
+    places = {bank: place for place, bank in enumerate(report.every_bank)}
+    rows = report.results.rows("breach_probabilities")
+    rows.sort(key=lambda row: (-row.probability, places.get(row.bank, 0)))
     quarters = report.results.section(SolvencySettings).quarters
     fields = [
         Field(t("Bank"), lambda row: report.link(row.bank)),

@@ -65,7 +65,6 @@ def board(report: ReportContext) -> Iterator[Block]:
 
 def section(report: ReportContext) -> Iterator[Block]:
     results, tested = report.results, tested_scenario(report.results)
-    yield from board(report)
     if len(results.rows("solvency", scenario=tested)) > MOST_FOR_BOARD:
         yield from _banks(report, tested, MOST_ROWS)
     starts = {row.scenario: row.ratio for row in results.rows("solvency_system", quarter=0)}
@@ -139,7 +138,9 @@ def _banks(report: ReportContext, scenario: str, most: int) -> list[Table]:
 
 def _probabilities(report: ReportContext) -> list[Table]:
     t = report.t
-    rows = sorted(report.results.rows("breach_probabilities"), key=lambda row: -row.probability)
+    places = {bank: place for place, bank in enumerate(report.every_bank)}
+    rows = report.results.rows("breach_probabilities")
+    rows.sort(key=lambda row: (-row.probability, places.get(row.bank, 0)))
     quarters = report.results.section(SolvencySettings).quarters
     fields = [
         Field(t("Bank"), lambda row: report.link(row.bank)),

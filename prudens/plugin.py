@@ -8,7 +8,18 @@ from prudens.report.headlines import Headline
 from prudens.report.results import Results
 from prudens.report.rows import Row, Tables
 from prudens.report.tables import Field, table
-from prudens.report.view import GRAVE, MINOR, Caption, PageItem, Sign, View
+from prudens.report.view import (
+    ASSET_QUALITY,
+    CAPITAL,
+    GRAVE,
+    MINOR,
+    OTHER,
+    BankColumn,
+    Caption,
+    PageItem,
+    Sign,
+    View,
+)
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.language import Language
 from prudens.schemas.notes import Reason, Rule
@@ -32,11 +43,15 @@ from prudens.schemas.translations import translatable
 from prudens.tasks.shared.products import QUOTED_PDS, ROSTER
 
 __all__ = [
+    "ASSET_QUALITY",
+    "CAPITAL",
     "GRAVE",
     "MINOR",
+    "OTHER",
     "QUOTED_PDS",
     "ROSTER",
     "ROSTER_TABLE",
+    "BankColumn",
     "Block",
     "Caption",
     "Column",

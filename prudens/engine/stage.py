@@ -4,7 +4,7 @@ import hashlib
 import pickle
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from threading import Lock
@@ -71,6 +71,10 @@ class Stage:
     """A run's working folder. Steps share nothing else, so they can run on any machine."""
 
     folder: Path
+
+    def __getstate__(self) -> dict[str, object]:
+        """Leave out what is cached, which another process reads from the folder."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @cached_property
     def plan(self) -> Plan:

@@ -5,6 +5,7 @@ import pkgutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from functools import cache, partial
 from threading import Event
 from typing import Any
@@ -15,6 +16,7 @@ from threadpoolctl import threadpool_limits
 from prudens.engine.context import Context, Skipped, Steps
 from prudens.engine.discovery import load_models
 from prudens.engine.faults import TransientFault, guarded
+from prudens.engine.spares import call_in_spare
 from prudens.engine.stage import Outcome, Output, Stage, Step
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.registry import AbsentModel
@@ -83,12 +85,13 @@ def compute_in_order(stage: Stage) -> None:
 
 def compute_at_once(stage: Stage, workers: int, progress: Callable[[str, float], None]) -> None:
     """Run every model in threads, with no orchestrator. `progress` hears of each one's parts."""
-    graph = step_graph(stage)
+    graph, here = step_graph(stage), copy_context()
     ended = {step: Event() for step in graph}
 
     def run_together(steps: list[Step]) -> bool:
         """Tell whether all succeeded. A failure is in the step's outcome."""
-        errors = [future.exception() for future in [pool.submit(run_step, stage, s) for s in steps]]
+        begun = [pool.submit(here.copy().run, call_in_spare, run_step, stage, s) for s in steps]
+        errors = [future.exception() for future in begun]
         return not any(errors)
 
     def run_when_ready(first: Step) -> None:

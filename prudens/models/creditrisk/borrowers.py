@@ -46,7 +46,7 @@ def _find_leading(owner: Ints, measures: Floats, best: Ints) -> None:
 
 def distinct(keys: Iterable[Keys]) -> Keys:
     """Return, in order, the keys that any of some banks has."""
-    joined = np.concatenate(list(keys))
+    joined: Keys = np.concatenate(list(keys))
     joined.sort()
     return joined[np.append(True, joined[1:] != joined[:-1])]
 

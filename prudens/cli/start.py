@@ -47,7 +47,7 @@ def init(
     context: typer.Context,
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to make it.")] = Path(),
 ) -> None:
-    """Make an empty project: commented settings, and a template for each dataset."""
+    """Make an empty project: short settings, and a template for each dataset."""
     from prudens.demo.empty import write_empty_project
 
     folder = context.obj / folder

@@ -11,12 +11,14 @@ import pyarrow as pa
 from prudens.engine.discovery import software_versions
 from prudens.engine.gather import gather
 from prudens.engine.ingest import Progress, unheard, unstored
+from prudens.engine.past_inputs import with_changes_in
 from prudens.engine.plans import with_earlier_runs
 from prudens.engine.project import Project
 from prudens.engine.stage import Stage
 from prudens.engine.steps import compute_at_once, import_models
 from prudens.report.results import Results
 from prudens.schemas.records import Run
+from prudens.warehouse.fingerprints import Fingerprints
 from prudens.warehouse.layers import StoredFile
 from prudens.warehouse.runs import current_user, with_lineage
 from prudens.warehouse.store import Warehouse
@@ -60,6 +62,8 @@ def compute_draft(
         for entry in project.warehouse.cache.glob("*.parquet"):
             with suppress(OSError):
                 shutil.copyfile(entry, cache / entry.name)
+        digests = Fingerprints(project.warehouse, scratch, project.settings, found.files, cache)
+        plan = with_changes_in(digests, project, plan)
         with closing(_DraftStage(scratch / DRAFT, project.warehouse, found.files)) as stage:
             stage.replan(plan)
             owners = (first.owner for first in stage.first_steps())

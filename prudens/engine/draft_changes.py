@@ -51,7 +51,7 @@ def draft_changes(project: Project, draft: Results) -> DraftChanges | None:
     done = list(filter(draft.done, (*draft.run.models, DATA)))
     compared = [model for model in done if model in official.by_model]
     breaches = compare(ENGLISH, draft, official, min_change=0)
-    # A note that models share is kept under the first that ran, so its model is no part of it.
+    # A note that models share is kept under one of those that ran, so its model is no part of it.
     stored = (official.official, *official.by_model.values())
     known = {(row.subject, row.message) for run in stored for row in run.rows(NOTES.name)}
     return DraftChanges(

@@ -14,7 +14,7 @@ from prudens.report.rows import Tables
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.notes import Note
 from prudens.schemas.reasons.run import MODEL_FAILED
-from prudens.schemas.records import Run, Status
+from prudens.schemas.records import Run, Status, numbered
 from prudens.schemas.registry import declared_settings
 from prudens.schemas.results import DATA, ResultTable
 from prudens.schemas.results.common import BREACHES, HEADLINES, NOTES
@@ -42,12 +42,13 @@ def gather(stage: Stage) -> tuple[dict[str, Status], dict[str, pa.Table]]:
     results = {step.owner: model_result(stage, step.owner) for step in stage.first_steps()}
     results[DATA].notes += stage.plan.notes
     pieces: dict[str, list[pa.Table]] = defaultdict(list)
-    # A note that several models share, such as a product's, is kept under the first.
-    noted_by: dict[Note, str] = {}
-    for model, result in results.items():
+    for result in results.values():
         for name, rows in result.tables.items():
             pieces[name].append(rows)
-        for note in result.notes:
+    # A note that models share is kept under the oldest, so that a new model takes none over.
+    noted_by: dict[Note, str] = {}
+    for model in (*sorted(stage.plan.models, key=partial(_first_release, stage)), DATA):
+        for note in results[model].notes:
             noted_by.setdefault(note, model)
     notes = [{"model": model, **asdict(note)} for note, model in noted_by.items()]
     pieces[NOTES.name].append(conform(NOTES, notes))
@@ -58,6 +59,11 @@ def gather(stage: Stage) -> tuple[dict[str, Status], dict[str, pa.Table]]:
         if model != DATA or result.status == "failed"
     }
     return statuses, {name: rows for name, rows in joined.items() if len(rows)}
+
+
+def _first_release(stage: Stage, model: str) -> list[int]:
+    own = (table.since for table in stage.models.spec(model).tables if table.model)
+    return min((numbered(since) for since in own), default=[])
 
 
 def model_result(stage: Stage, model: str) -> ModelResult:

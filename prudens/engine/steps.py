@@ -90,7 +90,8 @@ def compute_at_once(stage: Stage, workers: int, progress: Callable[[str, float],
 
     def run_together(steps: list[Step]) -> bool:
         """Tell whether all succeeded. A failure is in the step's outcome."""
-        begun = [pool.submit(here.copy().run, call_in_spare, run_step, stage, s) for s in steps]
+        calls = [partial(call_in_spare, run_step, stage, step) for step in steps]
+        begun = [pool.submit(here.copy().run, call) for call in calls]
         errors = [future.exception() for future in begun]
         return not any(errors)
 

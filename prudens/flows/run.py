@@ -59,7 +59,7 @@ def supervisory_run(
             run = compute_and_store(opened, plan, workers, ingest)
         problems = [f"{model} failed" for model in run.failed_models]
         listener.advance("report", 0)
-        catalogue = catalogue_task.submit(project, wait_for=[run])
+        catalogue = catalogue_task.submit(project, return_state=False, wait_for=[run])
         for after_storing in (report_task, announce_task):
             try:
                 after_storing(project, run.run_id, wait_for=[run])

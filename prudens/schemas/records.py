@@ -115,7 +115,7 @@ class Run(Plan):
 
     def predates(self, release: str) -> bool:
         """Tell whether a release of Prudens came after the one that made this run."""
-        return _numbered(self.libraries["prudens"]) < _numbered(release)
+        return numbered(self.libraries["prudens"]) < numbered(release)
 
     @property
     def failed_models(self) -> list[str]:
@@ -149,5 +149,5 @@ class Revision(Record):
     new_breaches: list[dict[str, Any]]
 
 
-def _numbered(release: str) -> list[int]:
+def numbered(release: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", release)[:3]]

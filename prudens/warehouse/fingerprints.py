@@ -22,11 +22,22 @@ _Digest = tuple[bool, list[str], int, int]
 
 
 class Fingerprints:
-    """Digests of the rows that a date sees. A batch is scanned once, if it could differ."""
+    """Digests of the rows that a date sees. A batch is scanned once, if it could differ.
 
-    def __init__(self, warehouse: Warehouse, spill_folder: Path, settings: Settings) -> None:
+    A draft gives its `files`, which the warehouse may lack, and a `cache` of its own.
+    """
+
+    def __init__(
+        self,
+        warehouse: Warehouse,
+        spill_folder: Path,
+        settings: Settings,
+        files: Sequence[StoredFile] = (),
+        cache: Path | None = None,
+    ) -> None:
         self._warehouse, self._spill_folder, self._settings = warehouse, spill_folder, settings
-        self._files: dict[str, StoredFile] = {}
+        self._files = {file.batch.batch_id: file for file in files}
+        self._cache = cache or warehouse.cache
         self._by_day: dict[str, list[tuple[date, int, str]]] = {}
 
     def changed(self, before: Sequence[Input], after: Sequence[Input], as_of: date) -> list[str]:
@@ -75,7 +86,7 @@ class Fingerprints:
 
         # DuckDB's hash may change between its versions.
         identity = [file.batch.batch_id, query, duckdb.__version__]
-        columns = cached_table(self._warehouse.cache, identity, compute).to_pydict().values()
+        columns = cached_table(self._cache, identity, compute).to_pydict().values()
         return list(zip(*columns, strict=True))
 
 

@@ -94,6 +94,16 @@ def test_new_files_count_and_nothing_is_stored(project):
     assert on_disk(project) == before
 
 
+def test_it_says_that_an_earlier_date_s_inputs_have_changed(project):
+    run_models(project, "2010Q1", "contagion")
+    assert "of earlier dates" not in draft(project).ok().out
+    sheets = [row | {"capital": row["capital"] + 1} for row in interbank()["balance_sheets"]]
+    before = on_disk(make_project(project, balance_sheets=sheets))
+    shown = draft(project).ok().out
+    assert "The balance_sheets of earlier dates have changed since their runs: 2010-03-31" in shown
+    assert on_disk(project) == before
+
+
 def test_with_no_warehouse_it_prints_the_summary_and_never_imports_prefect(tmp_path):
     before = on_disk(make_project(tmp_path, **interbank()))
     code = "import sys, prudens.cli\ntry: prudens.cli.main()\nfinally: print(*sys.modules)"

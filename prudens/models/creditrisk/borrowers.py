@@ -46,9 +46,9 @@ def _find_leading(owner: Ints, measures: Floats, best: Ints) -> None:
 
 def distinct(keys: Iterable[Keys]) -> Keys:
     """Return, in order, the keys that any of some banks has."""
-    joined: Keys = np.concatenate(list(keys))
+    joined = np.concatenate(list(keys))
     joined.sort()
-    return joined[np.append(True, joined[1:] != joined[:-1])]
+    return np.asarray(joined[np.append(True, joined[1:] != joined[:-1])])
 
 
 def pool(banks: Callable[[], Iterable[Borrowers]]) -> Borrowers:

@@ -95,9 +95,8 @@ def _breach_in_test(context: Context, rows: pd.DataFrame) -> None:
             "ratio": row["ratio"],
             "minimum": row["minimum"],
         }
-        context.breach(
-            reasons.BELOW_MINIMUM_IN_TEST.breach(row["bank"], row["shortfall"], 0, **values)
-        )
+        rule = reasons.BELOW_MINIMUM_IN_TEST if values["quarter"] else reasons.STILL_BELOW_IN_TEST
+        context.breach(rule.breach(row["bank"], row["shortfall"], 0, **values))
 
 
 def _draw(context: Context, banks: Projected, joint: Flags) -> None:

@@ -18,6 +18,14 @@ BELOW_MINIMUM_IN_TEST = Rule(
     "where its ratio is as low as {ratio:.1%} against {minimum:.1%}. It needs {value:,.2f}.",
     since="0.3.0",
 )
+STILL_BELOW_IN_TEST = Rule(
+    BELOW_MINIMUM_IN_TEST.code,
+    "amount",
+    BELOW_MINIMUM_IN_TEST.title,
+    "{subject} starts the scenario '{scenario}' under its minimum capital, and its ratio is then "
+    "as low as {ratio:.1%} against {minimum:.1%}. It needs {value:,.2f}.",
+    since="0.3.0",
+)
 
 NO_BANKS = Reason(
     "no_banks_to_project",

@@ -58,6 +58,16 @@ class Reported:
         days = self._now["date"].reindex(rows["entity"]).to_numpy() - rows["date"].to_numpy()
         self.history = rows.assign(age=(days / np.timedelta64(1, "D") * 12 / 365.25).round())
         self.assets, self.book_capital = self._stated("total_assets"), self._stated("capital")
+        for name in _CAPITALS:
+            self._blank_unfilled(name)
+
+    def _blank_unfilled(self, name: str) -> None:
+        """Take a capital of 0 as blank at a bank that has never filled in that return."""
+        recent = self._within(_CARRIED_MONTHS)
+        filled = recent["entity"][(recent[name].fillna(0) != 0) | (recent["rwa"] > 0)]
+        unfilled = self._now.index[(self.book_capital > 0) & ~self._now.index.isin(filled)]
+        self._now.loc[unfilled, name] = np.nan
+        self.history.loc[self.history["entity"].isin(unfilled), name] = np.nan
 
     def column(self, name: str) -> Floats:
         """Return a figure. A blank takes the bank's last, scaled by its assets, or is NaN."""

@@ -177,6 +177,19 @@ def test_a_cell_that_goes_blank_keeps_the_banks_last_figure(tmp_path):
     assert {name for name, how in assumed(results, "B").items() if how == "earlier"} == set(FULL)
 
 
+def test_a_regulatory_capital_of_0_is_blank_only_where_that_return_was_never_filed(tmp_path):
+    banks = [
+        sheet("Exempt", 200, regulatory_capital=0),
+        sheet("Weighted", 200, regulatory_capital=0, rwa=1000),
+        sheet("Fallen", 200, day=MARCH, regulatory_capital=150),
+        sheet("Fallen", 200, regulatory_capital=0),
+    ]
+    results = solve(tmp_path, SHOCKED, balance_sheets=banks)
+    verdicts = results["solvency"].query("scenario == 'baseline'").set_index("bank")["verdict"]
+    assert verdicts.to_dict() == {"Exempt": "incomplete", "Weighted": "fails", "Fallen": "fails"}
+    assert assumed(results, "Exempt")["regulatory_capital"] == "book_capital"
+
+
 def test_a_bank_that_never_gave_what_others_do_cannot_pass(tmp_path):
     sound = FULL | {"regulatory_capital": 900, "tier1": 800}
     blanks = [

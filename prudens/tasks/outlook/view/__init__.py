@@ -80,8 +80,7 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
     )
     if used := [row.factor for row in results.rows("outlook_factors", used=True)]:
         yield t("They move with {names}, which improved past forecasts.", names=t.listing(used))
-    # A note that models share is kept under the first of them, which may be solvency.
-    for row in results.rows("notes", severity="info"):
+    for row in results.rows("notes", model="outlook", severity="info"):
         if row.reason.startswith("outlook_"):
             yield t.message(row)
 

@@ -1,7 +1,6 @@
 """Where a run's tasks are computed: on this machine, or on Dask."""
 
 import contextvars
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -102,7 +101,6 @@ def open_workers(project: Project, ingested: Ingested, plans: Sequence[Plan]) ->
     if not settings.dask_address:
         rows = len(plans) * sum(file.batch.reading.rows_stored for file in ingested.files)
         count = settings.worker_count - 1 if rows >= _ROWS_FOR_SPARES else 0
-        count = int(os.environ.get("SP", count))
         prepare = partial(import_models, project.settings.plugins, plans[0].models)
         with spares(count, prepare), ThreadPoolTaskRunner[Any](settings.worker_count) as threads:
             yield Workers(threads)

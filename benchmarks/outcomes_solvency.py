@@ -27,7 +27,9 @@ def followed(name, days):
     )
     sheets = sheets[sheets["total_assets"] > 0].set_index(["date", "entity"])
     failures = pd.read_csv(data / "events.csv", dtype={"entity": str}, parse_dates=["date"])
-    capital = sheets.get("regulatory_capital", sheets["capital"]).fillna(sheets["capital"])
+    capital = sheets.get("regulatory_capital", sheets["capital"])
+    # With no risk-weighted assets beside it, a 0 is a return that was not filed.
+    capital = capital.where((capital != 0) | (sheets.get("rwa", 0) > 0)).fillna(sheets["capital"])
     leverage = capital.clip(upper=sheets["capital"]) / sheets["total_assets"]
     ratio = (
         capital / sheets["rwa"].where(sheets["rwa"] > 0)

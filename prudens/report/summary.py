@@ -84,7 +84,7 @@ def _breaches(results: Results, stored: bool) -> Part:
             return Part("Breaches", ["no limit could be tested on this data"], "quiet")
         tone: Tone = "plain" if results.run.failed_models else "good"
         return Part("Breaches", [f"none; tested: {', '.join(tested)}"], tone)
-    lines = capped(messages, _MOST_LINES, _see("breaches")) if stored else capped(messages)
+    lines = capped(messages, _MOST_LINES - 1, _see("breaches")) if stored else capped(messages)
     return Part(f"Breaches ({len(messages)})", lines, "bad")
 
 

@@ -48,9 +48,11 @@ def test_of_banks_with_the_same_breaches_the_one_that_lacks_most_comes_first(pag
 
 
 def test_today_s_breaches_come_before_the_test_s_and_the_largest_first(page):
-    found = re.findall(r"(\w+) is under its minimum capital (today|by)", words(page, "findings"))
+    found = re.findall(
+        r"(\w+) (?:is under its minimum capital )?(today|starts)\b", words(page, "findings")
+    )
     by_size = ["Giant", "Large", "Atom", "Minor"]
-    assert found == [(bank, when) for when in ("today", "by") for bank in by_size]
+    assert found == [(bank, when) for when in ("today", "starts") for bank in by_size]
 
 
 def test_what_got_worse_names_the_weak_banks_and_the_cause(folder, page):

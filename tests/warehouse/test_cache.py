@@ -26,12 +26,12 @@ def test_only_new_changed_or_damaged_cohorts_are_counted(tmp_path):
     for day, overdue in zip(DAYS[:3], (0, 2, 3), strict=True):
         write_snapshot(tmp_path, day, overdue)
     defaults, first = defaults_and_entries(DAYS[2])
-    # One cohort, and the cures of two periods.
-    assert (defaults, len(first)) == ([2], 1 + 2)
+    # One cohort, the cures of two periods, and whether each of three files gives statuses.
+    assert (defaults, len(first)) == ([2], 1 + 2 + 3)
 
     write_snapshot(tmp_path, DAYS[3], 3)
     defaults, second = defaults_and_entries(DAYS[3])
-    assert (defaults, len(second)) == ([2, 1], 2 + 3)
+    assert (defaults, len(second)) == ([2, 1], 2 + 3 + 4)
     assert first.items() <= second.items()
 
     for path in second:

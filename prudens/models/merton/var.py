@@ -18,7 +18,7 @@ from prudens.models.merton.lgd import beta_parameters
 
 _CELLS_PER_BLOCK = 2**17
 # Up to this many, the paths are kept for the contributions rather than drawn again.
-_MOST_CELLS_KEPT = 2**22
+_MOST_CELLS_KEPT = 2**21
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,8 @@ class ComputeSettings(Section):
     """How much runs at once, and where."""
 
     workers: int | None = Field(None, ge=1)
-    """Tasks at once on this machine; by default, one a core, up to 8."""
+    """Tasks at once on this machine; by default, one a core, up to 8. In a large run, each but the
+    first has a process of its own, which takes 0.4 GB or more."""
     memory_budget_gb: float = Field(4, gt=0)
     """A backfill works on as many periods at once as it expects to fit in this."""
     dask_address: str | None = None

@@ -34,10 +34,12 @@ def _measures(t: Language, results: Results) -> dict[str, Caption]:
 def _summary(results: Results) -> Iterator[str]:
     for row in results.rows("contagion"):
         how = "exact" if row.method == "exact" else f"± {ENGLISH.percent(row.instability_se)}"
-        yield f"instability {ENGLISH.percent(row.instability)} of assets ({how}), {row.banks} banks"
+        yield (
+            f"instability {ENGLISH.percent(row.instability)} of assets ({how}), {row.banks} banks; "
+            f"{failing_means(ENGLISH, results)}"
+        )
     for row in results.rows("contagion_range"):
         yield f"over possible networks: {with_range(ENGLISH, row, 'instability', 'fraction')}"
-    yield failing_means(ENGLISH, results)
     worst = max(results.rows("contagion_banks"), key=lambda row: row.assets_lost)
     if worst.failures_caused:
         yield (

@@ -46,7 +46,7 @@ def _summary(results: Results) -> Iterator[str]:
     if not is_stressed(results):
         yield "no loans are known, so nothing is stressed"
         return
-    yield from _scenario_lines(results, [tested_scenario(results), SEVERE])
+    yield from _scenario_lines(results, [tested_scenario(results)])
 
 
 def _scenarios(results: Results) -> Iterator[str]:

@@ -27,6 +27,10 @@ def all_grow(data, random):
     return {"loans": data["loans"].assign(**data["loans"][amounts] * growth)}
 
 
+def none_is_riskless(data, _):
+    return {"loans": data["loans"].replace({"rating": {"1A": "3"}})}
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_loan_losses(tmp_path, seed):
     changes = [
@@ -34,6 +38,7 @@ def test_loan_losses(tmp_path, seed):
         ("volume", all_grow),
         ("exchange rates", s.new_rate),
         ("rating mix", s.some_set("loans", "rating", "3", "status == 'current'")),
+        ("rating mix", none_is_riskless),
         ("loans going bad", s.some_set("loans", "status", "overdue", "rating == '3'")),
         ("collateral", s.scaled("loans", "mortgage_collateral", 0.3, 1.1)),
         ("provisions", s.scaled("loans", "provisions", 0.5, 3)),

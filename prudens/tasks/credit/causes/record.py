@@ -15,7 +15,7 @@ from prudens.tasks.credit.causes.tables import DEFAULT_SIZES, LOAN_CHECKSUMS, LO
 from prudens.tasks.credit.register import Register
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.tables import TREATMENTS
-from prudens.tasks.credit.treatments import treatments
+from prudens.tasks.credit.treatments import OVERDUE, treatments
 from prudens.tasks.shared.register import status_sql
 
 _COLUMNS = {
@@ -88,7 +88,8 @@ def write_checksums(context: Context, register: Register, bank: str) -> None:
     by_cell = {
         "rating": _codes(register.ratings)[register.rating],
         "sector": _codes(register.sectors)[register.sector],
-        "treatment": register.treatment.astype(np.uint64),
+        # A performing loan's class follows from its rating and sector, and is not its going bad.
+        "treatment": (register.treatment * (register.treatment >= OVERDUE)).astype(np.uint64),
     }
     sums = dict.fromkeys([*_COLUMNS, *by_cell], 0)
     for batch in loans.to_arrow_reader(2**16):

@@ -52,7 +52,8 @@ def gather(stage: Stage) -> tuple[dict[str, Status], dict[str, pa.Table]]:
             noted_by.setdefault(note, model)
     notes = [{"model": model, **asdict(note)} for note, model in noted_by.items()]
     pieces[NOTES.name].append(conform(NOTES, notes))
-    joined = {name: _joined(table, pieces[name]) for name, table in stage.models.tables.items()}
+    written = {name: table for name, table in stage.models.tables.items() if pieces[name]}
+    joined = {name: _joined(table, pieces[name]) for name, table in written.items()}
     statuses = {
         model: result.status
         for model, result in results.items()
@@ -108,5 +109,6 @@ def _validated_tables(stage: Stage, model: str, outcomes: list[Outcome]) -> dict
 
 
 def _joined(table: ResultTable, pieces: list[pa.Table]) -> pa.Table:
-    rows = pa.concat_tables([table.arrow_schema.empty_table(), *pieces])
-    return rows.sort_by([(column, "ascending") for column in table.key]) if table.key else rows
+    rows = pa.concat_tables(pieces or [table.arrow_schema.empty_table()])
+    order = [(column, "ascending") for column in table.key]
+    return rows.sort_by(order) if order and len(rows) > 1 else rows

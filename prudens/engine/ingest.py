@@ -11,6 +11,8 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
+import duckdb
+
 from prudens.engine.data_notes import file_notes
 from prudens.engine.discovery import load_models
 from prudens.engine.faults import TransientFault, machine_fault
@@ -174,11 +176,17 @@ def _read_all(
     if unfound:
         refusals["data/"] = Refused(unfound)
     earlier = EarlierReadings(project)
-    with _identified(sources, project.settings.compute.worker_count) as identify:
+    with (
+        _identified(sources, project.settings.compute.worker_count) as identify,
+        # One for all the files, since opening it takes longer than reading a small one.
+        connect(staging / "sealing", project.settings.database_memory_gb) as database,
+    ):
         for source in sources:
             report = partial(progress, source.name)
             try:
-                file = _read(project, source, identify, earlier, staging, report, keep_originals)
+                file = _read(
+                    project, source, identify, earlier, staging, report, keep_originals, database
+                )
             except Refused as refusal:
                 refusals[source.name] = refusal
                 continue
@@ -224,6 +232,7 @@ def _read(
     staging: Path,
     progress: Callable[[float], None],
     keep_original: bool,
+    database: duckdb.DuckDBPyConnection,
 ) -> StoredFile:
     try:
         before, content = identify(source.path)
@@ -255,7 +264,7 @@ def _read(
             f"{source.name} changed while it was read. Try again once it is whole."
         )
     reading = reading.model_copy(update={"corrects": earlier.corrected_by(source, content, folder)})
-    batches.seal_batch(folder, content, source.dataset, options, reading, memory_gb)
+    batches.seal_batch(folder, content, source.dataset, options, reading, database)
     return batches.load_file(folder, source.name)
 
 

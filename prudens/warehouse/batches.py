@@ -14,7 +14,7 @@ from prudens import __version__
 from prudens.schemas.datasets import DATASETS, Dataset
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import ROWS_FILE, Batch, Input, Reading
-from prudens.schemas.sql import connect, parquet
+from prudens.schemas.sql import parquet
 from prudens.warehouse.files import move_into_place, sha256
 from prudens.warehouse.folders import own_folders
 from prudens.warehouse.layers import StoredFile, visible_from
@@ -80,14 +80,13 @@ def seal_batch(
     dataset: str,
     options: dict[str, Any],
     reading: Reading,
-    memory_gb: float,
+    database: duckdb.DuckDBPyConnection,
 ) -> None:
     """Describe the rows in a staged folder, which makes it a batch."""
-    with connect(folder.with_name(f"{folder.name}-spill"), memory_gb) as database:
-        rows = parquet(folder / ROWS_FILE)
-        index = _names(database, rows, DATASETS[dataset])
-        if "currency" in reading.columns and DATASETS[dataset].amounts:
-            index["currencies"] = _currencies(database, rows)
+    rows = parquet(folder / ROWS_FILE)
+    index = _names(database, rows, DATASETS[dataset])
+    if "currency" in reading.columns and DATASETS[dataset].amounts:
+        index["currencies"] = _currencies(database, rows)
     batch = Batch(
         batch_id=batch_id(content_sha256, dataset, options),
         dataset=dataset,

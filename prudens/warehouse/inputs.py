@@ -70,8 +70,8 @@ class Inputs:
         if not self.layers[dataset]:
             return False
         recent = f"date IS NULL OR date >= DATE '{since}'" if since else "true"
-        found = self.query(f"SELECT 1 FROM {self.view(dataset)} WHERE {recent} LIMIT 1")
-        return found.fetchone() is not None
+        sql = f"SELECT 1 FROM {self.view(dataset)} WHERE {recent} LIMIT 1"
+        return self._once("has", sql, lambda: self.query(sql).fetchone() is not None)
 
     def frame(self, dataset: str) -> pd.DataFrame:
         """Every visible row. For `loans`, use SQL on `view` instead."""

@@ -5,6 +5,7 @@ import platform
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -27,11 +28,15 @@ _DEFINITION = TypeAdapter(ResultTable)
 _LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "scipy")
 
 
+# Asked once a process, since each answer reads a package's metadata from disk.
+_version_of = cache(version)
+
+
 def library_versions() -> dict[str, str]:
     return {
         "prudens": __version__,
         "python": platform.python_version(),
-        **{name: version(name) for name in _LIBRARIES},
+        **{name: _version_of(name) for name in _LIBRARIES},
     }
 
 

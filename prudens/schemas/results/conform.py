@@ -1,14 +1,15 @@
 """The gate that every result passes on its way to the warehouse."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-from pandera.errors import SchemaErrors
+import pyarrow.compute as pc
 
 from prudens.schemas.errors import InvalidResult
-from prudens.schemas.table import Table
+from prudens.schemas.table import Column, Table
 
 Rows = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
@@ -37,17 +38,42 @@ def conform(table: Table, rows: Rows) -> pa.Table:
 
 
 def validate(table: Table, rows: pa.Table) -> None:
-    """Check a whole table: its cells by pandera, then its key."""
+    """Check a whole table: its cells, with pandera if any is in doubt, and then its key."""
     if not rows.num_rows:
         return
+    # pandera takes a millisecond a column, which adds up to a tenth of a backfill.
+    if not all(_is_plainly_sound(column, rows[column.name]) for column in table.columns):
+        _check_cells(table, rows)
+    if table.key and len(rows.group_by(list(table.key), use_threads=False).aggregate([])) < len(
+        rows
+    ):
+        raise InvalidResult(f"{table.name} repeats a key {table.key}")
+
+
+def _is_plainly_sound(column: Column, cells: pa.ChunkedArray) -> bool:
+    if cells.null_count and not column.optional:
+        return False
+    if column.choices:
+        return {*cells.unique().to_pylist()} <= {None, *column.choices}
+    if column.kind not in ("number", "integer") or cells.null_count == len(cells):
+        return True
+    values = pc.drop_null(cells).to_numpy()
+    # A NaN comes out as both ends, and fails every comparison.
+    low, high = float(values.min()), float(values.max())
+    least = -math.inf if column.minimum is None else column.minimum
+    most = math.inf if column.maximum is None else column.maximum
+    return least <= low and high <= most and math.isfinite(low) and math.isfinite(high)
+
+
+def _check_cells(table: Table, rows: pa.Table) -> None:
+    from pandera.errors import SchemaErrors
+
     try:
         table.pandera_schema.validate(rows.to_pandas(), lazy=True)
     except SchemaErrors as errors:
         failed = errors.failure_cases[["column", "check"]].drop_duplicates()
         checks = "; ".join(f"{column} fails {check}" for column, check in failed.to_numpy())
         raise InvalidResult(f"in {table.name}, {checks}") from None
-    if table.key and rows.group_by(list(table.key)).aggregate([]).num_rows < rows.num_rows:
-        raise InvalidResult(f"{table.name} repeats a key {table.key}")
 
 
 def _arrow(cells: Any) -> pa.Array | pa.Scalar:

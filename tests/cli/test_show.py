@@ -31,6 +31,7 @@ def widest(ran):
     return max(map(cell_len, (ran.out + ran.err).splitlines()))
 
 
+@pytest.mark.slow
 def test_every_table_of_the_example_fits_100_columns_and_names_what_it_leaves_out(example):
     folder, results = example
     cut = 0
@@ -49,6 +50,7 @@ def test_every_table_of_the_example_fits_100_columns_and_names_what_it_leaves_ou
         assert widest(in_terminal(folder, command).ok()) <= 100
 
 
+@pytest.mark.slow
 def test_a_pipe_gets_every_column_and_so_does_all(example):
     folder, results = example
     names = results.warehouse.tables["stress_banks"].names

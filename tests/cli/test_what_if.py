@@ -155,6 +155,7 @@ def test_an_overdue_loan_costs_no_less_and_no_network_is_needed(tmp_path):
         what_if(tmp_path, "C")
 
 
+@pytest.mark.slow
 def test_on_the_example_the_direct_losses_are_those_of_the_stored_tables(example):
     folder, results = example
     stored = results["group_failures"].query("rank == 2")

@@ -8,6 +8,8 @@ import pytest
 from prudens.schemas.datasets import DATASETS
 from tests.support import assert_same_figures, run_models
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def latest(example):

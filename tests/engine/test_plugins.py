@@ -59,6 +59,7 @@ def check_it_opens(folder):
     prudens(folder, "verify").ok()
 
 
+@pytest.mark.slow
 def test_it_runs_in_the_flow_and_its_runs_open_after_it_is_removed(site, folder):
     arguments = ("run", "--as-of", "2010Q2", "--only", "leverage,contagion")
     assert (

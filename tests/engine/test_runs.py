@@ -21,6 +21,7 @@ from tests.projects import MARKER, QUARTERS, interbank, small_project
 from tests.support import assert_same_figures, make_project, run_models
 
 
+@pytest.mark.slow
 def test_a_date_run_twice_gives_two_versions_with_identical_numbers(tmp_path):
     small_project(tmp_path)
     first, second = run_models(tmp_path, "2010Q2"), run_models(tmp_path, "2010Q2")

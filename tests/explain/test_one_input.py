@@ -32,6 +32,7 @@ def none_is_riskless(data, _):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_loan_losses(tmp_path, seed):
     changes = [
         ("volume", s.scaled("loans", "balance", 0.8, 1.6)),

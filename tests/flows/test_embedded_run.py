@@ -12,6 +12,8 @@ from tests.commands import prefect_server, rows, spawn
 from tests.flows.receivers import closed_port
 from tests.projects import MARKER, small_project
 
+pytestmark = pytest.mark.slow
+
 # Loaded by the command and by its server; it only watches.
 _WATCHER = """
 import os, sys

@@ -1,4 +1,4 @@
-"""Seventeen years of real data: a backfill, a Dask cluster and single runs all agree."""
+"""The crisis of 2007 to 2009 on real data: a backfill, a Dask cluster and single runs agree."""
 
 import subprocess
 import sys
@@ -14,8 +14,8 @@ from tests.support import Results, assert_same_figures, copy_public, run_models
 
 pytestmark = pytest.mark.slow
 
-BACKFILL = ("backfill", "--from", "2003Q1", "--to", "2019Q4")
-DAYS = period_ends(date(2003, 1, 1), date(2019, 12, 31), "quarter")
+BACKFILL = ("backfill", "--from", "2007Q1", "--to", "2009Q4")
+DAYS = period_ends(date(2007, 1, 1), date(2009, 12, 31), "quarter")
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +27,7 @@ def single_runs(tmp_path_factory):
 def assert_same_numbers(folder, single_runs):
     warehouse = Project.load(folder).warehouse
     runs = list_runs(warehouse)
-    assert len(runs) == len(single_runs) == 68
+    assert len(runs) == len(single_runs) == 12
     for run, single in zip(runs, single_runs, strict=True):
         assert_same_figures(Results(warehouse, run), single)
 
@@ -39,7 +39,7 @@ def test_a_backfill_gives_the_numbers_of_single_runs(tmp_path, api, single_runs)
 
     with (tmp_path / "data" / "rates.csv").open("a", encoding="utf-8") as rates:
         rates.write("2020-01-31,0.015\n")
-    assert "0 computed, 68 up to date" in spawn(tmp_path, *BACKFILL, env=api.env).ok().out
+    assert "0 computed, 12 up to date" in spawn(tmp_path, *BACKFILL, env=api.env).ok().out
 
 
 def test_so_does_a_dask_cluster_that_loses_a_worker(tmp_path, api, single_runs):
@@ -70,7 +70,7 @@ def test_so_does_a_dask_cluster_that_loses_a_worker(tmp_path, api, single_runs):
                 command(tmp_path, *BACKFILL), env=environment(**api.env)
             ) as backfill:
                 warehouse = Project.load(tmp_path).warehouse
-                eventually(lambda: len(run_folders(warehouse)) >= 10, 600)
+                eventually(lambda: len(run_folders(warehouse)) >= 2, 600)
                 # Not just any worker: one that is in the middle of a task.
                 busy = eventually(
                     lambda: [

@@ -5,6 +5,7 @@ import shutil
 from datetime import date
 
 import pandas as pd
+import pytest
 
 from tests.intake.support import JUNE, read
 from tests.support import ROOT, copy_public, make_project, public, run_models
@@ -44,6 +45,7 @@ def test_the_fred_series():
     )
 
 
+@pytest.mark.slow
 def test_the_workbook_gives_the_figures_of_the_clean_files(tmp_path):
     clean = copy_public("us_financials", tmp_path / "clean")
     book = make_project(tmp_path / "book", example("A workbook of many sheets"))

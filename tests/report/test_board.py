@@ -190,7 +190,9 @@ def test_thousands_of_banks_are_all_listed_in_under_ten_megabytes(tmp_path, decl
     run_models(tmp_path, JUNE, "buffers")
     page = report(tmp_path)
     assert len(page.encode()) < 10e6
-    assert re.findall(r"\bB(\d+)", words(page, "risk")) == list(map(str, range(count)))
+    # With so many columns, the reasons for attention follow in a table of their own.
+    listed = re.findall(r"\bB(\d+)", words(page, "risk"))
+    assert listed == list(map(str, [*range(count), *range(299)]))
     assert "The screen has all 5,000 rows, and paper the first 100." in words(page, "risk")
     assert "Needing attention: 299 of 5,000 banks." in words(page, "summary")
     paged = re.findall(r"<h3>B(\d+)</h3>", page)

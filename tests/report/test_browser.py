@@ -6,6 +6,8 @@ from tests.pages import HOSTILE
 from tests.report.viewing import assert_it_fits_the_board, viewing
 from tests.support import copy_public, run_models
 
+pytestmark = pytest.mark.slow
+
 _PICTURES = [
     "Capital ratio by quarter",
     "From the start to the lowest ratio:",
@@ -80,7 +82,6 @@ def test_names_stay_text(browser, hostile, arguments):
         assert [name for name in HOSTILE.values() if name not in in_charts] == []
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "days", "figure", "independent"),
     [

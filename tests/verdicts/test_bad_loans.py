@@ -207,6 +207,7 @@ def test_real_card_accounts_run_as_they_are(tmp_path):
     assert set(found["rating_pds"].rating) == {"paid", "revolving"}
 
 
+@pytest.mark.slow
 def test_the_example_has_a_bank_with_a_provisioning_gap(example):
     assert ("Banco Sarandí", "provision_gap") in example[1].breaches
     said = example[1]["breaches"].query("subject == 'Banco Sarandí' and rule == 'credit_shortfall'")

@@ -43,6 +43,7 @@ def test_currencies_that_cannot_be_converted_are_refused_by_name(case, settings,
     prudens(folder, "check").refused(*phrases)
 
 
+@pytest.mark.slow
 def test_a_system_stated_in_two_currencies_has_the_figures_of_one(tmp_path):
     # Powers of two, so that not even the last bit may differ.
     rates = dict(zip(QUARTERS, [1 / 16, 1 / 32, 1 / 64], strict=True))

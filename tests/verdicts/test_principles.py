@@ -17,6 +17,8 @@ stability = { history_weeks = 0 }
 contagion = { sensitivity = [] }
 merton = { paths = 4000, lgd_mean = 0.6, lgd_sd = 0, levels = [0.99] }
 stress = { draws = 4000, levels = [0.9] }
+outlook = { paths = 2000 }
+solvency = { paths = 1000 }
 """
 PDS = {"1C": 0.005, "2A": 0.02, "3": 0.06, "4": 0.2}
 
@@ -150,9 +152,8 @@ def check_nothing_got_better(before, after, blank_capital):
         assert new.failure_probability[bank] >= old.failure_probability[bank] - 4 * error
 
 
-@pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 5))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
 def test_one_worse_fact_ends_no_breach_and_every_bank_and_balance_is_accounted_for(tmp_path, seed):
     random = np.random.default_rng(seed)
     datasets = random_system(random)

@@ -93,9 +93,17 @@ def test_it_reproduces_and_names_the_correction(old):
     assert "within 5 standard errors" in said
 
 
+def _is_rounding(change):
+    """The sample was written on one processor, and another's last bits differ."""
+    try:
+        return float(change["after"]) == pytest.approx(float(change["before"]), 1e-12, 1e-15)
+    except (TypeError, ValueError):
+        return False
+
+
 def test_a_new_run_differs_only_in_what_was_corrected(old):
     new = run_models(old, "2010Q2").run.run_id
-    changed = {row["kind"] for row in rows(old, "diff", JUNE, new)}
+    changed = {row["kind"] for row in rows(old, "diff", JUNE, new) if not _is_rounding(row)}
     corrected = {t.name for spec in tasks.MODELS for each in spec.corrections for t in each.tables}
     # Files are read again for the new columns, which makes new batches.
     assert changed - corrected == {"software", "input", "notes", "model"}

@@ -143,5 +143,5 @@ def test_a_backfill_builds_the_record_in_order_and_is_then_up_to_date(tmp_path):
     run_models(tmp_path, YEARS[0])
     again = spawn(tmp_path, *backfill).ok()
     assert "1 computed, 8 up to date" in again.out
-    # The backtest is skipped until the first event, in the third period.
-    assert "6 period(s) keep the backtest" in " ".join(again.err.split())
+    # All but the first and the last. From the second on, there is projected capital to score.
+    assert "7 period(s) keep the backtest" in " ".join(again.err.split())

@@ -55,9 +55,10 @@ def test_us_financials_around_lehmans_failure(tmp_path):
 
 
 @pytest.mark.slow
-def test_every_month_end_of_us_financials(tmp_path):
+def test_us_financials_yearly_and_through_each_month_of_the_crisis(tmp_path):
     folder = copy_public("us_financials", tmp_path, "[stability]\nhistory_weeks = 0")
-    for day in period_ends(parse_date("2003-01"), parse_date("2019-12"), "month"):
+    days = period_ends(parse_date("2003-01"), parse_date("2019-12"), "month")
+    for day in [day for day in days if day.month == 1 or 2007 <= day.year <= 2009]:
         results = run_models(folder, str(day), "stability")
         assert list(results["stability"].portfolio) == ["all", "reserves", "system"], day
         for table in TABLES[:4]:

@@ -18,6 +18,7 @@ from prudens.schemas.sql import literal
 def write_snapshots(register: Path, paths: dict[date, Path]) -> None:
     """Write the same loans under each date, in the format of each path's suffix."""
     with duckdb.connect() as database:
+        database.execute("SET enable_progress_bar = false")
         database.execute(f"CREATE TABLE loans AS FROM {literal(register)}")
         for day, path in paths.items():
             rows = f"SELECT * REPLACE (DATE '{day}' AS date) FROM loans"

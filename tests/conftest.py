@@ -1,3 +1,4 @@
+import gc
 import shutil
 
 import pytest
@@ -13,6 +14,12 @@ _QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the imported libraries, as the commands do."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="module")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from threading import RLock
 from typing import Any, TypeVar
@@ -49,7 +50,8 @@ class Inputs:
         self.overlap = {str(name): kind for name, kind in settings.intake.overlap.items()}
         self.whole_system = set[str](settings.intake.whole_system)
         self.stated_lags = settings.intake.publication_lag_days
-        self._database = connect(spill_folder, settings.database_memory_gb)
+        self._connect = partial(connect, spill_folder, settings.database_memory_gb)
+        self._database: duckdb.DuckDBPyConnection | None = None
         self._lock = RLock()
         self._views: set[str] = set()
         self._answers: dict[tuple[str, str], Any] = {}
@@ -63,7 +65,8 @@ class Inputs:
             ]
 
     def close(self) -> None:
-        self._database.close()
+        if self._database:
+            self._database.close()
 
     def has(self, dataset: str, since: date | None = None) -> bool:
         """Whether any row of the dataset is visible; with `since`, any that is not older."""
@@ -176,6 +179,8 @@ class Inputs:
 
     def cursor(self) -> duckdb.DuckDBPyConnection:
         with self._lock:
+            # Opened when first needed: checking a few plain files takes no query.
+            self._database = self._database or self._connect()
             return self._database.cursor()
 
     def _create_view(self, name: str, sql: str) -> None:

@@ -14,14 +14,27 @@ from benchmarks.harness import Figure, in_new_process, prudens
 from prudens.schemas.periods import period_ends
 from prudens.schemas.sql import literal
 
+# Fernández's (2010), by the rating's first character.
+_QUARTERLY_PD = "[0.007, 0.02, 0.033, 0.091, 0.091][rating[1]::INTEGER]"
+
 
 def write_snapshots(register: Path, paths: dict[date, Path]) -> None:
-    """Write the same loans under each date, in the format of each path's suffix."""
+    """Write the same loans under each date, in the format of each path's suffix.
+
+    Each quarter some borrowers fall overdue for two quarters, at about the history's rates. With
+    no defaults the PDs would collapse, and the models would have other work than on one snapshot.
+    """
     with duckdb.connect() as database:
         database.execute("SET enable_progress_bar = false")
         database.execute(f"CREATE TABLE loans AS FROM {literal(register)}")
         for day, path in paths.items():
-            rows = f"SELECT * REPLACE (DATE '{day}' AS date) FROM loans"
+            quarter = 4 * day.year + (day.month - 1) // 3
+            fell = " OR ".join(
+                f"hash(hash(borrower) + {each}::HUGEINT) / 2 ** 64 < {_QUARTERLY_PD}"
+                for each in (quarter - 1, quarter)
+            )
+            status = f"if({fell}, 'overdue', 'current') AS status"
+            rows = f"SELECT * REPLACE (DATE '{day}' AS date, {status}) FROM loans"
             database.execute(f"COPY ({rows}) TO {literal(path)}")
 
 

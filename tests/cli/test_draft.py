@@ -49,6 +49,7 @@ def assert_equal_to_the_last_bit(folder, results):
         assert drafted.table(name).drop_columns("run_id").equals(kept.drop_columns("run_id")), name
 
 
+@pytest.mark.slow
 def test_with_no_change_it_equals_the_stored_run_and_reads_the_same_earlier_ones(tmp_path):
     small_project(tmp_path, "stress.draws = 2000\ncompute.workers = 3")
     run_models(tmp_path, "2010Q1", "credit", "warning")

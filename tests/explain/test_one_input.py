@@ -7,7 +7,9 @@ import pytest
 from tests.explain import systems as s
 from tests.projects import listed_counterparties
 
-SEEDS = [1, pytest.param(2, marks=pytest.mark.slow)]
+pytestmark = pytest.mark.slow
+
+SEEDS = [1, 2]
 
 
 def assert_wholly(folder, seed, model, make, changes, measures, settings=s.SETTINGS):
@@ -32,7 +34,6 @@ def none_is_riskless(data, _):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.slow
 def test_loan_losses(tmp_path, seed):
     changes = [
         ("volume", s.scaled("loans", "balance", 0.8, 1.6)),

@@ -7,6 +7,8 @@ from tests.flows.receivers import closed_port
 from tests.projects import QUARTERS, interbank, loans, small_project
 from tests.support import make_project, run_models
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_failed_model_leaves_the_others_stored_and_is_announced(tmp_path, api, webhook):
     url, received = webhook
@@ -31,7 +33,6 @@ def test_a_failed_model_leaves_the_others_stored_and_is_announced(tmp_path, api,
     assert "token" not in prudens(tmp_path, "sql", "FROM runs").ok().out
 
 
-@pytest.mark.slow
 def test_a_backfill_matches_single_runs_and_redoes_only_what_failed(tmp_path, api):
     folder = small_project(tmp_path / "backfilled")
     book = loans()

@@ -214,6 +214,7 @@ BEYOND_LIMITS = {
 
 
 @pytest.mark.parametrize("problem", BEYOND_LIMITS)
+@pytest.mark.slow
 def test_limits_are_refused_in_little_memory(problem):
     files = {"cds_spreads.csv": BEYOND_LIMITS[problem]()}
     tracemalloc.start()

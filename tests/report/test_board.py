@@ -152,6 +152,7 @@ def test_the_series_names_a_bank_that_no_model_follows(tmp_path):
     assert "B200 None is followed" in listed
 
 
+@pytest.mark.slow
 def test_however_much_is_declared_the_board_gets_ten_pages(browser, tmp_path, declare):
     names = [f"Cooperativa de Ahorro y Crédito de la Región Noroeste {n}" for n in range(30)]
     titles = [f"Chart {n} of many" for n in range(25)]

@@ -15,6 +15,8 @@ from tests.projects import QUARTERS
 from tests.report.viewing import printed_pages, viewing
 from tests.support import make_project, run_models
 
+pytestmark = pytest.mark.slow
+
 _, MARCH, JUNE = QUARTERS
 # Capital on assets of 1,000. As text, in either language, the ratios would sort otherwise.
 CAPITALS = {

@@ -92,6 +92,7 @@ def test_overdue_loans_are_lost_at_the_register_s_rate_of_not_curing(tmp_path):
     assert only(found, "stress_waterfall").capital_after == pytest.approx(150, abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_large_loan_does_not_end_its_breach_by_going_overdue(tmp_path):
     sheets = [{"date": DAY, "entity": "A", "total_assets": 1000, "capital": 200}]
     for status in ("current", "overdue"):

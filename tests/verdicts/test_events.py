@@ -196,6 +196,7 @@ def test_a_bank_long_gone_is_no_warning_unless_it_still_shows_signs_of_life(tmp_
     assert notes[notes["message"].str.contains("Gone")]["severity"].tolist() == ["info"]
 
 
+@pytest.mark.slow
 def test_brazil_s_notes_can_be_read_in_a_minute(tmp_path):
     folder = copy_public("brazil_banks", tmp_path)
     results = run_models(folder, "2016Q4", "credit", "contagion", "stress")

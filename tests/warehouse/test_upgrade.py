@@ -145,6 +145,7 @@ def test_its_months_and_periods_are_not_redone_because_a_model_was_added(old, mo
     assert "sixth" not in words(report(old)).lower()
 
 
+@pytest.mark.slow
 def test_it_works_on_after_every_dataset_gains_a_column(old, monkeypatch):
     for dataset in DATASETS.values():
         gained = (*dataset.columns, text("gained", "A later release's.", optional=True))

@@ -57,6 +57,7 @@ def coverage(*names, trials=300):
     return np.mean(covered, axis=0)
 
 
+@pytest.mark.slow
 def test_two_sigma_intervals_cover_the_truth_95_times_in_100():
     # 900 trials pin a rate of 95% to within 0.73%; this allows three times that.
     assert coverage("equal", "tight", "loose") == pytest.approx([0.95] * 3, abs=0.022)
@@ -82,6 +83,7 @@ def misses_and_errors(name, trials):
 
 
 @pytest.mark.parametrize("name", ["equal", "tight", "loose"])
+@pytest.mark.slow
 def test_each_figure_of_each_portfolio_has_a_truthful_error(name):
     misses, errors = misses_and_errors(name, 600)
     # 600 trials pin a rate of 95% to within 0.89%; with 33 figures, this allows 3.4 times that.

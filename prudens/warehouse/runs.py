@@ -26,8 +26,6 @@ RECORD = "run.json"
 _DEFINITION_KEY = b"prudens.table"
 _DEFINITION = TypeAdapter(ResultTable)
 _LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "scipy")
-
-
 # Asked once a process, since each answer reads a package's metadata from disk.
 _version_of = cache(version)
 

@@ -44,9 +44,8 @@ def validate(table: Table, rows: pa.Table) -> None:
     # pandera takes a millisecond a column, which adds up to a tenth of a backfill.
     if not all(_is_plainly_sound(column, rows[column.name]) for column in table.columns):
         _check_cells(table, rows)
-    if table.key and len(rows.group_by(list(table.key), use_threads=False).aggregate([])) < len(
-        rows
-    ):
+    by_key = rows.group_by(list(table.key), use_threads=False)
+    if table.key and len(by_key.aggregate([])) < len(rows):
         raise InvalidResult(f"{table.name} repeats a key {table.key}")
 
 

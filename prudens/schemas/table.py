@@ -87,6 +87,7 @@ class Table:
 def _pandera_column(column: Column) -> pandera.Column:
     import pandera.pandas as pandera
 
+    # Add any new check to `conform._is_plainly_sound` too: results that pass there skip these.
     checks = []
     if column.kind == "number":
         checks.append(pandera.Check(lambda cells: cells.abs() < float("inf"), name="finite"))

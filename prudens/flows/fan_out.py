@@ -1,6 +1,6 @@
 """Running a staged run's steps as concurrent Prefect tasks, here or on Dask."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
 from functools import cache
 from pathlib import Path
@@ -103,11 +103,16 @@ def _run_by_part(
     # A backfill shows its periods' progress instead.
     advance = (progress.Listener() if prefix else progress.listener.get()).advance
 
-    def run_together(steps: list[Step], after: list[UUID], done: int, total: int) -> list[UUID]:
-        common = {"folder": str(stage.folder)}
-        tasks = [{**common, **vars(step), "label": prefix + step.label} for step in steps]
-        futures = [workers.submit(step_task, task, after) for task in tasks]
-        for count, future in enumerate(futures):
+    def run_together(steps: Iterable[Step], after: list[UUID], done: int, total: int) -> list[UUID]:
+        futures: list[Any] = []
+        ended = 0
+        for step in steps:
+            task = {"folder": str(stage.folder), **vars(step), "label": prefix + step.label}
+            futures.append(workers.submit(step_task, task, after))
+            while ended < len(futures) - 1 and futures[ended].wrapped_future.done():
+                ended += 1
+                advance(first.owner, (done + ended) / total)
+        for count, future in enumerate(futures[ended:], ended):
             advance(first.owner, (done + count) / total)
             workers.wait(future)
         return [future.task_run_id for future in futures]
@@ -115,7 +120,9 @@ def _run_by_part(
     last, done = run_together([first], after, 0, 1), 1
     rounds = [] if first.phase == "product" else stage.rounds_after(first)
     for steps in rounds:
-        last = run_together(steps, last, done, 1 + sum(map(len, rounds)))
+        # A model's last parts fill the gaps that long steps leave, so the workers end together.
+        paced = workers.in_spare_time(steps) if steps is rounds[-1] else steps
+        last = run_together(paced, last, done, 1 + sum(map(len, rounds)))
         done += len(steps)
         if not all(map(stage.succeeded, steps)):
             break

@@ -3,7 +3,7 @@
 import contextvars
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent import futures
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
@@ -43,9 +43,13 @@ class Workers:
     def wait(self, future: Any) -> None:
         future.wait()
 
+    def in_spare_time(self, items: Sequence[_T]) -> Iterator[_T]:
+        """Yield each item when a task for it would hold up no other. Dask decides that itself."""
+        yield from items
+
     def in_threads(self, work: Callable[[_T], None], items: Iterable[_T], at_once: int) -> None:
         """Call a function on each item, in threads that see the current flow run."""
-        pool = ThreadPoolExecutor(at_once)
+        pool = futures.ThreadPoolExecutor(at_once)
         try:
             for future in [pool.submit(contextvars.copy_context().run, work, i) for i in items]:
                 future.result()
@@ -59,6 +63,33 @@ class Workers:
     def _refuse_if_given_up(self) -> None:
         if self._given_up:
             raise PrudensError(self._given_up)
+
+
+class _Threads(Workers):
+    """This machine, which takes tasks in the order in which they come."""
+
+    def __init__(self, runner: TaskRunner[Any], count: int) -> None:
+        super().__init__(runner)
+        self._count = count
+        self._unfinished: set[futures.Future[Any]] = set()
+
+    def submit(
+        self, task: Task[..., Any], parameters: dict[str, Any], after: Sequence[UUID]
+    ) -> Any:
+        future: Any = super().submit(task, parameters, after)
+        self._unfinished.add(future.wrapped_future)
+        future.wrapped_future.add_done_callback(self._unfinished.discard)
+        return future
+
+    def in_spare_time(self, items: Sequence[_T]) -> Iterator[_T]:
+        for item in items:
+            # A few parts are likely to be long ones, which should not be left to the end.
+            while len(items) > self._count and len(busy := self._busy()) > self._count:
+                futures.wait(busy, return_when=futures.FIRST_COMPLETED)
+            yield item
+
+    def _busy(self) -> list[futures.Future[Any]]:
+        return [future for future in self._unfinished.copy() if not future.done()]
 
 
 class _Cluster(Workers):
@@ -103,7 +134,7 @@ def open_workers(project: Project, ingested: Ingested, plans: Sequence[Plan]) ->
         count = settings.worker_count - 1 if rows >= _ROWS_FOR_SPARES else 0
         prepare = partial(import_models, project.settings.plugins, plans[0].models)
         with spares(count, prepare), ThreadPoolTaskRunner[Any](settings.worker_count) as threads:
-            yield Workers(threads)
+            yield _Threads(threads, settings.worker_count)
         return
     try:
         from prefect_dask.task_runners import DaskTaskRunner

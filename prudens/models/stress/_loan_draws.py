@@ -135,18 +135,22 @@ def _add_defaults(
     losses: Floats,
 ) -> None:
     draws = losses.shape[1]
+    uniforms = np.empty(draws)
     for row in range(len(bank)):
         times, lost = multipliers[classes[row]], losses[bank[row]]
         amount, chance, first = exposure[row], pd[row], borrower[row] * draws
+        # A borrower's loans are together, and share its uniforms.
+        if row == 0 or borrower[row] != borrower[row - 1]:
+            for draw in range(draws):
+                uniforms[draw] = _uniform(start, first + draw)
         if poisson:
             for draw in range(draws):
-                drawn, rate = _uniform(start, first + draw), chance * times[draw]
+                drawn, rate = uniforms[draw], chance * times[draw]
                 if drawn < rate:
                     lost[draw] += amount * _poisson_count(drawn, rate)
         else:
             for draw in range(draws):
-                defaults = _uniform(start, first + draw) < chance * times[draw]
-                lost[draw] += amount if defaults else 0.0
+                lost[draw] += amount if uniforms[draw] < chance * times[draw] else 0.0
 
 
 @kernel

@@ -152,7 +152,7 @@ class Context:
 
     def keep(self, name: str, value: object) -> None:
         """Leave a value for this model's later phases."""
-        with replacing(self.scratch / f"{digest(name)}.kept") as draft:
+        with replacing(self.scratch / f"{digest(name)}.kept", durable=False) as draft:
             draft.write_bytes(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
 
     def kept(self, name: str) -> Any:

@@ -1,5 +1,6 @@
 """From loans to borrowers, and from banks' borrowers to the system's."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -51,6 +52,26 @@ def distinct(keys: Iterable[Keys]) -> Keys:
     return np.asarray(joined[np.append(True, joined[1:] != joined[:-1])])
 
 
+def places(keys: Keys, wanted: Keys) -> Ints:
+    """Return where each of `wanted` is among `keys`, which hold them all. Both are in order."""
+    found = np.empty(len(wanted), np.int64)
+    _find_places(keys, wanted, found)
+    return found
+
+
+@kernel
+def _find_places(keys: Keys, wanted: Keys, found: Ints) -> None:
+    """Stride on from the last place. A search from the middle would miss the cache at each step."""
+    at, last = 0, len(keys) - 1
+    stride = int(math.sqrt(len(keys) / max(len(wanted), 1))) + 1
+    for one in range(len(wanted)):
+        while at + stride <= last and keys[at + stride] <= wanted[one]:
+            at += stride
+        while at < last and keys[at] < wanted[one]:
+            at += 1
+        found[one] = at
+
+
 def pool(banks: Callable[[], Iterable[Borrowers]]) -> Borrowers:
     """All banks' borrowers as one book, reading one bank at a time.
 
@@ -61,7 +82,7 @@ def pool(banks: Callable[[], Iterable[Borrowers]]) -> Borrowers:
     exposure, expected, greatest = (np.zeros(len(keys)) for _ in range(3))
     classes = np.zeros(len(keys), np.int64)
     for bank in banks():
-        at, loss = np.searchsorted(keys, bank.key), bank.pd * bank.exposure
+        at, loss = places(keys, bank.key), bank.pd * bank.exposure
         exposure[at] += bank.exposure
         expected[at] += loss
         greater = loss > greatest[at]

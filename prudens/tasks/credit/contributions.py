@@ -7,7 +7,7 @@ import numpy as np
 from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.creditrisk import Contributions, LossDistribution, contributions
-from prudens.models.creditrisk.borrowers import Borrowers
+from prudens.models.creditrisk.borrowers import Borrowers, places
 from prudens.tasks.credit import tables
 from prudens.tasks.credit.books import Book
 from prudens.tasks.credit.calibration import Calibration
@@ -71,7 +71,7 @@ def _by_loans(
     held = {by: np.zeros(len(names), bool) for by, names in labels.items()}
     for name, book in books:
         own = book.borrowers
-        at = np.searchsorted(borrowers.key, own.key) if by_bank else slice(None)
+        at = places(borrowers.key, own.key) if by_bank else slice(None)
         whole = found.borrowers.expected_loss[at]
         # Of the borrower's contribution, the share that each unit of this bank's exposure takes.
         rate = np.divide(own.pd, whole, out=np.zeros(len(whole)), where=whole > 0)

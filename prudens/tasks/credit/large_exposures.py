@@ -8,7 +8,7 @@ import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.models._arrays import Floats, Ints
-from prudens.models.creditrisk.borrowers import distinct
+from prudens.models.creditrisk.borrowers import distinct, places
 from prudens.schemas.notes import listing
 from prudens.tasks.credit import concentration_tables as tables
 from prudens.tasks.credit import notes as reasons
@@ -108,7 +108,7 @@ def _largest_of_all(context: Context, banks: list[str]) -> list[int]:
     keys = distinct(groups.key for groups in _kept(context, banks))
     owed = np.zeros(len(keys))
     for groups in _kept(context, banks):
-        owed[np.searchsorted(keys, groups.key)] += groups.limited
+        owed[places(keys, groups.key)] += groups.limited
     found: list[int] = keys[_largest(owed, _LARGEST)].tolist()
     return found
 

@@ -43,11 +43,15 @@ def _count_cells(data: Inputs, status: str) -> pd.DataFrame:
 
 
 def _in_order(key: Keys, content: Keys) -> Ints:
-    """Order loans by two hashes. Two plain sorts are quicker than DuckDB's or NumPy's of pairs."""
-    order = np.argsort(key)
+    """Order loans by two hashes, more quickly than DuckDB or NumPy sorts pairs."""
     bits = np.uint64(max(1, len(key).bit_length()))
+    # Values sort faster than places, so each loan's place rides in the low bits of its key. That
+    # leaves them nearly in order, which a stable sort finishes in about one pass.
+    packed = np.sort(key >> bits << bits | np.arange(len(key), dtype=np.uint64))
+    order = (packed ^ packed >> bits << bits).view(np.int64)
+    order = order[np.argsort(key[order], kind="stable")]
     borrower = owners(key[order]).view(np.uint64) << (np.uint64(64) - bits)
-    return order[np.argsort(borrower | content[order] >> bits)]
+    return order[np.argsort(borrower | content[order] >> bits, kind="stable")]
 
 
 @dataclass(frozen=True)

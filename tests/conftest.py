@@ -34,6 +34,16 @@ def browser():
 
 
 @pytest.fixture(scope="session")
+def api(tmp_path_factory):
+    """A real Prefect server."""
+    from tests.commands import prefect_server
+    from tests.support import make_project
+
+    with prefect_server(make_project(tmp_path_factory.mktemp("server"))) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
 def example(tmp_path_factory):
     """The example project's folder, and its run."""
     from prudens.demo.example import AS_OF, write_example

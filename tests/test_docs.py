@@ -16,8 +16,8 @@ from docs import generate
 from prudens.cli.app import app
 from prudens.demo.example import write_example
 from prudens.engine.discovery import read_settings
-from tests.commands import environment, prefect_server, prudens, spawn
-from tests.support import ROOT, make_project
+from tests.commands import environment, prudens, spawn
+from tests.support import ROOT
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("deployments/*.md"), *ROOT.glob("docs/**/*.md")])
 TUTORIALS = ["first-report.md", "inicio-rapido.md"]
@@ -41,12 +41,6 @@ def run_command(folder, arguments, api):
     if arguments[0] in _FLOWS:
         return spawn(folder, *arguments, env=api.env).ok().out
     return prudens(folder, *arguments).ok().out
-
-
-@pytest.fixture(scope="module")
-def api(tmp_path_factory):
-    with prefect_server(make_project(tmp_path_factory.mktemp("server"))) as running:
-        yield running
 
 
 def test_the_reference_pages_match_the_definitions():

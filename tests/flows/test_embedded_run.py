@@ -54,7 +54,7 @@ def embedded(tmp_path_factory):
         good, bad = api.flow_runs(folder)
         records = {kind: api.of_flow_run(kind, good) for kind in ("task_runs", "artifacts")}
         logs = api.post("logs/filter")
-        events = {name: api.events(f"prudens.{name}", folder) for name in ("limit.breached",)}
+        events = api.events("prudens.limit.breached", folder)
     return SimpleNamespace(**locals())
 
 
@@ -109,9 +109,7 @@ def test_the_ui_gets_a_summary_tables_and_an_event_for_the_breach(embedded):
         "data-quality": "table",
     }
     assert "South" in artifacts["breaches"]["data"]
-    breached = {
-        (e["payload"]["subject"], e["payload"]["rule"]) for e in embedded.events["limit.breached"]
-    }
+    breached = {(e["payload"]["subject"], e["payload"]["rule"]) for e in embedded.events}
     assert ("South", "credit_shortfall") in breached
 
 

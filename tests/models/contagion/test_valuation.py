@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,8 +6,9 @@ from scipy.optimize import linprog
 
 from prudens.models.contagion import build_network, clearing, debtrank
 from tests import plain_contagion as plain
+from tests.support import REFERENCE
 
-NEVA = json.loads((Path(__file__).parents[2] / "reference" / "neva_results.json").read_bytes())
+NEVA = json.loads((REFERENCE / "neva_results.json").read_bytes())
 
 
 def shocked_system(seed, insolvent=False):

@@ -5,7 +5,6 @@ import os
 import platform
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +13,7 @@ from prudens.models.stability import cimdo_measures, gaussian_measures
 from prudens.models.stability._domino import principal_factor
 from prudens.models.stability._tilting import ordered_cholesky
 from tests.models.stability import one_factor
+from tests.support import ROOT
 
 # Another sample would move a figure by about one standard error.
 SHARE_OF_ERROR = 1e-4
@@ -111,7 +111,7 @@ def test_the_kernels_of_an_older_processor_give_the_same_sample():
     printed = subprocess.run(
         [sys.executable, "-c", script],
         env={**os.environ, "OPENBLAS_CORETYPE": "Nehalem"},
-        cwd=Path(__file__).parents[3],
+        cwd=ROOT,
         capture_output=True,
         check=True,
     ).stdout

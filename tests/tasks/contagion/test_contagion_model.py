@@ -48,10 +48,6 @@ def amounts(results):
     return results["contagion_links"].set_index(["lender", "borrower"])["amount"].to_dict()
 
 
-def message(results, reason):
-    return " ".join(results["notes"].query("reason == @reason")["message"])
-
-
 @pytest.fixture(scope="module")
 def figure_4(tmp_path_factory):
     return run_figure_4(tmp_path_factory.mktemp("figure_4"))
@@ -112,7 +108,7 @@ def test_banks_own_probabilities(tmp_path):
 def test_own_probabilities_beside_an_impossible_one_are_refused(tmp_path):
     settings = "pd_normal = 0\nbank_pds.B3 = { stress = 0.6, normal = 0.2 }"
     results = run_figure_4(tmp_path, settings, may_fail=True)
-    assert "list every bank" in message(results, "model_failed")
+    assert "list every bank" in results.message("model_failed")
 
 
 def test_gross_exposures_and_contracts_that_add_up(tmp_path):
@@ -121,7 +117,7 @@ def test_gross_exposures_and_contracts_that_add_up(tmp_path):
         tmp_path, "netting = false", balance_sheets=sheets([10, 20]), interbank_exposures=contracts
     )
     assert amounts(results) == {("B1", "B2"): 6, ("B2", "B1"): 5}
-    assert "B2" in message(results, "self_exposure")
+    assert "B2" in results.message("self_exposure")
     # Half of the one-bank shocks lose 100, and a mean of 150 is unshocked.
     one_shocked = 2 * (0.1 * 0.1 * 0.9 + 0.9 * 0.01 * 0.99)
     assert results["contagion"]["instability"][0] == pytest.approx(50 / 150 * one_shocked)
@@ -132,7 +128,7 @@ def test_supervised_banks_are_the_system(tmp_path):
     results = run_figure_4(tmp_path, entities=marks)
     assert results["contagion_banks"]["bank"].tolist() == ["B2", "B3", "B4"]
     assert results.reasons("B9") == {"bank_without_balance_sheet"}
-    assert f"{81.1 / 152:.1%}" in message(results, "exposures_outside_system")
+    assert f"{81.1 / 152:.1%}" in results.message("exposures_outside_system")
 
 
 def test_unmarked_counterparties_are_not_in_the_system(tmp_path):
@@ -186,8 +182,8 @@ def test_totals_that_match_the_observed_add_nothing(tmp_path):
     observed = links(("B1", "B2", 5), ("B2", "B3", 2))
     results = run(tmp_path, balance_sheets=totals, interbank_exposures=observed)
     assert results["contagion_estimates"].empty
-    assert "B2" in message(results, "observed_above_total")
-    assert "B3" in message(results, "interbank_totals_missing")
+    assert "B2" in results.message("observed_above_total")
+    assert "B3" in results.message("interbank_totals_missing")
 
 
 def test_both_estimates_are_given_and_netting_is_noted(tmp_path):
@@ -217,7 +213,7 @@ def test_a_bank_larger_than_all_the_rest_is_named(tmp_path):
 
 def test_claims_in_another_unit_are_noted(tmp_path):
     results = run_figure_4(tmp_path, interbank_exposures=links_of(1000 * np.array(plain.FIGURE_4)))
-    assert "B1, B2, B4" in message(results, "claims_above_assets")
+    assert "B1, B2, B4" in results.message("claims_above_assets")
 
 
 def test_long_tables_and_notes_are_bounded(tmp_path):
@@ -228,7 +224,7 @@ def test_long_tables_and_notes_are_bounded(tmp_path):
     assert len(results["contagion_links"]) == 2
     assert set(results["contagion_cascades"]["trigger"]) == {"B60"}
     assert results["contagion_comparison"]["bank"].tolist() == ["B58", "B59", "B60"]
-    assert message(results, "no_positive_capital").startswith("55 banks have no positive capital")
+    assert results.message("no_positive_capital").startswith("55 banks have no positive capital")
     assert {"contagion_rows_cut", "comparison_cut", "target_error_missed"} <= results.reasons()
 
 
@@ -255,7 +251,7 @@ def test_argentina_1998(tmp_path):
     results = run_models(copy_public("argentina_1998", tmp_path), "1998-09-30", "contagion")
     (row,) = results["contagion"].itertuples()
     assert (row.banks, row.method) == (105, "sampled")
-    assert "(609) hold 58.4%" in message(results, "exposures_outside_system")
+    assert "(609) hold 58.4%" in results.message("exposures_outside_system")
     shares = results["contagion_by_size"]["loss_share"]
     assert shares[:2].tolist() == pytest.approx([1.381990e-4, 2.945198e-4], abs=5e-11)
     assert row.instability_se <= 0.005 * row.instability

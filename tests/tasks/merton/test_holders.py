@@ -32,10 +32,6 @@ def run(folder, settings="", **datasets):
     return run_models(project, AS_OF, "merton")
 
 
-def breaches(found):
-    return found["breaches"].set_index(["subject", "rule"]).value.to_dict()
-
-
 @pytest.fixture(scope="module")
 def nested(tmp_path_factory):
     """X fails in 2% of years, and Y with it in 0.3%."""
@@ -65,7 +61,7 @@ def test_exposure_without_a_pd_is_an_alert_with_both_figures(nested):
 
 
 def test_limits_bind_past_the_limit_and_where_assets_are_known(nested):
-    assert breaches(nested) == {
+    assert nested.breaches == {
         ("CB", "share_in_banks"): 0.4,
         ("CB", "counterparty_loss"): 0.1,
         ("Small", "counterparty_loss"): 0.175,
@@ -89,7 +85,7 @@ def test_what_if_at_equal_weights(nested):
 def test_limits_have_their_own_level_and_leave_out_non_banks(tmp_path):
     found = run(tmp_path, FIXED + "levels = [0.95]\nloss_limit = 0.11\nnon_banks = ['y', 'Z']")
     assert set(found["counterparty_var"].level) == {0.95}
-    assert breaches(found) == {
+    assert found.breaches == {
         ("CB", "counterparty_loss_with_default"): 0.12,
         ("Small", "counterparty_loss"): 0.175,
     }

@@ -21,6 +21,10 @@ DATA = {
     "entity_pds": f"date,entity,pd\n{DAY},F,0.2\n",
     "interbank_exposures": f"date,lender,borrower,amount\n{DAY},B,A,5\n{DAY},C,B,8\n",
 }
+HISTORY = {
+    name: (PAPERS / f"uruguay_{name}.csv").read_text(encoding="utf-8")
+    for name in ("default_history", "macro_factors")
+}
 FIXED_LGD = "[merton]\nlgd_mean = 0.5\nlgd_sd = 0\n"
 ONE_FACTOR = '[credit]\nvariances = { economy = 0.5 }\nweights = { "1" = { economy = 1.0 } }\n'
 
@@ -139,12 +143,8 @@ def test_a_missing_channel_is_noted_and_the_rest_run(tmp_path, dataset, channel,
 
 
 def test_a_past_period_to_reverse_may_be_named_by_its_quarter(tmp_path):
-    history = {
-        name: (PAPERS / f"uruguay_{name}.csv").read_text(encoding="utf-8")
-        for name in ("default_history", "macro_factors")
-    }
     others = '[credit]\nfactors = { UBI = "up" }'
-    results = run(tmp_path, 'draws = 1000\nreverse = ["2002Q3"]', others, **history)
+    results = run(tmp_path, 'draws = 1000\nreverse = ["2002Q3"]', others, **HISTORY)
     assert set(results["stress_reverse"]["scenario"]) == {"2002-09-30"}
 
 
@@ -152,10 +152,6 @@ def test_loans_alone_reproduce_the_credit_model(tmp_path):
     random = np.random.default_rng(1)
     loans = {"date": DAY, "bank": "A", "borrower": range(2000)}
     loans |= {"rating": random.choice(list("1234"), 2000), "balance": random.lognormal(0, 1, 2000)}
-    history = {
-        name: (PAPERS / f"uruguay_{name}.csv").read_text(encoding="utf-8")
-        for name in ("default_history", "macro_factors")
-    }
     stress = """
         channels = ["loans"]
         loan_defaults = "poisson"
@@ -164,7 +160,7 @@ def test_loans_alone_reproduce_the_credit_model(tmp_path):
         scenarios.never = { period = 2022-09-30 }
     """
     others = '[credit]\nfactors = { DETTOT = "down", UBI = "up" }'
-    results = run(tmp_path, stress, others, ("credit", "stress"), loans=loans, **history)
+    results = run(tmp_path, stress, others, ("credit", "stress"), loans=loans, **HISTORY)
     own = results["credit_loss"].query("model == 'factor'")
     for column in ("expected_loss", "var", "es"):
         assert_near(results["stress_system"], column, own[column].to_numpy())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -143,3 +143,12 @@ def error_of(figure: Column) -> Column:
 
 def with_error(figure: Column) -> tuple[Column, Column]:
     return figure, error_of(figure)
+
+
+def range_of(figure: Column, estimated: str) -> tuple[Column, Column]:
+    """Return the columns for the ends of a figure's range, given what was estimated for it."""
+    lower = f"Lower end of the 90% range of `{figure.name}`, from the error of {estimated}."
+    return (
+        replace(figure, name=f"{figure.name}_low", doc=lower, optional=True),
+        replace(figure, name=f"{figure.name}_high", doc="Its upper end.", optional=True),
+    )

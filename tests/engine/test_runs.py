@@ -15,7 +15,7 @@ from prudens.engine.plans import stale_plans
 from prudens.engine.project import Project
 from prudens.engine.stage import staged
 from prudens.schemas.errors import PrudensError
-from prudens.tasks.shared.tables import PDS
+from prudens.schemas.results.common import PDS
 from prudens.tasks.stability import compute
 from tests.projects import MARKER, QUARTERS, interbank, small_project
 from tests.support import assert_same_figures, make_project, run_models

@@ -1,5 +1,6 @@
-"""The result tables that every run has."""
+"""The result tables that belong to no one model."""
 
+from prudens.schemas.results.fields import field
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import Column, count, flag, number, text
 
@@ -81,7 +82,7 @@ ROSTER_TABLE = ResultTable(
     "roster",
     "Who is in each model that is done, who is out, and why.",
     (
-        text("bank", "An entity with a balance sheet, loans, placements or interbank claims."),
+        field("bank", "An entity with a balance sheet, loans, placements or interbank claims."),
         text("model", "The model, or `data` for the banking system itself."),
         flag("included", "Whether the model gives figures for it."),
         text(
@@ -93,4 +94,18 @@ ROSTER_TABLE = ResultTable(
     since="0.2.0",
 )
 
+# Every run has these.
 COMMON_TABLES = (HEADLINES, ROSTER_TABLE, NOTES, BREACHES)
+
+PDS = ResultTable(
+    "pds",
+    "Each entity's one-year probability of default, by source.",
+    (
+        field("entity"),
+        text("source", "Where the PD comes from.", "cds", "merton", "supplied"),
+        field("pd"),
+    ),
+    key=("entity", "source"),
+    owner_column="source",
+    owners=(("cds", "stability"), ("supplied", "stability"), ("merton", "merton")),
+)

@@ -1,5 +1,6 @@
 """Result tables of the backtest model."""
 
+from prudens.schemas.results.fields import field
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import count, day, flag, number, probability, text
 
@@ -22,12 +23,12 @@ _WHAT = (
     ),
 )
 _VERDICT = text("verdict", "A traffic light, or `too_few` outcomes to judge.", *VERDICTS)
-_LEVEL = probability("level", "The VaR's confidence level.", optional=True)
 _SCORED = (
     number("low", "Lower end of DeLong's 95% interval of an AUC.", optional=True),
     number("high", "Its upper end.", optional=True),
     number("cases", "Borrowers, banks or counterparties that were followed.", optional=True),
     number("events", "Those of them that defaulted or failed.", optional=True),
+    field("level", "The VaR's confidence level.", optional=True),
 )
 
 BACKTESTS = ResultTable(
@@ -47,7 +48,6 @@ BACKTESTS = ResultTable(
             optional=True,
         ),
         *_SCORED,
-        _LEVEL,
         number("horizon_months", "The forecast's horizon.", minimum=0),
         text(
             "source",
@@ -83,7 +83,6 @@ BACKTEST_RECORD = ResultTable(
         probability("kupiec_p", "Kupiec's test of how often VaR was passed.", optional=True),
         probability("independence_p", "Christoffersen's test of their spacing.", optional=True),
         *_SCORED,
-        _LEVEL,
     ),
     key=("model", "measure", "subject"),
     model="backtest",
@@ -96,14 +95,14 @@ BACKTEST_FAILURES = ResultTable(
     "backtest_failures",
     "Where each entity that failed stood in the last ranking of the year before.",
     (
-        text("entity", "Bank or counterparty."),
+        field("entity"),
         day("date", "Day of its failure."),
         _MODEL,
         text("subject", "What the ranking goes by."),
         day("forecast_date", "Date of that ranking."),
         count("rank", "How many scored as badly or worse, with itself."),
         count("ranked", "How many were ranked."),
-        count("naive_rank", "The same by capital over assets.", optional=True),
+        count("naive_rank", "The same by book capital over assets.", optional=True),
         flag("alerted", "For alerts: whether it was under one.", optional=True),
     ),
     key=("date", "entity", "model", "subject"),

@@ -1,5 +1,6 @@
 """Result tables of the contagion model."""
 
+from prudens.schemas.results.fields import Capital, capital, field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import (
     amount,
@@ -9,30 +10,20 @@ from prudens.schemas.table import (
     fraction,
     number,
     probability,
+    range_of,
     text,
     with_error,
 )
-from prudens.tasks.shared.ranges import range_of
 
 _ESTIMATORS = ("max_entropy", "min_density", "allocation")
 
 
 _METHOD = text("method", "Whether every shock set was computed, or a sample.", "exact", "sampled")
-_INDEX = with_error(
-    probability(
-        "instability",
-        "Expected share of the unshocked banks' assets that fails by contagion, over the horizon "
-        "of the shock probabilities.",
-    )
-)
+_INDEX = with_error(field("instability"))
 _LOSS_SHARE = probability(
     "loss_share", "λ(n): mean assets failed by contagion over mean unshocked."
 )
-_NETWORK = (
-    count("links", "Claims of one bank on another, after any netting."),
-    amount("gross_exposure", "Claims among the banks, before netting."),
-    amount("net_exposure", "Claims that can carry contagion: after netting, where that is on."),
-)
+_NETWORK = fields("links", "gross_exposure", "net_exposure")
 
 CONTAGION = ResultTable(
     "contagion",
@@ -71,10 +62,9 @@ CONTAGION_BANKS = ResultTable(
     "contagion_banks",
     "Each bank as a source and as a victim of contagion.",
     (
-        text("bank", "The bank."),
-        amount("total_assets", "Its total assets."),
-        amount("capital", "Its capital."),
-        amount("threshold", "It fails on a loss greater than this."),
+        *fields("bank", "total_assets"),
+        capital(Capital.BOOK),
+        field("threshold"),
         amount("claims", "Its claims on the other banks, after any netting."),
         amount("debts", "Its debts to the other banks, after any netting."),
         flag("immune", "Whether it survives the failure of all the others."),
@@ -119,8 +109,8 @@ CONTAGION_CASCADES = ResultTable(
     (
         text("trigger", "The bank that fails first, alone."),
         count("round", "1 for a bank felled by its claim on the trigger, 2 for the next, etc."),
-        text("bank", "A bank that fails by contagion."),
-        amount("total_assets", "Its total assets."),
+        field("bank", "A bank that fails by contagion."),
+        field("total_assets"),
         amount("loss", "Its interbank loss when the cascade ends."),
     ),
     key=("trigger", "round", "bank"),
@@ -131,7 +121,7 @@ CONTAGION_COMPARISON = ResultTable(
     "contagion_comparison",
     "Each bank's failure under the threshold cascade, clearing and DebtRank.",
     (
-        text("bank", "The bank that fails first, alone."),
+        field("bank", "The bank that fails first, alone."),
         count("cascade_failures", "Other banks that fail in the threshold cascade."),
         amount("cascade_loss", "Other banks' interbank losses in it."),
         count("clearing_failures", "Other banks that default in clearing.", optional=True),
@@ -153,7 +143,7 @@ CONTAGION_LINKS = ResultTable(
         text("lender", "Who holds the claim."),
         text("borrower", "Who owes it."),
         amount("amount", "The claim, after any netting."),
-        fraction("capital_ratio", "The claim over the lender's capital, if any.", optional=True),
+        fraction("capital_ratio", "The claim over the lender's book capital.", optional=True),
         flag("fatal", "Whether the loss on this claim alone makes the lender fail."),
         flag("estimated", "Whether the amount rests on an estimate, wholly or in part."),
     ),
@@ -197,7 +187,7 @@ CONTAGION_SENSITIVITY = ResultTable(
 )
 
 _UNKNOWN = "the unobserved claims"
-_MEDIAN_INDEX = probability("instability", "Median of the index over the networks.")
+_MEDIAN_INDEX = field("instability", "Median of the index over the networks.")
 _MEDIAN_FALL = probability("fall_probability", "Median of its probability of failing by contagion.")
 
 CONTAGION_RANGE = ResultTable(
@@ -223,7 +213,7 @@ CONTAGION_BANK_RANGES = ResultTable(
     "contagion_bank_ranges",
     "Each bank's chance of falling by contagion, over the same networks.",
     (
-        text("bank", "The bank."),
+        field("bank"),
         _MEDIAN_FALL,
         *range_of(_MEDIAN_FALL, _UNKNOWN),
         probability("mean_fall_probability", "Its mean, which also counts the rare networks."),

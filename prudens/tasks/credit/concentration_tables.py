@@ -1,11 +1,11 @@
 """The credit model's tables of concentration."""
 
+from prudens.schemas.results.fields import Capital, capital, field
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import Column, amount, count, flag, fraction, probability, text
 
-_BANK = text("bank", "The lender.")
 _GROUP = Column("group", "text", "Identifier of the group, or lone borrower.", confidential=True)
-_EXPOSURE = amount(
+_EXPOSURE = field(
     "exposure", "Balance and the counted part of undrawn lines, before collateral and provisions."
 )
 
@@ -13,13 +13,15 @@ LARGE_EXPOSURES = ResultTable(
     "large_exposures",
     "The groups and borrowers that are large for their bank's capital. At most 200 of each bank.",
     (
-        _BANK,
+        field("bank"),
         count("rank", "Place by exposure."),
         _GROUP,
         count("borrowers", "The group's borrowers at this bank."),
         _EXPOSURE,
         fraction(
-            "share_of_capital", "That over Tier 1, or else capital, if positive.", optional=True
+            "share_of_capital",
+            "That over Tier 1, or else book capital, if positive.",
+            optional=True,
         ),
         amount("exempt", "The part of the exposure that does not count towards the limit."),
         flag("over_limit", "Whether the rest is above the limit."),
@@ -35,13 +37,13 @@ LOAN_CONCENTRATION = ResultTable(
     "loan_concentration",
     "How much of each bank's lending goes to few groups.",
     (
-        _BANK,
+        field("bank"),
         count("groups", "Groups and lone borrowers."),
         _EXPOSURE,
         probability("largest_share", "The largest one's share of the exposure."),
         probability("top_ten_share", "That of the ten largest."),
         probability("herfindahl", "The sum of all their squared shares."),
-        amount("capital", "What exposures are held against; empty if unknown.", optional=True),
+        capital(Capital.TIER1, "Exposures are held against it.", optional=True),
         text("capital_basis", "Which figure that is.", "tier1", "capital", optional=True),
         count("large", "Number of large exposures.", optional=True),
         amount("large_exposure", "Their sum.", optional=True),
@@ -58,11 +60,11 @@ GROUP_FAILURES = ResultTable(
     (
         count("rank", "The group's place by what it owes all banks, without what is exempt."),
         _GROUP,
-        _BANK,
+        field("bank"),
         _EXPOSURE,
         amount("loss", "Loss beyond collateral, provisions and the provisioning gap."),
         amount("cumulative_loss", "The bank's loss if every larger group failed too."),
-        amount("capital", "The bank's actual capital, less its provisioning gap.", optional=True),
+        capital(Capital.BOOK_LESS_GAP, optional=True),
         amount("capital_left", "That less `loss`.", optional=True),
     ),
     key=("rank", "bank"),

@@ -1,5 +1,6 @@
 """Result tables of the credit model."""
 
+from prudens.schemas.results.fields import Capital, capital, field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import (
     Column,
@@ -10,53 +11,30 @@ from prudens.schemas.table import (
     fraction,
     number,
     probability,
+    range_of,
     text,
 )
-from prudens.tasks.shared.ranges import range_of
 
 TREATMENTS = ("counted", "excluded_rating", "other_sector", "overdue", "lost", "memorandum")
 
-_BANK = text("bank", "The lender.")
-_BANK_OR_POOL = text("bank", "The lender; empty for all banks' loans pooled.", optional=True)
-_BANK_OR_MEAN = text("bank", "The lender; empty for the system, the banks' sum.", optional=True)
+_BANK_OR_POOL = field("bank", "The lender; empty for all banks' loans pooled.", optional=True)
+_BANK_OR_MEAN = field("bank", "The lender; empty for the system, the banks' sum.", optional=True)
 _MODEL = text(
     "model", "`simple` has independent defaults; `factor`, gamma factors.", "simple", "factor"
 )
-_RATING = text("rating", "Supervisory rating, after mapping.")
-_CLASS = text("weight_class", "The rating, or the sector where weights go by sector.")
-_FACTOR = text("factor", "Risk factor.")
-_WEIGHT = probability("weight", "Share of the PD that moves with the factor.")
 _PERIOD = day("date", "Last day of the period.")
-_SCENARIO = text("scenario", "A name from the settings, or the last day of a past period.")
+_SCENARIO = field("scenario", "A name from the settings, or the last day of a past period.")
 _SCENARIO_DATE = day("date", "Last day of the past period; empty if named.", optional=True)
-_LEVEL = probability("level", "Confidence level.")
 _HORIZON = number("horizon_months", "Horizon of the PDs and losses, in months.", minimum=0)
-_EXPOSURE = amount("exposure", "Loss if every borrower defaulted: net of collateral, times LGD.")
-_EXPECTED = amount("expected_loss", "Mean loss over the horizon.")
-_VAR = amount(
-    "var", "Smallest loss over the horizon whose cumulative probability reaches the level."
+_DETAILS = (*fields("var_share", "surplus_share", "error_bound"), _HORIZON, field("provision_gap"))
+_FIGURES = fields(
+    "level", "exposure", "expected_loss", "var", "es", "provisions", "required_capital", "surplus"
 )
-_ES = amount("es", "Expected shortfall: mean of the loss quantiles above the level.")
-_SURPLUS = amount("surplus", "Provisions plus required capital, less the provisioning gap and VaR.")
-_PROVISIONS = amount("provisions", "Provisions on the loans counted.")
-_CAPITAL = amount("required_capital", "Capital required on the loans counted.")
-_GAP = amount(
-    "provision_gap",
-    "The loss on non-performing loans that their provisions do not cover.",
-    optional=True,
-)
-_ACTUAL = amount("capital", "Actual capital, from the balance sheet.", optional=True)
-_SHARES = (
-    fraction("var_share", "VaR as a share of exposure; empty with no exposure.", optional=True),
-    fraction("surplus_share", "Surplus as a share of exposure.", optional=True),
-)
-_ERROR = amount("error_bound", "The most that banding and truncation can have moved VaR or ES.")
-_FIGURES = (_LEVEL, _EXPOSURE, _EXPECTED, _VAR, _ES, _PROVISIONS, _CAPITAL, _SURPLUS)
 _CONTRIBUTIONS = (
-    _EXPECTED,
+    field("expected_loss"),
     amount("deviation", "Contribution to the standard deviation of the loss."),
-    amount("var", "Contribution to VaR: its mean loss when the book loses VaR."),
-    amount("es", "Contribution to ES: its mean loss in the tail."),
+    field("var", "Contribution to VaR: its mean loss when the book loses VaR."),
+    field("es", "Contribution to ES: its mean loss in the tail."),
     _HORIZON,
 )
 
@@ -64,8 +42,8 @@ RATING_PDS = ResultTable(
     "rating_pds",
     "Each rating's probability of default, from the cohorts.",
     (
-        _RATING,
-        probability("pd", "Probability of default over the horizon."),
+        field("rating"),
+        field("pd", "Probability of default over the horizon."),
         _HORIZON,
         probability("pd_lower", "Lower confidence limit, allowing for correlated defaults."),
         probability("pd_upper", "Upper confidence limit, allowing for correlated defaults."),
@@ -85,7 +63,7 @@ DEFAULT_COHORTS = ResultTable(
     "default_cohorts",
     "The cohorts behind the rating PDs.",
     (
-        _RATING,
+        field("rating"),
         _PERIOD,
         text("source", "The dataset that it comes from.", "default_history", "loans"),
         number("loans", "Borrowers who were current at the period's start."),
@@ -100,7 +78,7 @@ DEFAULT_CORRELATIONS = ResultTable(
     "default_correlations",
     "Correlation between the defaults of two borrowers, over a cohort's period.",
     (
-        _RATING,
+        field("rating"),
         text("other_rating", "The other borrower's rating."),
         number("correlation", "Correlation of the two default events."),
         number("rate_correlation", "Correlation of the two ratings' default rates.", optional=True),
@@ -112,7 +90,7 @@ DEFAULT_CORRELATIONS = ResultTable(
 FACTOR_WEIGHTS = ResultTable(
     "factor_weights",
     "Factor weights by rating. What is short of 1 is idiosyncratic.",
-    (_RATING, _FACTOR, _WEIGHT),
+    fields("rating", "factor", "weight"),
     key=("rating", "factor"),
     model="credit",
 )
@@ -120,7 +98,7 @@ FACTOR_WEIGHTS = ResultTable(
 SECTOR_WEIGHTS = ResultTable(
     "sector_weights",
     "Factor weights, where they go by sector. What is short of 1 is idiosyncratic.",
-    (text("sector", "Economic sector."), _FACTOR, _WEIGHT),
+    fields("sector", "factor", "weight"),
     key=("sector", "factor"),
     model="credit",
 )
@@ -129,7 +107,7 @@ CREDIT_FACTORS = ResultTable(
     "credit_factors",
     "The candidate factors, and which are in use.",
     (
-        _FACTOR,
+        field("factor"),
         flag("used", "Whether any weight falls on it."),
         number("variance", "Variance of the factor, whose mean is 1.", minimum=0),
         text(
@@ -167,7 +145,7 @@ FACTOR_EQUATIONS = ResultTable(
     "factor_equations",
     "The equations that the weights solve: covariances of default rates, each divided by its PD.",
     (
-        _CLASS,
+        field("weight_class"),
         text("other_class", "The other of the pair."),
         number("observed", "Covariance implied by the default correlation."),
         number("fitted", "Covariance implied by the weights."),
@@ -181,7 +159,7 @@ FACTOR_TRACKING = ResultTable(
     "factor_tracking",
     "Observed default rates beside the PDs that the factors imply, over a cohort's period.",
     (
-        _CLASS,
+        field("weight_class"),
         _PERIOD,
         probability("observed", "The cohort's default rate."),
         probability("fitted", "The PD given the period's factors."),
@@ -195,19 +173,18 @@ CREDIT_EXPOSURES = ResultTable(
     "credit_exposures",
     "Each bank's loans by rating and sector, with those left out.",
     (
-        _BANK,
+        field("bank"),
         text(
             "treatment",
             "The loans' class. `counted` ones make the distribution of losses, and an "
             "`excluded_rating` is riskless.",
             *TREATMENTS,
         ),
-        text("rating", "The borrower's worst rating; the loan's own where it is left out."),
-        text("sector", "The loan's sector.", optional=True),
+        field("rating", "The borrower's worst rating; the loan's own where it is left out."),
+        field("sector", "The loan's sector.", optional=True),
         count("loans", "Number of loans."),
-        amount("balance", "Amount outstanding."),
-        _EXPOSURE,
-        amount("provisions", "Provisions made."),
+        *fields("balance", "exposure"),
+        field("provisions", "Provisions made."),
     ),
     key=("bank", "treatment", "rating", "sector"),
     model="credit",
@@ -217,23 +194,19 @@ ASSET_QUALITY = ResultTable(
     "asset_quality",
     "Each bank's non-performing loans, and what its provisions leave uncovered.",
     (
-        _BANK,
-        amount("balance", "Balance of its loans, without memoranda or other sectors."),
+        field("bank"),
+        field("balance", "Balance of its loans, without memoranda or other sectors."),
         amount("non_performing", "Balance of those that are overdue or lost."),
         probability("npl_ratio", "That as a share of the balance.", optional=True),
-        amount("provisions", "Provisions on the non-performing loans."),
-        amount(
-            "provision_gap", "The loss on them that their provisions do not cover, loan by loan."
-        ),
-        amount(
-            "exposure", "What they would lose if none were cured: net of collateral, times LGD."
-        ),
+        field("provisions", "Provisions on the non-performing loans."),
+        field("provision_gap", "Their loss beyond provisions, loan by loan.", optional=False),
+        field("exposure", "What they would lose if none were cured: net of collateral, times LGD."),
         amount("loss", "The exposure of the lost loans, and `not_cured` of that of the overdue."),
         probability(
             "not_cured", "The register's share of overdue borrowers that do not cure; 1 if unknown."
         ),
-        _ACTUAL,
-        amount("capital_after_gap", "Actual capital less the gap.", optional=True),
+        capital(Capital.BOOK, optional=True),
+        amount("capital_after_gap", "`capital` less the gap.", optional=True),
         amount("fully_secured", "The performing balance that collateral reduces to no exposure."),
     ),
     key=("bank",),
@@ -254,14 +227,11 @@ CREDIT_LOSS = ResultTable(
     "credit_loss",
     "Each bank's loan losses against its provisions and required capital.",
     (
-        _BANK,
+        field("bank"),
         _MODEL,
         *_FIGURES,
         amount("deviation", "Standard deviation of the loss over the horizon."),
-        *_SHARES,
-        _ERROR,
-        _HORIZON,
-        _GAP,
+        *_DETAILS,
     ),
     key=("bank", "model", "level"),
     model="credit",
@@ -282,10 +252,7 @@ CREDIT_SYSTEM = ResultTable(
         _MODEL,
         *_FIGURES,
         amount("deviation", "Standard deviation of the loss; for `mean`, the banks' summed."),
-        *_SHARES,
-        _ERROR,
-        _HORIZON,
-        _GAP,
+        *_DETAILS,
     ),
     key=("basis", "model", "level"),
     model="credit",
@@ -298,17 +265,16 @@ CREDIT_ADEQUACY = ResultTable(
         _BANK_OR_POOL,
         _MODEL,
         flag("decisive", "Whether breaches follow this version: `factor`, where there is one."),
-        _LEVEL,
+        field("level"),
         count("borrowers", "Borrowers counted."),
-        _EXPOSURE,
-        _VAR,
+        *fields("exposure", "var"),
         amount("cover", "Provisions plus required capital, less the provisioning gap."),
-        _SURPLUS,
+        field("surplus"),
         probability("level_covered", "Probability that the loss does not exceed the cover."),
         amount("loss_unit", "Width of a band in the whole distribution."),
         _HORIZON,
-        _GAP,
-        _ACTUAL,
+        field("provision_gap"),
+        capital(Capital.BOOK, optional=True),
     ),
     key=("bank", "model"),
     model="credit",
@@ -320,10 +286,8 @@ CREDIT_VAR_RANGES = ResultTable(
     "credit_var_ranges",
     "The range of the VaR behind each bank's verdict. A bank has none if no cohort bears on it.",
     (
-        _BANK,
-        _LEVEL,
-        _VAR,
-        *range_of(_VAR, "the cohorts' PDs and correlations"),
+        *fields("bank", "level", "var"),
+        *range_of(field("var"), "the cohorts' PDs and correlations"),
         amount("own_pd_exposure", "Exposure at loans' own PDs, whose error the range leaves out."),
         _HORIZON,
     ),
@@ -355,7 +319,7 @@ CREDIT_CONTRIBUTIONS = ResultTable(
         _MODEL,
         text("dimension", "What the risk is split by.", "rating", "sector", "factor", "bank"),
         text("name", "The rating, sector, factor or bank; empty for no sector.", optional=True),
-        _LEVEL,
+        field("level"),
         *_CONTRIBUTIONS,
     ),
     key=("bank", "model", "dimension", "name"),
@@ -377,8 +341,7 @@ BORROWER_CONTRIBUTIONS = ResultTable(
             confidential=True,
         ),
         count("borrowers", "Borrowers in the row."),
-        _LEVEL,
-        _EXPOSURE,
+        *fields("level", "exposure"),
         *_CONTRIBUTIONS,
     ),
     key=("bank", "model", "rank"),
@@ -391,7 +354,7 @@ SCENARIO_FACTORS = ResultTable(
     (
         _SCENARIO,
         _SCENARIO_DATE,
-        _FACTOR,
+        field("factor"),
         number("value", "The factor, shifted to 0 at its best and scaled to mean 1.", minimum=0),
     ),
     key=("scenario", "factor"),
@@ -404,9 +367,9 @@ CONDITIONAL_PDS = ResultTable(
     (
         _SCENARIO,
         _SCENARIO_DATE,
-        _CLASS,
+        field("weight_class"),
         number("multiplier", "Idiosyncratic share plus the weighted factors.", minimum=0),
-        probability("pd", "The rating's PD over the horizon, in the scenario.", optional=True),
+        field("pd", "The rating's PD over the horizon, in the scenario.", optional=True),
         _HORIZON,
     ),
     key=("scenario", "weight_class"),
@@ -416,7 +379,7 @@ CONDITIONAL_PDS = ResultTable(
 CREDIT_SCENARIOS = ResultTable(
     "credit_scenarios",
     "Losses on today's loans if a past period recurred, or in a named scenario.",
-    (_SCENARIO, _SCENARIO_DATE, _BANK_OR_MEAN, *_FIGURES, *_SHARES, _ERROR, _HORIZON, _GAP),
+    (_SCENARIO, _SCENARIO_DATE, _BANK_OR_MEAN, *_FIGURES, *_DETAILS),
     key=("scenario", "bank", "level"),
     model="credit",
     first_columns=("expected_loss", "var", "surplus"),
@@ -427,7 +390,7 @@ CREDIT_CYCLE = ResultTable(
     "Statistics of the historical simulation. VaR, cover and surplus are shares of exposure.",
     (
         _BANK_OR_MEAN,
-        _LEVEL,
+        field("level"),
         count("periods", "Past periods replayed."),
         count("deficits", "Periods in which VaR exceeds the cover."),
         fraction("mean_var", "Mean VaR."),

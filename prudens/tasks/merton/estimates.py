@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from prudens.engine.context import Context
+from prudens.schemas.results.common import PDS
 from prudens.tasks.merton.ranges import with_ranges
 from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.merton.sources import Sources
 from prudens.tasks.merton.tables import MERTON, MERTON_HISTORY
 from prudens.tasks.shared.series import years_before
-from prudens.tasks.shared.tables import PDS
 
 
 def write_estimates(context: Context, sources: Sources) -> None:

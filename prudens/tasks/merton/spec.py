@@ -2,14 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from prudens.schemas.results.common import ROSTER_TABLE
+from prudens.schemas.results.common import PDS, ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec, Product
 from prudens.schemas.translations import translatable
 from prudens.tasks.merton import tables
 from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.merton.tables import TABLES
 from prudens.tasks.shared.products import QUOTED_PDS, ROSTER
-from prudens.tasks.shared.tables import PDS
 
 if TYPE_CHECKING:
     from prudens.tasks.merton.correlations import Correlations

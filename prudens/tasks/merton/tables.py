@@ -1,6 +1,7 @@
 """Result tables of the merton model."""
 
 from prudens.schemas.results.common import wording
+from prudens.schemas.results.fields import field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import (
     amount,
@@ -11,52 +12,35 @@ from prudens.schemas.table import (
     fraction,
     number,
     probability,
+    range_of,
     text,
     with_error,
 )
-from prudens.tasks.shared.ranges import range_of
 
-_ENTITY = text("entity", "Bank or counterparty.")
-_HOLDER = text("holder", "Who owns the placements.")
-_LEVEL = probability("level", "Confidence level.")
 _SOURCES = ("merton", "cds", "supplied")
-_PD = probability("pd", "One-year risk-neutral probability of default.")
+_PD = field("pd", "One-year risk-neutral probability of default.")
 
 _SOLVED = (
-    amount("equity", "Market value of equity."),
-    fraction("equity_vol", "Yearly volatility of equity."),
-    amount("default_point", "Debt below which assets mean default."),
-    amount("asset_value", "Implied market value of assets."),
-    fraction("asset_vol", "Implied yearly volatility of assets."),
-    number("distance_to_default", "d2, in standard deviations over one year."),
+    *fields("equity", "equity_vol", "default_point", "asset_value", "asset_vol"),
+    field("distance_to_default"),
     _PD,
+    *fields("cds_pd", "pd_gap"),
 )
-_BESIDE_CDS = (
-    probability("cds_pd", "One-year PD implied by a current CDS quote.", optional=True),
-    fraction("pd_gap", "`pd` less `cds_pd`.", optional=True),
-)
-_EXPECTED = amount("expected_loss", "Mean loss over one year; exact, not simulated.")
-_VAR = amount("var", "Loss over one year that is passed with probability 1 - `level`.")
-_ES = amount("es", "Expected shortfall: mean loss in the worst 1 - `level` of years.")
-_ERRORS = (error_of(_VAR), error_of(_ES))
-_LOSSES = (_EXPECTED, _VAR, _ES, *_ERRORS)
-_VAR_SHARE = with_error(
-    fraction("var_share", "`var` over the holder's total assets, where known.", optional=True)
-)
+_EXPECTED = field("expected_loss", "Mean loss over one year; exact, not simulated.")
+_ERRORS = (error_of(field("var")), error_of(field("es")))
+_LOSSES = (_EXPECTED, *fields("var", "es"), *_ERRORS)
+_VAR_SHARE = with_error(field("var_share", "`var` over the holder's total assets, where known."))
 
 MERTON = ResultTable(
     "merton",
     "Each listed entity's assets, distance to default and PD on the run's date.",
     (
-        _ENTITY,
+        field("entity"),
         *_SOLVED,
-        *_BESIDE_CDS,
         number("log10_pd", "Base-10 logarithm of `pd`; accurate even where `pd` rounds to 0."),
         number("simple_distance", "(Assets - default point) / (assets x their volatility)."),
         fraction("rate", "Yearly risk-free rate used."),
-        count("returns", "Daily returns behind the volatility."),
-        day("price_date", "Day of the market value."),
-        day("balance_date", "Date of the balance sheet."),
+        *fields("returns", "price_date", "balance_date"),
         *range_of(_PD, "the volatility"),
     ),
     key=("entity",),
@@ -67,7 +51,7 @@ MERTON = ResultTable(
 MERTON_HISTORY = ResultTable(
     "merton_history",
     "The same on each trading day and on the run's date, from what was known on that day.",
-    (_ENTITY, day("date", "Day of the estimate."), *_SOLVED, *_BESIDE_CDS),
+    (field("entity"), day("date", "Day of the estimate."), *_SOLVED),
     key=("entity", "date"),
     model="merton",
     first_columns=("pd", "distance_to_default"),
@@ -77,13 +61,13 @@ EARLY_WARNINGS = ResultTable(
     "early_warnings",
     "The early-warning alerts that stand on the run's date.",
     (
-        _ENTITY,
+        field("entity"),
         text("kind", "A high PD, a fast rise or a low rating.", "level", "change", "rating"),
         text("source", "Which PD raised it.", *_SOURCES, optional=True),
         day("since", "First day of the spell, within the stored history.", optional=True),
-        probability("pd", "One-year PD now.", optional=True),
+        field("pd", "One-year PD now.", optional=True),
         probability("earlier_pd", "For `change`: the PD that it rose from.", optional=True),
-        text("rating", "For `rating`: the agency rating.", optional=True),
+        field("rating", "For `rating`: the agency rating.", optional=True),
         *wording("alert"),
     ),
     key=("entity", "kind"),
@@ -95,7 +79,7 @@ EARLY_WARNING_HISTORY = ResultTable(
     "early_warning_history",
     "Every spell of alert on a PD within the stored history, ended or not.",
     (
-        _ENTITY,
+        field("entity"),
         text("kind", "A high PD or a fast rise.", "level", "change"),
         day("first_day", "First day in alert."),
         day("last_day", "Last day in alert."),
@@ -112,9 +96,8 @@ COUNTERPARTY_VAR = ResultTable(
     "counterparty_var",
     "One-year credit loss on each holder's placements.",
     (
-        _HOLDER,
-        _LEVEL,
-        amount("exposure", "Placements with a current PD: those that `var` and `es` cover."),
+        *fields("holder", "level"),
+        field("exposure", "Placements with a current PD: those that `var` and `es` cover."),
         *_LOSSES,
         *_VAR_SHARE,
         probability("mean_lgd", "Mean loss given default, weighted by amount, of all placements."),
@@ -125,7 +108,7 @@ COUNTERPARTY_VAR = ResultTable(
         *with_error(
             amount("es_with_default", "`es` with those in default, if any.", optional=True)
         ),
-        amount("total_assets", "The holder's total assets, where known.", optional=True),
+        field("total_assets", "The holder's total assets, where known.", optional=True),
         fraction("share_in_banks", "All placements in banks over total assets.", optional=True),
     ),
     key=("holder", "level"),
@@ -137,13 +120,12 @@ COUNTERPARTY_EXPOSURES = ResultTable(
     "counterparty_exposures",
     "What counterparty VaR assumes of each holder's placements.",
     (
-        _HOLDER,
-        _ENTITY,
+        *fields("holder", "entity"),
         text("seniority", "Rank of the claim; `unspecified` where none is given."),
-        amount("exposure", "Amount placed."),
-        text("rating", "The counterparty's agency rating.", optional=True),
+        field("exposure", "Amount placed."),
+        field("rating", "The counterparty's agency rating.", optional=True),
         text("source", "Where the PD comes from.", *_SOURCES, optional=True),
-        probability("pd", "One-year PD; empty where there is no current one.", optional=True),
+        field("pd", "One-year PD; empty where there is no current one.", optional=True),
         day("pd_date", "Day of that PD.", optional=True),
         probability("lgd_mean", "Mean loss given default."),
         fraction("lgd_sd", "Standard deviation of the loss given default."),
@@ -156,13 +138,11 @@ COUNTERPARTY_CONTRIBUTIONS = ResultTable(
     "counterparty_contributions",
     "Each counterparty's part of a holder's one-year loss. The parts add up to `counterparty_var`.",
     (
-        _HOLDER,
-        _LEVEL,
-        _ENTITY,
-        amount("exposure", "Amount placed."),
+        *fields("holder", "level", "entity"),
+        field("exposure", "Amount placed."),
         _EXPECTED,
-        amount("var", "Its mean loss in years whose total is near the VaR."),
-        amount("es", "Its mean loss in the worst 1 - `level` of years."),
+        field("var", "Its mean loss in years whose total is near the VaR."),
+        field("es", "Its mean loss in the worst 1 - `level` of years."),
         *_ERRORS,
     ),
     key=("holder", "level", "entity"),
@@ -173,11 +153,11 @@ COUNTERPARTY_WHAT_IF = ResultTable(
     "counterparty_what_if",
     "One-year credit loss if each holder spread its placements equally over its banks with a PD.",
     (
-        _HOLDER,
-        text("scenario", "`equal_weights` keeps the amount; `share_0.35` places 35% of assets."),
-        _LEVEL,
+        field("holder"),
+        field("scenario", "`equal_weights` keeps the amount; `share_0.35` places 35% of assets."),
+        field("level"),
         fraction("share_in_banks", "`exposure` over total assets, where known.", optional=True),
-        amount("exposure", "Amount placed in the scenario."),
+        field("exposure", "Amount placed in the scenario."),
         *_LOSSES,
         *_VAR_SHARE,
     ),
@@ -189,8 +169,7 @@ COUNTERPARTY_CORRELATIONS = ResultTable(
     "counterparty_correlations",
     "Dependence between each pair of counterparties with a PD, in both orders.",
     (
-        _ENTITY,
-        text("other_entity", "The other counterparty."),
+        *fields("entity", "other_entity"),
         number("correlation", "The copula's correlation, after repair."),
         number("kendall_tau", "Tau-b of the PD histories, where measurable.", optional=True),
         count("common_days", "Days on which both have a PD."),

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from prudens.schemas.results.fields import Capital, capital, field
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import (
     Column,
@@ -30,33 +31,28 @@ def _band(figure: Column, of: str) -> tuple[Column, Column, Column]:
 _FIRST = ("default_rate", "expected_loss", "var", "es")
 _HORIZON = number("horizon_months", "Months ahead, from the run's date.", minimum=0)
 _FIGURES = (
-    probability("level", "Confidence level."),
+    field("level"),
     _HORIZON,
     count("borrowers", "Groups and lone borrowers with performing loans, at each of their banks."),
-    amount("balance", "Balance of those loans, with the part of undrawn lines that counts."),
+    field("balance", "Balance of those loans, with the part of undrawn lines that counts."),
     *_band(
         probability("default_rate", "Expected share of the borrowers who default in the horizon."),
         "the share that will be observed",
     ),
     amount("defaulted", "Expected balance that defaults."),
     probability("lgd", "Expected loss as a share of that balance.", optional=True),
-    amount("expected_loss", "Mean loss on the loans that default, whenever it is booked."),
+    field("expected_loss", "Mean loss on the loans that default, whenever it is booked."),
     amount("loss_low", "Lower end of the 90% band of that loss."),
     amount("loss_high", "Its upper end."),
-    amount("var", "The loss that is passed with a probability of 1 - level."),
+    field("var"),
     amount("var_se", "Its standard error as a simulation, which is no error of the forecast."),
-    amount("es", "Expected shortfall: the mean loss beyond the level."),
+    field("es"),
 )
 
 OUTLOOK = ResultTable(
     "outlook",
     "Each bank's losses on today's performing loans that default in the next twelve months.",
-    (
-        text("bank", "The lender."),
-        *_FIGURES,
-        amount("provisions", "Provisions on those loans."),
-        amount("capital", "Actual capital, from the balance sheet.", optional=True),
-    ),
+    (field("bank"), *_FIGURES, field("provisions"), capital(Capital.BOOK, optional=True)),
     key=("bank", "level"),
     model="outlook",
     since="0.2.0",
@@ -79,10 +75,10 @@ OUTLOOK_PDS = ResultTable(
     "outlook_pds",
     "Each rating's point-in-time probability of default.",
     (
-        text("rating", "Today's supervisory rating, after mapping."),
+        field("rating"),
         _HORIZON,
         *_band(
-            probability("pd", "Probability of default in the horizon, before repayment."),
+            field("pd", "Probability of default in the horizon, before repayment."),
             "the default rate of a very large cohort",
         ),
         probability("long_run_pd", "The same at the mean default rates of all the cohorts."),
@@ -109,7 +105,7 @@ OUTLOOK_FACTORS = ResultTable(
     "outlook_factors",
     "The macroeconomic series, and whether each has helped to forecast default rates.",
     (
-        text("factor", "Name of the series."),
+        field("factor"),
         flag("used", "Whether its paths move the default rates."),
         fraction(
             "gain",
@@ -141,7 +137,7 @@ MIGRATION = ResultTable(
     "migration",
     "Where borrowers of each rating are twelve months later, by the register's latest moves.",
     (
-        text("rating", "Rating at the start, after mapping."),
+        field("rating", "Rating at the start, after mapping."),
         text("next_rating", f"Rating at the end, or `{DEFAULT}` or `{REPAID}` if that came first."),
         _HORIZON,
         *_band(probability("probability", "Probability of the move."), "the estimate"),

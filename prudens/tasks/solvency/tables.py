@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from prudens.schemas.results.fields import Capital, capital, field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import (
     amount,
@@ -32,10 +33,7 @@ FLOWS = {
 # From the best to the worst.
 VERDICTS = ("passes", "incomplete", "in_buffer", "below_minimum", "fails")
 
-_SCENARIO = text("scenario", "The scenario.")
-_BANK = text("bank", "The bank.")
-_ANY_BANK = replace(_BANK, doc="The bank; empty for the system.", optional=True)
-_QUARTER = count("quarter", "Quarters from the run's date; 0 is the start.")
+_ANY_BANK = field("bank", "The bank; empty for the system.", optional=True)
 _BASIS = text(
     "basis", "The main ratio: leverage where there is no `rwa`.", "capital_ratio", "leverage_ratio"
 )
@@ -45,8 +43,7 @@ SOLVENCY = ResultTable(
     "solvency",
     "Each bank in each scenario: its lowest ratio, its first quarter in breach, and its shortfall.",
     (
-        _SCENARIO,
-        _BANK,
+        *fields("scenario", "bank"),
         text(
             "verdict",
             "The worst that befalls it. It is `incomplete` if it passes on figures that leave a "
@@ -68,7 +65,7 @@ SOLVENCY = ResultTable(
         count("failure_quarter", "The first quarter with no capital.", optional=True),
         fraction("lowest_leverage", "The lowest leverage ratio."),
         _BASIS,
-        amount("provision_gap", "What was taken off the reported capital at the start."),
+        field("provision_gap", "What was taken off capital at the start.", optional=False),
     ),
     key=("scenario", "bank"),
     model="solvency",
@@ -80,15 +77,17 @@ CAPITAL_PATHS = ResultTable(
     "capital_paths",
     "Each bank's capital in each quarter, and what each cause added to it. A loss is negative.",
     (
-        _SCENARIO,
-        _BANK,
-        _QUARTER,
-        amount("capital", "Regulatory capital, less the provisioning gap."),
+        *fields("scenario", "bank", "quarter"),
+        capital(Capital.REGULATORY_LESS_GAP),
         amount("rwa", "Risk-weighted assets.", optional=True),
-        fraction("capital_ratio", "Capital over risk-weighted assets.", optional=True),
-        fraction("leverage_ratio", "Tier 1 capital over total assets."),
-        amount("tier1", "The capital of the leverage ratio."),
-        amount("total_assets", "Total assets."),
+        fraction("capital_ratio", "`capital` over risk-weighted assets.", optional=True),
+        fraction("leverage_ratio", "`tier1` over total assets."),
+        amount(
+            "tier1",
+            "Tier 1 capital, or the lesser of book and regulatory capital where none is filed, "
+            "less the provisioning gap.",
+        ),
+        field("total_assets"),
         *(amount(name, doc) for name, doc in FLOWS.items()),
         amount("write_offs", "Loans written off. They were charged earlier, as provisions."),
     ),
@@ -102,8 +101,7 @@ SOLVENCY_SYSTEM = ResultTable(
     "solvency_system",
     "The system in each quarter of each scenario, and the scenario's shocks.",
     (
-        _SCENARIO,
-        _QUARTER,
+        *fields("scenario", "quarter"),
         fraction("ratio", "The main ratio of the banks together."),
         count("banks_below", "Banks that have been under a minimum so far."),
         amount("shortfall", "The sum of their shortfalls so far."),
@@ -113,7 +111,11 @@ SOLVENCY_SYSTEM = ResultTable(
         fraction("depreciation", "The rise in the price of foreign currency."),
         fraction("income_cut", "The share of income that is lost."),
         replace(_BASIS, doc="Leverage, unless banks with `rwa` hold half of all assets."),
-        amount("capital", "The capital in that ratio."),
+        capital(
+            Capital.REGULATORY_LESS_GAP,
+            "It is summed over the banks in `ratio`. Where `basis` is leverage, it is the sum of "
+            "`tier1` in `capital_paths` instead.",
+        ),
         amount("assets", "The assets in that ratio."),
     ),
     key=("scenario", "quarter"),
@@ -126,7 +128,7 @@ CAPITAL_BRIDGE = ResultTable(
     "capital_bridge",
     "From the first ratio to the lowest, by cause. A cause that moved nothing has no row.",
     (
-        _SCENARIO,
+        field("scenario"),
         _ANY_BANK,
         text("cause", "A flow of `capital_paths`, or the growth of `assets`.", *FLOWS, "assets"),
         fraction("change", "What it adds to the main ratio."),
@@ -140,7 +142,7 @@ BREACH_PROBABILITIES = ResultTable(
     "breach_probabilities",
     "Each bank's chance of falling under a minimum, on the outlook's paths.",
     (
-        _BANK,
+        field("bank"),
         *with_error(probability("probability", "Within the horizon.")),
         *with_error(probability("first_year", "Within four quarters, or a shorter horizon.")),
         count("paths", "How many paths were drawn."),
@@ -157,7 +159,7 @@ CAPITAL_FAN = ResultTable(
     "The spread of the main ratio over those paths.",
     (
         _ANY_BANK,
-        _QUARTER,
+        field("quarter"),
         *(fraction(n, f"{level:.0%} of the paths are lower.") for n, level in FAN_LEVELS.items()),
     ),
     key=("bank", "quarter"),
@@ -169,7 +171,7 @@ SOLVENCY_ASSUMPTIONS = ResultTable(
     "solvency_assumptions",
     "Each figure that was assumed for a bank.",
     (
-        _BANK,
+        field("bank"),
         text("figure", "What it lacks; most are columns of `balance_sheets`."),
         text(
             "assumption",

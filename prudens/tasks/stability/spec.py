@@ -2,11 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from prudens.schemas.results.common import BREACHES, ROSTER_TABLE
+from prudens.schemas.results.common import BREACHES, PDS, ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec, Product
 from prudens.schemas.translations import translatable
 from prudens.tasks.shared.products import QUOTED_PDS, ROSTER
-from prudens.tasks.shared.tables import PDS
 from prudens.tasks.stability import tables
 from prudens.tasks.stability.settings import StabilitySettings
 

@@ -1,5 +1,6 @@
 """Result tables of the stability model."""
 
+from prudens.schemas.results.fields import Capital, capital, field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import (
     Column,
@@ -11,35 +12,17 @@ from prudens.schemas.table import (
     fraction,
     number,
     probability,
+    range_of,
     text,
+    with_error,
 )
-from prudens.tasks.shared.ranges import range_of
 
 _CORRELATIONS = "the correlations"
-_PORTFOLIO = text("portfolio", "`all`, `system`, or the holder's name.")
 _WEEK = day("date", "Day of the weekly observation; the last is the run's date.")
-_ENTITIES = count("entities", "How many entities the measures cover.")
-_JPOD = probability("jpod", "Probability that all default within a year; 0 if below 1e-308.")
-_LOG10_JPOD = number("log10_jpod", "Its decimal logarithm; empty if it is truly 0.", optional=True)
-_BSI = number(
-    "bsi",
-    "Banking stability index: defaults expected within a year, given at least one.",
-    optional=True,
-    minimum=0,
-)
-_JOINT = (_JPOD, _LOG10_JPOD, _BSI, error_of(_JPOD), error_of(_LOG10_JPOD), error_of(_BSI))
-_STEADY_JPOD = probability(
-    "steady_jpod",
-    "JPoD under Prudens's steady correlations. All share one matrix, and so can be compared.",
-    optional=True,
-)
+_MEASURES = fields("jpod", "log10_jpod", "bsi")
+_JOINT = (*_MEASURES, *map(error_of, _MEASURES))
 _STEADY_BSI = number("steady_bsi", "BSI under the steady correlations.", optional=True, minimum=0)
-_GIVEN = text("entity", "The entity whose default is given.")
-_PAO = probability(
-    "pao",
-    "Probability that at least one other member defaults within the year, given that it does.",
-    optional=True,
-)
+_GIVEN = field("entity", "The entity whose default is given.")
 _CONDITIONAL = probability("probability", "P(`entity` defaults within a year | `given` does).")
 _EXPOSURE_INDICATOR = probability(
     "exposure_indicator",
@@ -64,19 +47,17 @@ STABILITY = ResultTable(
     "Joint default of each portfolio of depositaries. A `jpod` whose matrix was shrunk for that "
     "portfolio cannot be compared with another; `steady_jpod` can.",
     (
-        _PORTFOLIO,
+        field("portfolio"),
         text("method", "How the measures were computed.", "gaussian", "cimdo", "grid"),
-        _ENTITIES,
+        field("entities"),
         *_JOINT,
         probability("shrinkage", "Weight of the mean correlation in the matrix behind `jpod`."),
         flag("converged", "Whether JPoD, BSI and every PAO reached the precision sought."),
-        *range_of(_JPOD, _CORRELATIONS),
-        *range_of(_BSI, _CORRELATIONS),
-        _STEADY_JPOD,
-        error_of(_STEADY_JPOD),
-        *range_of(_STEADY_JPOD, _CORRELATIONS),
-        _STEADY_BSI,
-        error_of(_STEADY_BSI),
+        *range_of(field("jpod"), _CORRELATIONS),
+        *range_of(field("bsi"), _CORRELATIONS),
+        *with_error(field("steady_jpod")),
+        *range_of(field("steady_jpod"), _CORRELATIONS),
+        *with_error(_STEADY_BSI),
         *range_of(_STEADY_BSI, _CORRELATIONS),
     ),
     key=("portfolio",),
@@ -88,11 +69,10 @@ DEPENDENCE = ResultTable(
     "dependence",
     "The dependence matrix: each member's PD given another's default.",
     (
-        _PORTFOLIO,
-        text("entity", "A member of the portfolio."),
+        field("portfolio"),
+        field("entity", "A member of the portfolio."),
         text("given", "The member or watchlist name that defaults."),
-        _CONDITIONAL,
-        error_of(_CONDITIONAL),
+        *with_error(_CONDITIONAL),
     ),
     key=("portfolio", "entity", "given"),
     model="stability",
@@ -102,19 +82,17 @@ DOMINO = ResultTable(
     "domino",
     "What each entity's default would mean for a portfolio.",
     (
-        _PORTFOLIO,
+        field("portfolio"),
         _GIVEN,
-        _PAO,
+        field("pao"),
         _EXPOSURE_INDICATOR,
-        error_of(_PAO),
+        error_of(field("pao")),
         error_of(_EXPOSURE_INDICATOR),
         probability("share", "Its share of the placements that are measured.", optional=True),
         flag("watchlist", "Whether it is a watchlist name, and not a member."),
-        _IMPORTANCE,
-        error_of(_IMPORTANCE),
-        _VULNERABILITY,
-        error_of(_VULNERABILITY),
-        *range_of(_PAO, _CORRELATIONS),
+        *with_error(_IMPORTANCE),
+        *with_error(_VULNERABILITY),
+        *range_of(field("pao"), _CORRELATIONS),
     ),
     key=("portfolio", "entity"),
     model="stability",
@@ -125,13 +103,11 @@ SUBGROUP_JPODS = ResultTable(
     "subgroup_jpods",
     "Joint default of the subgroups of each portfolio.",
     (
-        _PORTFOLIO,
+        field("portfolio"),
         count("size", "How many entities."),
         text("members", "Their names, in order, parted by ` + `."),
-        _JPOD,
-        error_of(_JPOD),
-        _STEADY_JPOD,
-        error_of(_STEADY_JPOD),
+        *with_error(field("jpod")),
+        *with_error(field("steady_jpod")),
     ),
     key=("portfolio", "size", "members"),
     model="stability",
@@ -141,8 +117,8 @@ THRESHOLD_CORRELATIONS = ResultTable(
     "threshold_correlations",
     "The correlation matrix of the weekly default thresholds.",
     (
-        text("entity", "Row of the matrix."),
-        text("other_entity", "Column of the matrix."),
+        field("entity", "Row of the matrix."),
+        field("other_entity", "Column of the matrix."),
         Column(
             "correlation", "number", "Pearson's; shrunk if `shrink` is always.", "", False, -1, 1
         ),
@@ -156,7 +132,7 @@ PLACEMENT_CONCENTRATION = ResultTable(
     "placement_concentration",
     "How concentrated the placements are. `all` and `system` describe every holder's together.",
     (
-        _PORTFOLIO,
+        field("portfolio"),
         amount("placements", "Total placed.", minimum=0),
         count("depositaries", "How many entities hold it."),
         probability("herfindahl", "Sum of the squared shares of all depositaries."),
@@ -172,11 +148,11 @@ PLACEMENT_LIMITS = ResultTable(
     "placement_limits",
     "Each holder's placements with each economic group, against the limit for its rating.",
     (
-        text("holder", "Who owns the deposits."),
+        field("holder"),
         text("economic_group", "The group, or the entity itself if it has none."),
-        text("rating", "The worst rating known in the group.", optional=True),
+        field("rating", "The worst rating known in the group.", optional=True),
         amount("amount", "Total placed with the group.", minimum=0),
-        amount("capital", "The holder's capital.", optional=True),
+        capital(Capital.BOOK, "It is the holder's.", optional=True),
         fraction("share_of_capital", "Amount over capital, if that is positive.", optional=True),
         fraction("limit_share", "The most allowed, as a share of capital.", optional=True),
         text("status", "The verdict.", "pass", "breach", "not_assessed"),
@@ -191,13 +167,12 @@ RISK_BANDS = ResultTable(
     "risk_bands",
     "The band of each measure that has bands in the settings.",
     (
-        _PORTFOLIO,
+        field("portfolio"),
         text("measure", "What is banded.", "jpod", "exposure_indicator", "pao", "bsi"),
-        text(
+        field(
             "entity", "For a measure given an entity: the one that makes it highest.", optional=True
         ),
-        _BANDED,
-        error_of(_BANDED),
+        *with_error(_BANDED),
         text("band", "The band's name; empty below the first.", optional=True),
         probability("add_on_share", "Extra capital as a share of the placements.", optional=True),
         amount("add_on", "Extra capital required of a holder.", optional=True, minimum=0),
@@ -211,9 +186,9 @@ WEEKLY_PDS = ResultTable(
     "The weekly PDs behind the stability measures, up to the run's date.",
     (
         _WEEK,
-        text("entity", "Bank or counterparty."),
+        field("entity"),
         text("source", "Where the PD comes from.", "cds", "supplied"),
-        probability("pd", "One-year probability of default."),
+        field("pd"),
     ),
     key=("entity", "date"),
     model="stability",
@@ -222,7 +197,7 @@ WEEKLY_PDS = ResultTable(
 STABILITY_HISTORY = ResultTable(
     "stability_history",
     "JPoD and BSI, week by week, of the portfolios as they are on the run's date.",
-    (_WEEK, _PORTFOLIO, _ENTITIES, *_JOINT),
+    (_WEEK, *fields("portfolio", "entities"), *_JOINT),
     key=("portfolio", "date"),
     model="stability",
 )
@@ -230,7 +205,7 @@ STABILITY_HISTORY = ResultTable(
 DOMINO_HISTORY = ResultTable(
     "domino_history",
     "Each member's PAO, week by week, in the portfolios as they are on the run's date.",
-    (_WEEK, _PORTFOLIO, _GIVEN, _PAO, error_of(_PAO)),
+    (_WEEK, field("portfolio"), _GIVEN, *with_error(field("pao"))),
     key=("portfolio", "entity", "date"),
     model="stability",
 )

@@ -1,37 +1,28 @@
 """Result tables of the stress model."""
 
+from prudens.schemas.results.fields import Capital, capital, field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import amount, count, day, flag, number, probability, text, with_error
 
-_SCENARIO = text("scenario", "Its name: `baseline`, a past period's last day, or the user's.")
-_BANK = text("bank", "Domestic bank.")
-_CHANNEL = text("channel", "Where the loss arises.", "loans", "placements", "interbank")
-_LEVEL = probability("level", "Confidence level.")
+_SCENARIO = field("scenario", "Its name: `baseline`, a past period's last day, or the user's.")
 _HORIZON = count("horizon_months", "Horizon of the losses and probabilities.")
-_DRAWS = count("draws", "Joint draws simulated.")
-_CAPITAL = (
-    amount("capital", "Starting capital."),
-    amount("threshold", "The loss beyond which the bank fails: `capital_share` x its capital."),
-)
+_CAPITAL = (capital(Capital.BOOK, "It is before any loss."), field("threshold"))
 _LOSSES = (
-    amount("loan_loss", "Expected loan loss beyond provisions; empty if off.", optional=True),
-    *with_error(
-        amount("placement_loss", "Expected loss on placements; empty if off.", optional=True)
-    ),
-    amount("interbank_loss", "Loss on claims on the failed banks; empty if off.", optional=True),
-    *with_error(amount("total_loss", "The sum over the channels.")),
+    field("loan_loss"),
+    *with_error(field("placement_loss")),
+    field("interbank_loss"),
+    *with_error(field("total_loss")),
 )
 _SHARES = (
-    *with_error(amount("expected_loss", "Mean loss over the horizon.")),
-    *with_error(amount("var", "Part of the system's VaR.")),
-    *with_error(amount("es", "Part of the system's expected shortfall.")),
+    *with_error(field("expected_loss")),
+    *with_error(field("var", "Part of the system's VaR.")),
+    *with_error(field("es", "Part of the system's expected shortfall.")),
     _HORIZON,
 )
 
-_GAP = amount(
+_GAP = field(
     "provision_gap",
     "The prior loss on non-performing loans and on claims on failed banks, within the loan loss.",
-    optional=True,
 )
 
 STRESS_SCENARIOS = ResultTable(
@@ -48,7 +39,7 @@ STRESS_SCENARIOS = ResultTable(
         count("contagion_failures", "Banks that fail only once others have."),
         probability("failed_assets_share", "The failed banks' share of the system's assets."),
         *with_error(
-            probability(
+            field(
                 "instability",
                 "The instability index after the scenario's losses, counting the banks that the "
                 "scenario fails; empty without the interbank channel.",
@@ -75,10 +66,10 @@ STRESS_WATERFALL = ResultTable(
     "Each bank's capital, and its loss by channel, in each scenario.",
     (
         _SCENARIO,
-        _BANK,
+        field("bank"),
         *_CAPITAL,
         amount("gross_loan_loss", "Expected loan loss before provisions.", optional=True),
-        amount("provisions", "Provisions on the loans that count.", optional=True),
+        field("provisions", optional=True),
         *_LOSSES,
         *with_error(amount("capital_after", "Capital less the total loss.")),
         text("outcome", "Whether it fails, and how.", "survives", "named", "direct", "contagion"),
@@ -104,9 +95,9 @@ STRESS_COUNTERPARTIES = ResultTable(
     "Each counterparty's PD in the baseline and in the named scenarios.",
     (
         _SCENARIO,
-        text("entity", "Counterparty."),
-        amount("exposure", "The domestic banks' placements with it."),
-        *with_error(probability("pd", "Its PD over the horizon, given the named failures.")),
+        field("entity"),
+        field("exposure", "The domestic banks' placements with it."),
+        *with_error(field("pd", "Its PD over the horizon, given the named failures.")),
         _HORIZON,
     ),
     key=("scenario", "entity"),
@@ -141,7 +132,7 @@ STRESS_BANKS = ResultTable(
     "stress_banks",
     "Each bank's probability of failing within the horizon, and the capital that it needs.",
     (
-        _BANK,
+        field("bank"),
         *_CAPITAL,
         *with_error(probability("failure_probability", "Direct plus by contagion.")),
         *with_error(probability("direct_probability", "It fails before any interbank loss.")),
@@ -159,7 +150,7 @@ STRESS_BANKS = ResultTable(
             )
         ),
         *with_error(amount("shortfall", "Capital needed less capital, or 0.", optional=True)),
-        _DRAWS,
+        field("draws"),
         _HORIZON,
         _GAP,
     ),
@@ -173,12 +164,12 @@ STRESS_SYSTEM = ResultTable(
     "stress_system",
     "The simulated loss of all banks over all channels, with loans net of provisions.",
     (
-        _LEVEL,
-        *with_error(amount("expected_loss", "Mean loss over the horizon.")),
-        *with_error(amount("var", "The loss that is passed with probability 1 - level.")),
-        *with_error(amount("es", "Mean loss in the worst 1 - level of draws.")),
-        amount("capital", "The banks' starting capital."),
-        _DRAWS,
+        field("level"),
+        *with_error(field("expected_loss")),
+        *with_error(field("var")),
+        *with_error(field("es")),
+        capital(Capital.BOOK, "It is summed over the banks, before any loss."),
+        field("draws"),
         _HORIZON,
     ),
     key=("level",),
@@ -188,7 +179,7 @@ STRESS_SYSTEM = ResultTable(
 STRESS_BY_CHANNEL = ResultTable(
     "stress_by_channel",
     "The figures of `stress_system`, split among the channels that are on.",
-    (_LEVEL, _CHANNEL, *_SHARES),
+    (*fields("level", "channel"), *_SHARES),
     key=("level", "channel"),
     model="stress",
 )
@@ -196,7 +187,7 @@ STRESS_BY_CHANNEL = ResultTable(
 STRESS_BY_BANK = ResultTable(
     "stress_by_bank",
     "The figures of `stress_system`, split among the banks that bear the loss.",
-    (_LEVEL, _BANK, *_SHARES),
+    (*fields("level", "bank"), *_SHARES),
     key=("level", "bank"),
     model="stress",
 )
@@ -204,7 +195,7 @@ STRESS_BY_BANK = ResultTable(
 STRESS_CONTRIBUTIONS = ResultTable(
     "stress_contributions",
     "The figures of `stress_system`, split by bank and channel at once.",
-    (_LEVEL, _BANK, _CHANNEL, *_SHARES),
+    (*fields("level", "bank", "channel"), *_SHARES),
     key=("level", "bank", "channel"),
     model="stress",
 )

@@ -1,16 +1,14 @@
 """Result tables of the warning model."""
 
+from prudens.schemas.results.fields import field, fields
 from prudens.schemas.results.table import ResultTable
-from prudens.schemas.table import count, day, flag, fraction, number, probability, text
-
-_BANK = text("bank", "The bank.")
-_INDICATOR = text("indicator", "A ratio; the method's page defines each.")
+from prudens.schemas.table import count, flag, fraction, number, probability, text
 
 BANK_RISK = ResultTable(
     "bank_risk",
     "The banks, ranked by their risk of failure.",
     (
-        _BANK,
+        field("bank"),
         count("rank", "1 is the riskiest. Equal scores share a rank."),
         probability(
             "failure_probability",
@@ -19,9 +17,9 @@ BANK_RISK = ResultTable(
         ),
         number("score", "The sum of its points. Higher is worse, and it is no probability."),
         flag("on_watch", "Whether it reaches `watch_probability`, or else `watch_score`."),
-        fraction("capital_ratio", "Capital over total assets."),
+        fraction("capital_ratio", "Book capital over total assets."),
         count("blanks", "Ratios that it leaves blank, and that take their worst points."),
-        day("balance_date", "Date of the balance sheet."),
+        field("balance_date"),
     ),
     key=("rank", "bank"),
     model="warning",
@@ -33,8 +31,7 @@ BANK_RISK_REASONS = ResultTable(
     "bank_risk_reasons",
     "The ratios behind each bank's score, against its peers and its own past.",
     (
-        _BANK,
-        _INDICATOR,
+        *fields("bank", "indicator"),
         text("area", "What it measures: capital, earnings, asset_quality, growth or funding."),
         fraction("value", "The bank's ratio; empty if it cannot be worked out.", optional=True),
         fraction("earlier_value", "The same about a year before.", optional=True),
@@ -53,7 +50,7 @@ SCORECARD = ResultTable(
     "scorecard",
     "The points that each value of a ratio earns. They run straight from one value to the next.",
     (
-        _INDICATOR,
+        field("indicator"),
         fraction("value", "A value of the ratio."),
         number("points", "Its points."),
         number(

@@ -1,18 +1,17 @@
 """The tables that a run keeps of each book, so that its change can be split later."""
 
+from prudens.schemas.results.fields import field
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import amount, probability, text
 from prudens.tasks.credit.tables import TREATMENTS
-
-_BANK = text("bank", "The lender.")
 
 DEFAULT_SIZES = ResultTable(
     "default_sizes",
     "The expected loss of each bank's ratings, and the size of the defaults behind it.",
     (
-        _BANK,
-        text("rating", "The borrower's worst rating."),
-        amount("expected_loss", "Mean loss over the horizon."),
+        field("bank"),
+        field("rating", "The borrower's worst rating."),
+        field("expected_loss"),
         amount("common_deviation", "Its part of the deviation that the factors give the loss."),
         amount("mean_size", "Mean exposure by expected loss, with the outlier's taken as 0."),
         amount("rms_size", "Its root mean square, likewise."),
@@ -28,7 +27,7 @@ LOAN_CHECKSUMS = ResultTable(
     "loan_checksums",
     "Checksums of each bank's loans, which tell `explain` which columns changed.",
     (
-        _BANK,
+        field("bank"),
         text("content", "What is summed. A `cover` is taken as a share of each loan's balance."),
         text("checksum", "It is the same in two runs if that is the same for every borrower."),
     ),
@@ -41,11 +40,11 @@ LOAN_CURRENCIES = ResultTable(
     "loan_currencies",
     "Each bank's loans by rating and currency, if any is converted from a foreign one.",
     (
-        _BANK,
+        field("bank"),
         text("treatment", "The loans' class, as in `credit_exposures`.", *TREATMENTS),
-        text("rating", "The loan's own rating, after mapping."),
-        text("currency", "The currency in which they are owed."),
-        amount("balance", "Amount outstanding, in the project's currency."),
+        field("rating", "The loan's own rating, after mapping."),
+        field("currency"),
+        field("balance", "Amount outstanding, in the project's currency."),
     ),
     key=("bank", "treatment", "rating", "currency"),
     model="credit",

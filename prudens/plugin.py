@@ -40,7 +40,8 @@ from prudens.schemas.table import (
     with_error,
 )
 from prudens.schemas.translations import translatable
-from prudens.tasks.shared.products import QUOTED_PDS, ROSTER
+from prudens.system.banks.products import ROSTER
+from prudens.system.markets.products import QUOTED_PDS
 
 __all__ = [
     "ASSET_QUALITY",

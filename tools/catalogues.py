@@ -28,8 +28,13 @@ _TEXT_ARGUMENTS = {
 
 
 def folders() -> list[Path]:
-    """Return the folders that have a catalogue: the package, each model's and each example's."""
-    inner = [*PACKAGE.glob("tasks/*/__init__.py"), *ROOT.glob("examples/*/*/__init__.py")]
+    """Return the folders that have a catalogue: the package, the system, models and examples."""
+    patterns = (
+        "prudens/system/__init__.py",
+        "prudens/tasks/*/__init__.py",
+        "examples/*/*/__init__.py",
+    )
+    inner = [path for pattern in patterns for path in ROOT.glob(pattern)]
     return [PACKAGE, *sorted(path.parent for path in inner)]
 
 

@@ -1,4 +1,4 @@
-"""The models, one folder each. `shared` holds what several of them use."""
+"""The models, one folder each. What several of them use is in `prudens.system`."""
 
 from prudens.tasks.backtest.spec import SPEC as BACKTEST
 from prudens.tasks.contagion.spec import SPEC as CONTAGION

@@ -199,7 +199,7 @@ def test_reproduce_needs_neither_the_files_nor_todays_settings(project):
 
 
 def test_reproduce_fails_when_the_figures_differ(project, monkeypatch):
-    from prudens.tasks.shared import cds_curves
+    from prudens.system.markets import quotes as cds_curves
 
     monkeypatch.setattr(cds_curves, "pd_from_spread", lambda spread, *_: spread / 1e4)
     assert "pds: 3 cells changed" in prudens(project, "reproduce", V3).refused("not reproduce").out

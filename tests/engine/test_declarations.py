@@ -8,9 +8,9 @@ from prudens.engine.ingest import ingest
 from prudens.engine.plans import stale_plans
 from prudens.engine.project import Project
 from prudens.schemas.periods import parse_date
+from prudens.system.loans import files as register
 from prudens.tasks.contagion.tables import CONTAGION
 from prudens.tasks.merton.settings import MertonSettings
-from prudens.tasks.shared import register
 from prudens.tasks.stability.settings import StabilitySettings
 from tests.commands import prudens, rows
 from tests.pages import report, sections, words

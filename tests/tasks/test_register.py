@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from prudens.tasks.shared.register import _in_order
+from prudens.system.loans.files import _in_order
 
 
 @pytest.mark.parametrize("loans", [0, 1, 2, 1023, 1024])

@@ -59,7 +59,7 @@ class Settings(Section):
     def section(self, kind: type[_S]) -> _S:
         """Return a model's table of settings, given its class."""
         for value in vars(self).values():
-            if type(value) is kind:
+            if isinstance(value, kind):
                 return value
         raise UndeclaredUse(f"{kind.__name__} is read, but no spec or product declares it")
 

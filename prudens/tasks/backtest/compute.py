@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from prudens.engine.context import Context, Steps
 from prudens.schemas.errors import PrudensError
+from prudens.system.cycle.products import CALIBRATION
 from prudens.tasks.backtest import notes as reasons
 from prudens.tasks.backtest.capital import score_capital
 from prudens.tasks.backtest.forecasts import earlier
@@ -13,7 +14,6 @@ from prudens.tasks.backtest.rankings import score_rankings
 from prudens.tasks.backtest.rates import score_rates
 from prudens.tasks.backtest.tables import BACKTEST_RECORD, BACKTESTS
 from prudens.tasks.backtest.verdicts import Check, record
-from prudens.tasks.credit.spec import CALIBRATION
 from prudens.tasks.solvency.tables import SOLVENCY_SYSTEM
 
 _OUTCOMES = ("events", "loans", "default_history")

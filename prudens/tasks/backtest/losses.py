@@ -10,13 +10,13 @@ import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.schemas.notes import listing
+from prudens.system.cycle.calibration import Calibration
 from prudens.tasks.backtest import notes as reasons
 from prudens.tasks.backtest import verdicts
 from prudens.tasks.backtest.forecasts import about, by_date, earlier, matured
 from prudens.tasks.backtest.register import Register
 from prudens.tasks.backtest.settings import BacktestSettings
 from prudens.tasks.backtest.verdicts import Check, horizon_end
-from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.tables import CREDIT_EXPOSURES, CREDIT_LOSS, CREDIT_SYSTEM
 from prudens.tasks.outlook.tables import OUTLOOK, OUTLOOK_SYSTEM
 

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from prudens.engine.context import Context
 from prudens.models.backtest import Auc, auc, auc_difference, average_precision
+from prudens.system.banks.roster import failure_dates
 from prudens.tasks.backtest import verdicts
 from prudens.tasks.backtest.forecasts import about, earlier
 from prudens.tasks.backtest.settings import BacktestSettings
@@ -16,7 +17,6 @@ from prudens.tasks.backtest.tables import BACKTEST_FAILURES, BACKTEST_RECORD
 from prudens.tasks.backtest.verdicts import Check, horizon_end
 from prudens.tasks.market.tables import MARKET_RISK
 from prudens.tasks.merton.tables import COUNTERPARTY_EXPOSURES, EARLY_WARNINGS, MERTON
-from prudens.tasks.shared.failed import failure_dates
 from prudens.tasks.warning.tables import BANK_RISK
 
 _KEYS = ["as_of", "run_id", "entity"]

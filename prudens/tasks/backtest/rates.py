@@ -10,12 +10,12 @@ from pandas import DataFrame
 
 from prudens.engine.context import Context
 from prudens.models.backtest import auc
+from prudens.system.cycle.calibration import Calibration
 from prudens.tasks.backtest import verdicts
 from prudens.tasks.backtest.forecasts import about, by_date, earlier, matured
 from prudens.tasks.backtest.settings import BacktestSettings
 from prudens.tasks.backtest.tables import BACKTEST_RECORD
 from prudens.tasks.backtest.verdicts import Check
-from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.tables import DEFAULT_COHORTS, RATING_PDS
 from prudens.tasks.outlook.tables import OUTLOOK_PDS
 

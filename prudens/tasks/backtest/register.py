@@ -9,10 +9,10 @@ from prudens.engine.context import Context
 from prudens.schemas.datasets import LOANS
 from prudens.schemas.periods import months_before, months_between
 from prudens.schemas.sql import exact_sum
-from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.counting import followed, status_snapshots
+from prudens.system.cycle.calibration import Calibration
+from prudens.system.cycle.counting import followed, status_snapshots
+from prudens.system.loans.files import status_sql
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.shared.register import status_sql
 from prudens.warehouse.layers import Snapshot, snapshots_sql
 
 

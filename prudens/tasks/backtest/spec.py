@@ -2,9 +2,9 @@
 
 from prudens.schemas.spec import ModelSpec
 from prudens.schemas.translations import translatable
+from prudens.system.cycle.products import CALIBRATION
 from prudens.tasks.backtest.settings import BacktestSettings
 from prudens.tasks.backtest.tables import TABLES
-from prudens.tasks.credit.spec import CALIBRATION
 
 SPEC = ModelSpec(
     name="backtest",

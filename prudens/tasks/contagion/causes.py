@@ -27,10 +27,10 @@ from prudens.report.causes import (
 )
 from prudens.report.results import Results
 from prudens.report.rows import Row
+from prudens.report.shared_causes import CAPITAL, EXCHANGE_RATES, revaluation
 from prudens.schemas.names import fold
 from prudens.schemas.translations import translatable
 from prudens.tasks.contagion.settings import ContagionSettings
-from prudens.tasks.shared.causes import CAPITAL, EXCHANGE_RATES, revaluation
 
 _CLAIMS = translatable("interbank claims")
 _ASSETS = translatable("assets")

@@ -4,16 +4,19 @@ import numpy as np
 
 from prudens.engine.context import Context, Steps
 from prudens.models.contagion import Instability, Shocks, single_failures
+from prudens.system.banks.inclusion import write_roster
+from prudens.system.banks.products import ROSTER
+from prudens.system.banks.roster import Roster
+from prudens.system.claims.instability import instability_of, shocks_of
+from prudens.system.claims.interbank import Claims, read_claims, require_interbank_data
+from prudens.system.claims.network import Exposures, chosen_exposures, estimated_exposures
+from prudens.system.claims.settings import Estimator
 from prudens.tasks.contagion import details
-from prudens.tasks.contagion.claims import Claims, read_claims, require_interbank_data
-from prudens.tasks.contagion.exposures import Exposures, chosen_exposures, estimated_exposures
-from prudens.tasks.contagion.index import instability_of, shocks_of, write_sensitivity
+from prudens.tasks.contagion.index import write_sensitivity
 from prudens.tasks.contagion.notes import ASSUMED_PROBABILITIES
 from prudens.tasks.contagion.ranges import write_ranges
-from prudens.tasks.contagion.settings import ContagionSettings, Estimator
+from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.contagion.tables import CONTAGION, CONTAGION_BY_SIZE, CONTAGION_ESTIMATES
-from prudens.tasks.shared.products import ROSTER
-from prudens.tasks.shared.roster import Banks, write_roster
 
 _ALWAYS_COMPARED: tuple[Estimator, ...] = ("max_entropy", "min_density")
 
@@ -44,7 +47,7 @@ def _start(context: Context) -> None:
 
 
 def _write_chosen(
-    context: Context, banks: Banks, claims: Claims, shocks: Shocks
+    context: Context, banks: Roster, claims: Claims, shocks: Shocks
 ) -> Estimator | None:
     """Write all that rests on the chosen network, and return its estimator if it has one."""
     exposures = chosen_exposures(context, banks, claims)

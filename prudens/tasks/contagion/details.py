@@ -5,12 +5,12 @@ import numpy as np
 from prudens.engine.context import Context
 from prudens.models.contagion import Instability, Network, SingleFailures, cascade
 from prudens.schemas.notes import listing
+from prudens.system.banks.roster import Roster
+from prudens.system.claims.network import Exposures
 from prudens.tasks.contagion import notes as reasons
 from prudens.tasks.contagion import tables
-from prudens.tasks.contagion.exposures import Exposures
 from prudens.tasks.contagion.scenario import Scenario
 from prudens.tasks.contagion.settings import ContagionSettings
-from prudens.tasks.shared.roster import Banks
 
 # Bounds links × banks compared, so that a dense system of thousands takes seconds.
 _MOST_COMPARED_LINKS = 5e6
@@ -18,7 +18,7 @@ _FEWEST_COMPARED = 10
 
 
 def write_banks(
-    context: Context, banks: Banks, network: Network, alone: SingleFailures, index: Instability
+    context: Context, banks: Roster, network: Network, alone: SingleFailures, index: Instability
 ) -> None:
     assets = network.total_assets
     from_index = ("fall_probability", "contribution", "trigger_contribution")
@@ -42,7 +42,9 @@ def write_banks(
     )
 
 
-def write_cascades(context: Context, banks: Banks, network: Network, alone: SingleFailures) -> None:
+def write_cascades(
+    context: Context, banks: Roster, network: Network, alone: SingleFailures
+) -> None:
     """Write whole cascades, the costliest first, while they fit. The first is always kept."""
     order = np.argsort(-alone.assets_lost, kind="stable")[: np.count_nonzero(alone.failures)]
     fitting = np.cumsum(alone.failures[order]) <= context.section(ContagionSettings).max_stored_rows
@@ -64,7 +66,7 @@ def write_cascades(context: Context, banks: Banks, network: Network, alone: Sing
     _note_cut(context, tables.CONTAGION_CASCADES.name, len(rows), alone.failures.sum())
 
 
-def write_comparison(context: Context, banks: Banks, network: Network) -> None:
+def write_comparison(context: Context, banks: Roster, network: Network) -> None:
     settings = context.section(ContagionSettings)
     affordable = max(_FEWEST_COMPARED, int(_MOST_COMPARED_LINKS / max(network.exposures.nnz, 1)))
     debtors = np.argsort(-network.debts, kind="stable")[:affordable][: settings.max_compared_banks]
@@ -78,7 +80,7 @@ def write_comparison(context: Context, banks: Banks, network: Network) -> None:
         context.note(reasons.COMPARISON_NOT_CONVERGED.note("contagion", names=listing(unsettled)))
 
 
-def write_links(context: Context, banks: Banks, exposures: Exposures) -> None:
+def write_links(context: Context, banks: Roster, exposures: Exposures) -> None:
     """Write the claims that are largest against their lenders' capital."""
     network, settings = exposures.network, context.section(ContagionSettings)
     matrix = network.exposures

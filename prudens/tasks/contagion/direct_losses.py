@@ -7,11 +7,11 @@ import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.schemas.sql import literal
+from prudens.system.claims.placements import claims_with_lgd
+from prudens.system.loans.files import SplitRegister
+from prudens.system.loans.products import REGISTER
+from prudens.system.loans.treatments import MEMORANDUM, treatments
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.credit.treatments import MEMORANDUM, treatments
-from prudens.tasks.merton.claims import claims_with_lgd
-from prudens.tasks.shared.products import REGISTER
-from prudens.tasks.shared.register import SplitRegister
 from prudens.warehouse.inputs import Inputs
 
 

@@ -8,17 +8,17 @@ from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.contagion import Shocks, instability_range
 from prudens.models.contagion.ranges import FEWEST_NETWORKS
+from prudens.system.banks.roster import Roster
+from prudens.system.claims.network import known_pairs, network_of
 from prudens.tasks.contagion import notes as reasons
-from prudens.tasks.contagion.exposures import known_pairs, network_of
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.contagion.tables import CONTAGION, CONTAGION_BANK_RANGES, CONTAGION_RANGE
-from prudens.tasks.shared.roster import Banks
 
 _HIGHEST_R_HAT, _FEWEST_EFFECTIVE = 1.1, 100
 
 
 def write_ranges(
-    context: Context, banks: Banks, observed: Any, remainder: tuple[Floats, Floats], shocks: Shocks
+    context: Context, banks: Roster, observed: Any, remainder: tuple[Floats, Floats], shocks: Shocks
 ) -> None:
     settings = context.section(ContagionSettings)
     if not settings.range_networks:

@@ -3,10 +3,10 @@
 from prudens.schemas.results.common import ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
+from prudens.system.banks.products import ROSTER
 from prudens.tasks.contagion import tables
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.contagion.tables import TABLES
-from prudens.tasks.shared.products import ROSTER
 
 SPEC = ModelSpec(
     name="contagion",

@@ -17,18 +17,18 @@ from prudens.models.contagion import Network, cascade, clearing, debtrank
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.notes import Note
 from prudens.schemas.records import Run
+from prudens.system.banks.inclusion import note_roster
+from prudens.system.banks.products import ROSTER
+from prudens.system.banks.roster import Roster
+from prudens.system.claims.network import interbank_network, network_of
 from prudens.tasks.contagion.direct_losses import (
     Default,
     borrower_default,
     counterparty_default,
     debtors_abroad,
 )
-from prudens.tasks.contagion.exposures import interbank_network, network_of
 from prudens.tasks.contagion.scenario import Scenario
 from prudens.tasks.contagion.settings import ContagionSettings
-from prudens.tasks.data.compute import note_roster
-from prudens.tasks.shared.products import ROSTER
-from prudens.tasks.shared.roster import Banks
 from prudens.warehouse.batches import stored_files, verified
 from prudens.warehouse.store import Warehouse
 
@@ -122,7 +122,7 @@ def fail_banks(
     return WhatIf(banks.names, network, scenario, currency, notes, defaults, direct, shocked)
 
 
-def _network(context: Context, banks: Banks, run: Run, needed: bool) -> Network:
+def _network(context: Context, banks: Roster, run: Run, needed: bool) -> Network:
     """Return the run's network. Direct losses can do with banks that owe each other nothing."""
     try:
         return interbank_network(context, banks)
@@ -136,7 +136,7 @@ def _network(context: Context, banks: Banks, run: Run, needed: bool) -> Network:
 
 
 def _defaults(
-    context: Context, banks: Banks, spellings: list[str], lgd: float, placement_lgd: float | None
+    context: Context, banks: Roster, spellings: list[str], lgd: float, placement_lgd: float | None
 ) -> list[Default]:
     """Find each failure once, though it be named twice or through two members of a group."""
     abroad = debtors_abroad(context.data, banks.names) if spellings else set()

@@ -4,13 +4,13 @@ import math
 
 from prudens.engine.context import Context
 from prudens.schemas.notes import listing
+from prudens.system.banks.notes import NO_CAPITAL
+from prudens.system.banks.products import ROSTER
+from prudens.system.cycle.calibration import Calibration
 from prudens.tasks.credit import notes as reasons
 from prudens.tasks.credit import tables
 from prudens.tasks.credit.books import Book
-from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.shared.notes import NO_CAPITAL
-from prudens.tasks.shared.products import ROSTER
 
 # From this share of the balance, loans that collateral hides are a warning.
 _MUCH_SECURED = 0.1

@@ -10,12 +10,12 @@ from prudens.models._arrays import Flags, Floats, Ints
 from prudens.models.creditrisk import convert_pd
 from prudens.models.creditrisk.adequacy import NonPerforming, non_performing, required_capital
 from prudens.models.creditrisk.borrowers import Borrowers, Keys, leading, owners
-from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.register import Register
+from prudens.system.cycle.calibration import Calibration
+from prudens.system.loans.files import Columns
+from prudens.system.loans.register import Register
+from prudens.system.loans.settings import TREATMENTS
+from prudens.system.loans.treatments import COUNTED, LOST, MEMORANDUM, OTHER_SECTOR, OVERDUE
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.credit.tables import TREATMENTS
-from prudens.tasks.credit.treatments import COUNTED, LOST, MEMORANDUM, OTHER_SECTOR, OVERDUE
-from prudens.tasks.shared.register import Columns
 
 _AMOUNTS = ["balance", "exposure", "provisions"]
 

@@ -8,11 +8,16 @@ import pandas as pd
 
 from prudens.engine.context import Context, Steps
 from prudens.models.creditrisk.borrowers import pool
+from prudens.system.banks.inclusion import too_old, write_roster
+from prudens.system.cycle.calibration import Calibration
+from prudens.system.cycle.lenders import open_register
+from prudens.system.cycle.products import CALIBRATION
+from prudens.system.loans.register import Register
+from prudens.system.scenarios.factors import Conditions, named_scenario, past_scenarios
 from prudens.tasks.credit import notes as reasons
 from prudens.tasks.credit import tables
 from prudens.tasks.credit.asset_quality import actual_capital, note_classes, write_asset_quality
 from prudens.tasks.credit.books import Book, load_book
-from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.causes.record import (
     write_checksums,
     write_currencies,
@@ -24,25 +29,15 @@ from prudens.tasks.credit.figures import Cover, summed_rows
 from prudens.tasks.credit.large_exposures import write_group_failures, write_large_exposures
 from prudens.tasks.credit.losses import hold_against_cover, note_limits, versions, write_losses
 from prudens.tasks.credit.ranges import write_var_range
-from prudens.tasks.credit.register import Register, open_register
-from prudens.tasks.credit.scenarios import (
-    Scenario,
-    named_scenario,
-    past_scenarios,
-    write_conditions,
-    write_cycle,
-    write_scenario_losses,
-)
+from prudens.tasks.credit.scenarios import write_conditions, write_cycle, write_scenario_losses
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.credit.spec import CALIBRATION
-from prudens.tasks.shared.roster import too_old, write_roster
 
 
 @dataclass(frozen=True)
 class _Plan:
     calibration: Calibration
     register: Register
-    scenarios: list[Scenario]
+    scenarios: list[Conditions]
 
 
 def _start(context: Context) -> list[str]:

@@ -8,12 +8,13 @@ from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.creditrisk import Contributions, LossDistribution, contributions
 from prudens.models.creditrisk.borrowers import Borrowers, places
+from prudens.system.cycle.calibration import Calibration
+from prudens.system.cycle.settings import IDIOSYNCRATIC
+from prudens.system.loans.register import Register
 from prudens.tasks.credit import tables
 from prudens.tasks.credit.books import Book
-from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.figures import Row
-from prudens.tasks.credit.register import Register
-from prudens.tasks.credit.settings import IDIOSYNCRATIC, CreditSettings
+from prudens.tasks.credit.settings import CreditSettings
 
 
 def write_contributions(

@@ -6,9 +6,9 @@ import pandas as pd
 from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.creditrisk import WeightFit, convert_pd
+from prudens.system.cycle.calibration import Calibration
+from prudens.system.cycle.cohorts import Cohorts
 from prudens.tasks.credit import tables
-from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.cohorts import Cohorts
 from prudens.tasks.credit.settings import CreditSettings
 
 

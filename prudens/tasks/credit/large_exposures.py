@@ -10,11 +10,11 @@ from prudens.engine.context import Context
 from prudens.models._arrays import Floats, Ints
 from prudens.models.creditrisk.borrowers import distinct, places
 from prudens.schemas.notes import listing
+from prudens.system.loans.register import Register
 from prudens.tasks.credit import concentration_tables as tables
 from prudens.tasks.credit import notes as reasons
 from prudens.tasks.credit.books import Groups
 from prudens.tasks.credit.figures import Row
-from prudens.tasks.credit.register import Register
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.tables import ASSET_QUALITY
 

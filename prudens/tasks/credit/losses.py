@@ -6,10 +6,10 @@ import pandas as pd
 from prudens.engine.context import Context
 from prudens.models.creditrisk import LossDistribution
 from prudens.models.creditrisk.borrowers import Borrowers
+from prudens.system.cycle.calibration import Calibration
 from prudens.tasks.credit import tables
 from prudens.tasks.credit.asset_quality import actual_capital
 from prudens.tasks.credit.books import Book
-from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.figures import Cover, Row, distribution, loss_rows
 from prudens.tasks.credit.notes import (
     COARSE_BANDS,

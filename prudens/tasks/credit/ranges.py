@@ -5,7 +5,7 @@ import numpy as np
 from prudens.engine.context import Context
 from prudens.engine.memo import memoised
 from prudens.models.creditrisk import LossDistribution, cohort_limits, convert_pd, var_range
-from prudens.tasks.credit.calibration import Calibration
+from prudens.system.cycle.calibration import Calibration
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.tables import CREDIT_VAR_RANGES
 

@@ -1,73 +1,21 @@
 """The historical simulation and the named scenarios: today's loans at conditional PDs."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import date
-
 import numpy as np
 import pandas as pd
 
 from prudens.engine.context import Context
-from prudens.models._arrays import Floats
 from prudens.models.creditrisk import Portfolio, pd_multipliers
 from prudens.models.creditrisk.adequacy import cycle_statistics
-from prudens.schemas.errors import PrudensError
-from prudens.schemas.names import suggestion
-from prudens.schemas.notes import listing
-from prudens.tasks.credit import notes as reasons
+from prudens.system.cycle.calibration import Calibration
+from prudens.system.scenarios.factors import Conditions
 from prudens.tasks.credit import tables
-from prudens.tasks.credit.calibration import Calibration
 from prudens.tasks.credit.figures import Cover, distribution, loss_rows, summed_rows
 from prudens.tasks.credit.settings import CreditSettings
 
-# A value this many of its history's ranges outside that history is likely in another unit.
-_FAR_OUT = 3
 
-
-@dataclass(frozen=True)
-class Scenario:
-    name: str
-    # The last day of the past period; None for a named scenario.
-    day: date | None
-    # The calibration's factors in use.
-    factors: Floats
-
-
-def past_scenarios(context: Context, calibration: Calibration) -> list[Scenario]:
-    """The latest past periods, in order, each named by its last day."""
-    history = calibration.history.tail(context.section(CreditSettings).scenario_periods)
-    if fixed := [name for name in calibration.factors if not calibration.candidates[name].scale]:
-        context.note(reasons.FACTOR_WITHOUT_HISTORY.note("credit", names=listing(fixed)))
-    return [
-        Scenario(str(day), day, row)
-        for day, row in zip(history.index, history.to_numpy(), strict=True)
-    ]
-
-
-def named_scenario(
-    context: Context, calibration: Calibration, name: str, raw: Mapping[str, float]
-) -> Scenario:
-    """A scenario from raw factor values. It refuses unknown factors, and notes odd values."""
-    settings = context.section(CreditSettings)
-    known = {*calibration.candidates, *settings.factors, *settings.variances, *settings.series}
-    known |= set(context.data.frame("macro_factors")["factor"])
-    for factor, value in raw.items():
-        if factor not in known:
-            raise PrudensError(
-                f"The scenario '{name}' sets '{factor}', which is no factor. "
-                f"{suggestion(factor, known)}"
-            )
-        if factor in calibration.factors and (scale := calibration.candidates[factor].scale):
-            low, high = sorted((scale.best, scale.worst))
-            if max(low - value, value - high) > _FAR_OUT * (high - low):
-                values = {"factor": factor, "value": value, "low": low, "high": high}
-                context.note(reasons.SCENARIO_FAR_OUT.note(name, **values))
-    if unused := sorted(set(raw) - set(calibration.factors)):
-        context.note(reasons.SCENARIO_FACTOR_UNUSED.note(name, names=listing(unused)))
-    return Scenario(name, None, calibration.transform(raw))
-
-
-def write_conditions(context: Context, calibration: Calibration, scenarios: list[Scenario]) -> None:
+def write_conditions(
+    context: Context, calibration: Calibration, scenarios: list[Conditions]
+) -> None:
     months, by_rating = (
         calibration.horizon_months,
         context.section(CreditSettings).weights_by == "rating",
@@ -96,7 +44,7 @@ def write_scenario_losses(
     bank: str,
     book: Portfolio,
     cover: Cover,
-    scenarios: list[Scenario],
+    scenarios: list[Conditions],
     months: float,
 ) -> None:
     settings, rows = context.section(CreditSettings), []

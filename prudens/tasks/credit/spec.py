@@ -1,22 +1,15 @@
 """The declaration of the credit model."""
 
-from typing import TYPE_CHECKING
-
 from prudens.schemas.results.common import BREACHES, ROSTER_TABLE
-from prudens.schemas.spec import Correction, ModelSpec, Product
+from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
+from prudens.system.banks.products import ROSTER
+from prudens.system.cycle.products import CALIBRATION
+from prudens.system.loans.products import REGISTER
 from prudens.tasks.credit import concentration_tables, tables
 from prudens.tasks.credit.causes.tables import TABLES as CAUSE_TABLES
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.credit.tables import TABLES
-from prudens.tasks.shared.products import REGISTER, ROSTER
-
-if TYPE_CHECKING:
-    from prudens.tasks.credit.calibration import Calibration
-
-CALIBRATION: "Product[Calibration]" = Product(
-    "calibration", "prudens.tasks.credit.calibration:calibrate", reads=["credit"]
-)
 
 SPEC = ModelSpec(
     name="credit",

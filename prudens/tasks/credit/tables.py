@@ -14,8 +14,7 @@ from prudens.schemas.table import (
     range_of,
     text,
 )
-
-TREATMENTS = ("counted", "excluded_rating", "other_sector", "overdue", "lost", "memorandum")
+from prudens.system.loans.settings import TREATMENTS
 
 _BANK_OR_POOL = field("bank", "The lender; empty for all banks' loans pooled.", optional=True)
 _BANK_OR_MEAN = field("bank", "The lender; empty for the system, the banks' sum.", optional=True)

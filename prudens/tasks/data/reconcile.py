@@ -9,9 +9,9 @@ from prudens.engine.reporter_notes import currency_notes
 from prudens.schemas.notes import Note, Reason, listing
 from prudens.schemas.periods import months_before, months_between
 from prudens.schemas.settings import Settings
+from prudens.system.claims.table import claims_on_failed
+from prudens.system.markets.ratings import agency_ratings
 from prudens.tasks.data import notes as reasons
-from prudens.tasks.shared.failed import claims_on_failed
-from prudens.tasks.shared.ratings import agency_ratings
 from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.summaries import institutions, reporting_days
 

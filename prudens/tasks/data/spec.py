@@ -3,14 +3,15 @@
 from prudens.schemas.results import DATA
 from prudens.schemas.results.common import BREACHES, ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec
+from prudens.system import NOTES
+from prudens.system.banks.products import ROSTER
 from prudens.tasks.data.tables import CURRENCY_EXPOSURES
-from prudens.tasks.shared.products import ROSTER
 
 SPEC = ModelSpec(
     name=DATA,
     title="Data",
     tables=[ROSTER_TABLE, CURRENCY_EXPOSURES],
-    notes=["prudens.tasks.data.notes", "prudens.tasks.shared.notes"],
+    notes=["prudens.tasks.data.notes", *NOTES],
     uses=[ROSTER],
     reads=["stability", "credit", "contagion", "merton", "stress"],
     steps="prudens.tasks.data.compute:STEPS",

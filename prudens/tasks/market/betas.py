@@ -13,11 +13,11 @@ from prudens.models.market.tails import growing_delta_covar, rolling_mes
 from prudens.models.merton.days import Days, latest
 from prudens.models.merton.quotes import Quotes
 from prudens.schemas.notes import listing
+from prudens.system.markets.pds import as_days, as_floats, years_before
 from prudens.tasks.market import notes as reasons
 from prudens.tasks.market.settings import MarketSettings
 from prudens.tasks.market.tables import MARKET_FITS
 from prudens.tasks.merton.settings import MertonSettings
-from prudens.tasks.shared.series import as_days, as_floats, years_before
 
 # The window of MES, and the fewest returns that are fitted.
 _YEAR_DAYS = 252

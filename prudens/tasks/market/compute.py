@@ -6,13 +6,13 @@ import pandas as pd
 from prudens.engine.context import Context, Steps
 from prudens.models.market import lrmes, market_leverage, srisk
 from prudens.models.merton.days import Days
+from prudens.system.markets.pds import years_before
 from prudens.tasks.market.alerts import write_alerts
 from prudens.tasks.market.betas import Fit, fit_entities
 from prudens.tasks.market.settings import MarketSettings
 from prudens.tasks.market.tables import MARKET_HISTORY, MARKET_RISK
 from prudens.tasks.market.values import Values, read_values
 from prudens.tasks.merton.settings import MertonSettings
-from prudens.tasks.shared.series import years_before
 
 
 def _start(context: Context) -> None:

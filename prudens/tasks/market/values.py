@@ -10,10 +10,10 @@ from prudens.models.merton.days import Days, latest, pick, pick_days
 from prudens.models.merton.debt import unit_mismatches
 from prudens.models.merton.quotes import Quotes
 from prudens.schemas.notes import listing
+from prudens.system.markets.pds import as_floats
+from prudens.system.markets.records import Records
 from prudens.tasks.market import notes as reasons
-from prudens.tasks.merton.records import Records
 from prudens.tasks.merton.settings import MertonSettings
-from prudens.tasks.shared.series import as_floats
 from prudens.warehouse.endings import UNSUPERVISED
 
 

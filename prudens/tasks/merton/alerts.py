@@ -11,18 +11,17 @@ from prudens.models.merton.warning import earlier_pds, rose, spells
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.ratings import notch
 from prudens.schemas.results.common import WORDING
+from prudens.system.claims.counterparties import Book
+from prudens.system.markets.pds import PdSeries, PdSources, years_before
+from prudens.system.markets.ratings import agency_ratings, is_withdrawn
 from prudens.tasks.merton import notes as reasons
-from prudens.tasks.merton.book import Book
 from prudens.tasks.merton.settings import MertonSettings
-from prudens.tasks.merton.sources import Sources
 from prudens.tasks.merton.tables import EARLY_WARNING_HISTORY, EARLY_WARNINGS
-from prudens.tasks.shared.ratings import agency_ratings, is_withdrawn
-from prudens.tasks.shared.series import PdSeries, years_before
 
 _Rows = list[dict[str, Any]]
 
 
-def write_alerts(context: Context, sources: Sources, book: Book) -> None:
+def write_alerts(context: Context, sources: PdSources, book: Book) -> None:
     """Watch each listed entity and counterparty, by whichever of its PDs is worse."""
     counterparties = set(book.claims["entity"])
     watched = sorted(counterparties | set(sources.listed))
@@ -42,7 +41,7 @@ def write_alerts(context: Context, sources: Sources, book: Book) -> None:
 
 
 def _pd_alerts(
-    context: Context, sources: Sources, entity: str, series: list[PdSeries]
+    context: Context, sources: PdSources, entity: str, series: list[PdSeries]
 ) -> tuple[_Rows, _Rows]:
     """Return an entity's standing alerts and its spells. A day is in alert if any source is."""
     settings = context.section(MertonSettings)

@@ -19,17 +19,17 @@ from prudens.report.causes import (
 )
 from prudens.report.results import Results
 from prudens.report.rows import Row
-from prudens.schemas.translations import translatable
-from prudens.tasks.merton.headlines import limit_vars, var_level
-from prudens.tasks.merton.settings import MertonSettings
-from prudens.tasks.shared.causes import (
+from prudens.report.shared_causes import (
     CORRELATIONS,
     EXCHANGE_RATES,
     PDS,
     VOLUME,
     revaluation,
 )
-from prudens.tasks.shared.matrices import Pairs, matrix_of, pairs_differ, stored_pairs
+from prudens.schemas.translations import translatable
+from prudens.system.markets.stored import Pairs, matrix_of, pairs_differ, stored_pairs
+from prudens.tasks.merton.headlines import limit_vars, var_level
+from prudens.tasks.merton.settings import MertonSettings
 
 _LGD = translatable("loss given default")
 # The columns of `merton` that give an entity's PD, in the order of the solver's arguments.

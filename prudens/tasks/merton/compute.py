@@ -1,14 +1,14 @@
 """The merton model's steps: estimates and alerts, then each holder's VaR."""
 
 from prudens.engine.context import Context, Skipped, Steps
-from prudens.tasks.merton import notes as reasons
+from prudens.system.banks.inclusion import too_old, write_roster
+from prudens.system.claims.counterparties import counterparty_book
+from prudens.system.markets.notes import NO_RATE
+from prudens.system.markets.products import CURRENT_PDS
 from prudens.tasks.merton.alerts import write_alerts
-from prudens.tasks.merton.book import counterparty_book
 from prudens.tasks.merton.estimates import write_estimates
 from prudens.tasks.merton.holders import holder_var, write_book
 from prudens.tasks.merton.settings import MertonSettings
-from prudens.tasks.merton.spec import CURRENT_PDS
-from prudens.tasks.shared.roster import too_old, write_roster
 
 
 def _start(context: Context) -> list[str]:
@@ -17,7 +17,7 @@ def _start(context: Context) -> list[str]:
     if not (quoted and len(data.snapshot("placements"))):
         context.require(["equity_prices", "balance_sheets"])
         if context.section(MertonSettings).rate is None and not data.has("rates"):
-            raise Skipped(reasons.NO_RATE.note("rates", day=context.as_of))
+            raise Skipped(NO_RATE.note("rates", day=context.as_of))
     sources = context.use(CURRENT_PDS)
     book = counterparty_book(context)
     write_estimates(context, sources)

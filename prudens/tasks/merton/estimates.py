@@ -7,14 +7,13 @@ import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.schemas.results.common import PDS
+from prudens.system.markets.pds import PdSources, years_before
 from prudens.tasks.merton.ranges import with_ranges
 from prudens.tasks.merton.settings import MertonSettings
-from prudens.tasks.merton.sources import Sources
 from prudens.tasks.merton.tables import MERTON, MERTON_HISTORY
-from prudens.tasks.shared.series import years_before
 
 
-def write_estimates(context: Context, sources: Sources) -> None:
+def write_estimates(context: Context, sources: PdSources) -> None:
     if not sources.listed:
         return
     start = years_before(context.as_of, context.section(MertonSettings).history_years)
@@ -26,7 +25,7 @@ def write_estimates(context: Context, sources: Sources) -> None:
     context.write(PDS, today[["entity", "pd"]].assign(source="merton"))
 
 
-def _columns(sources: Sources, entity: str, start: np.datetime64) -> dict[str, Any]:
+def _columns(sources: PdSources, entity: str, start: np.datetime64) -> dict[str, Any]:
     listed, cds = sources.listed[entity], sources.series["cds"].get(entity)
     history, solution, size = listed.history, listed.history.solution, len(listed.solved)
     cds_pd = cds.on(history.days, sources.max_age_days["cds"]) if cds else np.full(size, np.nan)

@@ -5,8 +5,8 @@ from statistics import median
 
 from prudens.report.headlines import Headline
 from prudens.report.rows import Row, Tables
+from prudens.system.markets.stored import pd_headlines
 from prudens.tasks.merton.settings import MertonSettings
-from prudens.tasks.shared.entity_pds import pd_headlines
 
 
 def headlines(results: Tables) -> Iterator[Headline]:

@@ -11,9 +11,9 @@ from prudens.models._arrays import Floats
 from prudens.models.merton import CreditVar, credit_var
 from prudens.schemas.notes import listing
 from prudens.schemas.results.table import ResultTable
+from prudens.system.claims.counterparties import Book
 from prudens.tasks.merton import notes as reasons
 from prudens.tasks.merton import tables
-from prudens.tasks.merton.book import Book
 from prudens.tasks.merton.settings import MertonSettings
 
 _SIMULATED = ("var", "var_se", "es", "es_se")

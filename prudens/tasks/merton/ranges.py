@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from prudens.models.merton import pd_range, volatility_limits
-from prudens.tasks.merton.listed import Listed
+from prudens.system.markets.pds import MertonEstimate
 
 
-def with_ranges(listed: Mapping[str, Listed], today: pd.DataFrame) -> pd.DataFrame:
+def with_ranges(listed: Mapping[str, MertonEstimate], today: pd.DataFrame) -> pd.DataFrame:
     """Add `pd_low` and `pd_high` to the day's estimates."""
     ends = np.full((len(today), 2), np.nan)
     for place, row in enumerate(today.to_dict("records")):

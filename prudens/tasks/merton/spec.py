@@ -1,28 +1,13 @@
 """The declaration of the merton model."""
 
-from typing import TYPE_CHECKING
-
 from prudens.schemas.results.common import PDS, ROSTER_TABLE
-from prudens.schemas.spec import Correction, ModelSpec, Product
+from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
+from prudens.system.banks.products import ROSTER
+from prudens.system.markets.products import COUNTERPARTY_CORRELATIONS, CURRENT_PDS
 from prudens.tasks.merton import tables
 from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.merton.tables import TABLES
-from prudens.tasks.shared.products import QUOTED_PDS, ROSTER
-
-if TYPE_CHECKING:
-    from prudens.tasks.merton.correlations import Correlations
-    from prudens.tasks.merton.sources import Sources
-
-CURRENT_PDS: "Product[Sources]" = Product(
-    "current PDs", "prudens.tasks.merton.sources:current_pds", uses=[QUOTED_PDS], reads=["merton"]
-)
-COUNTERPARTY_CORRELATIONS: "Product[Correlations]" = Product(
-    "counterparty correlations",
-    "prudens.tasks.merton.correlations:counterparty_correlations",
-    uses=[CURRENT_PDS],
-    reads=["merton"],
-)
 
 SPEC = ModelSpec(
     name="merton",

@@ -9,16 +9,17 @@ from prudens.models.outlook import (
     default_rates,
 )
 from prudens.schemas.notes import listing
+from prudens.system.banks.inclusion import too_old, write_roster
+from prudens.system.cycle.basis import uplift_of
+from prudens.system.cycle.products import BASIS
+from prudens.system.loans.register import Register
 from prudens.tasks.credit.asset_quality import actual_capital
-from prudens.tasks.credit.register import Register
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.outlook import figures, tables
 from prudens.tasks.outlook import notes as reasons
-from prudens.tasks.outlook.books import load_performing, uplift_of
-from prudens.tasks.outlook.moves import write_migration
+from prudens.tasks.outlook.books import load_performing
+from prudens.tasks.outlook.figures import write_migration
 from prudens.tasks.outlook.settings import OutlookSettings
-from prudens.tasks.outlook.spec import BASIS
-from prudens.tasks.shared.roster import too_old, write_roster
 
 # The fewest paths beyond a level for its VaR and ES to be given.
 _LEAST_BEYOND = 10

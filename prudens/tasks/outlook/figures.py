@@ -5,11 +5,20 @@ import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.models._arrays import Floats
-from prudens.models.outlook import Cycle, History, Mix, Outcomes, Year, default_rates
+from prudens.models.outlook import (
+    Cycle,
+    History,
+    Mix,
+    Outcomes,
+    Year,
+    default_rates,
+    migration,
+)
 from prudens.schemas.periods import month_end
+from prudens.system.cycle.moves import Moves
+from prudens.system.cycle.settings import HORIZON_MONTHS
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.outlook import tables
-from prudens.tasks.outlook.settings import HORIZON_MONTHS
 
 _BAND = [0.05, 0.95]
 # The normal quantile at the band's upper end.
@@ -92,3 +101,27 @@ def write_lgds(context: Context, year: Year, mix: Mix) -> None:
     ratios = [None, *(_LOANS_TO_VALUE if mix.mortgages else ())]
     lgds = np.hstack([year.severity.lgd(share / r if r else 0, mix.lgd) for r in ratios])
     context.write(tables.OUTLOOK_LGD, {"loan_to_value": ratios} | _banded("lgd", lgds.clip(0, 1)))
+
+
+def write_migration(context: Context, moves: Moves) -> None:
+    total = moves.total
+    seen = np.flatnonzero(total.any(axis=0) | total.any(axis=1))
+    states = np.union1d(seen, [len(total) - 2, len(total) - 1])
+    # A register may have a rating of the same name.
+    exits = [f"({n})" if n in moves.ratings else n for n in (tables.DEFAULT, tables.REPAID)]
+    names, total = np.array([*moves.ratings, *exits])[states], total[np.ix_(states, states)]
+    year = migration(total, HORIZON_MONTHS / moves.calendar.months, context.seed("migration"))
+    held = total.sum(axis=1)
+    since, until = np.nonzero(np.broadcast_to(held[:, None], total.shape))
+    context.write(
+        tables.MIGRATION,
+        {
+            "rating": names[since].tolist(),
+            "next_rating": names[until].tolist(),
+            "horizon_months": [HORIZON_MONTHS] * len(since),
+            "probability": year.probability[since, until],
+            "probability_low": year.low[since, until],
+            "probability_high": year.high[since, until],
+            "borrowers": held[since],
+        },
+    )

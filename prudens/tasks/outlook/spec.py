@@ -1,24 +1,12 @@
 """The declaration of the outlook."""
 
-from typing import TYPE_CHECKING
-
 from prudens.schemas.results.common import ROSTER_TABLE
-from prudens.schemas.spec import ModelSpec, Product
+from prudens.schemas.spec import ModelSpec
 from prudens.schemas.translations import translatable
-from prudens.tasks.credit.spec import CALIBRATION
+from prudens.system.banks.products import ROSTER
+from prudens.system.cycle.products import BASIS
 from prudens.tasks.outlook.settings import OutlookSettings
 from prudens.tasks.outlook.tables import TABLES
-from prudens.tasks.shared.products import REGISTER, ROSTER
-
-if TYPE_CHECKING:
-    from prudens.tasks.outlook.basis import Basis
-
-BASIS: "Product[Basis]" = Product(
-    "basis of the outlook",
-    "prudens.tasks.outlook.basis:gather_basis",
-    uses=[CALIBRATION, REGISTER],
-    reads=["credit", "outlook.collateral_prices"],
-)
 
 SPEC = ModelSpec(
     name="outlook",

@@ -23,11 +23,10 @@ from prudens.models.solvency.scenario import Scenario
 from prudens.models.solvency.system import System
 from prudens.models.solvency.write_offs import Credit
 from prudens.schemas.errors import PrudensError
-from prudens.tasks.credit.spec import CALIBRATION
-from prudens.tasks.outlook.basis import Basis
-from prudens.tasks.outlook.books import uplift_of
-from prudens.tasks.outlook.spec import BASIS
-from prudens.tasks.shared.products import REGISTER, ROSTER
+from prudens.system.banks.products import ROSTER
+from prudens.system.cycle.basis import Basis, uplift_of
+from prudens.system.cycle.products import BASIS, CALIBRATION
+from prudens.system.loans.products import REGISTER
 from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency.claims import interbank_losses, lost_already
 from prudens.tasks.solvency.register import Listed, Pricing, sum_register

@@ -10,8 +10,8 @@ import numpy as np
 from prudens.models._arrays import Floats
 from prudens.report.causes import MEMBERS, Members, Split, Splitters, differ, members_split
 from prudens.report.results import Results
+from prudens.report.shared_causes import CAPITAL
 from prudens.schemas.translations import translatable
-from prudens.tasks.shared.causes import CAPITAL
 from prudens.tasks.solvency.headlines import tested_scenario
 from prudens.tasks.solvency.settings import SolvencySettings
 

@@ -9,10 +9,11 @@ from scipy import sparse
 
 from prudens.engine.context import Context, Skipped
 from prudens.models._arrays import Floats
-from prudens.tasks.contagion.exposures import interbank_network
+from prudens.system.banks.products import ROSTER
+from prudens.system.banks.roster import failed_entities
+from prudens.system.claims.network import interbank_network
+from prudens.system.claims.table import claims_in
 from prudens.tasks.contagion.settings import ContagionSettings
-from prudens.tasks.shared.failed import claims_in, failed_entities
-from prudens.tasks.shared.products import ROSTER
 
 
 def interbank_losses(context: Context) -> Any:

@@ -7,8 +7,8 @@ from prudens.engine.context import Context, Steps
 from prudens.models._arrays import Flags, Floats
 from prudens.models.solvency import Projection
 from prudens.schemas.notes import listing
-from prudens.tasks.shared.products import ROSTER
-from prudens.tasks.shared.roster import write_roster
+from prudens.system.banks.inclusion import write_roster
+from prudens.system.banks.products import ROSTER
 from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency import outcomes, tables
 from prudens.tasks.solvency.banks import Projected, load_system

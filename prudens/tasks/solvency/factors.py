@@ -10,10 +10,10 @@ from prudens.models.solvency.losses import LEAD
 from prudens.models.solvency.scenario import Scenario, levels
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
-from prudens.tasks.credit.calibration import Calibration
+from prudens.system.cycle.calibration import Calibration
+from prudens.system.cycle.evidence import factor_series, monthly_series, property_prices
+from prudens.system.cycle.products import CALIBRATION
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.credit.spec import CALIBRATION
-from prudens.tasks.outlook.evidence import factor_series, monthly_series, property_prices
 from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency.banks import Projected
 from prudens.tasks.solvency.settings import SolvencyScenario, SolvencySettings

@@ -13,9 +13,9 @@ from prudens.models.creditrisk.borrowers import leading, owners
 from prudens.models.outlook import Loans, Severity
 from prudens.models.solvency.books import Books, Lending, sum_book
 from prudens.schemas.currencies import currency_code
+from prudens.system.loans.files import Columns, SplitRegister
+from prudens.system.loans.treatments import COUNTED, LOST, MEMORANDUM, OVERDUE, treatments
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.credit.treatments import COUNTED, LOST, MEMORANDUM, OVERDUE, treatments
-from prudens.tasks.shared.register import Columns, SplitRegister
 from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency.settings import SolvencySettings
 

@@ -11,7 +11,7 @@ from prudens.models.solvency.scenario import Scenario, combined, levels
 from prudens.schemas.currencies import currency_code
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
-from prudens.tasks.shared.failed import named_entity
+from prudens.system.scenarios.named import named_entity
 from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency.banks import Projected
 from prudens.tasks.solvency.claims import all_claims, gone_already, lost_on

@@ -3,8 +3,8 @@
 from prudens.schemas.results.common import ROSTER_TABLE
 from prudens.schemas.spec import ModelSpec
 from prudens.schemas.translations import translatable
-from prudens.tasks.outlook.spec import BASIS
-from prudens.tasks.shared.products import ROSTER
+from prudens.system.banks.products import ROSTER
+from prudens.system.cycle.products import BASIS
 from prudens.tasks.solvency.settings import SolvencySettings
 from prudens.tasks.solvency.tables import TABLES
 

@@ -16,8 +16,8 @@ from prudens.report.causes import (
     unsplit,
 )
 from prudens.report.results import Results
-from prudens.tasks.shared.causes import CORRELATIONS, PDS
-from prudens.tasks.shared.matrices import Pairs, matrix_of, pairs_differ, stored_pairs
+from prudens.report.shared_causes import CORRELATIONS, PDS
+from prudens.system.markets.stored import Pairs, matrix_of, pairs_differ, stored_pairs
 from prudens.tasks.stability.headlines import lead_members, lead_portfolio
 
 _JPOD_ERROR = 0.002

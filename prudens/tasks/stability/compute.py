@@ -8,7 +8,7 @@ from scipy import special
 
 from prudens.engine.context import Context, Steps
 from prudens.schemas.notes import listing
-from prudens.tasks.shared.roster import too_old, write_roster
+from prudens.system.banks.inclusion import too_old, write_roster
 from prudens.tasks.stability import notes as reasons
 from prudens.tasks.stability.limits import assess_limits
 from prudens.tasks.stability.methods import (

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from prudens.report.headlines import Headline
 from prudens.report.rows import Row, Tables
-from prudens.tasks.shared.entity_pds import pd_headlines
+from prudens.system.markets.stored import pd_headlines
 
 
 def headlines(results: Tables) -> Iterator[Headline]:

@@ -11,7 +11,7 @@ from prudens.models.stability import Estimate
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
 from prudens.schemas.ratings import SCALE, notch
-from prudens.tasks.shared.ratings import agency_ratings, is_withdrawn
+from prudens.system.markets.ratings import agency_ratings, is_withdrawn
 from prudens.tasks.stability import notes as reasons
 from prudens.tasks.stability.portfolios import Placed, Portfolio, added_up
 from prudens.tasks.stability.settings import Measure, StabilitySettings

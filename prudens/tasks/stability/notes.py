@@ -185,28 +185,3 @@ LOWEST_GROUP_LIMIT = Rule(
     "{subject} has {value:,.1f} with {group}, which is unrated or rated too low to earn a limit. "
     "That is above even the lowest limit, {limit:,.1f} ({share:.0%} of capital).",
 )
-
-CDS_CURVES = Reason(
-    "cds_curves",
-    "info",
-    "The one-year PD of {names} is bootstrapped from several tenors of CDS.",
-)
-CDS_RULE_CHANGES = Reason(
-    "cds_rule_changes",
-    "warning",
-    "In the last {days} days, {names} had a CDS curve on some days and a lone quote on others. The "
-    "two give different PDs, so a move may come from that alone. Give the same tenors every day.",
-)
-CDS_CURVE_INCONSISTENT = Reason(
-    "cds_curve_inconsistent",
-    "warning",
-    "No default rate gives back the latest CDS curve of {names}: a quote is too far from the one "
-    "before it. The PD takes the nearest that is possible. Check the short tenors.",
-)
-TENORS_AS_ENTITIES = Reason(
-    "tenors_as_entities",
-    "warning",
-    "{names} differ only by a tenor, and are counted as different entities. Put them in one "
-    "table, add a column tenor_years, or give each file its tenor_years in `constants`.",
-    gap_rank=70,
-)

@@ -12,8 +12,8 @@ from prudens.models.spreads import MAX_PD
 from prudens.models.stability.correlation import is_flat
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.results.common import PDS
-from prudens.tasks.shared.products import QUOTED_PDS
-from prudens.tasks.shared.series import PdSeries, as_days
+from prudens.system.markets.pds import PdSeries, as_days
+from prudens.system.markets.products import QUOTED_PDS
 from prudens.tasks.stability import notes as reasons
 from prudens.tasks.stability.settings import StabilitySettings
 from prudens.tasks.stability.tables import WEEKLY_PDS

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from prudens.schemas.ratings import SCALE, notch
 from prudens.schemas.settings.section import Probability, Section
+from prudens.system.markets.settings import QuoteSettings
 
 Measure = Literal["jpod", "exposure_indicator", "pao", "bsi"]
 
@@ -25,17 +26,12 @@ class Band(Section):
     """Whether a holder in this band is reported as in breach."""
 
 
-class StabilitySettings(Section):
+class StabilitySettings(QuoteSettings):
     """Joint default of foreign depositaries."""
 
     method: Literal["gaussian", "cimdo", "grid"] = "gaussian"
     """`gaussian` integrates the paper's model; `cimdo` tilts a long-run prior to today's PDs;
     `grid` is the paper's biased Riemann sum, only for continuing a published series."""
-    recovery: float = Field(0.4, ge=0, lt=1)
-    """Recovery behind CDS quotes that give none of their own."""
-    pd_form: Literal["linear", "hazard"] = "linear"
-    """For a lone quote: `linear` is spread / (1 - recovery); `hazard` is 1 - exp(-that). A curve
-    of several tenors is bootstrapped."""
     max_quote_age_days: int = Field(7, ge=0, le=400)
     """A weekly observation is the last quote that is at most this old."""
     window: int = Field(12, ge=3, le=2600)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from prudens.schemas.results.common import BREACHES, PDS, ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec, Product
 from prudens.schemas.translations import translatable
-from prudens.tasks.shared.products import QUOTED_PDS, ROSTER
+from prudens.system.banks.products import ROSTER
+from prudens.system.markets.products import QUOTED_PDS
 from prudens.tasks.stability import tables
 from prudens.tasks.stability.settings import StabilitySettings
 

@@ -14,17 +14,17 @@ from prudens.models.creditrisk import convert_pd
 from prudens.models.creditrisk.borrowers import Borrowers
 from prudens.models.stress import CHANNELS, Loans, Placements, System, build_placements, pool_loans
 from prudens.schemas.notes import listing
-from prudens.tasks.contagion.claims import require_interbank_data
-from prudens.tasks.contagion.exposures import interbank_network, network_of
+from prudens.system.banks.products import ROSTER
+from prudens.system.banks.roster import Roster
+from prudens.system.claims.counterparties import counterparty_book
+from prudens.system.claims.interbank import require_interbank_data
+from prudens.system.claims.network import interbank_network, network_of
+from prudens.system.claims.table import claims_on_failed
+from prudens.system.cycle.calibration import Calibration
+from prudens.system.cycle.lenders import open_register
+from prudens.system.cycle.products import CALIBRATION
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.credit.books import load_book
-from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.register import open_register
-from prudens.tasks.credit.spec import CALIBRATION
-from prudens.tasks.merton.book import counterparty_book
-from prudens.tasks.shared.failed import claims_on_failed
-from prudens.tasks.shared.products import ROSTER
-from prudens.tasks.shared.roster import Banks
 from prudens.tasks.stress import notes as reasons
 from prudens.tasks.stress.settings import StressSettings
 
@@ -42,7 +42,7 @@ class Counterparties:
 @dataclass(frozen=True)
 class Stressed:
     system: System
-    banks: Banks
+    banks: Roster
     # Those that are on, in order.
     channels: list[str]
     calibration: Calibration | None
@@ -103,7 +103,7 @@ def _reports(context: Context, names: list[str], dataset: str) -> bool:
     return any(latest[bank] >= context.data.oldest_usable for bank in names if bank in latest)
 
 
-def _covers(context: Context, banks: Banks, dataset: str, reporters: Iterable[str]) -> bool:
+def _covers(context: Context, banks: Roster, dataset: str, reporters: Iterable[str]) -> bool:
     """Whether any reporter is one of the banks. If so, who is on one list only is noted."""
     system, reported = set(banks.names), set(reporters)
     if not system & reported:
@@ -115,7 +115,7 @@ def _covers(context: Context, banks: Banks, dataset: str, reporters: Iterable[st
     return True
 
 
-def _loans(context: Context, banks: Banks) -> tuple[Loans, Calibration, Floats, list[str]] | None:
+def _loans(context: Context, banks: Roster) -> tuple[Loans, Calibration, Floats, list[str]] | None:
     """Return the loan channel, its calibration, the provisioning gaps, and the unpriced banks."""
     if not _reports(context, banks.names, "loans"):
         return None
@@ -142,7 +142,7 @@ def _loans(context: Context, banks: Banks) -> tuple[Loans, Calibration, Floats, 
     return loans, calibration, gaps, [bank for bank in register.without_pd if bank in held]
 
 
-def _placements(context: Context, banks: Banks) -> tuple[Placements, Counterparties] | None:
+def _placements(context: Context, banks: Roster) -> tuple[Placements, Counterparties] | None:
     if not _reports(context, banks.names, "placements"):
         return None
     settings = context.section(StressSettings)
@@ -174,7 +174,7 @@ def _placements(context: Context, banks: Banks) -> tuple[Placements, Counterpart
     return placements, Counterparties(names, yearly)
 
 
-def _note_claims(context: Context, banks: Banks, claims: pd.DataFrame) -> None:
+def _note_claims(context: Context, banks: Roster, claims: pd.DataFrame) -> None:
     if len(unpriced := claims[claims["counterparty"] < 0]):
         survive = context.section(StressSettings).without_pd == "survive"
         reason = reasons.UNPRICED_SURVIVE if survive else reasons.UNPRICED_DEFAULT
@@ -184,14 +184,14 @@ def _note_claims(context: Context, banks: Banks, claims: pd.DataFrame) -> None:
         context.note(reasons.DOMESTIC_COUNTERPARTY.note("placements", names=listing(domestic)))
 
 
-def _lost_on_failed_banks(context: Context, banks: Banks) -> Floats:
+def _lost_on_failed_banks(context: Context, banks: Roster) -> Floats:
     """A failed bank leaves the network, which must not make its creditors safer."""
     claims = claims_on_failed(context.data, "interbank_exposures").groupby("holder")["amount"].sum()
     owed: Floats = claims.reindex(banks.names, fill_value=0).to_numpy(float)
     return context.section(ContagionSettings).lgd * owed
 
 
-def _interbank(context: Context, banks: Banks) -> Network | None:
+def _interbank(context: Context, banks: Roster) -> Network | None:
     try:
         return interbank_network(context, banks)
     except Skipped as skipped:

@@ -1,7 +1,7 @@
 """The stress model's steps: the system, then its scenarios and its simulation side by side."""
 
 from prudens.engine.context import Context, Steps
-from prudens.tasks.shared.roster import write_roster
+from prudens.system.banks.inclusion import write_roster
 from prudens.tasks.stress.channels import load_system
 from prudens.tasks.stress.outcomes import write_scenarios
 from prudens.tasks.stress.scenarios import list_scenarios

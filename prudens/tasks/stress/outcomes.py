@@ -5,7 +5,7 @@ import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.models.stress import CHANNELS, Waterfall, reverse_stress, run_scenario
-from prudens.tasks.contagion.index import instability_of, shocks_of
+from prudens.system.claims.instability import instability_of, shocks_of
 from prudens.tasks.stress import notes as reasons
 from prudens.tasks.stress import tables
 from prudens.tasks.stress.channels import Stressed

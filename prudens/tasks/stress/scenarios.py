@@ -16,10 +16,10 @@ from prudens.schemas.names import suggestion
 from prudens.schemas.notes import listing
 from prudens.schemas.periods import parse_date
 from prudens.schemas.settings.section import names_a_period
-from prudens.tasks.credit.calibration import Calibration
-from prudens.tasks.credit.scenarios import named_scenario, past_scenarios
+from prudens.system.cycle.calibration import Calibration
+from prudens.system.scenarios.factors import named_scenario, past_scenarios
+from prudens.system.scenarios.named import named_entity
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.shared.failed import named_entity
 from prudens.tasks.stress import notes as reasons
 from prudens.tasks.stress.channels import Stressed, over_horizon
 from prudens.tasks.stress.settings import BASELINE, StressScenario, StressSettings

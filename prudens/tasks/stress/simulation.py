@@ -8,7 +8,7 @@ import pandas as pd
 from prudens.engine.context import Context
 from prudens.models.stress import CHANNELS, Estimate, JointLosses, LossFigures, simulate
 from prudens.schemas.notes import listing
-from prudens.tasks.contagion.index import shocks_of
+from prudens.system.claims.instability import shocks_of
 from prudens.tasks.stress import notes as reasons
 from prudens.tasks.stress import tables
 from prudens.tasks.stress.channels import Stressed

@@ -3,9 +3,10 @@
 from prudens.schemas.results.common import ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
-from prudens.tasks.credit.spec import CALIBRATION
-from prudens.tasks.merton.spec import COUNTERPARTY_CORRELATIONS
-from prudens.tasks.shared.products import REGISTER, ROSTER
+from prudens.system.banks.products import ROSTER
+from prudens.system.cycle.products import CALIBRATION
+from prudens.system.loans.products import REGISTER
+from prudens.system.markets.products import COUNTERPARTY_CORRELATIONS
 from prudens.tasks.stress import tables
 from prudens.tasks.stress.settings import StressSettings
 

@@ -13,8 +13,8 @@ from prudens.models.warning.indicators import INDICATORS
 from prudens.report.causes import MEMBERS, Moved, Split, Splitters, shapley
 from prudens.report.results import Results
 from prudens.report.rows import Row
+from prudens.report.shared_causes import CAPITAL
 from prudens.schemas.translations import translatable
-from prudens.tasks.shared.causes import CAPITAL
 
 _SCORECARD = translatable("the scorecard")
 _AREAS = {

@@ -13,9 +13,9 @@ from prudens.models.warning import (
 )
 from prudens.schemas.notes import listing
 from prudens.schemas.periods import months_before
-from prudens.tasks.shared.failed import failure_dates
-from prudens.tasks.shared.products import ROSTER
-from prudens.tasks.shared.roster import write_roster
+from prudens.system.banks.inclusion import write_roster
+from prudens.system.banks.products import ROSTER
+from prudens.system.banks.roster import failure_dates
 from prudens.tasks.warning import notes as reasons
 from prudens.tasks.warning.settings import WarningSettings
 from prudens.tasks.warning.tables import BANK_RISK, BANK_RISK_REASONS, SCORECARD

@@ -3,7 +3,7 @@
 from prudens.schemas.results.common import ROSTER_TABLE
 from prudens.schemas.spec import ModelSpec
 from prudens.schemas.translations import translatable
-from prudens.tasks.shared.products import ROSTER
+from prudens.system.banks.products import ROSTER
 from prudens.tasks.warning.settings import WarningSettings
 from prudens.tasks.warning.tables import TABLES
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from prudens.schemas.errors import PrudensError
-from prudens.tasks.credit.calendar import history_calendar, register_calendar
+from prudens.system.cycle.calendar import history_calendar, register_calendar
 from tests.support import make_project, public, run_models
 
 QUARTERS = ["2009-12-31", "2010-03-31", "2010-06-30"]

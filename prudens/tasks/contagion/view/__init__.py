@@ -7,10 +7,10 @@ from prudens.report.results import Results
 from prudens.report.view import GRAVE, MINOR, Caption, Sign, View
 from prudens.report.words import bank_name
 from prudens.schemas.language import ENGLISH, Language
+from prudens.system.claims.words import failing_means
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.contagion.view.page import page
 from prudens.tasks.contagion.view.section import board, section
-from prudens.tasks.shared.wording import failing_means
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:

@@ -12,8 +12,8 @@ from prudens.report.rows import Row
 from prudens.report.tables import MOST_ON_A_PAGE, cut
 from prudens.report.view import PageItem
 from prudens.report.words import bank_name, sentence_case
+from prudens.system.claims.words import failing_means
 from prudens.tasks.contagion.settings import ContagionSettings
-from prudens.tasks.shared.wording import failing_means
 
 
 def page(report: ReportContext, name: str) -> Iterator[PageItem]:

@@ -17,8 +17,8 @@ from prudens.report.tables import Field, table
 from prudens.report.words import bank_name, sentence_case
 from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
+from prudens.system.claims.words import failing_means
 from prudens.tasks.contagion.view.ranges import bank_ranges, range_sentence
-from prudens.tasks.shared.wording import failing_means
 
 _MOST_LINKS = 150
 _MOST_BANKS = 20

@@ -11,10 +11,10 @@ import numpy as np
 from prudens.models._arrays import Floats
 from prudens.report.results import Results
 from prudens.report.rows import Row
+from prudens.report.shared_causes import mean_rise
 from prudens.tasks.credit.causes.quantile import Moments, quantile
 from prudens.tasks.credit.causes.tables import DEFAULT_SIZES
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.shared.causes import mean_rise
 
 
 @dataclass(frozen=True)

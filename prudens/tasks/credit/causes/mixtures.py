@@ -7,6 +7,14 @@ import numpy as np
 from prudens.models._arrays import Flags
 from prudens.report.causes import APPROXIMATION, MEMBERS, differ
 from prudens.report.results import Results
+from prudens.report.shared_causes import (
+    CORRELATIONS,
+    EXCHANGE_RATES,
+    PDS,
+    VOLUME,
+    Revaluation,
+    revaluation,
+)
 from prudens.schemas.translations import translatable
 from prudens.tasks.credit.causes.books import (
     Figures,
@@ -18,14 +26,6 @@ from prudens.tasks.credit.causes.books import (
     with_rating_pds,
 )
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.shared.causes import (
-    CORRELATIONS,
-    EXCHANGE_RATES,
-    PDS,
-    VOLUME,
-    Revaluation,
-    revaluation,
-)
 
 RATING_MIX = translatable("rating mix")
 BAD_LOANS = translatable("loans going bad")

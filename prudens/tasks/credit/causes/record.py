@@ -10,13 +10,13 @@ import numpy as np
 from prudens.engine.context import Context
 from prudens.models.creditrisk import Portfolio
 from prudens.schemas.sql import exact_sum
+from prudens.system.loans.files import status_sql
+from prudens.system.loans.register import Register
+from prudens.system.loans.settings import TREATMENTS
+from prudens.system.loans.treatments import OVERDUE, treatments
 from prudens.tasks.credit.books import Book
 from prudens.tasks.credit.causes.tables import DEFAULT_SIZES, LOAN_CHECKSUMS, LOAN_CURRENCIES
-from prudens.tasks.credit.register import Register
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.credit.tables import TREATMENTS
-from prudens.tasks.credit.treatments import OVERDUE, treatments
-from prudens.tasks.shared.register import status_sql
 
 _COLUMNS = {
     "balance": "balance",

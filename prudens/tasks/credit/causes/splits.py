@@ -18,11 +18,11 @@ from prudens.report.causes import (
     unsplit,
 )
 from prudens.report.results import Results
+from prudens.report.shared_causes import CAPITAL
 from prudens.schemas.translations import translatable
 from prudens.tasks.credit.causes.books import Figures
 from prudens.tasks.credit.causes.mixtures import CAUSES, later, mixed_figures, own_figures
 from prudens.tasks.credit.headlines import adequacy
-from prudens.tasks.shared.causes import CAPITAL
 
 _EXPOSURE = translatable("exposure")
 

@@ -3,7 +3,7 @@
 from prudens.schemas.results.fields import field
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import amount, probability, text
-from prudens.tasks.credit.tables import TREATMENTS
+from prudens.system.loans.settings import TREATMENTS
 
 DEFAULT_SIZES = ResultTable(
     "default_sizes",

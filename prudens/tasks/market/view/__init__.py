@@ -7,10 +7,10 @@ from prudens.report.view import MINOR, Caption, Sign, View
 from prudens.report.words import unit
 from prudens.schemas.language import ENGLISH, Language
 from prudens.schemas.notes import listing
+from prudens.system.markets.stored import placed_with
 from prudens.tasks.market.headlines import by_srisk, index_used, total_srisk
 from prudens.tasks.market.settings import MarketSettings
 from prudens.tasks.market.view.section import board, by_leverage, page, section
-from prudens.tasks.merton.view import placed_with
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:

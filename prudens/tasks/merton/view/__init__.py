@@ -1,6 +1,5 @@
 """How the counterparties are shown."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 from prudens.report.results import Results
@@ -8,6 +7,7 @@ from prudens.report.view import GRAVE, MINOR, Caption, Sign, View
 from prudens.report.words import unit
 from prudens.schemas.language import ENGLISH, Language
 from prudens.schemas.notes import listing
+from prudens.system.markets.stored import placed_with
 from prudens.tasks.merton.headlines import limit_vars, var_level
 from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.merton.view.page import page
@@ -85,16 +85,6 @@ def _counterparty_concerns(t: Language, results: Results) -> Iterator[Sign]:
             reason = t("PD rose fast, {before} → {now}", before=before, now=now)
             yield Sign(row.entity, 2 * MINOR + row.pd, reason)
     yield from placed_with(t, results, warned)
-
-
-def placed_with(t: Language, results: Results, warned: set[str]) -> Iterator[Sign]:
-    """Say how much is placed with each entity under warning, which also moves it up the list."""
-    placed: dict[str, float] = defaultdict(float)
-    for row in results.rows("counterparty_exposures"):
-        placed[row.entity] += row.exposure
-    for entity in warned & placed.keys():
-        amount = t.number(placed[entity])
-        yield Sign(entity, GRAVE, t("placements with it: {amount}", amount=amount))
 
 
 def _assumptions(t: Language, results: Results) -> Iterator[str]:

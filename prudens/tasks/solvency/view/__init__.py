@@ -7,7 +7,7 @@ from prudens.report.results import Results
 from prudens.report.view import CAPITAL, GRAVE, MINOR, BankColumn, Caption, PageItem, Sign, View
 from prudens.report.words import unit
 from prudens.schemas.language import ENGLISH, Language
-from prudens.tasks.shared.notes import NO_CAPITAL
+from prudens.system.banks.notes import NO_CAPITAL
 from prudens.tasks.solvency.headlines import is_stressed, tested_scenario
 from prudens.tasks.solvency.notes import BELOW_MINIMUM, BELOW_MINIMUM_IN_TEST
 from prudens.tasks.solvency.settings import ADVERSE, BASELINE, SEVERE, SolvencySettings

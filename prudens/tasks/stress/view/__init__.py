@@ -6,8 +6,8 @@ from prudens.report.results import Results
 from prudens.report.view import OTHER, BankColumn, Caption, View
 from prudens.report.words import bank_name, unit
 from prudens.schemas.language import ENGLISH, Language
+from prudens.system.claims.words import failing_means
 from prudens.tasks.contagion.settings import ContagionSettings
-from prudens.tasks.shared.wording import failing_means
 from prudens.tasks.stress.headlines import stress_tail
 from prudens.tasks.stress.settings import StressSettings
 from prudens.tasks.stress.view.page import page

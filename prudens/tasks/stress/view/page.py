@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from prudens.report.context import ReportContext
 from prudens.report.view import PageItem
 from prudens.report.words import sentence_case
-from prudens.tasks.shared.wording import failing_means
+from prudens.system.claims.words import failing_means
 from prudens.tasks.stress.headlines import stress_tail
 from prudens.tasks.stress.view.section import featured_scenarios, waterfall
 

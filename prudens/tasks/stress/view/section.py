@@ -14,8 +14,8 @@ from prudens.report.tables import MOST_FOR_BOARD, Field, cut, table
 from prudens.report.words import bank_name
 from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
+from prudens.system.claims.words import failing_means
 from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.shared.wording import failing_means
 from prudens.tasks.stress.settings import StressScenario, StressSettings
 from prudens.tasks.stress.view.draws import (
     CHANNEL_NAMES,

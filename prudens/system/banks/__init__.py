@@ -1,0 +1,1 @@
+"""The roster of banks, their balance sheets, and their capital."""

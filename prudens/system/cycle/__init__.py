@@ -1,0 +1,1 @@
+"""The credit cycle: cohorts, factors, their calibration, and the basis of the outlook."""

@@ -1,0 +1,1 @@
+"""The credit register as one book of loans a bank."""

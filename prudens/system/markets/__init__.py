@@ -1,0 +1,1 @@
+"""The PDs of banks and counterparties by source, and their correlations."""

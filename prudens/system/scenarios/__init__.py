@@ -1,0 +1,1 @@
+"""The scenarios that the settings name, as each model is to apply them."""

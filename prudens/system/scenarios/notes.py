@@ -1,0 +1,21 @@
+"""Notes on scenarios."""
+
+from prudens.schemas.notes import Reason
+
+FACTOR_WITHOUT_HISTORY = Reason(
+    "factor_without_history",
+    "info",
+    "No usable series gives {names}, so past periods are replayed only as far as other factors "
+    "move them.",
+)
+SCENARIO_FACTOR_UNUSED = Reason(
+    "scenario_factor_unused",
+    "warning",
+    "The scenario {subject} sets {names}, on which no weight falls: that has no effect.",
+)
+SCENARIO_FAR_OUT = Reason(
+    "scenario_far_out",
+    "warning",
+    "The scenario {subject} sets {factor} to {value:g}, far outside its history of {low:g} to "
+    "{high:g}. Check the unit.",
+)

@@ -1,1 +1,0 @@
-"""What several models use: the roster of banks, the quoted PDs and the split register."""

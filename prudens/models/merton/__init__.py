@@ -3,10 +3,9 @@
 from prudens.models.merton.correlation import NearestCorrelation, nearest_correlation
 from prudens.models.merton.iterative import IterativeEstimate, kmv_iterative
 from prudens.models.merton.kendall import KendallMatrix, kendall_matrix
-from prudens.models.merton.lgd import beta_parameters
 from prudens.models.merton.ranges import pd_range, volatility_limits
 from prudens.models.merton.solver import MertonSolution, equity_from_assets, solve_merton
-from prudens.models.merton.var import Contributions, CreditVar, credit_var
+from prudens.models.merton.var import Contributions, CreditVar, beta_parameters, credit_var
 
 __all__ = [
     "Contributions",

@@ -14,7 +14,6 @@ from prudens.models._loss_parts import Splits
 from prudens.models._loss_tails import find_tails
 from prudens.models._result import Labels, Result
 from prudens.models.merton._paths import Claims, Paths, Sampler
-from prudens.models.merton.lgd import beta_parameters
 
 _CELLS_PER_BLOCK = 2**17
 # Up to this many, the paths are kept for the contributions rather than drawn again.
@@ -165,3 +164,20 @@ def _claims(exposure: ArrayLike, terms: Terms) -> Claims:
     varies = sds != 0
     alpha[varies], beta[varies] = beta_parameters(means[varies], sds[varies])
     return Claims(terms.counterparty, amounts, means, sds, alpha, beta)
+
+
+def beta_parameters(mean: ArrayLike, sd: ArrayLike) -> tuple[Floats, Floats]:
+    """A beta LGD's parameters from its mean and deviation (Martínez and Ballón, equations 7, 8).
+
+    Examples
+    --------
+    >>> alpha, beta = beta_parameters(0.6, 0.2)
+    >>> print(f"{alpha:.1f} {beta:.1f}")
+    3.0 2.0
+    """
+    means, sds = np.broadcast_arrays(np.asarray(mean, float), np.asarray(sd, float))
+    require("The mean LGD", means, (means > 0) & (means < 1), "give one between 0 and 1")
+    feasible = (sds > 0) & (sds**2 < means * (1 - means))
+    require("The deviation of LGD", sds, feasible, "give one between 0 and √(mean x (1 - mean))")
+    size = means * (1 - means) / sds**2 - 1
+    return means * size, (1 - means) * size

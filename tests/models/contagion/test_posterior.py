@@ -8,7 +8,7 @@ import pytest
 from scipy import signal, stats
 
 from prudens.models.contagion import build_network, instability, instability_range, sample_networks
-from prudens.models.contagion._mixing import mixing
+from prudens.models.contagion.ranges import mixing
 from tests.support import public
 
 

@@ -11,13 +11,14 @@ from prudens.models.outlook._process import Prior, Process, Spans
 from prudens.models.outlook.history import History
 from prudens.models.outlook.macro import Series, factor_paths, forecast_gain, past_drivers
 
-_COMMON_PRIOR = Prior(level=np.log(0.02), level_deviation=2.5, pace=0.35)
-# A rating's log hazard, less that of the mix.
-_RATING_PRIOR = Prior(level=-0.5, level_deviation=1.75, pace=0.12)
-# The deviation, about 1, of a rating's response to the common cycle.
+_COMMON_PRIOR = Prior(level=np.log(0.02), level_deviation=2.5, volatility=0.35)
+# The prior of a rating's log hazard less the common one.
+_RATING_PRIOR = Prior(level=-0.5, level_deviation=1.75, volatility=0.12)
+# A rating's response to the common cycle has a prior mean of 1, and this standard deviation.
 _RESPONSE = 0.2
+# A factor must remove this share of the squared error of past forecasts, and this many are used.
 _LEAST_GAIN, _MOST_FACTORS = 0.2, 3
-# With no cohorts only moves matter, so last year stands as known, at any level.
+# With no cohorts only changes in the hazard matter, so last year's is fixed at an arbitrary 2%.
 _WITHOUT_COHORTS = Spans(np.array([-12]), np.array([0])), np.array([2e4]), np.array([1e6])
 
 
@@ -29,7 +30,7 @@ class Cycle(Result):
     hazards: Floats
     # Paths by quarters: the log hazard of the latest cohorts' mix of ratings.
     common: Floats
-    # The same in each past span: as observed, and its estimate with the variance of that.
+    # For each past span: the observed hazard, and the posterior mean and variance of its logarithm.
     past: Spans
     observed: Floats
     estimate: Floats
@@ -146,13 +147,13 @@ def _rating_drift(
     exposure, expected = (summing @ (at_risk * by) for by in (1, np.exp(estimate + variance / 2)))
     seen = exposure > 0
     centre = estimate.mean() if len(estimate) else common.mean()
-    strain = np.log(expected[seen] / exposure[seen]) - centre
+    deviation = np.log(expected[seen] / exposure[seen]) - centre
     process = Process(
         Spans(years.start[seen], years.end[seen]),
         (summing @ history.defaults[:, rating])[seen],
         expected[seen],
         common.shape[1],
         _RATING_PRIOR,
-        _RESPONSE * strain[:, None],
+        _RESPONSE * deviation[:, None],
     )
     return process.draw(_RESPONSE * (common - centre)[:, :, None], random)

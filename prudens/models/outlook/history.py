@@ -16,7 +16,7 @@ _MOST_MONTHS = 360
 
 @dataclass(frozen=True)
 class History(Result):
-    """Spans of months by ratings: the defaults, and the loan-years in which they came."""
+    """The defaults, and the loan-years at risk (`exposure`), as spans of months by ratings."""
 
     spans: Spans
     defaults: Floats
@@ -29,7 +29,10 @@ class History(Result):
         return float((self.spans.end - self.spans.start).sum() / 12)
 
     def blocks(self, months: int) -> tuple[Spans, Floats]:
-        """Return spans of about `months`, counted back from the last, and the matrix that sums."""
+        """Group the spans into blocks of about `months`, counted back from the last.
+
+        Return the blocks, and a matrix of blocks by spans that sums values into them.
+        """
         return _blocks(self.spans.start, self.spans.end, months)
 
 
@@ -54,20 +57,20 @@ def cohort_history(
     >>> history.spans.end, history.defaults.ravel(), history.exposure.ravel().round()
     (array([-3,  0]), array([ 6., 10.]), array([250., 250.]))
     """
-    held, fallen = (
+    performing, defaulted = (
         counts[:, None] if counts.ndim == 1 else counts
         for counts in (checked("loans", loans), checked("defaults", defaults))
     )
-    end = months * np.arange(1.0 - len(held), 1) if ends is None else np.array(ends, float)
-    if held.shape != fallen.shape or end.shape != held.shape[:1]:
+    end = months * np.arange(1.0 - len(performing), 1) if ends is None else np.array(ends, float)
+    if performing.shape != defaulted.shape or end.shape != performing.shape[:1]:
         raise ValueError("loans, defaults and ends differ in shape; give each a row a period.")
     require("months", months, months > 0, "give the length of a period")
-    require("defaults", fallen, fallen <= held, "give no more than the loans")
+    require("defaults", defaulted, defaulted <= performing, "give no more than the loans")
     require("ends", end, np.diff(end, append=0.5) > 0, "give rising months, none after 0")
-    kept = (held.sum(axis=1) > 0) & (end > end[-1:] - _MOST_MONTHS)
-    held, fallen, end = held[kept], fallen[kept], end[kept]
+    kept = (performing.sum(axis=1) > 0) & (end > end[-1:] - _MOST_MONTHS)
+    performing, defaulted, end = performing[kept], defaulted[kept], end[kept]
     # A cohort that defaults whole would have an infinite hazard, so half a loan survives.
-    rate = fallen / np.maximum(held, fallen + 0.5)
-    at_risk = np.divide(fallen, -np.log1p(-rate), out=held.copy(), where=rate > 0)
+    rate = defaulted / np.maximum(performing, defaulted + 0.5)
+    at_risk = np.divide(defaulted, -np.log1p(-rate), out=performing.copy(), where=rate > 0)
     spans, summing = _blocks(end - months, end, 3)
-    return History(spans, summing @ fallen, summing @ at_risk * months / 12)
+    return History(spans, summing @ defaulted, summing @ at_risk * months / 12)

@@ -12,26 +12,22 @@ from prudens.models._result import Result
 from prudens.models.creditrisk.borrowers import Keys
 from prudens.models.outlook.cycle import Cycle
 from prudens.models.outlook.moves import default_rates
-from prudens.models.outlook.severity import (
-    COVERS,
-    FLOOR,
-    SPREAD,
-    Severity,
-    above_floor,
-    on_covers,
-)
+from prudens.models.outlook.severity import COVERS, FLOOR, SPREAD, Severity, above_floor, on_covers
 
-# The borrowers of a book who are drawn one by one.
+# This many of a book's largest borrowers are drawn one by one.
 _DRAWN_SINGLY = 100
-# A PD of a borrower's own takes the paths of the next of these, scaled down to it.
+# A borrower with a PD of its own takes the paths of the next higher of these, scaled down.
 _OWN_PDS = np.geomspace(1e-4, 1, 61)
 
 
 @dataclass(frozen=True)
 class Loans:
-    """A book's loans. Covers are what collateral is expected to fetch, over the balance."""
+    """A book's loans. Each array has one value a loan.
 
-    # The borrower's place in `Debtors`.
+    A cover is what that kind of collateral is expected to fetch, over the balance.
+    """
+
+    # The index of the loan's borrower in `Debtors`.
     owner: Ints
     balance: Floats
     mortgage_cover: Floats
@@ -45,14 +41,14 @@ class Debtors:
     """A book's borrowers. One `key` in two books is one borrower, who defaults in both at once."""
 
     key: Keys
-    # Its place among the ratings, or -1 if it has a twelve-month `pd` of its own.
+    # The index of its rating, or -1 if it has a twelve-month `pd` of its own.
     rating: Ints
     pd: Floats
 
 
 @dataclass(frozen=True)
 class Outcomes(Result):
-    """What befalls a book on each path, and its expected figures."""
+    """A book's loss and number of defaults on each path, and its expected figures."""
 
     borrowers: int
     balance: float
@@ -81,9 +77,10 @@ class Outcomes(Result):
 
 @dataclass(frozen=True)
 class Year:
-    """The coming year on each path: what all books share.
+    """The next twelve months' PDs and recoveries on each path, which all books share.
 
-    `pds` are paths by ratings, `pressure` is the common hazard, and `severity` has one column.
+    `pds` are paths by ratings. `pressure` is each path's hazard for the system's mix of ratings,
+    and `severity` has one column.
 
     >>> from prudens.models.outlook import cohort_history, forecast_cycle, forecast_severity
     >>> cycle = forecast_cycle(cohort_history([10_000] * 20, [100] * 20, months=3))
@@ -113,7 +110,7 @@ class Year:
         and their losses are gamma, with the book's own mean and spread.
         """
         pds, column, scale = self._pds(debtors)
-        size, kinds = len(scale), pds.shape[1]
+        size, grades = len(scale), pds.shape[1]
         owner, part, held = loan_parts(loans)
         owed = np.bincount(loans.owner, loans.balance, size).astype(float)
         exposure = FLOOR * owed + np.bincount(owner, held * self._mean_lgds[part], size)
@@ -123,36 +120,39 @@ class Year:
         large = np.sort(np.argpartition(-square, min(_DRAWN_SINGLY, size - 1))[:_DRAWN_SINGLY])
         small = np.ones(size, bool)
         small[large] = False
-        # The small borrowers of each kind are one group, and each large one is its own.
+        # The small borrowers of each grade are one group, and each large one is its own.
         group, weight = column.copy(), scale * small
-        counts = np.bincount(column, weight, kinds)
-        group[large], weight[large] = kinds + np.arange(len(large)), 1.0
-        shape = kinds + len(large), len(self._mean_lgds)
+        counts = np.bincount(column, weight, grades)
+        group[large], weight[large] = grades + np.arange(len(large)), 1.0
+        shape = grades + len(large), len(self._mean_lgds)
         table = np.bincount(
             shape[1] * group[owner] + part, weight[owner] * held, shape[0] * shape[1]
         ).reshape(shape)
         used, floor = table.any(axis=0), FLOOR * np.bincount(group, weight * owed, shape[0])
         # What each group loses if it defaults, by path.
         if_default = table[:, used] @ self._lgds[used] + floor[:, None]
-        mean = (pds * if_default[:kinds].T).sum(axis=1)
+        mean = (pds * if_default[:grades].T).sum(axis=1)
         expected = float(mean.mean())
         loss, defaults = _small_losses(
             mean, pds @ counts, mean_pd[small], exposure[small], square[small], [seed, name, 0]
         )
         loss = np.minimum(loss, owed[small].sum())
-        for borrower, amount in zip(large, if_default[kinds:], strict=True):
+        for borrower, amount in zip(large, if_default[grades:], strict=True):
             random = np.random.default_rng([seed, int(debtors.key[borrower]), 1])
-            chance = pds[:, column[borrower]] * scale[borrower]
-            fell = np.flatnonzero(random.random(len(loss)) < chance)
-            lgd = (amount[fell] / owed[borrower]).clip(1e-9, 1 - 1e-9)
-            loss[fell] += owed[borrower] * random.beta(*(1 / SPREAD - 1) * np.array([lgd, 1 - lgd]))
-            defaults[fell] += 1
-            expected += float(chance @ amount) / len(loss)
+            own_pds = pds[:, column[borrower]] * scale[borrower]
+            hits = np.flatnonzero(random.random(len(loss)) < own_pds)
+            lgd = (amount[hits] / owed[borrower]).clip(1e-9, 1 - 1e-9)
+            loss[hits] += owed[borrower] * random.beta(*(1 / SPREAD - 1) * np.array([lgd, 1 - lgd]))
+            defaults[hits] += 1
+            expected += float(own_pds @ amount) / len(loss)
         means = expected, float(mean_pd.sum()), float(mean_pd @ owed)
         return Outcomes(size, float(owed.sum()), loss, defaults, *means)
 
     def _pds(self, debtors: Debtors) -> tuple[Floats, Ints, Floats]:
-        """Return paths by kinds of borrower, and each borrower's kind and share of its PD."""
+        """Return PDs as paths by grades, each borrower's grade, and what scales that grade's PD.
+
+        A grade is a rating or, for a borrower with a PD of its own, a point of `_OWN_PDS`.
+        """
         own = debtors.rating < 0
         if not own.any():
             return self.pds, debtors.rating, np.ones(len(own))
@@ -183,10 +183,14 @@ class Year:
 
 
 def loan_parts(loans: Loans) -> tuple[Ints, Ints, Floats]:
-    """Cut loans into parts. Return each one's borrower, place in `Severity.parts`, and balance."""
+    """Cut loans into parts, so that their loss is linear in `Severity.parts`.
+
+    A loan is split by kind of collateral, and between the two `COVERS` around its cover. Return
+    each part's borrower, index in `Severity.parts`, and balance.
+    """
     cover = loans.mortgage_cover + loans.other_cover
-    bare = np.flatnonzero(cover == 0)
-    pieces = [(bare, np.zeros_like(bare), loans.balance[bare])]
+    unsecured = np.flatnonzero(cover == 0)
+    pieces = [(unsecured, np.zeros_like(unsecured), loans.balance[unsecured])]
     for kind, own in enumerate([loans.mortgage_cover, loans.other_cover]):
         rows = np.flatnonzero(own)
         place, upper = on_covers(cover[rows])
@@ -203,7 +207,11 @@ def loan_parts(loans: Loans) -> tuple[Ints, Ints, Floats]:
 def _small_losses(
     mean: Floats, expected: Floats, pd: Floats, exposure: Floats, square: Floats, seed: list[int]
 ) -> tuple[Floats, Floats]:
-    """Draw the loss and the defaults of many borrowers, given the means of both on each path."""
+    """Draw the total loss and the number of defaults of many small borrowers, on each path.
+
+    `mean` and `expected` are the mean loss and mean defaults by path. The other arrays are by
+    borrower: its PD, and the mean and mean square of its loss in default.
+    """
     if not pd @ exposure > 0:
         return np.zeros(len(mean)), np.zeros(len(mean))
     random = np.random.default_rng(seed)

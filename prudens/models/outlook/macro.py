@@ -15,12 +15,12 @@ from prudens.models.outlook._process import Process, Spans
 # A series whose last value is older than this says nothing of today.
 _MOST_MONTHS_OLD = 12
 _LEAST_MONTHS = 24
-# Quarters that a prior counts for, against those of the series.
+# A prior has the weight of this many quarters of data.
 _PRIOR_QUARTERS = 8
-_MOST_MOMENTUM = 0.8
+_MOST_PERSISTENCE = 0.8
 # A priori, a factor's usual yearly change moves the log hazard by about this.
 _SLOPE = 0.15
-# A factor is tested on forecasts made after this many months of cohorts, over this many at least.
+# A factor's test starts after the first number of months of cohorts, and needs the second.
 _TRAINING_MONTHS, _TESTING_MONTHS = 24, 48
 # Collateral prices: the least deviation of a quarter's shock, and its correlation with defaults.
 _PRICE_SHOCK, _PRICE_CORRELATION = 0.015, -0.5
@@ -58,21 +58,24 @@ class Series:
         known = max(1, int(np.searchsorted(self.months, month, side="right")))
         return Series(self.months[:known], self.values[:known])
 
-    def momentum(self, prior: float = 0.0) -> tuple[float, Floats]:
-        """Return the share of a quarter's change that repeats in the next, and the past shocks."""
+    def autoregression(self, prior: float = 0.0) -> tuple[float, Floats]:
+        """Return the changes' AR(1) coefficient, shrunk towards `prior`, and the residuals."""
         changes = self.changes()
         before, after = changes[:-1], changes[1:]
-        share = before @ after / (before @ before) if before.any() else prior
-        share += (prior - share) * _PRIOR_QUARTERS / (_PRIOR_QUARTERS + len(before))
-        share = float(np.clip(share, -_MOST_MOMENTUM, _MOST_MOMENTUM))
-        return share, after - share * before
+        coefficient = before @ after / (before @ before) if before.any() else prior
+        coefficient += (prior - coefficient) * _PRIOR_QUARTERS / (_PRIOR_QUARTERS + len(before))
+        coefficient = float(np.clip(coefficient, -_MOST_PERSISTENCE, _MOST_PERSISTENCE))
+        return coefficient, after - coefficient * before
 
     def extended(self, shocks: Floats, months: Floats, prior: float = 0.0) -> Floats:
-        """Return its values in `months`, on paths that go on from its last by quarterly shocks."""
-        share, change = self.momentum(prior)[0], self.changes()[-1:].sum()
+        """Continue the series by `shocks`, which are paths by quarters after its last value.
+
+        Return its values as paths by `months`.
+        """
+        coefficient, change = self.autoregression(prior)[0], self.changes()[-1:].sum()
         levels = [np.full(len(shocks), self.values[-1])]
         for shock in shocks.T:
-            change = share * change + shock
+            change = coefficient * change + shock
             levels.append(levels[-1] + change)
         knots = self.months[-1] + 3.0 * np.arange(len(levels))
         weights = np.array([np.interp(months, knots, unit) for unit in np.eye(len(knots))])
@@ -88,7 +91,7 @@ def _scale(factor: Series) -> float:
 
 
 def past_drivers(factors: list[Series], spans: Spans) -> Floats:
-    """Return spans by factors, each less its last value and scaled to its prior slope."""
+    """Return the factors as spans by factors, each less its last value and scaled by `_SLOPE`."""
     columns = [(f.at(_middles(spans)) - f.values[-1]) * _scale(f) for f in factors]
     return np.reshape(columns, (len(factors), len(spans.end))).T
 
@@ -99,14 +102,14 @@ def factor_paths(
     """Draw paths by quarters by factors, in the units of `past_drivers`, with correlated shocks."""
     if not factors:
         return np.zeros((paths, quarters, 0))
-    past = [factor.momentum()[1] for factor in factors]
+    past = [factor.autoregression()[1] for factor in factors]
     # Shocks are aligned on the quarters in which they came, counted back from today.
     ages = [round(-factor.months[-1] / 3) for factor in factors]
     aligned = np.zeros((max(map(len, past)) + max(ages), len(factors)))
     for column, (shocks, age) in enumerate(zip(past, ages, strict=True)):
         aligned[age : age + len(shocks), column] = shocks[::-1] / (np.linalg.norm(shocks) or 1)
-    trust = len(aligned) / (len(aligned) + _PRIOR_QUARTERS)
-    correlation = trust * aligned.T @ aligned
+    sample_weight = len(aligned) / (len(aligned) + _PRIOR_QUARTERS)
+    correlation = sample_weight * aligned.T @ aligned
     np.fill_diagonal(correlation, 1)
     oldest = max(ages)
     normal = random.standard_normal((paths, oldest + quarters + 1, len(factors)))
@@ -127,17 +130,17 @@ def forecast_gain(factor: Series, direction: float, process: Process, spans: Spa
     such forecasts, return None.
     """
     first = max(spans.start[0], factor.months[0]) + _TRAINING_MONTHS
-    # Each forecast has cohorts and a factor as late as today's are.
+    # Each past forecast gets its cohorts and its factor with the same delay as today's.
     todays = spans.end + min(-spans.end[-1], 12)
     origins = np.flatnonzero((spans.end >= first) & (todays <= spans.end[-1] - 12))
     if (spans.end - spans.start)[origins].sum() < _TESTING_MONTHS:
         return None
     root = np.linalg.cholesky(process.covariance + np.diag(process.errors))
-    readings = process.readings - process.prior.level
-    both = np.column_stack([readings, past_drivers([factor], spans)])
-    # Each value's surprise, given those before it.
-    news, signal = solve_triangular(root, both, lower=True).T
-    slopes = np.cumsum(signal * news) / (1 + np.cumsum(signal**2))
+    observations = process.observations - process.prior.level
+    both = np.column_stack([observations, past_drivers([factor], spans)])
+    # An innovation is a value's standardised error, given the values before it.
+    innovations, signal = solve_triangular(root, both, lower=True).T
+    slopes = np.cumsum(signal * innovations) / (1 + np.cumsum(signal**2))
     if slopes[-1] * direction < 0:
         return 0.0
     slopes[slopes * direction < 0] = 0
@@ -147,16 +150,16 @@ def forecast_gain(factor: Series, direction: float, process: Process, spans: Spa
         year = (spans.end > today) & (spans.end <= today + 12)
         if not year.any():
             continue
-        foreseen = factor.until(today + factor.months[-1]).extended(
+        forecast = factor.until(today + factor.months[-1]).extended(
             np.zeros((1, 8)), _middles(spans)[year]
         )
         weights = root[year, known].mean(axis=0)
-        miss = readings[year].mean() - weights @ news[known]
-        move = (foreseen.mean() - factor.values[-1]) * _scale(factor) - weights @ signal[known]
-        # A year of few defaults is a poor judge.
-        trust = 1 / (root[year, origin + 1 :].mean(axis=0) ** 2).sum()
-        without += trust * miss**2
-        with_factor += trust * (miss - slopes[origin] * move) ** 2
+        error = observations[year].mean() - weights @ innovations[known]
+        move = (forecast.mean() - factor.values[-1]) * _scale(factor) - weights @ signal[known]
+        # A year is weighted by its precision, since one with few defaults says little.
+        precision = 1 / (root[year, origin + 1 :].mean(axis=0) ** 2).sum()
+        without += precision * error**2
+        with_factor += precision * (error - slopes[origin] * move) ** 2
     return 1 - with_factor / without if without > 1e-9 else None
 
 
@@ -167,11 +170,11 @@ def price_paths(
     late = int(np.ceil(-prices.months[-1] / 3))
     quarters = late + int(np.ceil(months.max() / 3))
     year = cycle[:, :4].mean(axis=1)
-    surprise = (year - year.mean()) / year.std()
+    cycle_shock = (year - year.mean()) / year.std()
     normal = random.standard_normal((len(cycle), quarters))
     normal[:, late : late + 4] *= (1 - _PRICE_CORRELATION**2) ** 0.5
-    normal[:, late : late + 4] += _PRICE_CORRELATION * surprise[:, None] / 2
-    past = prices.momentum(_MOST_MOMENTUM)[1]
+    normal[:, late : late + 4] += _PRICE_CORRELATION * cycle_shock[:, None] / 2
+    past = prices.autoregression(_MOST_PERSISTENCE)[1]
     deviation = max(_PRICE_SHOCK, float(np.sqrt(np.mean(past**2))))
-    values = prices.extended(deviation * normal, np.append(0.0, months), _MOST_MOMENTUM)
+    values = prices.extended(deviation * normal, np.append(0.0, months), _MOST_PERSISTENCE)
     return values[:, 1:] - values[:, :1]

@@ -16,7 +16,7 @@ _DRAWS = 2000
 
 @dataclass(frozen=True)
 class Migration(Result):
-    """A matrix of moves, states by states, and the ends of each cell's 90% interval."""
+    """A transition matrix, states by states, and the ends of each cell's 90% interval."""
 
     probability: Floats
     low: Floats
@@ -47,9 +47,9 @@ def cohort_matrix(counts: ArrayLike) -> Floats:
 def generator(
     matrix: ArrayLike, method: Literal["diagonal", "weighted", "jlt"] = "weighted"
 ) -> Floats:
-    """The rates of moving in continuous time, a period, that come nearest to a matrix.
+    """The generator matrix, in rates a period, that comes nearest to a transition matrix.
 
-    They are its logarithm, with negative rates set to zero and charged to the row's `diagonal`, or
+    It is the logarithm, with negative rates set to zero and charged to the row's `diagonal`, or
     `weighted` over all its entries (Israel, Rosenthal and Wei, 2001). `jlt` allows one move a
     period (Jarrow, Lando and Turnbull, 1997), and is taken for a matrix with no real logarithm.
 
@@ -80,7 +80,7 @@ def generator(
 
 
 def over(matrix: Floats, periods: float) -> Floats:
-    """Return a matrix of moves over some periods: its power or, for a fraction, by `generator`."""
+    """Return the transition matrix over `periods`: a power or, for a fraction, by `generator`."""
     if periods == round(periods):
         return np.linalg.matrix_power(matrix, round(periods))
     return cohort_matrix(expm(generator(matrix) * periods).clip(0))

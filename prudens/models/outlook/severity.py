@@ -3,7 +3,7 @@
     LGD = floor + (the loan's unsecured LGD - floor) x the share that collateral leaves uncovered
 
 Two unknowns drift through the years: how far unsecured LGDs are from the register's, and the share
-of its value that collateral fetches. Recorded losses tell both.
+of its value that collateral fetches. Both are estimated from recorded losses.
 """
 
 from dataclasses import dataclass
@@ -23,17 +23,19 @@ FLOOR = 0.05
 WORKOUT_MONTHS = 12
 # The deviation of the log of what one loan's collateral fetches.
 _SALE_SPREAD = 0.6
-# One loan's LGD has this share of the most variance that its mean allows.
+# One loan's LGD is a beta variable, with this share of the most variance that its mean allows.
 SPREAD = 0.25
-# Each pair is for the probit of unsecured LGD, and for the log of what collateral fetches.
-_IN_BAD_YEARS = np.array([0.2, -0.2])
+# Each pair is for the two unknowns: the probit of unsecured LGD, and the log of what collateral
+# fetches. The first pair is their slope on the log hazard, and the second their yearly deviation.
+_CYCLE_SLOPES = np.array([0.2, -0.2])
 _YEARLY_DRIFT = np.array([0.15, 0.25])
 # What a forced sale nets before any loss is recorded. With 80% of a mortgage counted, this makes
 # the haircut of Basel's foundation approach, 40%.
 _FORCED_SALE = 0.75
 _PRIOR_SCALE = 0.4
+# The posterior of the two unknowns is held on this grid.
 _STEP = 0.1
-_SHIFTS, _FETCHES = np.arange(-50, 41) * _STEP, np.arange(-35, 21) * _STEP
+_SHIFTS, _PROCEEDS = np.arange(-50, 41) * _STEP, np.arange(-35, 21) * _STEP
 # The deviation of a year's mean LGD from its level, however many loans there are.
 _YEARLY_NOISE = 0.04
 _MOST_YEARS = 10
@@ -59,13 +61,17 @@ def above_floor(lgd: Floats) -> Floats:
     return np.maximum(lgd - FLOOR, 0) / (1 - FLOOR)
 
 
-def _usual(lgd: float) -> float:
+def _scaled_mean(lgd: float) -> float:
+    """Return a mean LGD on the scale of `above_floor`, kept away from 0 and 1."""
     return float(np.clip(above_floor(np.array(lgd)), 0.01, 0.99))
 
 
-def _line(usual: float, shift: Floats) -> tuple[Floats, Floats]:
-    """Return the intercept and slope that move LGDs within 0 to 1, and their mean by a probit."""
-    mean = _usual(usual)
+def _lgd_map(usual: float, shift: Floats) -> tuple[Floats, Floats]:
+    """Return the intercept and slope of a linear map of LGDs that keeps them within 0 to 1.
+
+    The map moves the probit of their mean, `usual`, by `shift`.
+    """
+    mean = _scaled_mean(usual)
     moved = ndtr(ndtri(mean) + shift)
     intercept = ((moved - mean) / (1 - mean)).clip(0)
     return intercept, np.minimum(moved / mean, 1 - intercept)
@@ -73,7 +79,7 @@ def _line(usual: float, shift: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Resolved:
-    """Resolved defaults, singly or in totals."""
+    """Defaults whose final loss is known. Each row is one loan, or a total of several."""
 
     # Months of resolution, with today as 0.
     months: Floats
@@ -87,7 +93,7 @@ class Resolved:
 
 @dataclass(frozen=True)
 class Mix:
-    """The register's loans, as they stand in for a resolved one in what it does not say."""
+    """The make-up of the register's loans, which is assumed where a resolved default lacks it."""
 
     # The mean LGD of an unsecured balance.
     lgd: float = 1.0
@@ -128,11 +134,11 @@ class Severity(Result):
 
         `usual_lgd` is that of the `Mix` behind this state.
         """
-        shift, fetch = (slope * strain for slope in _IN_BAD_YEARS)
-        mean = _usual(usual_lgd)
+        shift, proceeds = (slope * strain for slope in _CYCLE_SLOPES)
+        mean = _scaled_mean(usual_lgd)
         now = ndtri(self.intercept + self.slope * mean) - ndtri(mean)
-        kept = np.exp(fetch) * (1 - haircut)
-        return Severity(*_line(usual_lgd, now + shift), self.mortgages * kept, self.other * kept)
+        kept = np.exp(proceeds) * (1 - haircut)
+        return Severity(*_lgd_map(usual_lgd, now + shift), self.mortgages * kept, self.other * kept)
 
     def averaged(self, weights: Floats) -> "Severity":
         """Return one state a path: the mean of its quarters, weighted by their defaults."""
@@ -166,49 +172,51 @@ def forecast_severity(
     # The last recorded losses are of defaults about two years before those to come.
     state = random.standard_normal((paths, 2)) * _YEARLY_DRIFT * 2**0.5
     if resolved is not None and len(resolved.months):
-        belief = _belief(resolved, mix, cycle, index).ravel()
-        pick = np.searchsorted(np.cumsum(belief)[:-1], random.random(paths))
-        state += np.column_stack([_SHIFTS[pick // len(_FETCHES)], _FETCHES[pick % len(_FETCHES)]])
-    moved = state[:, None] + (cycle.common - cycle.usual)[:, :, None] * _IN_BAD_YEARS
-    fetch = moved[:, :, 1] + np.log(_FORCED_SALE)
-    return Severity(*_line(mix.lgd, moved[:, :, 0]), np.exp(fetch + price), np.exp(fetch))
+        posterior = _posterior(resolved, mix, cycle, index).ravel()
+        pick = np.searchsorted(np.cumsum(posterior)[:-1], random.random(paths))
+        state += np.column_stack(
+            [_SHIFTS[pick // len(_PROCEEDS)], _PROCEEDS[pick % len(_PROCEEDS)]]
+        )
+    moved = state[:, None] + (cycle.common - cycle.usual)[:, :, None] * _CYCLE_SLOPES
+    proceeds = moved[:, :, 1] + np.log(_FORCED_SALE)
+    return Severity(*_lgd_map(mix.lgd, moved[:, :, 0]), np.exp(proceeds + price), np.exp(proceeds))
 
 
-def _belief(resolved: Resolved, mix: Mix, cycle: Cycle, prices: Series) -> Floats:
-    """Return the probabilities of `_SHIFTS` by `_FETCHES` today, filtering year by year."""
-    fell = resolved.months - WORKOUT_MONTHS
-    rise = np.exp(prices.at(resolved.months) - prices.at(fell))
+def _posterior(resolved: Resolved, mix: Mix, cycle: Cycle, prices: Series) -> Floats:
+    """Return today's posterior of the two unknowns on their grid, filtering year by year."""
+    default_months = resolved.months - WORKOUT_MONTHS
+    rise = np.exp(prices.at(resolved.months) - prices.at(default_months))
     cover = resolved.cover * (1 + mix.mortgages * (rise - 1))
-    age, strain = (-resolved.months // 12).astype(int), cycle.strain(fell)
-    # Unsecured loans tell one unknown and secured ones the other, so they are not summed.
+    age, strain = (-resolved.months // 12).astype(int), cycle.strain(default_months)
+    # Unsecured loans inform one unknown and secured ones the other, so they are kept apart.
     kind = np.where(np.isnan(cover), 0, 1 + np.digitize(cover, [1e-9, 1.0]))
     # Of the two unknowns, one on which the losses hardly bear stays near what the register says.
     unsecured = np.where(kind == 0, mix.covers[0], kind == 1)
-    loose = np.where([unsecured.max() > 0.1, unsecured.min() < 0.9], 1, 0.3)
-    # Heavy tails: what the register says stands until losses speak, and then gives way.
-    scaled = _SHIFTS / loose[0], _FETCHES / loose[1]
-    belief = np.outer(*((1 + (each / _PRIOR_SCALE) ** 2 / 2) ** -1.5 for each in scaled))
+    width = np.where([unsecured.max() > 0.1, unsecured.min() < 0.9], 1, 0.3)
+    # The prior is centred on the register's figures. Its heavy tails let the losses override it.
+    scaled = _SHIFTS / width[0], _PROCEEDS / width[1]
+    posterior = np.outer(*((1 + (each / _PRIOR_SCALE) ** 2 / 2) ** -1.5 for each in scaled))
     for year in range(min(age.max(), age.min() + _MOST_YEARS - 1), -1, -1):
         if year < age.max():
-            belief = gaussian_filter(belief, loose * _YEARLY_DRIFT / _STEP, mode="reflect")
+            posterior = gaussian_filter(posterior, width * _YEARLY_DRIFT / _STEP, mode="reflect")
         for each in np.unique(kind[age == year]):
             rows = (age == year) & (kind == each)
             total = resolved.defaulted[rows].sum()
             shares = resolved.defaulted[rows] / total
             covers = cover_shares(cover[rows], shares) if each else np.array(mix.covers)
-            shift, fetch = shares @ strain[rows] * _IN_BAD_YEARS
+            shift, proceeds = shares @ strain[rows] * _CYCLE_SLOPES
             if not each:
-                fetch += np.log1p(mix.mortgages * (shares @ rise[rows] - 1))
-            intercept, slope = _line(mix.lgd, _SHIFTS + shift)
-            left = uncovered(np.outer(_FORCED_SALE * np.exp(_FETCHES + fetch), COVERS)) @ covers
+                proceeds += np.log1p(mix.mortgages * (shares @ rise[rows] - 1))
+            intercept, slope = _lgd_map(mix.lgd, _SHIFTS + shift)
+            left = uncovered(np.outer(_FORCED_SALE * np.exp(_PROCEEDS + proceeds), COVERS)) @ covers
             lgd = FLOOR + (1 - FLOOR) * np.outer(
                 intercept + slope * above_floor(np.array(mix.lgd)), left
             )
             seen = np.clip(resolved.loss[rows].sum() / total, 0, 1)
             variance = _YEARLY_NOISE**2 + 0.3**2 * (shares**2 / resolved.loans[rows]).sum()
-            belief = belief * np.exp(-((lgd - seen) ** 2) / (2 * variance)) + 1e-300
-            belief /= belief.sum()
-    return np.asarray(belief / belief.sum())
+            posterior = posterior * np.exp(-((lgd - seen) ** 2) / (2 * variance)) + 1e-300
+            posterior /= posterior.sum()
+    return np.asarray(posterior / posterior.sum())
 
 
 def cover_shares(cover: Floats, weights: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Capital's accounts: a start, and what each cause adds to it in each quarter."""
+"""Each bank's capital at the start, and what each cause adds to it in each quarter."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
 
-# The line of a bridge for the change in the ratio's denominator.
+# The cause to which `Accounts.bridge` puts the change in the ratio's denominator.
 ASSETS = "assets"
 
 

@@ -1,4 +1,9 @@
-"""The banks' loans, summed so that any scenario or path can be run without the loans themselves."""
+"""The register's loans, summed so that a scenario or path can be run without reading them again.
+
+Loans are summed by bank, segment, grade and part. A segment is a combination of rating, sector and
+currency, which a scenario can shock by itself. A grade is a rating or, for a loan with a PD of its
+own, a point of `OWN_PDS`. A part is a slice of a balance that has one LGD: see `loan_parts`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
@@ -12,9 +17,9 @@ from prudens.models.creditrisk.borrowers import Keys, leading, owners
 from prudens.models.outlook.losses import Loans, loan_parts
 from prudens.models.outlook.severity import COVERS, FLOOR, Severity
 
-# A loan's own yearly PD is shared between the two of these that are around it.
+# A grid of yearly PDs. A loan with a PD of its own is split between the two points around it.
 OWN_PDS = np.append(0.0, np.geomspace(2.5e-4, 1, 25))
-# Those of `Severity.parts`, and then the floor.
+# The number of parts: those of `Severity.parts`, and a last one that loses the LGD's floor.
 PARTS = 4 * len(COVERS) + 1
 
 
@@ -25,58 +30,58 @@ def part_lgds(severity: Severity) -> Floats:
 
 @dataclass(frozen=True)
 class Lending:
-    """One bank's loans, in order of their borrowers' keys."""
+    """One bank's loans, in order of their borrowers' keys. Each array has one value a loan."""
 
     key: Keys
-    # The rating, sector and currency by which a scenario may pick it out, as one number.
     segment: Ints
-    # Its place among the ratings, or -1 if it goes by its twelve-month `pd`.
+    # The index of the loan's rating, or -1 if it goes by its own twelve-month `pd`.
     rating: Ints
     pd: Floats
     loans: Loans
-    # The share of it that has defaulted already.
+    # The share of the loan that has defaulted already.
     defaulted: Floats
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Sums of loans. A row's kind is a place among the ratings and then among `OWN_PDS`."""
+    """Performing balances, in one row for each bank, segment and grade that has any."""
 
     bank: Ints
     segment: Ints
-    kind: Ints
+    grade: Ints
     # A `scipy.sparse.csr_array` of rows by parts.
     parts: Any
 
 
 @dataclass(frozen=True)
-class Singles:
-    """The borrowers that would cost each bank most. They are in its `Rows` too."""
+class LargeBorrowers:
+    """The borrowers whose default would cost each bank most. `Rows` counts their loans too."""
 
     bank: Ints
     key: Keys
-    # 0 for a bank's largest.
+    # The borrower's rank by loss at its bank; 0 is the largest.
     rank: Ints
     segment: Ints
-    # Borrowers by kinds, and by parts.
-    kinds: Floats
+    # Borrowers by grades: the weight of each grade in the borrower's PD.
+    grades: Floats
+    # Borrowers by parts: the performing balance.
     parts: Floats
 
 
 @dataclass(frozen=True)
 class Books:
-    """The loans of some banks."""
+    """The summed loans of one or more banks."""
 
     rows: Rows
-    singles: Singles
-    # By bank: the parts of the loans that have defaulted already, and the size of a typical loss
-    # on a borrower who is not among the singles.
+    large: LargeBorrowers
+    # Banks by parts: the balance that has defaulted already.
     defaulted: Floats
-    lump: Floats
+    # By bank: the loss when one of the other borrowers defaults, averaged by expected loss.
+    typical_loss: Floats
 
     @classmethod
     def joined(cls, books: Sequence["Books"]) -> "Books":
-        """Return one of several, each of which holds one bank, with the banks in this order."""
+        """Join books of one bank each. The banks are numbered in the order given."""
 
         def stacked(pieces: Sequence[Any]) -> Any:
             pieces = [replace(piece, bank=piece.bank + n) for n, piece in enumerate(pieces)]
@@ -87,15 +92,19 @@ class Books:
 
         return cls(
             stacked([book.rows for book in books]),
-            stacked([book.singles for book in books]),
+            stacked([book.large for book in books]),
             np.concatenate([book.defaulted for book in books]),
-            np.concatenate([book.lump for book in books]),
+            np.concatenate([book.typical_loss for book in books]),
         )
 
 
-def sum_book(lending: Lending, ratings: int, severity: Severity, singly: int = 10) -> Books:
-    """Sum one bank's loans. The `singly` largest borrowers are those under one `severity`."""
-    count, kinds, balance = len(lending.key), ratings + len(OWN_PDS), lending.loans.balance
+def sum_book(lending: Lending, ratings: int, severity: Severity, large_count: int = 10) -> Books:
+    """Sum one bank's loans into `Books`.
+
+    `ratings` is the number of ratings. The `large_count` borrowers who would lose most, under the
+    first path and quarter of `severity`, are also kept one by one.
+    """
+    count, grades, balance = len(lending.key), ratings + len(OWN_PDS), lending.loans.balance
     loan, part, amount = loan_parts(replace(lending.loans, owner=np.arange(count)))
     loan, part = np.append(loan, np.arange(count)), np.append(part, np.full(count, PARTS - 1))
     amount = np.append(amount, balance)
@@ -104,29 +113,35 @@ def sum_book(lending: Lending, ratings: int, severity: Severity, singly: int = 1
 
     place = np.interp(lending.pd, OWN_PDS, np.arange(len(OWN_PDS))).clip(max=len(OWN_PDS) - 1.0)
     lower = np.minimum(place.astype(np.int64), len(OWN_PDS) - 2)
-    kind = np.where(lending.rating < 0, ratings + lower, lending.rating)
+    grade = np.where(lending.rating < 0, ratings + lower, lending.rating)
     upper = np.where(lending.rating < 0, place - lower, 0)
-    held = np.flatnonzero(np.bincount(lending.segment))
-    row = np.searchsorted(held, lending.segment) * kinds + kind
-    cell, size, above = row[loan] * PARTS + part, len(held) * kinds * PARTS, amount * upper[loan]
+    present = np.flatnonzero(np.bincount(lending.segment))
+    row = np.searchsorted(present, lending.segment) * grades + grade
+    cell, size, above = (
+        row[loan] * PARTS + part,
+        len(present) * grades * PARTS,
+        amount * upper[loan],
+    )
     table = np.bincount(cell, amount - above, size)
     table[PARTS:] += np.bincount(cell, above, size)[:-PARTS]
     table = table.reshape(-1, PARTS)
     used = np.flatnonzero(table.any(axis=1))
-    rows = Rows(0 * used, held[used // kinds], used % kinds, sparse.csr_array(table[used]))
+    rows = Rows(0 * used, present[used // grades], used % grades, sparse.csr_array(table[used]))
 
     owner = owners(lending.key)
     loan_loss = np.bincount(loan, amount * part_lgds(severity)[0, 0, part], count)
     loss = np.bincount(owner, loan_loss)
-    large = np.sort(np.argpartition(-loss, min(singly, len(loss) - 1))[:singly])
+    large = np.sort(np.argpartition(-loss, min(large_count, len(loss) - 1))[:large_count])
     theirs = np.flatnonzero(np.isin(owner, large))
-    main = theirs[leading(owners(lending.key[theirs]), loan_loss[theirs])] if singly else theirs
-    single = np.full(count, len(large))
-    single[theirs] = np.searchsorted(large, owner[theirs])
-    parts = np.bincount(single[loan] * PARTS + part, amount, (len(large) + 1) * PARTS)
-    shares, at = np.zeros((len(large), kinds + 1)), np.arange(len(large))
-    shares[at, kind[main]], shares[at, kind[main] + 1] = 1 - upper[main], upper[main]
-    singles = Singles(
+    main = (
+        theirs[leading(owners(lending.key[theirs]), loan_loss[theirs])] if large_count else theirs
+    )
+    large_index = np.full(count, len(large))
+    large_index[theirs] = np.searchsorted(large, owner[theirs])
+    parts = np.bincount(large_index[loan] * PARTS + part, amount, (len(large) + 1) * PARTS)
+    shares, at = np.zeros((len(large), grades + 1)), np.arange(len(large))
+    shares[at, grade[main]], shares[at, grade[main] + 1] = (1 - upper[main], upper[main])
+    largest = LargeBorrowers(
         0 * large,
         lending.key[main],
         np.argsort(np.argsort(-loss[large], kind="stable")),
@@ -134,6 +149,6 @@ def sum_book(lending: Lending, ratings: int, severity: Severity, singly: int = 1
         shares[:, :-1],
         parts.reshape(-1, PARTS)[:-1].astype(float),
     )
-    expected = np.where(single == len(large), lending.pd * loan_loss, 0)
-    lump = expected @ loss[owner] / (expected.sum() or 1)
-    return Books(rows, singles, defaulted[None].astype(float), np.array([lump]))
+    expected = np.where(large_index == len(large), lending.pd * loan_loss, 0)
+    typical_loss = expected @ loss[owner] / (expected.sum() or 1)
+    return Books(rows, largest, defaulted[None].astype(float), np.array([typical_loss]))

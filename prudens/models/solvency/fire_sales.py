@@ -83,7 +83,11 @@ def deleveraging(
 
 @dataclass(frozen=True)
 class Vulnerability(Result):
-    """By bank: two losses over its equity, and the loss that it causes over all equity."""
+    """Each bank's losses in one round of fire sales.
+
+    `direct` and `indirect` are its losses from the first fall in prices and from the sales, over
+    its equity. `systemicness` is the loss that its own sales cause, over all banks' equity.
+    """
 
     direct: Floats
     indirect: Floats

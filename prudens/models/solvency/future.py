@@ -12,19 +12,25 @@ from prudens.models.solvency.losses import LEAD
 
 @dataclass(frozen=True)
 class Future:
-    """Paths of the cycle, from the outlook. Arrays are paths by quarters, `LEAD` beyond the end."""
+    """Paths of default rates and recoveries, as the outlook draws them.
 
+    Arrays begin with paths by quarters, and run `LEAD` quarters beyond the projection's end.
+    """
+
+    # Paths by quarters by ratings: yearly hazards of default.
     hazards: Floats
     # The hazard of the system's mix of ratings.
     common: Floats
     severity: Severity
+    # The register's mean unsecured LGD, from which `severity` was drawn.
     usual_lgd: float = 1.0
+    # The migration between ratings every `months`, as `default_rates` takes it.
     moves: Floats | None = None
     months: int = 3
 
     @classmethod
     def calm(cls, quarters: int) -> "Future":
-        """Return one path, with no ratings, on which nothing moves."""
+        """Return a single path with no ratings, and with a constant hazard and recoveries."""
         ones = np.ones((1, quarters + LEAD))
         state = Severity(0 * ones[:, :1], *[ones[:, :1]] * 3)
         return cls(ones[..., None][..., :0], ones, state)
@@ -36,7 +42,8 @@ class Future:
         def median(values: Floats) -> Floats:
             return np.median(values, axis=0, keepdims=True) if values.size else values[:1]
 
-        # The slope is highest in the middle, so its own median is no path's.
+        # The LGD's slope peaks in middling years, so its median would match no path. Both it and
+        # the intercept are taken from the path whose LGD is the median.
         drawn = self.severity.averaged(np.ones(self.common.shape))
         middle = np.argsort(drawn.intercept + drawn.slope / 2, axis=0)[len(self.common) // 2]
         line = drawn.intercept[middle], drawn.slope[middle]

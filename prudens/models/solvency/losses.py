@@ -1,4 +1,4 @@
-"""What the banks write off, and provide for, on some paths of the cycle."""
+"""The register's write-offs under given credit conditions, and the provisions for them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,19 +17,23 @@ NOTCH = 2.0
 
 
 @dataclass(frozen=True)
-class Climate:
-    """The conditions of loans. Arrays begin with paths by quarters, `LEAD` beyond the horizon."""
+class CreditConditions:
+    """The default rates and recoveries that loans face, in a scenario or on random paths.
 
-    # By rating, yearly.
+    Arrays begin with paths by quarters, and run `LEAD` quarters beyond the projection's end.
+    """
+
+    # Paths by quarters by ratings: yearly hazards of default.
     hazards: Floats
     # What the cycle multiplies the hazard of a loan with no rating by.
-    pressure: Floats
-    # It has one state a path, or one a quarter.
+    cycle_multiple: Floats
+    # The recoveries, either for each quarter or averaged over each path.
     severity: Severity
     # By path, the notches by which every loan is downgraded.
     notches: Floats
-    # Segments that fare alike are one group. By group, the multiples of hazards and of balances.
+    # Each segment's group. Segments that take the same shocks form one group.
     groups: Ints
+    # Paths by quarters by groups: what hazards, and balances, are multiplied by.
     multiples: Floats
     balances: Floats
     # The moves between ratings every `months`, as `default_rates` takes them.
@@ -37,11 +41,13 @@ class Climate:
     months: int = 3
 
     def default_rates(self, group: int) -> Floats:
-        """Return the share of today's balance that defaults, as paths by quarters by kinds."""
+        """Return the share of today's balance that defaults, as paths by quarters by grades."""
         multiple = self.multiples[..., group, None]
-        own = (self.pressure * NOTCH ** self.notches[:, None])[..., None] * multiple
-        gone = -np.expm1(np.cumsum(own, axis=1) * np.log1p(-OWN_PDS.clip(max=1 - 1e-12)) / 4)
-        rates = np.diff(gone, axis=1, prepend=0)
+        unrated = (self.cycle_multiple * NOTCH ** self.notches[:, None])[..., None] * multiple
+        cumulative = -np.expm1(
+            np.cumsum(unrated, axis=1) * np.log1p(-OWN_PDS.clip(max=1 - 1e-12)) / 4
+        )
+        rates = np.diff(cumulative, axis=1, prepend=0)
         if self.hazards.shape[2]:
             rated = default_rates(self.hazards * multiple, self.moves, self.months)
             rates = np.dstack([self._downgraded(rated), rates])
@@ -61,68 +67,74 @@ class Climate:
 
 
 class Losses:
-    """Some books in one climate. Results are paths by quarters by banks, or by single borrowers."""
+    """The losses of the banks' books under one set of credit conditions.
 
-    def __init__(self, books: Books, climate: Climate) -> None:
-        self._books, self._groups = books, climate.groups
-        self._lgds = part_lgds(climate.severity)
-        self._rates = [climate.default_rates(n) for n in range(climate.multiples.shape[2])]
+    Results are paths by quarters by banks, unless they say otherwise.
+    """
+
+    def __init__(self, books: Books, conditions: CreditConditions) -> None:
+        self._books, self._groups = books, conditions.groups
+        self._lgds = part_lgds(conditions.severity)
+        self._rates = [conditions.default_rates(n) for n in range(conditions.multiples.shape[2])]
 
     def expected(self) -> Floats:
         """Return the mean write-offs of the loans that have not defaulted yet."""
-        rows, banks = self._books.rows, len(self._books.lump)
+        rows, banks = self._books.rows, len(self._books.typical_loss)
         (paths, states, _), quarters = self._lgds.shape, self._rates[0].shape[1]
         found = np.zeros((paths, quarters, banks))
         for group, rates in enumerate(self._rates):
             if not len(inside := np.flatnonzero(self._groups[rows.segment] == group)):
                 continue
-            kinds, kind = np.unique(rows.kind[inside], return_inverse=True)
+            grades, grade = np.unique(rows.grade[inside], return_inverse=True)
             cells = rows.parts[inside].tocoo()
-            place = (kind * banks + rows.bank[inside])[cells.row] * PARTS + cells.col
-            table = np.bincount(place, cells.data, len(kinds) * banks * PARTS).reshape(-1, PARTS)
+            place = (grade * banks + rows.bank[inside])[cells.row] * PARTS + cells.col
+            table = np.bincount(place, cells.data, len(grades) * banks * PARTS).reshape(-1, PARTS)
             used = table.any(axis=0)
             lost = self._lgds[..., used].reshape(paths * states, -1) @ table[:, used].T
-            by_state = rates[..., kinds].reshape(paths, states, -1, len(kinds))
+            by_state = rates[..., grades].reshape(paths, states, -1, len(grades))
             found += (by_state @ lost.reshape(paths, states, -1, banks)).reshape(found.shape)
         return found
 
     def on_defaulted(self) -> Floats:
-        """Return the most, so far, that the loans which have defaulted already stood to lose."""
+        """Return the loss on loans that have defaulted already, as its highest estimate so far."""
         return np.maximum.accumulate(self._lgds @ self._books.defaulted.T, axis=1)
 
     @cached_property
-    def single_losses(self) -> Floats:
-        """What each single borrower would cost in the first quarter, as paths by 1 by borrowers."""
-        return np.asarray(self._lgds[:, 0] @ self._books.singles.parts.T)[:, None]
+    def large_losses(self) -> Floats:
+        """Each large borrower's loss if it defaults at once, as paths by 1 by borrowers."""
+        return np.asarray(self._lgds[:, 0] @ self._books.large.parts.T)[:, None]
 
     @cached_property
-    def single_chances(self) -> Floats:
-        """Each single borrower's chance of having defaulted by each quarter's end."""
-        singles, rates = self._books.singles, np.dstack(self._rates)
-        # Borrowers by groups and kinds together, so that one product serves all.
-        inside = self._groups[singles.segment][:, None] == np.arange(len(self._rates))
-        shares = (inside[..., None] * singles.kinds[:, None]).reshape(len(inside), rates.shape[2])
+    def large_pds(self) -> Floats:
+        """Each large borrower's cumulative PD, as paths by quarters by borrowers."""
+        large, rates = self._books.large, np.dstack(self._rates)
+        # Groups and grades share one axis, so that one matrix product serves all borrowers.
+        inside = self._groups[large.segment][:, None] == np.arange(len(self._rates))
+        shares = (inside[..., None] * large.grades[:, None]).reshape(len(inside), rates.shape[2])
         used = shares.any(axis=0)
-        gone = np.cumsum(rates[..., used], axis=1)
-        found = gone.reshape(len(gone) * gone.shape[1], -1) @ shares[:, used].T
-        return np.asarray(found.reshape(*gone.shape[:2], len(shares)))
+        cumulative = np.cumsum(rates[..., used], axis=1)
+        found = cumulative.reshape(len(cumulative) * cumulative.shape[1], -1) @ shares[:, used].T
+        return np.asarray(found.reshape(*cumulative.shape[:2], len(shares)))
 
-    def by_bank(self, chances: Floats | Flags, losses: Floats) -> Floats:
-        """Add up the single borrowers' losses, one a path, weighted by their chances."""
-        starts = np.searchsorted(self._books.singles.bank, np.arange(len(self._books.lump) + 1))
+    def by_bank(self, pds: Floats | Flags, losses: Floats) -> Floats:
+        """Sum the large borrowers' `losses` by bank, weighted by their PDs or default flags."""
+        starts = np.searchsorted(
+            self._books.large.bank, np.arange(len(self._books.typical_loss) + 1)
+        )
         sums = [
-            chances[..., first:last] @ losses[:, 0, first:last, None]
+            pds[..., first:last] @ losses[:, 0, first:last, None]
             for first, last in pairwise(starts)
         ]
         return np.dstack(sums)
 
 
 def provide(write_offs: Floats, surprises: Floats, allowance: Floats) -> Floats:
-    """Return each quarter's provisions. Arrays are quarters by anything.
+    """Return each quarter's provisions. The first axis of the arrays is the quarter.
 
-    By each quarter's end a bank has provided for all that it will write off up to `LEAD` quarters
-    later, and for the `surprises` that have come so far. Its `allowance` meets the first of these,
-    and is never released.
+    By each quarter's end a bank has provided for all its expected `write_offs` up to `LEAD`
+    quarters later, so that array is longer by `LEAD`. It has also provided for `surprises`, the
+    running total of the losses that it could not foresee. Its starting `allowance` meets the first
+    losses, and is never released.
 
     >>> provide(np.array([1.0, 1, 1, 1, 5, 5, 1]), np.zeros(3), allowance=np.array(4.0))
     array([5., 5., 1.])

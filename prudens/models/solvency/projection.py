@@ -13,7 +13,7 @@ from prudens.models._result import Result
 from prudens.models.solvency.accounts import Accounts
 from prudens.models.solvency.fire_sales import equilibrium
 
-# The lines of the accounts, in the order of a bridge.
+# The causes of a change in capital, in the order in which they are shown.
 CAUSES = (
     *("income", "provisions", "interest_margin", "bond_prices", "exchange_rate"),
     *("counterparties", "assumed_failure", "deposit_runs", "fire_sales", "interbank"),
@@ -26,7 +26,7 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Sheets:
-    """The banks at the start. Each field is one value a bank, or one for all."""
+    """The banks' balance sheets at the start. Each field is one value a bank, or one for all."""
 
     capital: Any
     total_assets: Any
@@ -85,7 +85,7 @@ class Rules:
 
 @dataclass(frozen=True)
 class Shocks:
-    """What befalls the banks. Each array must broadcast to quarters by paths by banks."""
+    """The shocks to the banks. Each array must broadcast to quarters by paths by banks."""
 
     # Amounts in each quarter.
     provisions: ArrayLike = 0.0
@@ -94,7 +94,7 @@ class Shocks:
     # Levels at each quarter's end, against the start.
     depreciation: ArrayLike = 0.0
     rate_shift: ArrayLike = 0.0
-    # The share of its income, with the extra, that a bank loses, if it has any.
+    # The share that a bank loses of its income, `extra_income` included, if that is positive.
     income_cut: ArrayLike = 0.0
     # A flag for each bank that is made to fail in the first quarter.
     fail: ArrayLike = False
@@ -129,7 +129,7 @@ class Projection(Result):
 
     @cached_property
     def terms(self) -> tuple[Floats, Floats]:
-        """The two sides of each bank's main ratio: the capital ratio, or else leverage."""
+        """The numerator and denominator of each bank's capital ratio, or else of its leverage."""
         return (
             np.where(self.weighted, self.capital, self.tier1),
             np.where(self.weighted, self.rwa, self.total_assets),
@@ -151,6 +151,7 @@ class Projection(Result):
 
 
 def first_quarter(flags: Flags) -> Ints:
+    """Return the first index along the first axis at which a flag is set, or -1."""
     return np.where(flags.any(axis=0), flags.argmax(axis=0), -1)
 
 
@@ -179,28 +180,30 @@ def project(
     for cause, flow in _first_round(sheets, shocks, size[1:], shape).items():
         flows[cause] += flow
     flows["assumed_failure"][0] -= np.where(shocks.fail, sheets.capital.clip(0), 0)
-    dearer = np.insert(np.broadcast_to(shocks.depreciation, shape), 0, 0, axis=0)
-    size = size * (1 + sheets.foreign_share * dearer)
+    depreciation = np.insert(np.broadcast_to(shocks.depreciation, shape), 0, 0, axis=0)
+    size = size * (1 + sheets.foreign_share * depreciation)
     rwa, assets = sheets.rwa * size, sheets.total_assets * size
-    # What the leverage ratio's capital lacks of the whole. Losses fall on both alike.
-    lower = np.nan_to_num(sheets.capital - sheets.tier1)
-    for_leverage = rules.minimum_leverage * assets + lower
+    # Capital other than Tier 1. It stays constant, since every loss falls on Tier 1.
+    tier2 = np.nan_to_num(sheets.capital - sheets.tier1)
+    for_leverage = rules.minimum_leverage * assets + tier2
     minimum = np.fmax(rules.minimum_ratio * rwa, for_leverage) - _ROUNDING * assets
-    band = rules.buffer * np.where(np.isnan(rwa), assets, rwa)
+    buffer = rules.buffer * np.where(np.isnan(rwa), assets, rwa)
     main = np.where(np.isnan(rwa), for_leverage, rules.minimum_ratio * rwa)
-    buffered = np.maximum(main + band - _ROUNDING * assets, minimum)
+    buffered = np.maximum(main + buffer - _ROUNDING * assets, minimum)
 
-    nothing_left = lower.clip(0)
+    failure_point = tier2.clip(0)
     capital, earned = np.broadcast_to(sheets.capital, shape[1:]), np.zeros(shape[1:])
     failed = np.zeros(rwa.shape, bool)
-    failed[0] = capital <= nothing_left
+    failed[0] = capital <= failure_point
     funding, written_down = _Funding(sheets, rules, shape[1:]), np.zeros(shape[1:], bool)
     for quarter in range(quarters):
         now = {cause: flow[quarter] for cause, flow in flows.items()}
-        gone = failed[quarter] | np.asarray(shocks.fail, bool)
+        failing = failed[quarter] | np.asarray(shocks.fail, bool)
         for earnings in (now["income"], now["interest_margin"]):
-            earnings[gone & (earnings > 0)] = 0
-        under = (buffered[quarter] - capital).clip(0, band[quarter]) / band[quarter].clip(1e-300)
+            earnings[failing & (earnings > 0)] = 0
+        under = (buffered[quarter] - capital).clip(0, buffer[quarter]) / buffer[quarter].clip(
+            1e-300
+        )
         weakness = np.where(failed[quarter] | (capital < minimum[quarter]), 1, under)
         now["deposit_runs"] -= funding.run(weakness)
         now["fire_sales"] -= funding.sell()
@@ -209,25 +212,26 @@ def project(
             total = earned + sum(now[cause] for cause in _TAXED)
             now["tax"][:] = rules.tax_rate * (earned.clip(0) - total.clip(0))
             profit = sum(now.values())
-            gone |= capital + profit <= nothing_left
-            if interbank is None or not (fresh := gone & ~written_down).any():
+            failing |= capital + profit <= failure_point
+            if interbank is None or not (newly_failed := failing & ~written_down).any():
                 break
-            now["interbank"] -= (interbank @ fresh.T).T
-            written_down |= fresh
-        # Paying down to the buffer at most keeps a weaker bank from ending above a stronger one.
+            now["interbank"] -= (interbank @ newly_failed.T).T
+            written_down |= newly_failed
+        # Dividends come only from capital above the buffer, or a weaker bank could end above a
+        # stronger one.
         payable = np.minimum(rules.payout * profit, capital + profit - buffered[quarter + 1])
         now["dividends"] -= payable.clip(0)
-        capital, earned, failed[quarter + 1] = capital + sum(now.values()), total, gone
+        capital, earned, failed[quarter + 1] = capital + sum(now.values()), total, failing
     accounts = Accounts(sheets.capital, flows)
     path = accounts.capital
-    return Projection(accounts, path - lower, rwa, assets, path - minimum, path - buffered, failed)
+    return Projection(accounts, path - tier2, rwa, assets, path - minimum, path - buffered, failed)
 
 
 def _first_round(
     sheets: Sheets, shocks: Shocks, size: Floats, shape: tuple[int, ...]
 ) -> dict[str, Floats]:
     """Return the flows that do not depend on how any bank fares."""
-    shift, dearer = (np.broadcast_to(x, shape) for x in (shocks.rate_shift, shocks.depreciation))
+    shift, fx = (np.broadcast_to(x, shape) for x in (shocks.rate_shift, shocks.depreciation))
     income = sheets.income * size / 4 + shocks.extra_income
     bonds = sheets.securities * np.minimum(sheets.duration * shift, 1)
     return {
@@ -235,20 +239,23 @@ def _first_round(
         "provisions": -np.asarray(shocks.provisions, float),
         "interest_margin": sheets.rate_gap * shift / 4,
         "bond_prices": -np.diff(bonds, axis=0, prepend=0),
-        "exchange_rate": sheets.fx_position * np.diff(dearer, axis=0, prepend=0),
+        "exchange_rate": sheets.fx_position * np.diff(fx, axis=0, prepend=0),
         "counterparties": -np.asarray(shocks.counterparty_losses, float),
     }
 
 
 class _Funding:
-    """The deposits that have run so far, and the discount that the sales to pay them have made."""
+    """The state of deposit runs and fire sales: the deposits lost, and the fall in prices."""
 
     def __init__(self, sheets: Sheets, rules: Rules, shape: tuple[int, ...]) -> None:
         self._sheets, self._rules = sheets, rules
         self._lost, self._discount = np.zeros(shape), np.zeros((shape[0], 1))
 
     def run(self, weakness: Floats) -> Floats:
-        """Let deposits run, and return the quarter's cost of replacing all that have."""
+        """Withdraw a quarter's deposits, and return its cost of replacing all withdrawn so far.
+
+        `weakness` is paths by banks, from 0 at the top of the buffer to 1 at the minimum.
+        """
         self._lost += (self._sheets.deposits - self._lost) * self._rules.run_rate * weakness
         return self._lost * self._rules.run_cost / 4
 

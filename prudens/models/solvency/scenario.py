@@ -1,4 +1,4 @@
-"""A scenario: the paths of the shocks that strike together."""
+"""A scenario: the quarterly paths of shocks that apply together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,15 +9,16 @@ from numpy.typing import ArrayLike
 
 from prudens.models._arrays import Floats
 
-# In quarters.
+# The length of a downturn, in quarters.
 _DOWNTURN = 8
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """A number strikes in the first quarter and stays. A list gives each quarter's level.
+    """The shocks of one scenario. By default nothing departs from the baseline.
 
-    By default nothing departs from the baseline.
+    A shock given as a number starts in the first quarter and stays. A list gives each quarter's
+    level.
     """
 
     # The multiple of every hazard that comes from the cycle. It moves recoveries too.
@@ -25,13 +26,13 @@ class Scenario:
     # Further multiples of hazards: of all loans, and as segments by quarters.
     pd_multiple: ArrayLike = 1.0
     segment_multiples: ArrayLike | None = None
-    # Notches.
+    # The notches by which every loan is downgraded.
     downgrade: float = 0.0
     collateral_haircut: ArrayLike = 0.0
     depreciation: ArrayLike = 0.0
     rate_shift: ArrayLike = 0.0
     income_cut: ArrayLike = 0.0
-    # These strike in the first quarter: how many of each bank's largest borrowers default, a flag
+    # These apply in the first quarter: how many of each bank's largest borrowers default, a flag
     # for each bank that fails, and what each loses on other counterparties.
     largest_borrowers: int = 0
     fail: ArrayLike = False
@@ -72,9 +73,10 @@ def combined(first: Scenario, others: Sequence[Scenario], quarters: int) -> Scen
 
 
 def bad_path(multiples: Floats, chance: float) -> Floats:
-    """Return a downturn so bad that a share `chance` of some paths, by quarters, is worse.
+    """Return the hazard multiples of a downturn that a share `chance` of the paths exceed.
 
-    For two years it is the typical path among those that are about so bad. In two more it fades.
+    `multiples` are paths by quarters. For two years the downturn is the geometric mean of the paths
+    near that quantile. It fades to the baseline over the next two.
     """
     order = np.argsort(-multiples[:, :_DOWNTURN].sum(axis=1), kind="stable")
     first, last = (round(len(order) * chance * edge) for edge in (0.5, 1.5))

@@ -13,11 +13,11 @@ from prudens.models.solvency.projection import Projection, Rules, Sheets, Shocks
 from prudens.models.solvency.scenario import Scenario, levels
 from prudens.models.solvency.write_offs import Credit, WriteOffs
 
-# Paths by banks that are worked out at once.
+# The most paths times banks that are held in memory at once.
 _CELLS_AT_ONCE = 40_000
 # Reverse stress tries this many sizes of a scenario.
 _REVERSE_STEPS = 64
-# Degrees of freedom of the surprises in income.
+# Degrees of freedom of the Student-t shocks to income.
 _INCOME_DEGREES = 4
 
 
@@ -31,7 +31,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Draws:
-    """What befalls the banks on random paths."""
+    """The banks' breaches and ratios on random paths."""
 
     # Paths by banks, as `Projection.first_breach`.
     first_breach: Ints
@@ -42,7 +42,7 @@ class Draws:
 
 @dataclass(frozen=True)
 class System:
-    """Banks whose capital can be projected.
+    """A banking system: its balance sheets, loans, paths of the credit cycle and rules.
 
     >>> one, none = np.ones(1), np.zeros(1)
     >>> credit = Credit(1000 * one, 0.02, allowance=20 * one, taken=none, provided=none)
@@ -57,8 +57,9 @@ class System:
     credit: Credit
     future: Future
     rules: Rules = field(default_factory=Rules)
-    # As `project` takes it; and what each bank loses, at once, on those that have failed already.
+    # Lenders by borrowers: what each bank loses if another fails.
     interbank: Any = None
+    # What each bank loses in the first quarter on entities that have failed already.
     prior_losses: Any = 0.0
 
     @property
@@ -68,23 +69,23 @@ class System:
     def run(self, scenario: Scenario, sizes: Floats | None = None) -> Outcome:
         """Project a scenario. With `sizes`, each path has its shocks at one of these multiples."""
         size = np.ones((1, 1)) if sizes is None else sizes[:, None]
-        write_offs, surprises = self._write_offs.in_scenario(scenario, size)
-        dearer, shift, cut = (
+        write_offs, unexpected = self._write_offs.in_scenario(scenario, size)
+        fx, shift, cut = (
             (size * levels(path, self.quarters)).T[..., None]
             for path in (scenario.depreciation, scenario.rate_shift, scenario.income_cut)
         )
         markets = Shocks(
-            depreciation=dearer.clip(-0.99), rate_shift=shift, income_cut=cut, fail=scenario.fail
+            depreciation=fx.clip(-0.99), rate_shift=shift, income_cut=cut, fail=scenario.fail
         )
-        found = self._project(write_offs, surprises, markets, scenario.counterparty_losses)
-        return Outcome(found, write_offs[:-LEAD] + np.diff(surprises, axis=0, prepend=0))
+        found = self._project(write_offs, unexpected, markets, scenario.counterparty_losses)
+        return Outcome(found, write_offs[:-LEAD] + np.diff(unexpected, axis=0, prepend=0))
 
     def reverse(self, scenario: Scenario, most: float = 10.0) -> Floats:
         """Return the least multiple of a scenario's shocks that takes each bank under a minimum.
 
         It is NaN where `most` does not. Failures and defaults by name are not scaled.
         """
-        # Closer near 0, since an error there matters more.
+        # The multiples lie closer together near 0, since an error there matters more.
         sizes = most * np.linspace(0, 1, _REVERSE_STEPS) ** 2
         step = max(1, _CELLS_AT_ONCE // len(self.sheets.capital))
         room = np.concatenate(
@@ -98,7 +99,8 @@ class System:
         first, banks = under.argmax(axis=0), np.arange(under.shape[1])
         last = (first - 1).clip(0)
         above, below = room[:, last, banks], room[:, first, banks]
-        # Each quarter's headroom is nearly straight within a step, though their least is not.
+        # Each quarter's headroom is nearly linear between two multiples, though the minimum over
+        # quarters is not. So each quarter is interpolated, and the first to cross 0 counts.
         crosses = (below < 0) & (above > 0)
         share = np.divide(above, above - below, out=1.0 * (below >= 0), where=crosses).min(axis=0)
         return np.where(
@@ -106,38 +108,38 @@ class System:
         )
 
     def draw(self, joint: Flags, income_spread: Floats, paths: int, seed: int = 0) -> Draws:
-        """Project the first `paths` of the future, with chance in defaults and in income.
+        """Project the first `paths` of the future, with random defaults and shocks to income.
 
-        `income_spread` is the scale of each bank's surprise in a year's income. `joint` marks the
-        banks whose ratio is also wanted together.
+        Both arrays have one value a bank. `joint` flags the banks whose combined ratio is wanted,
+        and `income_spread` is the scale of the shock to a year's income.
         """
         books, step = self.credit.books, max(1, _CELLS_AT_ONCE // len(joint))
-        keys: list[int] = books.singles.key.tolist() if books else []
-        # One borrower of two banks defaults at both at once.
-        luck = np.array([np.random.default_rng([seed, 0, k]).random(paths) for k in keys])
-        luck = luck.reshape(len(keys), paths).T
+        keys: list[int] = books.large.key.tolist() if books else []
+        # The draws are seeded by the borrower, so that it defaults at all its banks at once.
+        uniforms = np.array([np.random.default_rng([seed, 0, k]).random(paths) for k in keys])
+        uniforms = uniforms.reshape(len(keys), paths).T
         found = []
         for first in range(0, paths, step):
-            some = slice(first, min(paths, first + step))
-            lumps, incomes = np.random.default_rng([seed, 1, first]).spawn(2)
-            write_offs, surprises = self._write_offs.on_paths(some, luck[some], lumps)
-            years = incomes.standard_t(
-                _INCOME_DEGREES, (-(-self.quarters // 4), *surprises.shape[1:])
+            block = slice(first, min(paths, first + step))
+            loss_stream, income_stream = np.random.default_rng([seed, 1, first]).spawn(2)
+            write_offs, unexpected = self._write_offs.on_paths(block, uniforms[block], loss_stream)
+            years = income_stream.standard_t(
+                _INCOME_DEGREES, (-(-self.quarters // 4), *unexpected.shape[1:])
             )
-            surprise = np.repeat(years, 4, axis=0)[: self.quarters] * income_spread / 4
-            each = self._project(write_offs, surprises, Shocks(extra_income=surprise), 0.0)
-            above, below = joint_terms(each, joint)
-            found.append((each.first_breach, each.ratio.astype(np.float32), above / below))
+            income_shock = np.repeat(years, 4, axis=0)[: self.quarters] * income_spread / 4
+            each = self._project(write_offs, unexpected, Shocks(extra_income=income_shock), 0.0)
+            capital, assets = joint_terms(each, joint)
+            found.append((each.first_breach, each.ratio.astype(np.float32), capital / assets))
         breaches, ratios, together = zip(*found, strict=True)
         return Draws(np.concatenate(breaches), np.hstack(ratios), np.hstack(together))
 
     def _project(
-        self, write_offs: Floats, surprises: Floats, shocks: Shocks, named: Any
+        self, write_offs: Floats, unexpected: Floats, shocks: Shocks, named: Any
     ) -> Projection:
         at_once = (np.arange(self.quarters) == 0)[:, None, None]
         shocks = replace(
             shocks,
-            provisions=provide(write_offs, surprises, self.credit.allowance),
+            provisions=provide(write_offs, unexpected, self.credit.allowance),
             extra_income=np.add(shocks.extra_income, self._added_back),
             counterparty_losses=at_once * (self.prior_losses + np.asarray(named)),
         )
@@ -145,7 +147,7 @@ class System:
 
     @cached_property
     def _added_back(self) -> Floats:
-        """The baseline's provisions, as far as the income that was reported is net of them."""
+        """The baseline's provisions that reported income is already net of, to count them once."""
         losses = self._write_offs.in_scenario(Scenario(), np.ones((1, 1)))
         made = np.cumsum(provide(*losses, self.credit.allowance), axis=0)
         usual = (
@@ -160,9 +162,9 @@ class System:
 
 
 def joint_terms(projection: Projection, banks: Flags) -> tuple[Floats, Floats]:
-    """Return the two sides of the capital ratio of some banks together, as quarters by paths.
+    """Return the summed capital and risk-weighted assets of some banks, as quarters by paths.
 
-    If any of them has no risk-weighted assets, they are the two sides of leverage.
+    If any of them has no risk-weighted assets, return their Tier 1 capital and total assets.
     """
     if projection.weighted[banks].all():
         return projection.capital[..., banks].sum(axis=2), projection.rwa[..., banks].sum(axis=2)

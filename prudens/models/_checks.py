@@ -1,4 +1,4 @@
-"""Refusing bad arguments in one voice: the name, the bad value and the remedy."""
+"""Checks on arguments. Each error gives the argument's name, the bad value and the remedy."""
 
 import math
 

@@ -68,7 +68,7 @@ def _check_lowest(eigenvalue: float) -> None:
 
 @dataclass(frozen=True)
 class Terms:
-    """All that is assumed of claims but their amounts: `pd` and `root` go by counterparty."""
+    """The terms of some claims, apart from their amounts. `pd` and `root` go by counterparty."""
 
     pd: Floats
     root: Floats

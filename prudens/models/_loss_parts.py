@@ -1,4 +1,4 @@
-"""Each name's part of a VaR and of a shortfall, with their errors, from weighted paths."""
+"""Each name's contribution to VaR and to ES, with standard errors, from weighted paths."""
 
 import numpy as np
 
@@ -11,11 +11,11 @@ _SIDES = 3
 
 
 class Splits:
-    """Each name's part of each tail, summed on a second pass over the same paths.
+    """Each name's contribution to each tail, summed on a second pass over the same paths.
 
-    A kind of year that was never drawn leaves no scatter, so each error also allows for one more
-    path, as unlike the others as the losses seen permit. It has the weight that is usual in that
-    tail, or `unseen_weight` if that is greater.
+    An outcome that was never drawn adds nothing to the sample's variance. So each error also allows
+    for one more path, as unlike the others as the losses seen permit. It has the weight that is
+    usual in that tail, or `unseen_weight` if that is greater.
     """
 
     def __init__(self, tails: list[Tail], names: int, unseen_weight: float = 0.0) -> None:
@@ -74,8 +74,8 @@ class _Split:
         es = (var + excess / tail_paths).clip(0)
         squares = beyond.residual_squares(var, np.zeros_like(var))[0]
         es_se = np.sqrt((squares - excess**2 / paths).clip(0)) / tail_paths
-        # The tail's last years are made up as the VaR is, and their number is in doubt too.
-        es_se = np.hypot(es_se, var_se * 2 * tail.doubt / tail.chance)
+        # The paths at the tail's edge are split as the VaR is, and their number is uncertain too.
+        es_se = np.hypot(es_se, var_se * 2 * tail.chance_se / tail.chance)
 
         shortfall = (var - (tail.var - most_of_others).clip(0)).clip(0)
         weight = max(self._unseen_weight, self._near.usual_weight)

@@ -27,7 +27,7 @@ class Tail:
 
     Attributes
     ----------
-    doubt
+    chance_se
         The standard error of the tail's probability.
     near
         The first and the last bin in which the true VaR could lie.
@@ -38,7 +38,7 @@ class Tail:
     """
 
     chance: float
-    doubt: float
+    chance_se: float
     edge: int
     part: float
     var: float
@@ -62,7 +62,7 @@ class Histogram:
             counts, (tops, scales) = np.ones(_BINS, np.int64), np.zeros((2, _BINS))
             counts[coarse], tops[coarse], scales[coarse] = _CUTS + 1, most, _CUTS / (most - least)
             self._cut, size = (counts.cumsum() - counts, tops, scales), int(counts.sum())
-        # Of w, wL, w², w²L and w²L².
+        # The sums of w, wL, w², w²L and w²L², for weights w and losses L.
         self._sums = np.zeros((5, size))
         self._least, self._most = np.full(size, np.inf), np.zeros(size)
         self.paths = 0
@@ -113,10 +113,10 @@ class Histogram:
         es_se = math.sqrt(max(variance, 0) / self.paths) / chance
 
         # The quantile's error is the tail probability's, carried through the distribution.
-        doubt = math.sqrt(max(w2 - mass**2, 0) / self.paths)
-        # The wider side counts: at a step of a discrete loss, all the doubt lies on one.
-        var_se = max(abs(locate(chance + side * doubt)[2] - var) for side in (-2, 2)) / 2
-        first, last = (locate(chance + side * doubt)[0] for side in (-REACH, REACH))
+        chance_se = math.sqrt(max(w2 - mass**2, 0) / self.paths)
+        # The wider side counts: at a step of a discrete loss, all the error lies on one.
+        var_se = max(abs(locate(chance + side * chance_se)[2] - var) for side in (-2, 2)) / 2
+        first, last = (locate(chance + side * chance_se)[0] for side in (-REACH, REACH))
         near = np.arange(first, last + 1)
         var_se = max(var_se, np.max(least[near[:-1]] - most[near[1:]], initial=0) * STEP_ERROR)
         # The order of the losses within the VaR's own bin is not known.
@@ -128,7 +128,7 @@ class Histogram:
         repeated = self.paths * means[0, near] ** 2 > (1 + 1e-6) * means[2, near]
         return Tail(
             chance=chance,
-            doubt=doubt,
+            chance_se=chance_se,
             edge=int(filled[at]),
             part=part,
             var=var,
@@ -137,7 +137,7 @@ class Histogram:
             es_se=es_se,
             near=(int(filled[first]), int(filled[last])),
             atoms=filled[near[repeated & ~mixed]],
-            coarse=filled[near[mixed & (means[0, near] > 2 * doubt)]],
+            coarse=filled[near[mixed & (means[0, near] > 2 * chance_se)]],
         )
 
 

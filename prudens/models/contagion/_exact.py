@@ -1,9 +1,4 @@
-"""Every shock set, as bit masks.
-
-Failure is monotone, so a set ends as the set after its first round does. That is a larger mask,
-and one pass from the largest mask down settles them all. A mask is split into a low and a high
-half, so that any sum over its banks is two look-ups in small tables.
-"""
+"""The exact index, from the cascade of every shock set. A set is held as a bit mask."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,7 +71,7 @@ def _settle(low_loss: Floats, high_loss: Floats, room: Floats, after: Masks, end
                 continue
             for low in range(lows):
                 after[low] |= bit if low_loss[bank, low] > left else np.uint32(0)
-        # A set that fells nobody reads back its own mask.
+        # A set that makes no other bank fail reads back its own mask.
         block = ends[base : base + lows]
         for low in range(lows):
             block[low] = base + low

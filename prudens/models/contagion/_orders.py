@@ -1,4 +1,7 @@
-"""Failing banks one at a time: one order gives a shock set of every size."""
+"""Sampling shock sets by failing the banks one at a time, in a random order.
+
+The first n banks of an order are a shock set of size n, so one order gives a set of every size.
+"""
 
 from dataclasses import dataclass
 
@@ -23,8 +26,8 @@ class Start:
     # The further loss that each bank can bear. Infinity marks one that has failed.
     room: Floats
     failed: Ints
-    # The largest share of any lender's room that each bank's failure uses up. Banks whose shares
-    # add up to less than 1 fell nobody, which spares following their links.
+    # The largest share of any lender's `room` that each bank's failure uses up. Banks whose
+    # shares add up to less than 1 make no other bank fail, so their links need not be followed.
     worst_hit: Floats
 
     @classmethod
@@ -43,9 +46,11 @@ class Start:
     def follow(
         self, orders: Ints, chances: Floats, law: SizeLaw, state: State, sums: Tally, steps: float
     ) -> float:
-        """Add orders to the groups of `sums` in turn, and return the steps that it took.
+        """Run the cascades of `orders`, add them to the groups of `sums`, and return the work done.
 
-        `chances` weighs the first n banks of each order as a set. Past `steps`, it gives up.
+        `orders` and `chances` are orders by places, and `chances` weighs the first n banks of each
+        order as a set. Work is counted in links followed. Past `steps` it stops, and returns
+        infinity.
         """
         network = self.network
         harmless = (self.worst_hit[orders].sum(axis=1) < 1 - 1e-9) & (len(self.failed) == 0)
@@ -137,7 +142,7 @@ def _follow(
         steps += len(first_room) / 4
         for bank in range(len(first_room)):
             room[bank] = first_room[bank]
-        # A victim counts from the size at which it falls until it is itself shocked.
+        # A bank counts as failed by contagion from the size at which it fails until it is shocked.
         falls_from[depth] = weight_from[depth] = 0.0
         for place in range(depth - 1, -1, -1):
             chance = chances[row, place]

@@ -13,7 +13,7 @@ from prudens.models.contagion.shocks import SizeLaw, State
 
 # Standard errors come from the spread among this many independent groups of orders.
 GROUPS = 128
-# Where single orders are costly, a band makes do with fewer.
+# Where single orders are costly, a band uses fewer groups, down to this many.
 _FEWEST_GROUPS = 8
 _MOST_LISTED_SETS = 200_000
 # A size is listed in full if that costs about as much as sampling it to the target would.
@@ -39,7 +39,7 @@ class Sample:
 
 @dataclass
 class _Band:
-    """The sizes from `first` to `last` in one state, with orders of their own."""
+    """A stratum of the sample: the shock sizes from `first` to `last`, in one state."""
 
     start: Start
     law: SizeLaw
@@ -87,7 +87,7 @@ class _Band:
         value = (self.sums.lost.sum(axis=0) * self.state.share * weight).sum() / self.orders
         error = float(standard_error((self._lost_deviations() * weight).sum(axis=1)))
         if self.orders < _LEAST_ORDERS and value <= 2 * error:
-            # A few orders that saw hardly anything prove little: allow for one that fells all.
+            # A few orders with hardly any loss prove little, so allow for one in which all fail.
             probability = (self.law.probability * self.state.share)[self.first : self.last + 1]
             error = max(error, probability.sum() / self.orders)
         return value, error**2

@@ -133,7 +133,7 @@ def max_entropy(lent: Floats, owed: Floats, allowed: Flags) -> tuple[Floats, boo
     hub = int(np.argmax(lent + owed))
     reaches_all = (allowed[hub] | (owed == 0)) & (allowed[:, hub] | (lent == 0))
     if lent[hub] + owed[hub] >= lent.sum() * (1 - TIE) and np.delete(reaches_all, hub).all():
-        # One bank needs all that the others have. RAS would only creep toward that star.
+        # One bank is party to every claim, and RAS would converge only slowly to that network.
         matrix[:] = 0
         matrix[hub], matrix[:, hub] = allowed[hub], allowed[:, hub]
     matrix *= owed / np.maximum(matrix.sum(axis=0), 1)

@@ -100,7 +100,7 @@ def instability(
         The probabilities of the shocks.
     prior_losses
         What each bank has already lost; infinity fails it outright. Every unshocked bank that
-        ends up failed counts as lost, one felled by its prior loss alone included, so the index
+        ends up failed counts as lost, even if on its prior loss alone, so the index
         never falls as these losses grow.
     exact_banks
         Up to this many banks, 30 at most, every set is computed, in 4 × 2^N bytes.

@@ -61,7 +61,7 @@ def places(keys: Keys, wanted: Keys) -> Ints:
 
 @kernel
 def _find_places(keys: Keys, wanted: Keys, found: Ints) -> None:
-    """Stride on from the last place. A search from the middle would miss the cache at each step."""
+    """Search onward from the last place found, since a bisection would keep missing the cache."""
     at, last = 0, len(keys) - 1
     stride = int(math.sqrt(len(keys) / max(len(wanted), 1))) + 1
     for one in range(len(wanted)):

@@ -179,7 +179,10 @@ def _checked_factors(
 
 
 def _screened(cohorts: CohortEstimates, variances: Floats, values: Floats, size: int) -> list[int]:
-    """All candidates; if too many, by turns those that move most with defaults and vary most."""
+    """Return the candidate factors to search. If there are too many, keep the most promising.
+
+    Those are taken by turns from two rankings: by correlation with defaults, and by variance.
+    """
     kept = len(variances)
     while math.comb(kept, size) > _MOST_SUBSETS:
         kept -= 1
@@ -235,7 +238,7 @@ class _Search:
         return self._tracked([*finalists, *closest[:_FINALISTS]], 6, _THOROUGH[1], 14)[0]
 
     def _floor(self, subset: Subset) -> float:
-        """No covariance can exceed the subset's largest variance."""
+        """Return a lower bound on the squared error: no covariance exceeds the largest variance."""
         short = np.maximum(self.targets - self.variances[list(subset)].max(), 0)
         return float(np.nansum(np.triu(short) ** 2))
 

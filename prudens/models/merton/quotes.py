@@ -9,7 +9,8 @@ from prudens.models.merton.days import Days
 
 _SPLIT_RATIOS = np.log([1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100, 1000])
 _NEIGHBOURS = 5
-# Daily log returns: the most that a day's own move hides a ratio, and the wildest calm.
+# In daily log returns: the furthest that a split's jump may lie from its ratio, and the largest
+# ordinary move on the days around it.
 _BLUR, _CALM = 0.09, 0.08
 # No market multiplies a price by this much in a day; a reverse split does.
 _IMPOSSIBLE_RISE = np.log(3.5)

@@ -10,7 +10,7 @@ from prudens.models.merton.days import Days, latest, pick
 
 @dataclass(frozen=True)
 class Spell:
-    """Positions in the history."""
+    """A run of days in alert. `first` and `last` are positions in the history of PDs."""
 
     first: int
     last: int

@@ -14,21 +14,15 @@ from scipy import special
 
 from prudens.models._arrays import Flags, Floats, Ints
 from prudens.models.stability._domino_kernels import PAIR_DIMENSIONS, WORK_ROWS, add_answers
-from prudens.models.stability._lattice import (
-    SHIFTS,
-    Rule,
-    first_rule,
-    next_rule,
-    standard_error,
-)
+from prudens.models.stability._lattice import SHIFTS, Rule, first_rule, next_rule, standard_error
 
 # Where fewer further defaults than this are expected, the estimator for rare ones is the better.
 # It is just short of a half, on which round PDs can land.
 _RARE = 0.5 - 1e-9
 # Eigenvalues nearer than this, for each entity, leave their eigenvectors to rounding.
 _CLOSE = 2.0**-18
-# A row may lead a column from this share of the longest row; no symmetric matrix lands on it.
-_LEADING = 1 / math.e
+# A pivot row is at least this share of the longest. It is irrational, so that no row ties with it.
+_PIVOT_SHARE = 1 / math.e
 # A survivor is forced where no more than this share of the points would let it survive.
 _SELDOM = 0.3
 # A correlation this near 1 is that of two names on the same quotes.
@@ -46,25 +40,25 @@ def principal_factor(correlation: Floats) -> Floats:
     factor = np.ascontiguousarray(vectors[:, kept] * np.sqrt(values[kept]))
     ends = np.flatnonzero(-np.diff(values[kept], append=-np.inf) > _CLOSE * len(values)) + 1
     # Most eigenvalues stand alone, and need only a sign.
-    factor *= np.sign(factor[_leader(np.abs(factor)), np.arange(len(kept))])
+    factor *= np.sign(factor[_pivot(np.abs(factor)), np.arange(len(kept))])
     for start, end in pairwise([0, *ends]):
         if end - start > 1:
-            factor[:, start:end] = _turned(factor[:, start:end])
+            factor[:, start:end] = _rotated(factor[:, start:end])
     return factor
 
 
-def _leader(lengths: Floats) -> Ints:
-    """The first long row. The longest would not do, since rounding would break its ties."""
-    return np.asarray(np.argmax(lengths >= _LEADING * lengths.max(axis=0), axis=0))
+def _pivot(lengths: Floats) -> Ints:
+    """Return the first long row, as the pivot. Rounding would break ties for the longest."""
+    return np.asarray(np.argmax(lengths >= _PIVOT_SHARE * lengths.max(axis=0), axis=0))
 
 
-def _turned(block: Floats) -> Floats:
-    """A rotation of the columns that depends only on block blockᵀ: each follows a leading row."""
+def _rotated(block: Floats) -> Floats:
+    """A rotation of the columns that depends only on block blockᵀ: each follows a pivot row."""
     columns = []
     for _ in range(block.shape[1]):
         lengths = np.linalg.norm(block, axis=1)
-        leader = _leader(lengths)
-        direction = block[leader] / lengths[leader]
+        pivot = _pivot(lengths)
+        direction = block[pivot] / lengths[pivot]
         columns.append(block @ direction)
         block = block - np.outer(columns[-1], direction)
     return np.column_stack(columns)
@@ -72,7 +66,10 @@ def _turned(block: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Domino:
-    """Entities with the members first. `pairs` holds P(both default), and PDs on its diagonal."""
+    """The Gaussian model of some entities' defaults. The first `members` are the portfolio's.
+
+    `pairs` holds each pair's probability of joint default, and the PDs on its diagonal.
+    """
 
     thresholds: Floats
     correlation: Floats
@@ -90,11 +87,13 @@ class Domino:
         factor = principal_factor(self.correlation)
         count, pd = len(givens), self.pairs.diagonal()[: self.members]
         with_union = bool(givens[0] < self.members)
-        # A question is a given entity, and how many leading members make its set.
+        # Each question is one such probability: a given entity, and the number of members, from the
+        # first on, that make its set.
         asked = np.concatenate([givens, np.arange(self.members)])
         sets = np.concatenate([np.full(count, self.members), np.arange(self.members)])
         figure = np.minimum(np.arange(len(asked)), count)
-        # An answer is a known part plus a sampled one. Added up, a tiny spread would be rounding.
+        # Each answer has an exact part and a sampled one. They are kept apart, since a tiny spread
+        # would be lost in the rounding of their sum.
         known, floors = np.zeros((2, len(asked)))
         parts = np.zeros((len(asked), SHIFTS))
         due = (figure < count) | with_union
@@ -120,7 +119,7 @@ class Domino:
         inside = (others < sets[:, None]) & (others != givens[:, None])
         conditional = self.pairs[givens, : self.members] / self.pairs[givens, givens][:, None]
         running = np.cumsum(conditional * inside, axis=1)
-        # A twin that is no safer defaults too, and sampling that would find only rounding.
+        # A perfectly correlated name that is no safer is sure to default, so it is not sampled.
         no_safer = self.thresholds[: self.members] <= self.thresholds[givens, None]
         twins = self.correlation[givens, : self.members] > 1 - _TWINS
         sure = (inside & twins & no_safer).any(axis=1)

@@ -53,7 +53,7 @@ def next_rule(
 
 
 def standard_error(replicates: Floats) -> Floats:
-    """Of the mean over the last axis."""
+    """Return the standard error of the mean over the last axis."""
     spread = replicates - replicates.sum(axis=-1, keepdims=True) / SHIFTS
     return np.asarray(WIDENING * np.sqrt((spread * spread).sum(axis=-1) / (SHIFTS * (SHIFTS - 1))))
 

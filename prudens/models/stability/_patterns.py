@@ -31,7 +31,7 @@ def all_patterns(size: int) -> Flags:
 
 
 def integrated_patterns(logs: Floats, defaults: Flags) -> Patterns:
-    """From each pattern's logarithm under each shift."""
+    """Return `Patterns`, given each pattern's log-probability under each shift of the lattice."""
     means = np.array([log_mean(row)[0] for row in logs])
     ratios = np.exp(logs - np.where(np.isfinite(means), means, 0)[:, None])
     everyone = np.arange(len(defaults))

@@ -73,7 +73,7 @@ def ordered_cholesky(
 
 @kernel
 def _solve_in_place(matrix: Floats, right: Floats) -> None:
-    """By Cholesky's method, on the lower triangle."""
+    """Solve a linear system in place, by Cholesky's method on the lower triangle."""
     size = len(right)
     for i in range(size):
         for j in range(i + 1):

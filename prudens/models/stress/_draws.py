@@ -10,10 +10,10 @@ from prudens.models._arrays import Flags, Floats
 from prudens.models._checks import checked
 from prudens.models.contagion import Shocks, cascades
 from prudens.models.stress._loan_draws import (
+    downturn_index,
     draw_factors,
     draw_loan_losses,
-    severity,
-    shift_severity,
+    shift_downturn,
 )
 from prudens.models.stress._placement_draws import draw_placement_losses
 from prudens.models.stress._rare import RareDefaults
@@ -24,6 +24,8 @@ _MOST_DRAWS_AT_ONCE, _CELLS_AT_ONCE = 4096, 2**18
 
 @dataclass(frozen=True)
 class Block:
+    """One block of draws: the banks' losses and failures, and each draw's importance weight."""
+
     # Channels by draws by banks.
     losses: Floats
     # Draws by banks: whether the bank fails on its own, and its round of failure or -1.
@@ -33,31 +35,32 @@ class Block:
     weights: Floats
 
     def tested_losses(self, system: System, floor: Floats) -> Floats:
-        """Draws by banks: what the bank would lose if it never failed, and so must bear.
+        """Return, as draws by banks, the loss that each bank's capital must bear for it to survive.
 
-        That is its actual loss, less what comes back to it from banks that it took down. An
-        actual loss within the bank's `floor` is too small to matter, and is left as it is.
+        That is its actual loss, less its losses on banks that failed only because it did. A loss
+        within the bank's `floor` cannot move the quantile, and is left as it is.
         """
         network = system.network
         direct = np.where(self.shocked, np.inf, self.losses[0] + self.losses[1])
         tested, failed = direct + self.losses[2], self.rounds >= 0
-        rebounds = failed & (self.losses[2] > 0) & (self.rounds > 0).any(axis=1, keepdims=True)
-        rebounds &= tested > floor
-        for bank in np.flatnonzero(rebounds.any(axis=0)):
-            draws = np.flatnonzero(rebounds[:, bank])
+        feedback = failed & (self.losses[2] > 0) & (self.rounds > 0).any(axis=1, keepdims=True)
+        feedback &= tested > floor
+        for bank in np.flatnonzero(feedback.any(axis=0)):
+            draws = np.flatnonzero(feedback[:, bank])
             capital, prior = network.capital.copy(), system.seeds(direct[draws])
             capital[bank], prior[:, bank] = np.finfo(float).max / 2, 0
-            # With a capital share of 0, no capital protects it; nor is any then reported.
-            standing = cascades(replace(network, capital=capital), prior)
-            tested[draws, bank] = direct[draws, bank] + standing.losses[:, bank]
+            # With a `capital_share` of 0 it fails even so, but no capital needed is then reported.
+            if_it_survives = cascades(replace(network, capital=capital), prior)
+            tested[draws, bank] = direct[draws, bank] + if_it_survives.losses[:, bank]
         return np.asarray(tested)
 
 
 @dataclass(frozen=True)
 class Sampler:
-    """Each block and channel has its own stream, which neither capital nor the others move.
+    """Draws blocks of losses: first the plain `draws`, then those that force a rare default.
 
-    The plain `draws` come first, and then those that force a rare default.
+    Each block and channel has its own random stream, so its draws depend neither on capital nor on
+    the other channels.
     """
 
     system: System
@@ -84,31 +87,31 @@ class Sampler:
         network, loans, placements = self.system.network, self.system.loans, self.system.placements
         forcing = start >= self.draws
         size = min(self._step, self.draws + (self.rare.draws if forcing else 0) - start)
-        at_home, abroad, alone, choices = (
+        loan_stream, placement_stream, shock_stream, choice_stream = (
             np.random.Generator(np.random.SFC64(stream))
             for stream in np.random.SeedSequence(self.seed, spawn_key=(start,)).spawn(4)
         )
-        forced_loans, forced_placements = self.rare.choose(choices, size if forcing else 0)
+        forced_loans, forced_placements = self.rare.choose(choice_stream, size if forcing else 0)
         losses, density = np.zeros((3, size, network.banks)), np.ones(size)
-        factors = draw_factors(loans, at_home, size) if loans else np.zeros((size, 0))
+        factors = draw_factors(loans, loan_stream, size) if loans else np.zeros((size, 0))
         if placements:
             linked = loans if self.dependence else None
-            home = severity(linked, factors) if linked else np.zeros(size)
+            domestic = downturn_index(linked, factors) if linked else np.zeros(size)
             drawn = draw_placement_losses(
-                placements, abroad, home, self.dependence, forced_placements
+                placements, placement_stream, domestic, self.dependence, forced_placements
             )
             losses[1] = drawn.losses
             density += drawn.oversampling
             if linked:
-                shift_severity(linked, factors, drawn.home_shift)
+                shift_downturn(linked, factors, drawn.domestic_shift)
         if loans:
             gross, oversampling = draw_loan_losses(
-                loans, factors, at_home, self.poisson, forced_loans
+                loans, factors, loan_stream, self.poisson, forced_loans
             )
             losses[0] = loans.beyond_provisions(gross)
             density += oversampling
         losses[0] += self.system.already_lost
-        shocked = self._shocked(alone, size)
+        shocked = self._shocked(shock_stream, size)
         ends = cascades(
             network, self.system.seeds(np.where(shocked, np.inf, losses[0] + losses[1]))
         )

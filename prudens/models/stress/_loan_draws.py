@@ -15,14 +15,14 @@ _HIGH_RATE = 100.0
 
 
 def draw_factors(loans: Loans, random: np.random.Generator, size: int) -> Floats:
-    """Draws by factors."""
+    """Draw the gamma factors, as draws by factors. Each has a mean of 1."""
     factors, varies = np.ones((size, len(loans.variances))), loans.variances > 0
     spread = loans.variances[varies]
     factors[:, varies] = random.gamma(1 / spread, spread, (size, len(spread)))
     return factors
 
 
-def severity_weights(loans: Loans) -> Floats:
+def downturn_weights(loans: Loans) -> Floats:
     """How much each factor moves the system's loss: a unit vector, or zeros if none does."""
     by_class = sum(
         np.bincount(rows.classes, rows.exposure * rows.pd, len(loans.weights))
@@ -32,16 +32,16 @@ def severity_weights(loans: Loans) -> Floats:
     return np.asarray(moved / (np.linalg.norm(moved) or 1))
 
 
-def severity(loans: Loans, factors: Floats) -> Floats:
-    """A standard normal for each draw, high in a bad year at home."""
-    weights = severity_weights(loans)
+def downturn_index(loans: Loans, factors: Floats) -> Floats:
+    """Combine each draw's factors into one standard normal, which is high in a bad year."""
+    weights = downturn_weights(loans)
     used = weights > 0
     return np.asarray(_normal_scores(factors[:, used], loans.variances[used]) @ weights[used])
 
 
-def shift_severity(loans: Loans, factors: Floats, shift: Floats) -> None:
-    """Move each draw's factors, in place, by their regression on a shift in its `severity`."""
-    weights = severity_weights(loans)
+def shift_downturn(loans: Loans, factors: Floats, shift: Floats) -> None:
+    """Move each draw's factors, in place, by their regression on a shift in `downturn_index`."""
+    weights = downturn_weights(loans)
     draws, used = np.flatnonzero(shift), np.flatnonzero(weights)
     cells, spread = np.ix_(draws, used), loans.variances[used]
     scores = _normal_scores(factors[cells], spread) + np.outer(shift[draws], weights[used])
@@ -56,7 +56,11 @@ def _normal_scores(factors: Floats, variances: Floats) -> Floats:
 def draw_loan_losses(
     loans: Loans, factors: Floats, random: np.random.Generator, poisson: bool, forced: Forced
 ) -> tuple[Floats, Floats]:
-    """Losses before provisions, as draws by banks; and Σ effort / PD over each's rare defaults."""
+    """Draw the loan losses before provisions, as draws by banks, given `factors` by draw.
+
+    Also return each draw's oversampling: the sum of `Forced.sampling_rate` / PD over its rare
+    defaults.
+    """
     multipliers, large = loans.multipliers(factors), loans.large
     start = random.integers(2**64, dtype=np.uint64)
     losses = _rest_losses(loans, multipliers, random, poisson)
@@ -70,7 +74,7 @@ def draw_loan_losses(
 def _rest_losses(
     loans: Loans, multipliers: Floats, random: np.random.Generator, poisson: bool
 ) -> Floats:
-    """Gamma losses with the exact mean and variance given the factors."""
+    """Draw the small borrowers' losses as gamma amounts, with their exact mean and variance."""
     rest = loans.rest
     mean, variance = np.zeros((2, len(loans.provisions), multipliers.shape[1]))
     rows = rest.bank, rest.classes, rest.exposure, rest.pd
@@ -85,7 +89,7 @@ def _rest_losses(
 
 
 def _gammas(shape: Floats, normals: Floats, random: np.random.Generator) -> Floats:
-    """Exactly gamma, yet nearly as correlated as `normals`.
+    """Draw exact gamma variables that are nearly as correlated as `normals`.
 
     Each normal is the first proposal of Marsaglia and Tsang's (2000) method, which accepts 95% or
     more. The others, and shapes under 1, are drawn afresh.
@@ -94,9 +98,9 @@ def _gammas(shape: Floats, normals: Floats, random: np.random.Generator) -> Floa
     root = (1 + normals / np.sqrt(9 * base)).clip(1e-100)
     cube = root * root * root
     log_chance = normals**2 / 2 + base * (1 - cube + np.log(cube))
-    afresh = (shape < 1) | (-random.standard_exponential(len(shape)) >= log_chance)
+    rejected = (shape < 1) | (-random.standard_exponential(len(shape)) >= log_chance)
     gammas: Floats = base * cube
-    gammas[afresh] = random.standard_gamma(shape[afresh])
+    gammas[rejected] = random.standard_gamma(shape[rejected])
     return gammas
 
 
@@ -164,9 +168,12 @@ def _force_defaults(
     losses: Floats,
     oversampling: Floats,
 ) -> None:
-    """Shrink each forced borrower's uniform to below its loan's PD, and weigh the rare defaults."""
+    """Make each forced borrower default, by scaling its uniform to below its loan's PD.
+
+    `plan` holds the fields of `Forced`. Both `losses` and `oversampling` are updated in place.
+    """
     bank, classes, exposure, pd = rows
-    rare, effort, forced_draws, forced_rows = plan
+    rare, sampling_rate, forced_draws, forced_rows = plan
     draws = losses.shape[1]
     whose, shrunk = np.full(draws, -1), np.zeros(draws)
     for place, draw in enumerate(forced_draws):
@@ -185,9 +192,9 @@ def _force_defaults(
             drawn = shrunk[draw] if whose[draw] == who else _uniform(start, who * draws + draw)
             if rate == 0:
                 # It cannot be forced, so the draws meant for it are plain ones.
-                oversampling[draw] += effort[place]
+                oversampling[draw] += sampling_rate[place]
             elif drawn < rate and drawn < _default_chance(rate, poisson):
-                oversampling[draw] += effort[place] / _default_chance(rate, poisson)
+                oversampling[draw] += sampling_rate[place] / _default_chance(rate, poisson)
 
 
 @kernel

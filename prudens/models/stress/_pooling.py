@@ -1,4 +1,7 @@
-"""Which of a bank's borrowers one gamma amount may stand for."""
+"""Choosing which of a bank's borrowers to simulate one by one.
+
+The rest form a pool, whose loss is drawn as one gamma amount.
+"""
 
 import numpy as np
 from scipy.special import gammaincinv, ndtri
@@ -6,15 +9,15 @@ from scipy.special import gammaincinv, ndtri
 from prudens.models._arrays import Flags, Floats, Ints
 from prudens.models.creditrisk import Portfolio
 
-# The pool's lumps, as a share of the scale on which the bank's loss is smooth. A probability is
-# then off by at most about a fifth of this at the median, and by far less in the tail.
+# The largest step and skewness allowed in the pool's loss, relative to `_smooth_scale`. A
+# probability is then off by at most about a fifth of this at the median, and far less in the tail.
 _TOLERANCE = 0.01
-# Sorting a whole register is slow. This many more than the fewest mostly show that those will do.
+# Sorting a whole register is slow, so the first try sorts only this many beyond the fewest.
 _SORTED_FIRST = 2000
 
 
 def drawn_singly(book: Portfolio, fewest: int) -> Ints:
-    """The `fewest` largest borrowers, and as many more as leave a pool that is fine enough.
+    """Return the `fewest` largest borrowers, and as many more as make the pool granular enough.
 
     A gamma amount has the pool's mean and variance, but not its steps, its skewness or its rare
     large defaults. Each of these must be small beside the scale on which the loss is smooth.
@@ -27,14 +30,14 @@ def drawn_singly(book: Portfolio, fewest: int) -> Ints:
     for least in np.partition(sizes, unsorted)[unsorted], 0:
         small, large = at_risk[sizes < least], at_risk[sizes >= least]
         large = large[np.argsort(-book.exposure[large], kind="stable")[::-1]]
-        fine = _fine_pools(book, small, large)[: len(large) - fewest]
-        if fine[-1] or not small.size:
+        granular = _granular_pools(book, small, large)[: len(large) - fewest]
+        if granular[-1] or not small.size:
             break
-    return large[np.flatnonzero(fine).max(initial=-1) + 1 :]
+    return large[np.flatnonzero(granular).max(initial=-1) + 1 :]
 
 
-def _fine_pools(book: Portfolio, small: Ints, large: Ints) -> Flags:
-    """For each of `large`, in rising order, whether a pool may run from `small` up to it."""
+def _granular_pools(book: Portfolio, small: Ints, large: Ints) -> Flags:
+    """For each of `large`, in rising order, tell whether the pool that ends with it is granular."""
     order = np.append(small, large)
     size, pd = book.exposure[order] / book.exposure[large[-1]], book.pd[order]
 

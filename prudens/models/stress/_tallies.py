@@ -33,7 +33,7 @@ def powers(weights: Floats) -> Floats:
 
 
 def frequency(hits: Floats, whole: Floats) -> Estimate:
-    """The probability of events, from the sums of `powers` over their draws and over all.
+    """Estimate probabilities from sums of `powers`: over the events' draws, and over all draws.
 
     The error allows for one more plain draw, so that an event never seen is not called impossible.
     """
@@ -44,16 +44,16 @@ def frequency(hits: Floats, whole: Floats) -> Estimate:
 
 
 class Parts:
-    """One way of splitting the loss, such as by bank. The weights have a mean of 1."""
+    """Running sums that split the loss one way, such as by bank. The weights have a mean of 1."""
 
     def __init__(self, tails: list[Tail], shape: tuple[int, ...]) -> None:
         self._shape, self._draws, self._squared_weights = shape, 0, 0.0
         self._splits = Splits(tails, math.prod(shape), unseen_weight=1.0)
-        # Of wx, w²x and w²x².
+        # The sums of wx, w²x and w²x², for weights w and losses x.
         self._sums = np.zeros((3, math.prod(shape)))
 
     def add(self, total: Floats, weight: Floats, bins: Ints, losses: Floats) -> None:
-        """`losses` has the draws first."""
+        """Add a block. Each array's first axis is the draw, and `bins` are those of `total`."""
         flat = np.ascontiguousarray(losses).reshape(len(bins), -1)
         self._sums[:2] += powers(weight) @ flat
         self._sums[2] += weight**2 @ flat**2
@@ -78,7 +78,7 @@ class UpperQuantile:
 
     def __init__(self, chance: float, draws: int, banks: int) -> None:
         self._chance, self._weight = chance, 0.0
-        # The most weight that can lie beyond the quantile, and within reach of it.
+        # Only the worst draws are kept: the tail's weight, plus `REACH` standard errors of it.
         self._wanted = chance * draws + REACH * math.sqrt(chance * draws) + 2
         self._losses, self._weights = [np.zeros((0, banks))], [np.zeros((0, banks))]
         # No later loss up to this can change the estimate.
@@ -103,9 +103,9 @@ class UpperQuantile:
         through, allowed = weight.cumsum(axis=0), self._chance * self._weight + 1e-9
         # The draw at the quantile counts too, or a tail within one draw would have no error.
         squares = np.sum(weight**2, axis=0, where=through - weight <= allowed)
-        doubt = np.sqrt(squares * (1 - self._chance))
+        tail_error = np.sqrt(squares * (1 - self._chance))
         reaches = np.array([-REACH, -2, 0, 2, REACH])[:, None]
-        places = np.sum(through <= (allowed + reaches * doubt)[:, None], axis=1)
+        places = np.sum(through <= (allowed + reaches * tail_error)[:, None], axis=1)
         places = places.clip(max=len(worst) - 1)
         _, high, value, low, _ = np.take_along_axis(worst, places, axis=0)
         rows = np.arange(len(worst) - 1)[:, None]

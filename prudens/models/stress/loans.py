@@ -94,7 +94,7 @@ def pool_loans(
         of them together. By default no borrower is shared.
     single_borrowers
         The fewest of each bank's largest borrowers to draw singly, at every bank that has them.
-        More are, where the rest would be too lumpy for one gamma amount.
+        More are, where the rest would be too concentrated for one gamma amount.
 
     Examples
     --------
@@ -158,7 +158,7 @@ def _joined(keys: list[Identifiers]) -> Identifiers:
 
 
 def _repeated(keys: Identifiers) -> Identifiers:
-    """Those that occur more than once, in order. It sorts `keys` in place."""
+    """Return the keys that occur more than once, in order. It sorts `keys` in place."""
     keys.sort()
     repeated: Identifiers = keys[1:][keys[1:] == keys[:-1]]
     return repeated
@@ -181,7 +181,10 @@ def _stacked(parts: list[Rows], order: Ints | slice) -> Rows:
 
 
 def _cells(rows: Rows) -> tuple[Rows, Floats]:
-    """One bank's borrowers by class and PD, keeping the mean and variance of their loss."""
+    """Group one bank's borrowers by class and PD, keeping the mean and variance of their loss.
+
+    Return the cells, and each one's mean exposure weighted by expected loss.
+    """
     band = np.floor(-_CELLS_PER_DOUBLING * np.log2(rows.pd)).astype(np.int64)
     bands = int(band.max(initial=0)) + 1
     codes, cell = np.unique(rows.classes * bands + band, return_inverse=True)
@@ -197,7 +200,7 @@ def _cells(rows: Rows) -> tuple[Rows, Floats]:
 def _rest_correlation(
     books: Sequence[Portfolio], keys: list[Identifiers], small: list[Flags]
 ) -> Floats:
-    """That of the banks' losses on their small borrowers, with every factor at its mean."""
+    """Return the correlation of the banks' losses on small borrowers, with each factor at 1."""
     shared, variances, parts = _repeated(_joined(keys)), [], []
     for bank, (book, key, mine) in enumerate(zip(books, keys, small, strict=True)):
         variances.append(np.sum(book.exposure**2 * book.pd * (1 - book.pd), where=mine))

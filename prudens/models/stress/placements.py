@@ -22,7 +22,10 @@ _FEWEST_EFFECTIVE_POINTS = 200
 
 @dataclass(frozen=True)
 class ConditionalPds:
-    """By counterparty. The squares of `deviations` add up, down each column, to the variance."""
+    """Each counterparty's PD, given some named failures.
+
+    `deviations` are replicates by counterparties. Each column's norm is that PD's standard error.
+    """
 
     pds: Floats
     deviations: Floats
@@ -110,14 +113,14 @@ def conditional_pds(
 ) -> ConditionalPds:
     """Each counterparty's PD, given that those flagged default.
 
-    One that the model holds unable to default fails alone, and says nothing of the others.
+    A flagged counterparty whose PD is 0 defaults, but leaves the others' PDs as they are.
     """
-    telling = failed & (pds > 0)
-    if not telling.any():
+    conditioning = failed & (pds > 0)
+    if not conditioning.any():
         return ConditionalPds(np.where(failed, 1, pds), np.zeros((1, len(pds))))
-    pds = np.where(telling, pds.clip(_LEAST_NAMED_PD), pds)
+    pds = np.where(conditioning, pds.clip(_LEAST_NAMED_PD), pds)
     # The rarest failure first, which keeps the weights of the others even.
-    named = np.flatnonzero(telling)[np.argsort(pds[telling], kind="stable")]
+    named = np.flatnonzero(conditioning)[np.argsort(pds[conditioning], kind="stable")]
     random = np.random.default_rng(seed)
     log_masses, means, squares = map(
         np.array,
@@ -141,24 +144,24 @@ def _replicate(
     dof = placements.degrees_of_freedom
     strata = random.permuted(np.tile(np.arange(_POINTS), (len(named), 1)), axis=1)
     uniforms = ((strata + random.random(strata.shape)) / _POINTS).clip(2.0**-53, 1 - 2.0**-53)
-    depth, scale = default_thresholds(uniforms[0] * pds[named[0]], dof), np.ones(_POINTS)
+    first_value, scale = default_thresholds(uniforms[0] * pds[named[0]], dof), np.ones(_POINTS)
     if dof is not None:
-        scale = np.sqrt(random.chisquare(dof + 1, _POINTS) / (dof + depth**2))
-    room = np.outer(scale, default_thresholds(pds, dof))
+        scale = np.sqrt(random.chisquare(dof + 1, _POINTS) / (dof + first_value**2))
+    distance = np.outer(scale, default_thresholds(pds, dof))
     covariance, log_weight = placements.root @ placements.root, np.zeros(_POINTS)
     for turn, name in enumerate(named):
         deviation = np.sqrt(max(covariance[name, name], _LEAST_VARIANCE))
         if turn:
-            log_chance = log_ndtr(room[:, name] / deviation)
+            log_chance = log_ndtr(distance[:, name] / deviation)
             log_weight += log_chance
             normal = ndtri_exp(log_chance + np.log(uniforms[turn]))
         else:
-            normal = depth * scale
+            normal = first_value * scale
         if covariance[name, name] > _LEAST_VARIANCE:
             loading = covariance[name] / deviation
-            room -= np.outer(normal, loading)
+            distance -= np.outer(normal, loading)
             covariance -= np.outer(loading, loading)
     weight = np.exp(log_weight - log_weight.max())
     share = weight / weight.sum()
-    chances = ndtr(room / np.sqrt(covariance.diagonal().clip(_LEAST_VARIANCE)))
+    chances = ndtr(distance / np.sqrt(covariance.diagonal().clip(_LEAST_VARIANCE)))
     return log_weight.max() + np.log(weight.sum()), share @ chances, share @ share

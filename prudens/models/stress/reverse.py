@@ -93,18 +93,18 @@ def reverse_stress(
 
 
 class _Path:
-    """The line from the baseline through a scenario."""
+    """The system at each multiple of a scenario's shocks, where 0 is the baseline."""
 
     def __init__(self, system: System, scenario: Scenario, seed: int) -> None:
         self._system, network = system, system.network
-        self._factors, abroad, self._named = resolve(system, scenario, seed)
-        self.pds, self.pds_se = abroad.pds, np.linalg.norm(abroad.deviations, axis=0)
+        self._factors, conditional, self._named = resolve(system, scenario, seed)
+        self.pds, self.pds_se = conditional.pds, np.linalg.norm(conditional.deviations, axis=0)
         self._named_losses = network.lgd * (network.exposures @ self._named.astype(float))
         others = sparse.csc_array(network.exposures.multiply(~self._named[None, :]))
         self._network = replace(network, exposures=others)
 
     def failures(self, pds: Floats, multiples: Floats) -> tuple[NDArray[np.int32], Floats]:
-        """Multiples by banks: the rounds of failure. By multiple: the share of assets failed."""
+        """Return the rounds of failure, as multiples by banks, and the share of assets failed."""
         loans, placements, times = self._system.loans, self._system.placements, multiples[:, None]
         prior = times.clip(max=1) * self._named_losses + self._system.already_lost
         if loans:

@@ -1,4 +1,4 @@
-"""One scenario: each bank's expected losses at home and abroad, and then the cascade."""
+"""One scenario: each bank's expected losses on loans and placements, and then the cascade."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ from prudens.models.stress.system import CHANNELS, System, only_together
 
 @dataclass(frozen=True)
 class Scenario:
-    """What is changed. With nothing, it is the baseline.
+    """The shocks of one scenario. With none, it is the baseline.
 
     Attributes
     ----------
@@ -35,7 +35,7 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Waterfall(Result):
-    """The end of a scenario. Arrays are by bank, unless said otherwise.
+    """The losses and failures in one scenario. Arrays are by bank, unless said otherwise.
 
     Attributes
     ----------
@@ -97,7 +97,7 @@ def run_scenario(system: System, scenario: Scenario | None = None, *, seed: int 
 
     Examples
     --------
-    The second bank bears 3 abroad, and would bear its claim of 2 on the first, but not both:
+    The second bank would bear a loss of 3 on placements, or of 2 on the first bank, but not both:
 
     >>> from prudens.models.contagion import build_network
     >>> from prudens.models.stress import build_placements
@@ -108,14 +108,14 @@ def run_scenario(system: System, scenario: Scenario | None = None, *, seed: int 
     ([[0.0, 0.0], [5.0, 3.0], [0.0, 2.0]], [0, 1], [False, True])
     """
     scenario, network, loans = scenario or Scenario(), system.network, system.loans
-    factors, abroad, named = resolve(system, scenario, seed)
+    factors, conditional, named = resolve(system, scenario, seed)
     losses, gross = np.zeros((3, network.banks)), np.zeros(network.banks)
     if loans:
         gross = loans.expected_losses(factors)[0]
         losses[0] = loans.beyond_provisions(gross)
     losses[0] += system.already_lost
     at_stake = system.placements.at_stake if system.placements else np.zeros((network.banks, 0))
-    losses[1], deviations = at_stake @ abroad.pds, abroad.deviations @ at_stake.T
+    losses[1], deviations = at_stake @ conditional.pds, conditional.deviations @ at_stake.T
     end = cascade(network, named, system.seeds(losses[0] + losses[1]))
     losses[2] = end.losses
     return Waterfall(
@@ -126,9 +126,9 @@ def run_scenario(system: System, scenario: Scenario | None = None, *, seed: int 
         rounds=end.rounds,
         named=named,
         only_together=only_together(system, losses, end.failed & ~named),
-        pd=abroad.pds,
-        pd_se=np.linalg.norm(abroad.deviations, axis=0),
-        converged=abroad.converged,
+        pd=conditional.pds,
+        pd_se=np.linalg.norm(conditional.deviations, axis=0),
+        converged=conditional.converged,
     )
 
 
@@ -146,9 +146,9 @@ def resolve(system: System, scenario: Scenario, seed: int) -> tuple[Floats, Cond
             raise ValueError(f"pd has shape {given.shape}; give one PD for each of {len(pds)}.")
         pds = given
     failed = flags_of("failed_counterparties", scenario.failed_counterparties, len(pds))
-    abroad = (
+    found = (
         conditional_pds(placements, pds, failed, seed)
         if placements
         else ConditionalPds(pds, np.zeros((1, 0)))
     )
-    return factors, abroad, flags_of("failed_banks", scenario.failed_banks, system.network.banks)
+    return (factors, found, flags_of("failed_banks", scenario.failed_banks, system.network.banks))

@@ -12,11 +12,11 @@ from prudens.models._loss_tails import find_tails
 from prudens.models._result import Labels, Result
 from prudens.models.contagion import Shocks
 from prudens.models.stress._draws import Block, Sampler
-from prudens.models.stress._loan_draws import severity_weights
+from prudens.models.stress._loan_draws import downturn_weights
 from prudens.models.stress._tallies import LossFigures, Parts, UpperQuantile, frequency, powers
 from prudens.models.stress.system import CHANNELS, System, only_together
 
-# The splits need a second look at the draws. Past this many bytes, they are drawn again.
+# The splits need a second pass over the draws. Those beyond this many bytes are drawn again.
 _BYTES_KEPT = 200e6
 
 
@@ -40,7 +40,7 @@ class JointLosses(Result):
     totals
         The system's loss in each plain draw: a sample of the model, which may lack a rare default.
     dependence
-        That in effect: 0 unless there are both random factors and risky counterparties.
+        The one applied: 0 unless there are both random factors and risky counterparties.
     forced_totals, weights
         The loss in each further draw that forces a rare default, and the weights of `totals` and
         then of these. Every figure comes from both.
@@ -120,7 +120,7 @@ def simulate(
 
     Examples
     --------
-    One deposit fells the first bank in a tenth of years, and it takes down the second, which
+    One placement makes the first bank fail in a tenth of years. It takes down the second, which
     would need a capital of 5 / 0.4:
 
     >>> from prudens.models.contagion import build_network
@@ -137,8 +137,8 @@ def simulate(
     require("target_probability", target, 0 < target < 1, "give a fraction, such as 0.01")
     require("dependence", dependence, abs(dependence) <= 1, "give a correlation from -1 to 1")
     loans, placements = system.loans, system.placements
-    at_home = loans is not None and severity_weights(loans).any()
-    if not (at_home and placements and placements.common_direction.any()):
+    has_factors = loans is not None and downturn_weights(loans).any()
+    if not (has_factors and placements and placements.common_direction.any()):
         dependence = 0.0
     sampler = Sampler(system, int(draws), seed, dependence, poisson, shocks)
 
@@ -176,6 +176,8 @@ def simulate(
 
 
 class _Failures:
+    """Running totals of the banks' failures, and of the losses that they must bear, over blocks."""
+
     def __init__(self, system: System, target: float, draws: int) -> None:
         self._system, network = system, system.network
         self._network, self._tested = network, UpperQuantile(target, draws, network.banks)
@@ -195,8 +197,8 @@ class _Failures:
         loss, share = self._tested.estimate(), self._network.capital_share
         if share:
             return Estimate(loss.value / share, loss.se / share)
-        hopeless = np.where(loss.value > 0, np.inf, 0)
-        return Estimate(hopeless, hopeless)
+        unattainable = np.where(loss.value > 0, np.inf, 0)
+        return Estimate(unattainable, unattainable)
 
 
 def _split(
@@ -206,17 +208,18 @@ def _split(
     kept: dict[int, Floats],
     levels: Floats,
 ) -> tuple[LossFigures, ...]:
+    """Return the system's loss figures, and their splits by channel, by bank and by both."""
     mean_weight = np.concatenate(weights).mean()
     paths = [(total, weight / mean_weight) for total, weight in zip(totals, weights, strict=True)]
     histogram, tails = find_tails(lambda: paths, max(map(np.max, totals)), 1 - levels)
     banks = sampler.system.network.banks
-    ways = [Parts(tails, shape) for shape in ((), (3,), (banks,), (3, banks))]
+    splitters = [Parts(tails, shape) for shape in ((), (3,), (banks,), (3, banks))]
     for start, (total, weight) in zip(sampler.starts, paths, strict=True):
         losses = (kept.pop(start) if start in kept else sampler.block(start).losses).swapaxes(0, 1)
         bins = histogram.bins(total)
         views = total, losses.sum(axis=2), losses.sum(axis=1), losses
-        for parts, view in zip(ways, views, strict=True):
+        for parts, view in zip(splitters, views, strict=True):
             parts.add(total, weight, bins, view)
-    whole, *splits = (parts.figures() for parts in ways)
+    whole, *splits = (parts.figures() for parts in splitters)
     var, var_se, es, es_se = np.array([[t.var, t.var_se, t.es, t.es_se] for t in tails]).T
     return replace(whole, var=Estimate(var, var_se), es=Estimate(es, es_se)), *splits

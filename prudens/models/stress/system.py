@@ -64,6 +64,9 @@ class System:
 
 
 def only_together(system: System, losses: Floats, failed: Flags) -> Flags:
-    """Which of the failed would bear each channel's loss alone. Channels come first in `losses`."""
+    """Flag the failed banks that would bear each channel's loss alone.
+
+    The first axis of `losses` is the channel.
+    """
     bears_each = losses.max(axis=0) <= system.network.bearable_losses
     return np.asarray(failed & bears_each & ~system.insolvent)

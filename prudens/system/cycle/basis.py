@@ -18,8 +18,10 @@ from prudens.system.cycle.moves import Moves
 from prudens.system.loans.register import Register
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Basis:
+    """The cohorts, migration, factors and recorded losses behind the paths of the cycle."""
+
     register: Register | None
     # The ratings that have cohorts.
     ratings: list[str]

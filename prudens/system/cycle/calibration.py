@@ -1,8 +1,9 @@
-"""All that the credit model estimates before it looks at a bank. It writes notes, not tables."""
+"""All that is estimated from the cohorts and the macroeconomic series, for any bank."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -30,8 +31,10 @@ from prudens.system.cycle.settings import CycleSettings
 _POOR_FIT = 0.25
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Calibration:
+    """The PDs of the ratings, and the factors that move them."""
+
     calendar: Calendar
     # The credit model's own horizon.
     horizon_months: float
@@ -41,6 +44,7 @@ class Calibration:
     candidates: dict[str, Factor]
     # The factors in use. With none, defaults are independent.
     factors: list[str]
+    weights_by: Literal["rating", "sector"]
     # The ratings, or sectors, that have weights.
     classes: list[str]
     # Classes by factors, and then a row of zeros for every other borrower.
@@ -109,17 +113,19 @@ def calibrate(context: Context) -> Calibration:
         classes = [name for name, has in zip(cohorts.names, known, strict=True) if has]
         weights = fit.weights[known]
     used = np.flatnonzero(weights.any(axis=0))
+    own_months = calendar.months if ratings else settings.loan_pd_months
     calibration = Calibration(
-        calendar,
-        settings.horizon_months or (calendar.months if ratings else settings.loan_pd_months),
-        ratings,
-        cohorts,
-        candidates,
-        [list(candidates)[place] for place in used],
-        classes,
-        np.vstack([weights[:, used], np.zeros(len(used))]),
-        fit,
-        cures,
+        calendar=calendar,
+        horizon_months=settings.horizon_months or own_months,
+        ratings=ratings,
+        weight_cohorts=cohorts,
+        candidates=candidates,
+        factors=[list(candidates)[place] for place in used],
+        weights_by=settings.weights_by,
+        classes=classes,
+        weights=np.vstack([weights[:, used], np.zeros(len(used))]),
+        fit=fit,
+        cures=cures,
     )
     _note_factors(context, calibration)
     return calibration

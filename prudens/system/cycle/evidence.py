@@ -194,16 +194,16 @@ def gather_basis(context: Context) -> Basis:
         prices = price_series(context, series) if mix.mortgages else None
         resolved = load_resolved(context, mix, mean_balance)
     return Basis(
-        register,
-        names,
-        load_history(context, calibration, moves),
-        moves,
-        moves.of_survivors(names, months) if moves and names else None,
-        months,
-        series,
-        factors,
-        [{"up": 1, "down": -1}.get(stated.get(name, ""), 0) for name in factors.columns],
-        mix,
-        resolved,
-        prices,
+        register=register,
+        ratings=names,
+        history=load_history(context, calibration, moves),
+        moves=moves,
+        matrix=moves.of_survivors(names, months) if moves and names else None,
+        months=months,
+        series=series,
+        factors=factors,
+        directions=[{"up": 1, "down": -1}.get(stated.get(name, ""), 0) for name in factors.columns],
+        mix=mix,
+        resolved=resolved,
+        prices=prices,
     )

@@ -23,7 +23,7 @@ from prudens.warehouse.layers import Snapshot
 _MOST_MONTHS, _ENOUGH_MOVES = 60, 100_000
 # If more than this share of at least so many borrowers go in one period, they have not repaid.
 _MOST_GONE, _LEAST_BORROWERS = 0.8, 10
-# Added to each rating's borrowers, so that the luck of one or two does not set its PD.
+# Added to each rating's borrowers, so that one or two of them do not set its PD.
 _STAYERS = 5
 
 

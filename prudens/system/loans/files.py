@@ -71,13 +71,6 @@ class SplitRegister:
     # A loan's `currency` is its place here. The project's is first, and may have no name.
     currencies: list[str]
 
-    def loans(self, data: Inputs, bank: str) -> Columns:
-        """Read a bank's loans, with what they would lose: `drawn` without the undrawn part."""
-        lost = "greatest(0, {} - mortgages - other) * lgd"
-        computed = {"exposure": lost.format("balance + undrawn"), "drawn": lost.format("balance")}
-        names = ["balance", "cell", "exposure", "provisions", "pd", "drawn", "undrawn", "exempt"]
-        return self.read(data, [bank], {name: computed.get(name, name) for name in names})
-
     def read(
         self, data: Inputs, banks: Sequence[str], columns: Mapping[str, str], where: str = "true"
     ) -> Columns:

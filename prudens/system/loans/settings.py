@@ -12,6 +12,11 @@ TREATMENTS = ("counted", "excluded_rating", "other_sector", "overdue", "lost", "
 Months = Annotated[int, Field(ge=1, le=120)]
 
 
+# Of loans known only by their total: the loss on default, which is that of Basel's foundation
+# approach, and the yearly loss where nothing tells it.
+USUAL_LGD, USUAL_LOSS_RATE = 0.45, 0.01
+
+
 class LoanSettings(Section):
     """The part of `[credit]` by which every model reads the register."""
 

@@ -1,4 +1,4 @@
-"""Each bank's borrowers, from the register. It writes notes, not tables."""
+"""What the credit model takes from each bank's book of loans."""
 
 from dataclasses import dataclass
 
@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from prudens.engine.context import Context
-from prudens.models._arrays import Flags, Floats, Ints
-from prudens.models.creditrisk import convert_pd
-from prudens.models.creditrisk.adequacy import NonPerforming, non_performing, required_capital
-from prudens.models.creditrisk.borrowers import Borrowers, Keys, leading, owners
+from prudens.models._arrays import Floats, Ints
+from prudens.models.creditrisk.adequacy import NonPerforming, required_capital
+from prudens.models.creditrisk.borrowers import Borrowers, Keys, owners
 from prudens.system.cycle.calibration import Calibration
-from prudens.system.loans.files import Columns
+from prudens.system.cycle.portfolios import WeightedBook
+from prudens.system.loans.book import LoanBook, read_book
 from prudens.system.loans.register import Register
 from prudens.system.loans.settings import TREATMENTS
-from prudens.system.loans.treatments import COUNTED, LOST, MEMORANDUM, OTHER_SECTOR, OVERDUE
+from prudens.system.loans.treatments import MEMORANDUM, OTHER_SECTOR
 from prudens.tasks.credit.settings import CreditSettings
 
 _AMOUNTS = ["balance", "exposure", "provisions"]
@@ -33,7 +33,7 @@ class Groups:
     loss: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Book:
     """The loans of one bank. A group is one borrower, whose key is the same at every bank."""
 
@@ -61,106 +61,50 @@ class Book:
     groups: Groups | None
 
 
-def load_book(
-    context: Context,
-    register: Register,
-    calibration: Calibration,
-    bank: str,
-    months: float,
-    fill_pds: bool = False,
-    with_groups: bool = False,
-) -> Book:
-    """Load a bank's borrowers, each at its highest PD over a horizon of `months`.
-
-    A loan with no PD is given 0 or, with `fill_pds`, the highest that the bank or a rating has.
-    """
-    settings, loans = context.section(CreditSettings), register.files.loans(context.data, bank)
-    cell, own = loans["cell"], loans["pd"]
-    treatment, ratings, sectors = (
-        codes[cell] for codes in (register.treatment, register.rating, register.sector)
-    )
-    by_rating = calibration.rating_pds(months)
-    rated = np.array([by_rating.get(name, -1.0) for name in register.ratings])[ratings]
-    pds = rated.copy()
-    pds[own >= 0] = convert_pd(own[own >= 0], months / settings.loan_pd_months)
-    counts, overdue = treatment == COUNTED, treatment == OVERDUE
-    owes = loans["balance"] + loans["undrawn"] > 0
-    highest = max([pds.max(), *by_rating.values(), 0.0])
-    if fill_pds:
-        pds[counts & (pds < 0) & owes] = highest
-    troubled = overdue | (treatment == LOST)
-    # A loan that goes bad must not improve its borrower's others, so its PD keeps its say.
-    has_say = counts | (troubled & register.is_rated[cell])
-    rows = {name: row for row, name in enumerate(calibration.classes)}
-
-    def gathered(held: Flags, exposure: Floats, pds: Floats) -> tuple[Borrowers, Ints, Ints]:
-        """Return the borrowers of some loans, each one's worst rating, and each loan's owner."""
-        voters = np.flatnonzero(held | has_say)
-        voter = owners(loans["key"][voters])
-        worst = voters[leading(voter, pds[voters], rated[voters], ratings[voters])]
-        worst = worst[np.bincount(voter, held[voters], len(worst)) > 0]
-        owner = owners(loans["key"][held])
-        names, codes = (
-            (register.sectors, sectors[held][leading(owner, loans["balance"][held], sectors[held])])
-            if settings.weights_by == "sector"
-            else (register.ratings, ratings[worst])
-        )
-        classes = np.array([rows.get(name or "", len(rows)) for name in names], np.int64)[codes]
-        summed = np.bincount(owner, exposure[held]).astype(float)
-        return (
-            Borrowers(loans["key"][worst], summed, pds[worst].clip(0), classes),
-            ratings[worst],
-            owner,
-        )
-
-    exposure, balance, provisions = loans["exposure"], loans["balance"], loans["provisions"]
-    borrowers, worst_rating, owner = gathered(counts, exposure, pds)
-    drawn, lost = loans["drawn"], treatment == LOST
-    bad = non_performing(balance, drawn, provisions, overdue, lost, calibration.not_cured)
-    # What a bad loan could still lose: what has not been taken as lost, and its undrawn line.
-    taken = np.maximum(np.where(lost, 1, calibration.not_cured) * drawn, provisions)
-    rest = np.where(troubled, exposure - np.minimum(taken, drawn), 0)
-    at_risk = borrowers
-    if rest.max() > 0:
-        # What cures is at risk again, at the highest PD there is if it has none of its own.
-        again = np.where((rest > 0) & (pds < 0), highest, pds)
-        at_risk = gathered(counts | (rest > 0), np.where(counts, exposure, rest), again)[0]
-    shown = ratings.copy()
-    shown[counts] = worst_rating[owner]
-    owed, provided = float(balance[counts].sum()), float(provisions[counts].sum())
+def load_book(context: Context, register: Register, calibration: Calibration, bank: str) -> Book:
+    """Load a bank's borrowers, each at its highest PD. A loan with no PD is given 0."""
+    settings, months = context.section(CreditSettings), calibration.horizon_months
+    pds = calibration.rating_pds(months)
+    loans = read_book(context, register, bank, rating_pds=pds, months=months)
+    weighted, counts = WeightedBook(loans, register, calibration), loans.performing
+    borrowers, worst = weighted.borrowers(counts, loans.exposure, loans.pd)
+    owner, sectors = owners(loans.key[counts]), register.sector[loans.cell]
+    shown = loans.rating.copy()
+    shown[counts] = loans.rating[worst][owner]
+    rest = loans.still_at_risk(calibration.not_cured)
+    owed, provided = float(loans.balance[counts].sum()), float(loans.provisions[counts].sum())
     return Book(
-        borrowers,
-        owed,
-        provided,
-        required_capital(owed, provided, settings.capital_ratio, settings.risk_weight),
-        worst_rating,
-        owner,
-        sectors[counts],
-        exposure[counts],
-        _totals(register, loans, treatment, shown, sectors),
-        bad,
-        at_risk,
-        float(balance[counts & (exposure == 0)].sum()),
-        float(borrowers.exposure[np.unique(owner[((pds < 0) & owes)[counts]])].sum()),
-        _groups(loans, treatment, rest) if with_groups else None,
+        borrowers=borrowers,
+        balance=owed,
+        provisions=provided,
+        required_capital=required_capital(
+            owed, provided, settings.capital_ratio, settings.risk_weight
+        ),
+        rating=loans.rating[worst],
+        owner=owner,
+        sector=sectors[counts],
+        exposure=loans.exposure[counts],
+        totals=_totals(register, loans, shown, sectors),
+        non_performing=loans.non_performing(calibration.not_cured),
+        at_risk=weighted.at_risk(loans.pd) if rest.max() > 0 else borrowers,
+        fully_secured=float(loans.balance[counts & (loans.exposure == 0)].sum()),
+        without_pd=float(borrowers.exposure[np.unique(owner[loans.lacks_pd[counts]])].sum()),
+        groups=_groups(loans, rest),
     )
 
 
-def _groups(loans: Columns, treatment: Ints, rest: Floats) -> Groups:
-    owner = owners(loans["key"])
-    owed = np.where(treatment == MEMORANDUM, 0, loans["balance"] + loans["undrawn"])
-    performing = (treatment == COUNTED) | (treatment == OTHER_SECTOR)
-    loss = np.where(performing, (loans["exposure"] - loans["provisions"]).clip(0), rest)
-    totals = (np.bincount(owner, x).astype(float) for x in (owed, owed * ~loans["exempt"], loss))
-    return Groups(loans["key"][np.diff(owner, prepend=-1) > 0], *totals)
+def _groups(loans: LoanBook, rest: Floats) -> Groups:
+    owner, owed = loans.borrower, np.where(loans.treatment == MEMORANDUM, 0, loans.owed)
+    performing = loans.performing | (loans.treatment == OTHER_SECTOR)
+    loss = np.where(performing, (loans.exposure - loans.provisions).clip(0), rest)
+    totals = (np.bincount(owner, x).astype(float) for x in (owed, owed * ~loans.exempt, loss))
+    return Groups(loans.key[np.diff(owner, prepend=-1) > 0], *totals)
 
 
-def _totals(
-    register: Register, loans: Columns, treatment: Ints, rating: Ints, sector: Ints
-) -> pd.DataFrame:
+def _totals(register: Register, loans: LoanBook, rating: Ints, sector: Ints) -> pd.DataFrame:
     labels = {"treatment": TREATMENTS, "rating": register.ratings, "sector": register.sectors}
     shape = len(TREATMENTS), len(register.ratings), len(register.sectors)
-    group = np.ravel_multi_index((treatment, rating, sector), shape)
+    group = np.ravel_multi_index((loans.treatment, rating, sector), shape)
     counts = np.bincount(group)
     held = np.flatnonzero(counts)
     places = np.unravel_index(held, shape)
@@ -170,5 +114,5 @@ def _totals(
             for column, at in zip(labels, places, strict=True)
         }
         | {"loans": counts[held]}
-        | {column: np.bincount(group, loans[column])[held] for column in _AMOUNTS}
+        | {column: np.bincount(group, getattr(loans, column))[held] for column in _AMOUNTS}
     )

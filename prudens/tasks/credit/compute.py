@@ -65,7 +65,7 @@ def _start(context: Context) -> list[str]:
 def _bank(context: Context, bank: str) -> None:
     plan: _Plan = context.kept("plan")
     calibration, months = plan.calibration, plan.calibration.horizon_months
-    book = load_book(context, plan.register, calibration, bank, months, with_groups=True)
+    book = load_book(context, plan.register, calibration, bank)
     if book.groups:
         write_large_exposures(context, plan.register, bank, book.groups)
     context.write(tables.CREDIT_EXPOSURES, book.totals.assign(bank=bank))

@@ -3,7 +3,11 @@
 import pandas as pd
 
 from prudens.engine.context import Context, Steps
+from prudens.models._arrays import Ints
+from prudens.models.creditrisk.borrowers import owners
 from prudens.models.outlook import (
+    Debtors,
+    Loans,
     Outcomes,
     Year,
     default_rates,
@@ -11,13 +15,15 @@ from prudens.models.outlook import (
 from prudens.schemas.notes import listing
 from prudens.system.banks.inclusion import too_old, write_roster
 from prudens.system.cycle.basis import uplift_of
+from prudens.system.cycle.portfolios import cohort_ratings
 from prudens.system.cycle.products import BASIS
+from prudens.system.cycle.settings import HORIZON_MONTHS
+from prudens.system.loans.book import LoanBook, read_book
 from prudens.system.loans.register import Register
 from prudens.tasks.credit.asset_quality import actual_capital
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.outlook import figures, tables
 from prudens.tasks.outlook import notes as reasons
-from prudens.tasks.outlook.books import load_performing
 from prudens.tasks.outlook.figures import write_migration
 from prudens.tasks.outlook.settings import OutlookSettings
 
@@ -58,21 +64,36 @@ def _write_books(
     system: Outcomes | None = None
     included, own_pds = [], 0
     for bank in register.banks:
-        book = load_performing(context, register, bank, pds, uplift)
-        if not len(book.debtors.key):
+        book = read_book(
+            context, register, bank, rating_pds=pds, months=HORIZON_MONTHS, uplift=uplift
+        )
+        debtors, loans = _performing(book, cohort_ratings(book, register, list(pds)))
+        if not len(debtors.key):
             continue
-        found = year.outcomes(book.debtors, book.loans, seed, context.seed(f"outlook/{bank}"))
-        own = {"bank": bank, "provisions": book.provisions, "capital": capitals.get(bank)}
+        found = year.outcomes(debtors, loans, seed, context.seed(f"outlook/{bank}"))
+        provisions = book.provisions[book.performing].sum()
+        own = {"bank": bank, "provisions": provisions, "capital": capitals.get(bank)}
         context.write(tables.OUTLOOK, [row | own for row in figures.loss_rows(found, levels)])
         system = system + found if system else found
         included.append(bank)
-        own_pds += int((book.debtors.rating < 0).sum())
+        own_pds += int((debtors.rating < 0).sum())
     if system:
         context.write(tables.OUTLOOK_SYSTEM, figures.loss_rows(system, levels))
         if own_pds and pds:
             share = own_pds / system.borrowers
             context.note(reasons.OWN_PDS.note("outlook", share=share, uplift=uplift))
     return included
+
+
+def _performing(book: LoanBook, rating: Ints) -> tuple[Debtors, Loans]:
+    """Return the borrowers who owe on a performing loan, and those loans."""
+    owing = book.performing & (book.owed > 0)
+    worst, owed = book.worst_loans(book.pd, owing)[book.has_any(owing)], book.owed[owing]
+    mortgages, other = book.mortgages[owing] / owed, book.other[owing] / owed
+    return (
+        Debtors(book.key[worst], rating[worst], book.pd[worst].clip(0)),
+        Loans(owners(book.key[owing]), owed, mortgages, other, book.lgd[owing]),
+    )
 
 
 def _levels(context: Context) -> list[float]:

@@ -27,15 +27,13 @@ from prudens.system.banks.products import ROSTER
 from prudens.system.cycle.basis import Basis, uplift_of
 from prudens.system.cycle.products import BASIS, CALIBRATION
 from prudens.system.loans.products import REGISTER
+from prudens.system.loans.settings import USUAL_LGD, USUAL_LOSS_RATE
 from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency.claims import interbank_losses, lost_already
-from prudens.tasks.solvency.register import Listed, Pricing, sum_register
+from prudens.tasks.solvency.register import Pricing, RegisterLoans, sum_register
 from prudens.tasks.solvency.settings import SolvencySettings
 from prudens.tasks.solvency.sheets import Reported
 
-# Of loans known only by their total: the loss on default, which is that of Basel's foundation
-# approach, and the yearly loss where nothing tells it.
-_LGD, _LOSS_RATE = 0.45, 0.01
 _TOTALS = ["balance", "foreign_share", "unpriced", "provisions", "all_provisions", "gap", "taken"]
 
 
@@ -50,7 +48,7 @@ class Projected:
     # These three are None where no loans are known.
     cycle: Cycle | None
     basis: Basis | None
-    listed: Listed | None
+    register: RegisterLoans | None
     # Each bank's loans, in the register and outside it.
     loans: Floats
 
@@ -60,41 +58,43 @@ def load_system(context: Context) -> Projected:
     if not names:
         raise Skipped(reasons.NO_BANKS.note("solvency"))
     reported, files = Reported(context, names), context.use(REGISTER)
-    is_listed = np.isin(names, files.banks if files else [])
-    stated_loans = reported.loans(is_listed)
+    in_register = np.isin(names, files.banks if files else [])
+    stated_loans = reported.loans(in_register)
     basis, cycle, future = None, None, Future.calm(settings.quarters)
-    if is_listed.any() or stated_loans.any():
+    if in_register.any() or stated_loans.any():
         basis = _basis(context)
         cycle, future = _future(context, basis)
     usual = settings.loss_rate
     if usual is None:
         has_cohorts = basis and basis.ratings
         usual = (
-            _LGD * -np.expm1(-future.baseline.common[0, :4].mean()) if has_cohorts else _LOSS_RATE
+            USUAL_LGD * -np.expm1(-future.baseline.common[0, :4].mean())
+            if has_cohorts
+            else USUAL_LOSS_RATE
         )
-    listed, totals = None, pd.DataFrame(0.0, names, _TOTALS)
-    if files and cycle and is_listed.any():
+    register, totals = None, pd.DataFrame(0.0, names, _TOTALS)
+    if files and cycle and in_register.any():
         lenders = [name for name in names if name in files.banks]
-        listed = sum_register(
+        register = sum_register(
             context, files, lenders, _pricing(context, basis, cycle, future, usual)
         )
-        totals = listed.totals.reindex(names, fill_value=0.0)
+        totals = register.totals.reindex(names, fill_value=0.0)
     own = {column: totals[column].to_numpy(float) for column in _TOTALS}
     reported.assumed.add(own["unpriced"] > 0, "pd", "highest_pd", own["unpriced"])
 
-    unlisted = (stated_loans - own["balance"]).clip(0)
-    gap, allowance = _gap_and_allowance(reported, own, is_listed, unlisted, usual)
+    outside_register = (stated_loans - own["balance"]).clip(0)
+    gap, allowance = _gap_and_allowance(reported, own, in_register, outside_register, usual)
     income, is_net = reported.income()
-    loans = unlisted + own["balance"]
-    credit = Credit(unlisted, usual, allowance, own["taken"], is_net * usual * loans)
+    loans = outside_register + own["balance"]
+    credit = Credit(outside_register, usual, allowance, own["taken"], is_net * usual * loans)
     credit = replace(credit, fx_elasticity=settings.fx_elasticity)
-    if listed:
-        foreign = listed.segments["foreign"].to_numpy(bool)
+    if register:
+        foreign = register.segments["foreign"].to_numpy(bool)
         credit = replace(
-            credit, books=listed.books, lenders=np.flatnonzero(is_listed), foreign=foreign
+            credit, books=register.books, lenders=np.flatnonzero(in_register), foreign=foreign
         )
-    foreign_share = np.where(is_listed, own["foreign_share"], settings.foreign_share)
-    reported.assumed.add(~is_listed, "foreign_share", "setting", foreign_share)
+    foreign_share = np.where(in_register, own["foreign_share"], settings.foreign_share)
+    reported.assumed.add(~in_register, "foreign_share", "setting", foreign_share)
     system = System(
         reported.sheets(gap, income, foreign_share),
         credit,
@@ -103,10 +103,10 @@ def load_system(context: Context) -> Projected:
         interbank_losses(context) if settings.interbank else None,
         lost_already(context, names),
     )
-    if unlisted.any():
+    if outside_register.any():
         system = _with_loss_rate(context, system, own["balance"], bool(basis and basis.ratings))
-        reported.assumed.add(unlisted > 0, "loans", "system_rate", system.credit.loss_rate)
-    return Projected(names, system, reported, gap, cycle, basis, listed, loans)
+        reported.assumed.add(outside_register > 0, "loans", "system_rate", system.credit.loss_rate)
+    return Projected(names, system, reported, gap, cycle, basis, register, loans)
 
 
 def _basis(context: Context) -> Basis | None:
@@ -130,7 +130,7 @@ def _future(context: Context, basis: Basis | None) -> tuple[Cycle, Future]:
     if not len(cycle.estimate):
         context.note(reasons.CYCLE_ASSUMED.note("solvency"))
         cycle = replace(cycle, common=_no_wider_than_a_year(cycle.common))
-    mix, seed = basis.mix if basis else Mix(_LGD), context.seed("solvency severity")
+    mix, seed = basis.mix if basis else Mix(USUAL_LGD), context.seed("solvency severity")
     severity = basis.severity(cycle, seed) if basis else forecast_severity(cycle, mix, seed=seed)
     future = Future(cycle.hazards, np.exp(cycle.common), severity, mix.lgd)
     if not basis:
@@ -157,30 +157,38 @@ def _pricing(
     return Pricing(
         dict(zip(basis.ratings if basis else [], pds.tolist(), strict=True)),
         uplift_of(cycle),
-        min(1.0, usual / _LGD),
+        usual,
         context.use(CALIBRATION).not_cured,
         base.severity,
     )
 
 
 def _gap_and_allowance(
-    reported: Reported, own: dict[str, Floats], is_listed: Any, unlisted: Floats, usual: float
+    reported: Reported,
+    own: dict[str, Floats],
+    in_register: Any,
+    outside_register: Floats,
+    usual: float,
 ) -> tuple[Floats, Floats]:
     """Return each bank's provisioning gap, and the allowance that its performing loans have."""
-    npl = reported.filled("npl", "none", 0.0, ~is_listed & (unlisted > 0), flatters=True)
+    npl = reported.filled("npl", "none", 0.0, ~in_register & (outside_register > 0), flatters=True)
     # The register shows its own bad loans. Those that it lacks have their share of the sheet's.
-    outside = np.where(is_listed, unlisted / (unlisted + own["balance"]).clip(1e-300), 1)
-    bad = _LGD * npl * outside
+    outside = np.where(
+        in_register, outside_register / (outside_register + own["balance"]).clip(1e-300), 1
+    )
+    bad = USUAL_LGD * npl * outside
     if np.isnan(reported.column("allowance")).all():
-        stand_in, assumption = own["all_provisions"] + usual * unlisted, "one_year"
+        stand_in, assumption = own["all_provisions"] + usual * outside_register, "one_year"
     else:
         stand_in, assumption = own["all_provisions"], "none"
-    spare = reported.filled("allowance", assumption, stand_in, unlisted > 0)
+    spare = reported.filled("allowance", assumption, stand_in, outside_register > 0)
     spare = (spare - own["all_provisions"]).clip(0) - bad
     return own["gap"] + (-spare).clip(0), own["provisions"] + spare.clip(0)
 
 
-def _with_loss_rate(context: Context, system: System, listed: Floats, has_cohorts: bool) -> System:
+def _with_loss_rate(
+    context: Context, system: System, balances: Floats, has_cohorts: bool
+) -> System:
     """Return the system with the rate of loss of the loans outside the register.
 
     Unless it is set, loans outside the register lose at least as much as those in it.
@@ -188,13 +196,13 @@ def _with_loss_rate(context: Context, system: System, listed: Floats, has_cohort
     if context.section(SolvencySettings).loss_rate is not None:
         return system
     rate = system.credit.loss_rate
-    if not listed.any():
+    if not balances.any():
         if not has_cohorts:
             context.note(reasons.LOSS_RATE_ASSUMED.note("solvency", rate=rate))
         return system
-    alone = replace(system.credit, loss_rate=0.0, taken=np.full(len(listed), np.inf))
+    alone = replace(system.credit, loss_rate=0.0, taken=np.full(len(balances), np.inf))
     lost = replace(system, credit=alone, rules=Rules()).run(Scenario()).write_offs[:4]
-    rate = max(rate, float(lost.sum() * 4 / len(lost) / listed.sum()))
+    rate = max(rate, float(lost.sum() * 4 / len(lost) / balances.sum()))
     return replace(system, credit=replace(system.credit, loss_rate=rate))
 
 

@@ -61,7 +61,7 @@ def from_factors(
     haircut, shift = np.zeros(1), np.zeros(1)
     followed = [banks.basis.prices] if banks.basis and banks.basis.prices else []
     prices = [n for n in (*followed, *property_prices(list(given.factors))) if n in paths]
-    if banks.listed and prices and (today := paths.now(prices[0])) > 0:
+    if banks.register and prices and (today := paths.now(prices[0])) > 0:
         haircut = 1 - paths[prices[0]].clip(0) / today
     if (rate := settings.rate_series) in paths:
         shift = (paths[rate] - paths.now(rate)) / 100
@@ -97,9 +97,9 @@ def _calibrated(
     # The weights multiply long-run PDs, and the baseline is at today's point of the cycle.
     past = np.exp(banks.cycle.estimate + banks.cycle.variance / 2)
     cycle = common * (past.mean() / base if len(past) else 1)
-    if banks.listed is None:
+    if banks.register is None:
         return cycle, None
-    labels = banks.listed.segments["mapped" if credit.weights_by == "rating" else "sector"]
+    labels = banks.register.segments["mapped" if credit.weights_by == "rating" else "sector"]
     place = pd.Index(calibration.classes).get_indexer(pd.Index(labels))
     return cycle, np.vstack([by_class, common])[place] / common
 

@@ -150,9 +150,9 @@ def _currency(context: Context, banks: Projected) -> "pd.Series[float]":
     if home != context.data.currencies.base:
         return 1 / quotes(home)
     lent = pd.Series(0.0, sorted(set(rows["currency"]) - {home}))
-    if listed := banks.listed:
-        codes = listed.segments["currency"].to_numpy()[listed.books.rows.segment]
-        owed = pd.Series(listed.books.rows.parts[:, [-1]].toarray().ravel()).groupby(codes).sum()
+    if register := banks.register:
+        codes = register.segments["currency"].to_numpy()[register.books.rows.segment]
+        owed = pd.Series(register.books.rows.parts[:, [-1]].toarray().ravel()).groupby(codes).sum()
         lent = owed.reindex(lent.index, fill_value=0.0)
     if lent.any() or "USD" not in lent:
         return quotes(str(lent.idxmax())) if len(lent) else _EMPTY_SERIES

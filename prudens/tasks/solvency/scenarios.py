@@ -68,7 +68,7 @@ def beyond_reach(context: Context, banks: Projected, name: str) -> Flags:
     spared = (banks.loans > 0) & bool(shocks)
     spared[banks.system.credit.lenders] = False
     # With no register at all, the note on shocks that strike nothing says so.
-    if spared.any() and banks.listed:
+    if spared.any() and banks.register:
         names = listing([banks.names[bank] for bank in np.flatnonzero(spared)])
         context.note(reasons.BEYOND_REACH.note(name, shocks=listing(shocks), names=names))
     return spared
@@ -107,8 +107,8 @@ def _idle_shocks(banks: Projected, given: SolvencyScenario) -> Iterator[str]:
     strikes = {
         "pd_multiple": banks.loans.any(),
         "downgrade": banks.loans.any(),
-        "collateral_haircut": banks.listed,
-        "largest_borrowers": banks.listed,
+        "collateral_haircut": banks.register,
+        "largest_borrowers": banks.register,
         "rate_shift": sheets.rate_gap.any() or sheets.securities.any(),
         "depreciation": sheets.fx_position.any() or sheets.foreign_share.any(),
         "income_cut": (sheets.income > 0).any() or banks.system.credit.provided.any(),
@@ -126,10 +126,10 @@ def _by_segment(banks: Projected, given: SolvencyScenario, idle: list[str]) -> F
         ("rating", "mapped"): given.pd_by_rating,
         ("currency",): currencies,
     }
-    if banks.listed is None:
+    if banks.register is None:
         idle += [name for paths in wanted.values() for name in paths]
         return None
-    segments, quarters = banks.listed.segments, banks.system.quarters + LEAD
+    segments, quarters = banks.register.segments, banks.system.quarters + LEAD
     found = np.ones((len(segments), quarters))
     for columns, paths in wanted.items():
         for name, path in paths.items():

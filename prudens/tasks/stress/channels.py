@@ -22,9 +22,10 @@ from prudens.system.claims.network import interbank_network, network_of
 from prudens.system.claims.table import claims_on_failed
 from prudens.system.cycle.calibration import Calibration
 from prudens.system.cycle.lenders import open_register
+from prudens.system.cycle.portfolios import WeightedBook
 from prudens.system.cycle.products import CALIBRATION
+from prudens.system.loans.book import read_book
 from prudens.tasks.contagion.settings import ContagionSettings
-from prudens.tasks.credit.books import load_book
 from prudens.tasks.stress import notes as reasons
 from prudens.tasks.stress.settings import StressSettings
 
@@ -124,15 +125,14 @@ def _loans(context: Context, banks: Roster) -> tuple[Loans, Calibration, Floats,
     if register is None or not _covers(context, banks, "loans", register.files.banks):
         return None
     held, provisions = dict.fromkeys(banks.names, _NO_BORROWERS), np.zeros(len(banks.names))
-    gaps = np.zeros(len(banks.names))
+    gaps, months = np.zeros(len(banks.names)), settings.horizon_months
+    pds = calibration.rating_pds(months)
     for place, bank in enumerate(banks.names):
         if bank in register.files.banks:
-            # A blank PD must not make a bank, and so its creditors, look safer.
-            book = load_book(
-                context, register, calibration, bank, settings.horizon_months, fill_pds=True
-            )
-            held[bank], provisions[place] = book.at_risk, book.provisions
-            gaps[place] = book.non_performing.gap
+            book = read_book(context, register, bank, rating_pds=pds, months=months)
+            held[bank] = WeightedBook(book, register, calibration).at_risk(book.filled_pd)
+            provisions[place] = book.provisions[book.performing].sum()
+            gaps[place] = book.non_performing(calibration.not_cured).gap
     loans = pool_loans(
         [calibration.portfolio(borrowers) for borrowers in held.values()],
         provisions,

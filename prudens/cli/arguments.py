@@ -53,17 +53,6 @@ def open_project(context: typer.Context) -> Project:
     return Project.load(context.obj)
 
 
-def open_project_to_run(context: typer.Context) -> Project:
-    """Open the project for a command that nobody may be watching, and tell if that fails."""
-    from prudens.cli.progress import Warnings
-    from prudens.flows.attended import telling_failure
-    from prudens.flows.progress import listener
-
-    listener.set(Warnings())
-    with telling_failure(context.obj, command_line()):
-        return open_project(context)
-
-
 def command_line() -> str:
     return " ".join(["prudens", *sys.argv[1:]])
 

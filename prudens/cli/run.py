@@ -15,7 +15,7 @@ from prudens.cli.arguments import (
     comma_separated,
     command_line,
     date_option,
-    open_project_to_run,
+    open_project,
 )
 from prudens.cli.console import remark, say
 
@@ -68,7 +68,7 @@ def run(
             "with it. Add --draft to try the change, or write it in that file.",
             param_hint="--set",
         )
-    project = open_project_to_run(context)
+    project = _open_unattended(context)
     run_and_summarise(project, as_of, chosen_models(project, only))
 
 
@@ -108,7 +108,7 @@ def backfill(
 
     if first > last:
         raise typer.BadParameter(f"{first} is after --to {last}.", param_hint="--from")
-    project, incomplete = open_project_to_run(context), None
+    project, incomplete = _open_unattended(context), None
     models = chosen_models(project, only)
     with orchestrated(project, models):
         from prudens.flows import backfill as flows
@@ -140,7 +140,7 @@ def serve(
     from prudens.flows import serve as serving
     from prudens.flows.attended import attended
 
-    project = open_project_to_run(context)
+    project = _open_unattended(context)
     server, schedule = project.settings.server, project.settings.schedule
 
     def announce(url: str) -> None:
@@ -156,3 +156,14 @@ def serve(
         port = server.port if port is None else port
         serving.serve(project, host or server.host, port, announce, partial(abort, project))
     remark("Stopped.")
+
+
+def _open_unattended(context: typer.Context) -> "Project":
+    """Open the project for a command that may run unattended. A failure sends a notice."""
+    from prudens.cli.progress import Warnings
+    from prudens.flows.attended import telling_failure
+    from prudens.flows.progress import listener
+
+    listener.set(Warnings())
+    with telling_failure(context.obj, command_line()):
+        return open_project(context)

@@ -1,23 +1,17 @@
 """The rates at which amounts become the project's currency."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING
 
 from prudens.schemas.currencies import currency_code, is_iso_code
 from prudens.schemas.notes import listing
 from prudens.schemas.periods import months_before
 from prudens.schemas.records import Batch
 from prudens.schemas.settings import Settings
-from prudens.warehouse.layers import stacked_sql
-
-if TYPE_CHECKING:
-    from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.layers import LayeredData, stacked_sql
 
 _SHEETS = "balance_sheets"
 
@@ -60,7 +54,7 @@ class Currencies:
         }
 
 
-def read_currencies(data: Inputs, settings: Settings) -> Currencies:
+def read_currencies(data: LayeredData, settings: Settings) -> Currencies:
     """Read the rates. `data` has converted nothing yet."""
     base = currency_code(settings.base_currency)
     if not (labels := _labels(data, data.layers)):
@@ -106,7 +100,7 @@ def currency_conflicts(currencies: Currencies) -> Iterator[str]:
         )
 
 
-def _labels(data: Inputs, datasets: Iterable[str]) -> set[str]:
+def _labels(data: LayeredData, datasets: Iterable[str]) -> set[str]:
     batches = (layer.file.batch for name in datasets for layer in data.layers[name])
     return {code for batch in batches for code in batch.currencies if code}
 

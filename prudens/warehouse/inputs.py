@@ -121,7 +121,18 @@ class Inputs:
 
     def reporters(self, dataset: str) -> Reporters:
         """Who reports in a dataset of snapshots, and which of their snapshots count."""
-        return self._once("reporters", dataset, lambda: find_reporters(self, DATASETS[dataset]))
+
+        def find() -> Reporters:
+            return find_reporters(
+                self,
+                DATASETS[dataset],
+                ended=self.ended,
+                currencies=self.currencies,
+                oldest_usable=self.oldest_usable,
+                whole_system=dataset in self.whole_system,
+            )
+
+        return self._once("reporters", dataset, find)
 
     def latest_dates(self, dataset: str) -> dict[str, date]:
         """The date of each remaining reporter's latest snapshot, however old."""
@@ -141,7 +152,9 @@ class Inputs:
         name = f"{dataset}_now"
         with self._lock:
             if name not in self._views:
-                self._create_view(name, snapshot_sql(self, DATASETS[dataset]))
+                self._create_view(
+                    name, snapshot_sql(self, DATASETS[dataset], self.reporters, self.ended)
+                )
         return identifier(name)
 
     def query(

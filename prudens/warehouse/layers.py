@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import Protocol
 
+import duckdb
 import pyarrow.parquet as pq
 
 from prudens.schemas.datasets import DATASETS, ENTITIES, EVENTS, Dataset
@@ -136,6 +138,16 @@ class Layer:
         if column.name == "available_from" and self.lag_days:
             return f"coalesce({name}, date + {self.lag_days})"
         return name
+
+
+class LayeredData(Protocol):
+    """Each dataset's layers, and SQL on them: the part of `Inputs` that the rest is built on."""
+
+    layers: dict[str, list[Layer]]
+
+    def converts(self, dataset: str) -> bool: ...
+    def view(self, dataset: str) -> str: ...
+    def query(self, sql: str) -> duckdb.DuckDBPyConnection: ...
 
 
 def _rate_sql(rates: Mapping[str, Mapping[date, float]]) -> str:

@@ -1,18 +1,13 @@
 """Who reports in a dataset of snapshots, and which snapshots count on a run's date."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING
 
 from prudens.schemas.datasets import Dataset
-from prudens.warehouse.endings import holders
-from prudens.warehouse.layers import Snapshot, rows_of
-
-if TYPE_CHECKING:
-    from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.currencies import Currencies
+from prudens.warehouse.endings import Ending, holders
+from prudens.warehouse.layers import LayeredData, Snapshot, rows_of
 
 
 @dataclass(frozen=True)
@@ -28,22 +23,31 @@ class Reporters:
     unconverted: dict[str, list[str]]
 
 
-def find_reporters(data: Inputs, dataset: Dataset) -> Reporters:
+def find_reporters(
+    data: LayeredData,
+    dataset: Dataset,
+    *,
+    ended: dict[str, Ending],
+    currencies: Currencies,
+    oldest_usable: date,
+    whole_system: bool,
+) -> Reporters:
+    """With `whole_system`, only those who are in the dataset's latest snapshot still report."""
     if dataset.additive:
         last = dict(sorted(set().union(*(layer.snapshots for layer in data.layers[dataset.name]))))
     else:
         sql = f"SELECT {dataset.reporter}, max(date) FROM {data.view(dataset.name)}"
         last = dict(data.query(f"{sql} GROUP BY 1 ORDER BY 1").fetchall())
-    since = max(last.values()) if last and dataset.name in data.whole_system else date.min
-    held = holders(data.ended, {name: day for name, day in last.items() if day >= since})
-    usable = {each: bank for each, bank in held.items() if each[1] >= data.oldest_usable}
-    return Reporters(last, held, usable, _unconverted(data, dataset, usable))
+    since = max(last.values()) if last and whole_system else date.min
+    held = holders(ended, {name: day for name, day in last.items() if day >= since})
+    usable = {each: bank for each, bank in held.items() if each[1] >= oldest_usable}
+    return Reporters(last, held, usable, _unconverted(data, dataset, usable, currencies))
 
 
 def _unconverted(
-    data: Inputs, dataset: Dataset, usable: dict[Snapshot, str]
+    data: LayeredData, dataset: Dataset, usable: dict[Snapshot, str], currencies: Currencies
 ) -> dict[str, list[str]]:
-    currencies, days = data.currencies, {day for _, day in usable}
+    days = {day for _, day in usable}
     # The files' own index mostly spares a scan of the register.
     if not data.converts(dataset.name) or all(
         code and currencies.quote(code, day)

@@ -1,34 +1,37 @@
 """The SQL of the reporters' current snapshots, with merged banks made one."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
 
 from prudens.schemas.datasets import BALANCE_SHEETS, INTERBANK_EXPOSURES, Dataset
 from prudens.schemas.sql import identifier, literal
-from prudens.warehouse.endings import absorbed_by
-from prudens.warehouse.layers import Snapshot, rows_of
-
-if TYPE_CHECKING:
-    from prudens.warehouse.inputs import Inputs
+from prudens.warehouse.endings import Ending, absorbed_by
+from prudens.warehouse.layers import LayeredData, Snapshot, rows_of
+from prudens.warehouse.reporters import Reporters
 
 # What a claim between two merging banks had added to their balance sheets.
 _GROSSED_UP = ("total_assets", "interbank_assets", "interbank_liabilities")
 
 
-def snapshot_sql(data: Inputs, dataset: Dataset) -> str:
-    reporters, absorbed = data.reporters(dataset.name), absorbed_by(data.ended)
+def snapshot_sql(
+    data: LayeredData,
+    dataset: Dataset,
+    reporters_of: Callable[[str], Reporters],
+    ended: dict[str, Ending],
+) -> str:
+    reporters, absorbed = reporters_of(dataset.name), absorbed_by(ended)
     usable, view = reporters.usable, data.view(dataset.name)
     if dataset is BALANCE_SHEETS:
-        return _sheets(view, usable, _mutual_claims(data, usable, absorbed))
+        return _sheets(view, usable, _mutual_claims(data, reporters_of, usable, absorbed))
     # Part of a book would pass for all of it.
     whole = {each: bank for each, bank in usable.items() if bank not in reporters.unconverted}
     return _contracts(dataset, view, whole, absorbed)
 
 
 def _mutual_claims(
-    data: Inputs, sheets: Mapping[Snapshot, str], absorbed: Mapping[str, str]
+    data: LayeredData,
+    reporters_of: Callable[[str], Reporters],
+    sheets: Mapping[Snapshot, str],
+    absorbed: Mapping[str, str],
 ) -> dict[str, float]:
     """Return, for each bank that adds up several sheets, what they had lent each other."""
     if not (merged := {to for (name, _), to in sheets.items() if name != to}):
@@ -36,7 +39,7 @@ def _mutual_claims(
     name, lender = INTERBANK_EXPOSURES.name, _renamed("lender", absorbed)
     claims = data.query(
         f"SELECT {lender}, coalesce(sum(amount ORDER BY amount), 0) "
-        f"FROM ({rows_of(INTERBANK_EXPOSURES, data.view(name), data.reporters(name).usable)}) "
+        f"FROM ({rows_of(INTERBANK_EXPOSURES, data.view(name), reporters_of(name).usable)}) "
         f"WHERE lender <> borrower AND {lender} = {_renamed('borrower', absorbed)} GROUP BY 1"
     )
     return {bank: amount for bank, amount in claims.fetchall() if bank in merged}

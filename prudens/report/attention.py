@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from prudens.report.results import Results
-from prudens.report.view import BREACH, BankColumn, Sign
+from prudens.report.view_parts import BREACH, BankColumn, Sign
 from prudens.schemas.language import Language
 from prudens.schemas.notes import Rule
 

@@ -16,7 +16,7 @@ from prudens.report.measures import Measure, measures
 from prudens.report.ranges import span
 from prudens.report.results import Period, Results
 from prudens.report.rows import Row
-from prudens.report.view import BankColumn
+from prudens.report.view_parts import BankColumn
 from prudens.report.words import bank_name, unit
 from prudens.schemas.language import Language
 from prudens.schemas.records import Batch

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 
 from prudens.report.results import Results
-from prudens.report.view import Caption
+from prudens.report.view_parts import Caption
 from prudens.report.words import code_in_words
 from prudens.schemas.language import Kind, Language
 

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
 from prudens.report.headlines import headline_rows
 from prudens.report.rows import Row, Tables
-from prudens.report.view import OTHER, View
+from prudens.report.view_parts import OTHER, View
 from prudens.schemas.records import Approval, Revision, Run
 from prudens.schemas.registry import Registry
 from prudens.schemas.results import DATA, ResultTable
@@ -51,13 +52,13 @@ class Results(Tables):
     def done(self, model: str) -> bool:
         return self.run.done(model)
 
-    def view(self, model: str) -> View:
+    def view(self, model: str) -> "View[Results, Any]":
         """Return how a model is shown. One that has no view, or is not here, gets the defaults."""
         spec = self.registry.data if model == DATA else self.registry.specs.get(model)
-        view: View = pkgutil.resolve_name(spec.view) if spec and spec.view else View()
+        view: View[Results, Any] = pkgutil.resolve_name(spec.view) if spec and spec.view else View()
         return view
 
-    def views(self) -> Iterator[View]:
+    def views(self) -> Iterator["View[Results, Any]"]:
         """Yield the view of each model that is done, and of the step that every run has."""
         return map(self.view, filter(self.done, (DATA, *self.models)))
 

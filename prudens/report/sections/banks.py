@@ -9,7 +9,7 @@ from prudens.report.context import ReportContext
 from prudens.report.rows import Row
 from prudens.report.sections.roster import reason_words
 from prudens.report.tables import Field, cut, long_table, table
-from prudens.report.view import BankColumn
+from prudens.report.view_parts import BankColumn
 from prudens.report.words import sentence_case
 from prudens.schemas.results import DATA
 

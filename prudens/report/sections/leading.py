@@ -6,7 +6,7 @@ from statistics import median
 from prudens.report.blocks import Text, Tile, Tiles, Tone
 from prudens.report.context import ReportContext
 from prudens.report.measures import Measure, measures
-from prudens.report.view import ASSET_QUALITY, CAPITAL, OTHER
+from prudens.report.view_parts import ASSET_QUALITY, CAPITAL, OTHER
 from prudens.report.words import STATUSES, model_title, status_of
 
 _MOST_LEADING = 5

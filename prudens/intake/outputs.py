@@ -103,15 +103,12 @@ class GoodRows:
     def drop(self, numbers: Indices) -> None:
         """Write the file again without these rows, which are in order."""
         draft = self.path.with_suffix(".draft")
-        writer = _Writer(draft, self._dataset)
-        try:
+        with closing(_Writer(draft, self._dataset)) as writer:
             for start, table in self._groups():
                 kept = np.ones(len(table), bool)
                 first, last = np.searchsorted(numbers, [start, start + len(table)])
                 kept[numbers[first:last] - start] = False
                 writer.write(table.filter(kept))
-        finally:
-            writer.close()
         draft.replace(self.path)
         self.count -= len(numbers)
 

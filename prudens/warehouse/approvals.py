@@ -1,7 +1,6 @@
 """Approvals: an append-only record of which version of a date is official."""
 
 from datetime import UTC, datetime
-from pathlib import Path
 
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Approval, Run
@@ -14,13 +13,9 @@ from prudens.warehouse.store import Warehouse
 RECORD = "approval.json"
 
 
-def approval_folders(warehouse: Warehouse) -> list[Path]:
-    return own_folders(warehouse.approvals)
-
-
 def list_approvals(warehouse: Warehouse) -> list[Approval]:
     """List the approvals, oldest first. Of two for one date, the later stands."""
-    return [read_record(folder / RECORD, Approval) for folder in approval_folders(warehouse)]
+    return [read_record(folder / RECORD, Approval) for folder in own_folders(warehouse.approvals)]
 
 
 def approve(warehouse: Warehouse, run: Run, by: str, reason: str) -> Approval:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from prudens.schemas.datasets import DATASETS
 from prudens.warehouse.inputs import Inputs
-from prudens.warehouse.layers import snapshots_sql
+from prudens.warehouse.layers import rows_of
 
 
 class SpreadRange(NamedTuple):
@@ -68,10 +68,7 @@ def latest_changes(data: Inputs, dataset: str, column: str) -> list[Change]:
         wanted = {(name, day) for name, days in histories if len(days) > 1 for day in days[-2:]}
         if not wanted:
             return []
-        rows = (
-            f"(FROM {rows} SEMI JOIN {snapshots_sql(table, wanted)} USING ({table.reporter}, date) "
-            f"WHERE date >= DATE '{min(day for _, day in wanted)}')"
-        )
+        rows = f"({rows_of(table, rows, wanted)})"
     # Whole hundredths add up the same in any order.
     cents = f"try_cast({column} * 100 AS BIGINT)"
     found = data.query(

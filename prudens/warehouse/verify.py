@@ -43,8 +43,8 @@ def verify(warehouse: Warehouse) -> Verification:
     found = Verification()
     checks: list[tuple[list[Path], Callable[[Warehouse, Path, Verification], None]]] = [
         (own_folders(warehouse.batches), _check_batch),
-        (runs.run_folders(warehouse), _check_run),
-        (approvals.approval_folders(warehouse), _check_approval),
+        (own_folders(warehouse.runs), _check_run),
+        (own_folders(warehouse.approvals), _check_approval),
     ]
     for folders, check in checks:
         for folder in folders:

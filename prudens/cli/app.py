@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from prudens import __version__
-from prudens.cli import audit, diff, explain, load, look, run, show, start, status, what_if, write
+from prudens.cli import audit, diff, explain, load, look, run, show, start, what_if, write
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -41,7 +41,7 @@ def _options(
 _PANELS = {
     "Start": (start.demo, start.init, look.settings),
     "Load": (load.check, load.ingest),
-    "Run": (run.run, run.backfill, run.serve, status.status),
+    "Run": (run.run, run.backfill, run.serve, run.status),
     "Look": (look.runs, show.show, look.sql, explain.explain, what_if.what_if),
     "Publish": (write.report, write.export),
     "Audit": (diff.diff, audit.reproduce, audit.approve, audit.verify, audit.set_aside),

@@ -1,4 +1,4 @@
-"""`run`, `backfill` and `serve`."""
+"""`run`, `backfill`, `serve` and `status`."""
 
 import os
 from datetime import UTC, date, datetime
@@ -156,6 +156,23 @@ def serve(
         port = server.port if port is None else port
         serving.serve(project, host or server.host, port, announce, partial(abort, project))
     remark("Stopped.")
+
+
+def status(
+    context: typer.Context,
+    without_serve: Annotated[
+        bool, typer.Option("--without-serve", help="Do not expect `prudens serve` to be running.")
+    ] = False,
+) -> None:
+    """Say whether the monthly run is in good order. Exits 1 if anything needs attention."""
+    from prudens.flows.status import checks
+
+    found = checks(open_project(context), datetime.now(UTC), expect_serving=not without_serve)
+    for check in found:
+        verdict, style = ("ok", None) if check.ok else ("PROBLEM", "red")
+        say(f"{verdict:8} {check.name:20} {check.finding}", style)
+    if not all(check.ok for check in found):
+        raise typer.Exit(1)
 
 
 def _open_unattended(context: typer.Context) -> "Project":

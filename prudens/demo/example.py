@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from prudens.demo.banks import bank_datasets
-from prudens.demo.capital import with_capital_figures
+from prudens.demo.banks import bank_datasets, with_capital_figures
 from prudens.demo.markets import market_datasets
 from prudens.demo.register import register
 from prudens.demo.structure import with_structure

@@ -7,10 +7,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from prudens.intake.formats.grid import BLANKS, Block, Grid, Mask, Row, all_bytes, as_mask
+from prudens.intake.formats.grid import (
+    BLANKS,
+    Block,
+    Grid,
+    Mask,
+    Row,
+    all_bytes,
+    as_mask,
+    misfit_cells,
+)
 from prudens.intake.layouts.layout import Layout, figures, is_quoted
 from prudens.intake.layouts.vocabulary import TOTAL
-from prudens.intake.legend import legend_start
 from prudens.intake.selection import Selection
 from prudens.intake.source import Options
 from prudens.intake.values.dates import readings
@@ -18,7 +26,7 @@ from prudens.intake.values.marks import is_missing
 from prudens.intake.values.numbers import is_number
 from prudens.schemas.datasets import DATASETS
 
-_MOST_FOOTER_ROWS = 50
+_MOST_FOOTER_ROWS, _MOST_LEGEND_ROWS = 50, 500
 _MOST_LISTED = 100
 # The rows of a wide table multiply by its series.
 _MOST_DATASET_ROWS = 400_000
@@ -27,6 +35,11 @@ _MAY_BE_TOTAL = rf"{_TOTAL_LABEL}|^\s*(?:{TOTAL.pattern})\s*$"
 _REMARK = re.compile(
     r"[#*(\[©]|\d/\s|[^\W\d][^:,;|\t]{0,40}:(?:\s|$)|\W+$|"
     r"(?:fuentes?|sources?|notas?|notes?|elabora\w+|generated|generado|end of|fin del?)\b",
+    re.IGNORECASE,
+)
+_STATISTIC = re.compile(
+    r"(?:average|avg|mean|median|promedio|m[eé]dia(?:na)?|m[aáií][xn](?:imum|imo)?|highest|lowest"
+    r"|high|low|std\.? ?dev|count)\.?(?::.*)?",
     re.IGNORECASE,
 )
 
@@ -151,10 +164,31 @@ class DataRows:
         return self._dated(row) or any(is_number(row.cell(place)) for place in self._figures)
 
     def _legend_start(self, block: Block) -> int:
+        """Return the row at which a legend or statistics start, below the last dated row.
+
+        A row that fills all its keys besides the date is a contract, and never part of a legend.
+        """
         if not self._dates or not self._figures:
             return len(block)
         keys = [place for place in self._keys if place not in self._dates]
-        return legend_start(block, self._dates, keys, self._options.date_format)
+        start = len(block)
+        for index in range(len(block) - 1, max(-1, len(block) - 1 - _MOST_LEGEND_ROWS), -1):
+            row = Row(int(block.lines[index]), block.cells(index))
+            if block.misfits[index]:
+                row = Row(row.line, misfit_cells(row.cells[0]))
+            filled = [cell for cell in row.cells if not is_missing(cell)] or [""]
+            if len(keys) > 1 and all(map(row.cell, keys)):
+                break
+            if self._dated(row) or any(re.match(r"\d", row.cell(p)) for p in self._dates):
+                break
+            if any(readings(cell) for cell in filled if not is_number(cell)):
+                break
+            heading = (
+                not any(map(is_number, filled)) and len(filled) == 1 and index < len(block) - 1
+            )
+            if (heading and re.search(r"[^\W\d]{3}", filled[0])) or _STATISTIC.fullmatch(filled[0]):
+                start = index
+        return start
 
     def _footer_start(self, block: Block) -> int:
         """Return the row at which a block's footer starts.

@@ -13,9 +13,8 @@ import pyarrow.parquet as pq
 
 from prudens.intake import description
 from prudens.intake.conventions import settle
-from prudens.intake.currencies import currency_notes
 from prudens.intake.data_rows import DataRows
-from prudens.intake.duplicates import Repeats, find_repeats
+from prudens.intake.duplicates import Repeats, clashing_rows, find_repeats, merged_rows
 from prudens.intake.faults import Fault, Faults, Refused, naming, quoted, refusal
 from prudens.intake.formats.containers import Content
 from prudens.intake.formats.grid import Block, Grid
@@ -23,11 +22,10 @@ from prudens.intake.identity import sums_of_others
 from prudens.intake.layouts import find_layout, open_table
 from prudens.intake.layouts.entry import entry_to_start_from
 from prudens.intake.layouts.layout import Layout
-from prudens.intake.merging import clashing_rows, merged_rows
 from prudens.intake.outputs import GoodRows, RejectedRows, money_column
 from prudens.intake.rows import Stack, read_rows
 from prudens.intake.source import Options, Source
-from prudens.intake.units import other_measure_notes, scalings, unit_notes
+from prudens.intake.units import currency_notes, other_measure_notes, scalings, unit_notes
 from prudens.intake.values.columns import (
     CodeReader,
     ColumnReader,
@@ -35,10 +33,10 @@ from prudens.intake.values.columns import (
     DateReader,
     DottedMonthReader,
     NumberReader,
+    TenorReader,
     TextReader,
 )
 from prudens.intake.values.date_doubts import date_faults, date_notes
-from prudens.intake.values.tenors import TenorReader
 from prudens.schemas.datasets import BALANCE_SHEETS, DATASETS
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.reasons import intake as reasons

@@ -1,4 +1,4 @@
-"""The unit and scale of each column of numbers, from the settings and the header."""
+"""The unit, scale and currency of each column of numbers, from the settings and the header."""
 
 import math
 import re
@@ -13,8 +13,8 @@ from prudens.intake.layouts.vocabulary import header_key, split_unit
 from prudens.intake.source import Options
 from prudens.intake.values.numbers import Scaling
 from prudens.schemas.datasets import Dataset
-from prudens.schemas.notes import Note
-from prudens.schemas.reasons.intake import OTHER_MEASURE, STATED_UNIT
+from prudens.schemas.notes import Note, listing
+from prudens.schemas.reasons.intake import OTHER_MEASURE, SEVERAL_CURRENCIES, STATED_UNIT
 from prudens.schemas.table import Column
 
 Value = TypeVar("Value")
@@ -32,6 +32,12 @@ _MULTIPLE = re.compile(
     re.IGNORECASE,
 )
 _UNIT_LABELS = {"unit", "units", "unidad", "unidades", "unidade", "scale", "escala"}
+_CURRENCY_LABELS = {"currency", "currencycode", "ccy", "crncy", "curr", "moneda", "moeda", "divisa"}
+_CURRENCY_CODES = (
+    "USD|EUR|GBP|JPY|CHF|CAD|AUD|SEK|NOK|DKK|CNY|HKD|BRL|MXN|ARS|CLP|COP|PEN|UYU|€|£|¥"
+)
+# A cell of its own, a unit in brackets, or Datastream's `~U$`.
+_STATED_CURRENCY = re.compile(rf"(?:^|[(\[])({_CURRENCY_CODES})(?:$|[ )\]])|~(\S+)$")
 
 
 def scalings(
@@ -142,3 +148,25 @@ def _scaling(column: Column, unit: str | None, scale: float) -> Scaling:
     if scale == float(f"1e{tens}"):
         power, scale = power + tens, 1.0
     return Scaling(power, scale, _POWERS["percent"] - own if _is_rate(column) else None)
+
+
+def currency_notes(
+    headers: list[Row], rows: list[Row], layout: Layout, dataset: Dataset
+) -> Iterator[Note]:
+    """Warn of a header row, or a column that is not read, that names several currencies."""
+    money = {c.name for c in dataset.columns if c.unit == "amount" or c.name == "price"}
+    places = {p for series in layout.series for name, p in series.places.items() if name in money}
+    if not places or "currency" in layout.columns(dataset):
+        return
+    found = [
+        cells_in(rows, p) for p in layout.ignored if header_key(layout.label(p)) in _CURRENCY_LABELS
+    ]
+    for row in headers:
+        cells = [row.cell(place) for place in places if row.cell(place)]
+        if header_key(next(filter(None, row.cells), "")) not in _CURRENCY_LABELS:
+            cells = [code[1] or code[2] for code in map(_STATED_CURRENCY.search, cells) if code]
+        found.append(cells)
+    for cells in found:
+        if len(names := sorted(set(map(str.upper, cells)))) > 1:
+            yield SEVERAL_CURRENCIES.note("", names=listing(names))
+            return

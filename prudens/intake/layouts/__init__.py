@@ -1,9 +1,15 @@
 """Where in a grid the columns of a dataset are."""
 
-from prudens.intake.faults import refusal
+from collections.abc import Generator
+from itertools import takewhile
+
+import numpy as np
+import pyarrow.compute as pc
+
+from prudens.intake.faults import quoted, refusal
 from prudens.intake.formats import open_grid
 from prudens.intake.formats.containers import Content
-from prudens.intake.formats.grid import HEAD_ROWS, Grid
+from prudens.intake.formats.grid import BLANKS, HEAD_ROWS, Block, Grid, GridView, Row, as_mask
 from prudens.intake.layouts.accounts import accounts_layout
 from prudens.intake.layouts.curves import tenors_across_layout, with_tenors
 from prudens.intake.layouts.dates_across import dates_across_layout
@@ -14,7 +20,6 @@ from prudens.intake.layouts.long import best_match, long_layout, match_header, n
 from prudens.intake.layouts.matrix import matrix_layout
 from prudens.intake.layouts.months_across import months_across_layout
 from prudens.intake.layouts.period_columns import with_joined_periods
-from prudens.intake.layouts.table_end import EndedGrid
 from prudens.intake.layouts.wide import wide_layout
 from prudens.intake.source import Options
 from prudens.intake.values.numbers import is_number
@@ -25,7 +30,7 @@ def open_table(content: Content, options: Options) -> Grid:
     """Return a file's cells down to the table's end, with its dates in one column."""
     grid = open_grid(content, options)
     if options.end_before:
-        grid = EndedGrid(grid, options.end_before)
+        grid = _EndedGrid(grid, options.end_before)
     return with_joined_periods(grid, options)
 
 
@@ -77,3 +82,31 @@ def _likeliest_layout(grid: Grid, options: Options) -> Layout | None:
             head[0].line,
         )
     return long_layout(match, head, dataset, options)
+
+
+class _EndedGrid(GridView):
+    """A grid cut off before the first row that starts with the text of `end_before`."""
+
+    def __init__(self, grid: Grid, start: str) -> None:
+        super().__init__(grid)
+        self._start = start
+        self.head = grid.head[:1] + list(takewhile(self._is_within, grid.head[1:]))
+
+    def blocks(self, header: Row) -> Generator[Block]:
+        for block in super().blocks(header):
+            ends, blank = np.zeros(len(block), bool), np.ones(len(block), bool)
+            for column in block.columns:
+                cells = pc.utf8_ltrim(column, BLANKS + '"')
+                ends |= blank & as_mask(pc.starts_with(cells, self._start, ignore_case=True))
+                blank &= as_mask(pc.equal(cells, ""))
+            if ends.any():
+                yield block[: int(ends.argmax())]
+                return
+            yield block
+        raise refusal(
+            f"no row below the header starts with {quoted(self._start)}",
+            "Correct `end_before` in [[sources]]",
+        )
+
+    def _is_within(self, row: Row) -> bool:
+        return not next(filter(None, row.cells), "").lower().startswith(self._start.lower())

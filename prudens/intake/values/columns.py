@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
@@ -26,6 +26,7 @@ from prudens.intake.values.numbers import (
 from prudens.schemas.currencies import currency_code
 from prudens.schemas.names import fold
 from prudens.schemas.table import Column
+from prudens.schemas.tenors import find_tenor
 
 _VISIBLE_ASCII = bytes(range(33, 127))
 _MOST_LABELS = 10_000
@@ -349,3 +350,22 @@ class NumberReader(ColumnReader):
                 f"Write a number; if this marks an empty cell, list it in `missing` {_IN_SETTINGS}",
             ),
         ]
+
+
+class TenorReader(NumberReader):
+    """Years, written as a number or as `6M` and `5Y`."""
+
+    def evidence(self, cells: Cells) -> dict[str, Mask]:
+        return super().evidence(_in_years(cells))
+
+    def read(self, cells: Cells) -> Parsed:
+        return super().read(_in_years(cells))
+
+
+def _in_years(cells: Cells) -> Cells:
+    distinct, places = cells.distinct
+    years = [None if not (t := find_tenor(cell)) or t.rest else repr(t.years) for cell in distinct]
+    text = pa.array([new or old for new, old in zip(years, distinct, strict=True)], pa.string())
+    return replace(
+        cells, text=text.take(places), typed=cells.typed | cells.where([*map(bool, years)])
+    )

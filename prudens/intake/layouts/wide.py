@@ -60,8 +60,10 @@ class _Column(NamedTuple):
     field: str
 
 
-# For each column of the dataset, the places that claim it, each after its rank.
+# For each column of the dataset, the file's columns that could fill it, as (rank, place).
 _Claims = dict[str, list[tuple[int, int]]]
+# By entity, and the place of its dates.
+_Groups = dict[tuple[str, int], _Claims]
 
 
 def wide_value(dataset: Dataset, options: Options) -> tuple[str | None, list[Note]]:
@@ -78,66 +80,119 @@ def wide_value(dataset: Dataset, options: Options) -> tuple[str | None, list[Not
 
 
 def wide_layout(head: list[Row], dataset: Dataset, options: Options) -> Layout | None:
+    """Return the layout of a table with its dates down and its series across, if it is one."""
     if not (table := find_dated_rows(head, options)) or not table.above:
         return None
     options = _with_headers_for_places(table, options)
     names, fields = header_rows(table, options)
-    labelling = fields or names
-    across = next((name for name in dataset.key if name != "date"), None)
-    unnamed = across is not None and not names and across not in options.constants
-    if not labelling or (unnamed and not options.title):
+    if not (labels := fields or names):
         return None
-    width = max(len(row.cells) for row in (table.above[-1], names, fields) if row)
-    header = Row(table.above[-1].line, [labelling.cell(place) for place in range(width)])
-    value, assumed = wide_value(dataset, options)
+    wide = _WideTable(table, names, fields, labels, dataset, options)
+    if wide.named_by_title and not options.title:
+        return None
     _check_rivals(fields or Row(0, []), dataset, options)
-    groups: dict[tuple[str, int], _Claims] = {}
-    ignored, notes = [], []
-    claims_of_row = match_header(table.above[-1], dataset, options).claims
-    published = {name: at[0] for name, at in claims_of_row.items() if name == "available_from"}
-    for column in _columns(table, names, fields, set(range(width)) - set(published.values())):
-        header.cells[column.place] = f"{column.entity} {column.field}".strip()
-        labels = (column.entity, column.field, *(row.cell(column.place) for row in table.above))
-        if any(is_ignored(label, options) for label in labels):
-            continue
-        entity, ranked = _meaning(column, dataset, options)
-        if not ranked and not fields and not _is_aside(column, table, dataset):
-            if not value:
-                raise unknown_value(dataset, header, "the table has no column of entities, and ")
-            ranked, notes = (0, value), assumed
-        if not ranked or _is_aside(column, table, dataset):
-            ignored.append(column.place)
-        elif names and not entity:
-            raise unheaded(names.line, column.place)
-        else:
-            claims = groups.setdefault((entity, column.date_place), {})
-            claims.setdefault(ranked[1], []).append((ranked[0], column.place))
-    if across and unnamed and groups:
-        groups = {(name_from_title(across, options), at): c for (_, at), c in groups.items()}
-    tenors = [tenor_of_field(labelling.cell(place), options) for place in range(width)]
-    series = [
-        Series(
-            {**places, **published, "date": dates},
-            ({across: entity} if across else {}) | options.constants,
-        )
-        for (entity, dates), claims in groups.items()
-        for places in _surest_places(claims, header, ignored, tenors)
-    ]
+    groups = wide.group_columns()
+    series = wide.series(groups)
     if not series or _is_misnamed_long(table, series):
         return None
-    curve = len(groups) == 1 and all(tenors[s.places.get("spread_bp", 0)] for s in series)
-    if len(series) > 1 and not curve and (across is None or across in options.constants):
-        raise _choose(f"there are {len(series)} columns that could be {value}", value, header)
-    by_headers = across is not None and across not in options.constants and not fields
-    if by_headers:
-        check_names([entity for entity, _ in groups], header.line, options)
-    name = "wide"
-    if across and len(series) == 1:
-        name = f"one series, of {quoted(series[0].constants[across])}"
-    doubtful = by_headers and not options.value
-    return Layout(
-        name, header, series, sorted(ignored), notes, sparse=True, named_by_headers=doubtful
-    )
+    wide.check(groups, series)
+    return wide.layout(series)
+
+
+class _WideTable:
+    """A table whose header rows are known: one of entities' `names`, one of `fields`, or both."""
+
+    def __init__(
+        self,
+        table: DatedRows,
+        names: Row | None,
+        fields: Row | None,
+        labels: Row,
+        dataset: Dataset,
+        options: Options,
+    ) -> None:
+        self.table, self.names, self.fields = table, names, fields
+        self.dataset, self.options = dataset, options
+        # The key's column that tells the series apart, such as `entity` or `factor`.
+        self.across = next((name for name in dataset.key if name != "date"), None)
+        self.needs_names = self.across is not None and self.across not in options.constants
+        self.named_by_title = self.needs_names and not names
+        self.named_by_headers = self.needs_names and not fields
+        last = table.above[-1]
+        width = max(len(row.cells) for row in (last, names, fields) if row)
+        self.header = Row(last.line, [labels.cell(place) for place in range(width)])
+        self.tenors = [tenor_of_field(label, options) for label in self.header.cells]
+        claims = match_header(last, dataset, options).claims
+        self.published = {name: at[0] for name, at in claims.items() if name == "available_from"}
+        self.value, self.value_notes = wide_value(dataset, options)
+        self.ignored: list[int] = []
+        self.notes: list[Note] = []
+
+    def group_columns(self) -> _Groups:
+        """Group the columns of figures by their entity and their column of dates."""
+        groups: _Groups = {}
+        places = set(range(len(self.header.cells))) - set(self.published.values())
+        for column in _columns(self.table, self.names, self.fields, places):
+            self.header.cells[column.place] = f"{column.entity} {column.field}".strip()
+            above = (row.cell(column.place) for row in self.table.above)
+            if any(is_ignored(x, self.options) for x in (column.entity, column.field, *above)):
+                continue
+            entity, ranked = _meaning(column, self.dataset, self.options)
+            if _is_no_series(column, self.table, self.dataset) or (self.fields and not ranked):
+                self.ignored.append(column.place)
+                continue
+            rank, name = ranked or (0, self._default_column())
+            if self.names and not entity:
+                raise unheaded(self.names.line, column.place)
+            claims = groups.setdefault((entity, column.date_place), {})
+            claims.setdefault(name, []).append((rank, column.place))
+        if self.across and self.named_by_title and groups:
+            entity = name_from_title(self.across, self.options)
+            return {(entity, dates): claims for (_, dates), claims in groups.items()}
+        return groups
+
+    def series(self, groups: _Groups) -> list[Series]:
+        return [
+            Series(
+                {**places, **self.published, "date": dates},
+                ({self.across: entity} if self.across else {}) | self.options.constants,
+            )
+            for (entity, dates), claims in groups.items()
+            for places in _best_places(claims, self.header, self.ignored, self.tenors)
+        ]
+
+    def check(self, groups: _Groups, series: list[Series]) -> None:
+        """Refuse several series where there can be only one, and fields that pass for names."""
+        curve = len(groups) == 1 and all(self.tenors[s.places.get("spread_bp", 0)] for s in series)
+        if len(series) > 1 and not curve and not self.needs_names:
+            problem = f"there are {len(series)} columns that could be {self.value}"
+            raise _choose(problem, self.value, self.header)
+        if self.named_by_headers:
+            check_names([entity for entity, _ in groups], self.header.line, self.options)
+
+    def layout(self, series: list[Series]) -> Layout:
+        name = "wide"
+        if self.across and len(series) == 1:
+            name = f"one series, of {quoted(series[0].constants[self.across])}"
+        unconfirmed = self.named_by_headers and not self.options.value
+        ignored = sorted(self.ignored)
+        return Layout(
+            name,
+            self.header,
+            series,
+            ignored,
+            self.notes,
+            sparse=True,
+            named_by_headers=unconfirmed,
+        )
+
+    def _default_column(self) -> str:
+        """Return the dataset's column for figures whose header names none, and note any guess."""
+        if not self.value:
+            also = "the table has no column of entities, and "
+            raise unknown_value(self.dataset, self.header, also)
+        self.notes = self.value_notes
+        return self.value
 
 
 def _with_headers_for_places(table: DatedRows, options: Options) -> Options:
@@ -211,7 +266,8 @@ def _meaning(
     return column.entity, None
 
 
-def _is_aside(column: _Column, table: DatedRows, dataset: Dataset) -> bool:
+def _is_no_series(column: _Column, table: DatedRows, dataset: Dataset) -> bool:
+    """Tell whether a column is an index, a total, a part of the date or a remark."""
     if not column.entity:
         return column.place < table.date_place and not column.field
     index = column.entity == "Ticker" or is_row_count(table.column(column.place))
@@ -223,7 +279,7 @@ def _is_aside(column: _Column, table: DatedRows, dataset: Dataset) -> bool:
     return bool(summed or calendar or NO_ENTITY.fullmatch(column.entity))
 
 
-def _surest_places(
+def _best_places(
     claims: _Claims, header: Row, ignored: list[int], tenors: list[float | None]
 ) -> list[dict[str, int]]:
     """Return each column's best place, and add the others to `ignored`.

@@ -101,53 +101,78 @@ def plot(
     name_ends: bool = False,
     bands: Sequence[Band] = (),
 ) -> Chart:
-    """With `name_ends`, lines are named where they end. `PALE` ones are a nameless backdrop."""
+    """Draw lines and columns, in front of any bands and behind any reference lines.
+
+    With `name_ends`, lines are named where they end, and not in the legend. `PALE` lines are a
+    backdrop, and have no name.
+    """
     named = [each for each in series if each.label and each.colour != PALE]
     ends = named if name_ends else []
     room = min(_LABEL_ROOM, width / 4, max((text_width(s.label) for s in ends), default=0))
-    xs = [as_floats(each.x) for each in series]
-    ys = [as_floats(each.y) for each in series]
-    step = _column_step([at for at, each in zip(xs, series, strict=True) if each.shape == "box"])
+    lines = [Line(s.label, as_floats(s.x), as_floats(s.y), _errors(s)) for s in series]
+    pairs = list(zip(series, lines, strict=True))
+    step = _column_step([line.x for each, line in pairs if each.shape == "box"])
     # A dated column stands over the period that its date closes.
     shift = step / 2 if x.kind == "date" else 0
-    places = [at - shift for at in xs]
-    across = [at + side * step for at in places for side in (-0.5, 0.5)]
-    across.append(as_floats([each.value for each in references if each.upright]))
-    up = [*ys, as_floats([each.value for each in references if not each.upright])]
-    up += [as_floats(edge) for band in bands for edge in (band.low, band.high)]
-
-    y_scale = scale_for(t, y, np.concatenate(up), max(4, height // 38))
-    left = max(text_width(label) for _, label in y_scale.ticks) + 8
-    right = width - (room + 16 if ends else 10)
-    x_scale = scale_across(t, x, np.concatenate(across), right - left)
-    top, bottom = (26 if y.title else 9), height - (38 if x.title else 22)
-    frame = _Frame(x_scale, y_scale, left, right, top, bottom)
-
     canvas = Canvas(width, height)
+    extent = _extent(lines, references, bands, step, shift)
+    frame = _frame(t, x, y, extent, right=width - (room + 16 if ends else 10), height=height)
     for band in bands:
-        along, edges = as_floats(band.x), np.r_[as_floats(band.high), as_floats(band.low)[::-1]]
-        canvas.fill(_path(frame.across(np.r_[along, along[::-1]]), frame.up(edges)), band.colour)
+        _draw_band(canvas, frame, band)
     _draw_axes(canvas, frame, x, y)
-    for each, at, place, values in zip(series, xs, places, ys, strict=True):
-        _draw_series(canvas, frame, each, place, values, step, _tips(t, each, at, values, x, y))
+    for each, line in pairs:
+        _draw_series(canvas, frame, each, line.x - shift, line.y, step, _tips(t, each, line, x, y))
     for reference in references:
         _draw_reference(canvas, frame, reference)
-    lines = [
-        Line(each.label, at, values, _errors(each))
-        for each, at, values in zip(series, xs, ys, strict=True)
-        if each.shape != "box" and each.colour != PALE and len(at)
-    ]
-    for band in bands:
-        for mark, edge in (("↓", band.low), ("↑", band.high)):
-            at = as_floats(band.x)
-            lines.append(Line(f"{band.label} {mark}", at, as_floats(edge), 0 * at))
-    if lines:
-        stops = readings(t, lines, x, y, lambda at: frame.across(at - shift))
-        canvas.readings([line.label for line in lines], stops)
+    if pointed := _readable_lines(pairs, bands):
+        stops = readings(t, pointed, x, y, lambda at: frame.across(at - shift))
+        canvas.readings([line.label for line in pointed], stops)
     _name_ends(canvas, frame, ends, room)
     keyed: list[Series | Reference] = [*([] if name_ends else named), *references]
     keys = [Key(each.label, each.colour, each.shape) for each in keyed]
     return canvas.chart(*keys, *(Key(band.label, band.colour) for band in bands))
+
+
+def _extent(
+    lines: list[Line],
+    references: Sequence[Reference],
+    bands: Sequence[Band],
+    step: float,
+    shift: float,
+) -> tuple[Floats, Floats]:
+    """Return the values that the horizontal axis must hold, and those of the vertical."""
+    across = [line.x - shift + side * step for line in lines for side in (-0.5, 0.5)]
+    across.append(as_floats([each.value for each in references if each.upright]))
+    up = [line.y for line in lines]
+    up.append(as_floats([each.value for each in references if not each.upright]))
+    up += [as_floats(edge) for band in bands for edge in (band.low, band.high)]
+    return np.concatenate(across), np.concatenate(up)
+
+
+def _frame(
+    t: Language, x: Axis, y: Axis, extent: tuple[Floats, Floats], *, right: float, height: int
+) -> _Frame:
+    """Choose the two scales, and leave room for their labels and titles."""
+    y_scale = scale_for(t, y, extent[1], max(4, height // 38))
+    left = max(text_width(label) for _, label in y_scale.ticks) + 8
+    x_scale = scale_across(t, x, extent[0], right - left)
+    top, bottom = (26 if y.title else 9), height - (38 if x.title else 22)
+    return _Frame(x_scale, y_scale, left, right, top, bottom)
+
+
+def _readable_lines(pairs: list[tuple[Series, Line]], bands: Sequence[Band]) -> list[Line]:
+    """Return the lines whose values show under the pointer, with each band's two edges."""
+    lines = [line for s, line in pairs if s.shape != "box" and s.colour != PALE and len(line.x)]
+    for band in bands:
+        at = as_floats(band.x)
+        for mark, edge in (("↓", band.low), ("↑", band.high)):
+            lines.append(Line(f"{band.label} {mark}", at, as_floats(edge), 0 * at))
+    return lines
+
+
+def _draw_band(canvas: Canvas, frame: _Frame, band: Band) -> None:
+    along, edges = as_floats(band.x), np.r_[as_floats(band.high), as_floats(band.low)[::-1]]
+    canvas.fill(_path(frame.across(np.r_[along, along[::-1]]), frame.up(edges)), band.colour)
 
 
 def _column_step(positions: list[Floats]) -> float:
@@ -181,11 +206,11 @@ def _errors(series: Series) -> Floats:
     return np.nan_to_num(as_floats([0] * len(series.y) if series.errors is None else series.errors))
 
 
-def _tips(t: Language, series: Series, xs: Floats, ys: Floats, x: Axis, y: Axis) -> list[str]:
+def _tips(t: Language, series: Series, line: Line, x: Axis, y: Axis) -> list[str]:
+    label, xs, ys, errors = line
     if series.colour == PALE or (series.shape != "box" and len(xs) > _FEW_POINTS):
         return []
-    errors = _errors(series)
-    name = f"{series.label}, " if series.label else ""
+    name = f"{label}, " if label else ""
     return [
         f"{name}{value_text(t, at, x.kind)}: {value_text(t, value, y.kind, error)}"
         if np.isfinite(value)

@@ -16,7 +16,7 @@ err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 
 def printable(text: str) -> str:
-    """Without the control characters that would steer the terminal."""
+    """Replace the control characters, which a terminal would obey, with spaces."""
     return _CONTROL.sub(" ", text)
 
 
@@ -25,7 +25,7 @@ def say(text: str = "", style: str | None = None) -> None:
 
 
 def explain(text: str, style: str | None = None) -> None:
-    """Say a sentence, which a terminal gets broken between words."""
+    """Print a sentence, wrapped between words if the output is a terminal."""
     say(_wrapped(text, out), style)
 
 

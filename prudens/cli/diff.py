@@ -69,7 +69,7 @@ def _print_headlines(models: list["ModelMoves"]) -> None:
     lines = 0
     for model in models:
         moves = [move for move in model.moves if not move.figure.subject and move.change != 0]
-        # The lineage tells of a model that only one run has.
+        # A model that only one run has is reported with the inputs and settings instead.
         if not (moves and model.before.done(model.model) and model.after.done(model.model)):
             continue
         say(model.title, "bold")
@@ -81,7 +81,7 @@ def _print_headlines(models: list["ModelMoves"]) -> None:
 
 
 def _print_differing_tables(warehouse: "Warehouse", *runs: "Run") -> bool:
-    """Name them by model, and tell whether there is any."""
+    """Print the names of the tables that differ, by model, and return whether there are any."""
     from prudens.engine.compare import shared_tables
     from prudens.engine.listings import reading_order
     from prudens.warehouse.runs import read_as_stored

@@ -63,20 +63,22 @@ def _print_model(model: ModelMoves, runs: tuple[str, str]) -> None:
     used = tuple(side.run.run_id for side in sides)
     say("\n" + model.title + ("" if used == runs else f" ({' -> '.join(used)})"), "bold")
     if absent := [side.run.run_id for side in sides if not side.done(model.model)]:
-        _aside(f"Run {absent[0]} has no results for it.", 2)
+        _print_indented(f"Run {absent[0]} has no results for it.", 2)
         return
     if settings := model.explainer.changed_settings:
-        _aside(f"Changed settings: {', '.join(settings)}.", 2)
+        _print_indented(f"Changed settings: {', '.join(settings)}.", 2)
     groups: dict[str, list[Move]] = defaultdict(list)
     for move in model.moves:
         groups[move.figure.name].append(move)
     told: set[str] = set()
     if not model.after.registry.specs[model.model].causes:
-        _aside(NO_SPLIT, 2)
+        _print_indented(NO_SPLIT, 2)
     for moves in groups.values():
         reasons = _print_subjects(model, moves) if len(moves) > 1 else _print_move(model, moves[0])
         for reason in sorted(reasons - {"", NO_SPLIT}):
-            _aside("Not split, as above." if reason in told and len(reason) > 60 else reason, 6)
+            _print_indented(
+                "Not split, as above." if reason in told and len(reason) > 60 else reason, 6
+            )
         told |= reasons
 
 
@@ -103,14 +105,14 @@ def _print_subjects(model: ModelMoves, moves: list[Move]) -> set[str]:
     }
     tally = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
     most = f"; the largest {_MOST_SUBJECTS}" if len(moved) > _MOST_SUBJECTS else ""
-    _aside(f"{moves[0].figure.label} ({tally}{most})", 2, None)
+    _print_indented(f"{moves[0].figure.label} ({tally}{most})", 2, None)
     reasons = set()
     for move in moved[:_MOST_SUBJECTS]:
         say(move_line(move, name_of(move), 4))
         found = model.explainer.explain(move.figure.name, move.figure.stored_subject)
         if parts := [f"{name} {shown}" for name, shown in _parts(move, found)]:
             # A cause is kept on one line with its figure.
-            _aside(", ".join(part.replace(" ", "\0") for part in parts), 6, "cyan")
+            _print_indented(", ".join(part.replace(" ", "\0") for part in parts), 6, "cyan")
         reasons.add(found.reason)
     return reasons
 
@@ -126,7 +128,7 @@ def _parts(move: Move, found: Explanation) -> Iterator[tuple[str, str]]:
             yield name, shown
 
 
-def _aside(text: str, indent: int, style: str | None = "dim") -> None:
+def _print_indented(text: str, indent: int, style: str | None = "dim") -> None:
     margin = " " * indent
     lines = textwrap.fill(
         text,

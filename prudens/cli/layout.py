@@ -11,7 +11,7 @@ from rich.cells import cell_len, chop_cells
 _GAP = "  "
 # Text is wrapped, to make room for other columns, but to no less than these.
 _NAME_WIDTH, _SENTENCE_WIDTH, _LEAST_WIDTH = 24, 56, 8
-_MOST_ROWS_TURNED = 4
+_MOST_ROWS_TRANSPOSED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +65,13 @@ def wrapped(fields: Sequence[Field], width: int) -> Layout:
 
 
 def fitted(fields: Sequence[Field], width: int, ranked: Sequence[str], keys: int) -> Layout:
-    """Fit a width. Only `ranked` columns may be left out, and never the first `keys` of them."""
+    """Lay out a table within a width.
+
+    Only `ranked` columns may be left out, and never the first `keys` of them.
+    """
     if _span([each.width for each in fields]) <= width or not (rows := len(fields[0].cells)):
         return whole(fields) if fields[0].cells or not ranked else Layout([], [])
-    if rows <= _MOST_ROWS_TURNED and (turned := _turned(fields, width)):
+    if rows <= _MOST_ROWS_TRANSPOSED and (turned := _transposed(fields, width)):
         return turned
     if _span([max(each.longest, each.narrowest) for each in fields]) <= width:
         return wrapped(fields, width)
@@ -90,8 +93,8 @@ def fitted(fields: Sequence[Field], width: int, ranked: Sequence[str], keys: int
     )
 
 
-def _turned(fields: Sequence[Field], width: int) -> Layout | None:
-    """Give each column a line, and each of a few rows a column, if that fits."""
+def _transposed(fields: Sequence[Field], width: int) -> Layout | None:
+    """Lay out a table of a few rows with its columns as lines, or return None if too wide."""
     filled = [each for each in fields if each.longest]
     records = zip(*(each.cells for each in filled), strict=True)
     columns = [Field("", [each.name for each in filled]), *(Field("", list(r)) for r in records)]
@@ -101,7 +104,7 @@ def _turned(fields: Sequence[Field], width: int) -> Layout | None:
 
 
 def _widths(fields: Sequence[Field], width: int) -> dict[Field, int]:
-    """Share out a width: what is spare goes to wrapped text, and then to broken names."""
+    """Return each column's width. Spare room goes first to wrapped cells, then to headers."""
     widths = {each: each.narrowest for each in fields}
     texts = [each for each in fields if not each.is_number]
     while _span(list(widths.values())) > width and texts:

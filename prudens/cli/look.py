@@ -15,7 +15,7 @@ def runs(context: typer.Context, form: FormatOption = Format.table) -> None:
     """List the stored runs."""
     import pyarrow as pa
 
-    from prudens.cli.revisions import tell_revisions
+    from prudens.cli.revisions import print_revisions
     from prudens.cli.rows import print_rows
     from prudens.engine.listings import run_list
     from prudens.warehouse.versions import Versions
@@ -30,7 +30,7 @@ def runs(context: typer.Context, form: FormatOption = Format.table) -> None:
             "models", pa.array(map(_models_in_words, versions.runs), pa.string())
         )
     print_rows(rows, form)
-    tell_revisions(versions)
+    print_revisions(versions)
 
 
 def settings(

@@ -1,4 +1,4 @@
-"""Writing a headline figure's move on one line of the terminal."""
+"""Writing the change in a headline figure on one line of the terminal."""
 
 from __future__ import annotations
 
@@ -33,7 +33,10 @@ def move_line(move: Move | None, label: str, indent: int, change: str = "") -> s
 
 
 def change_in_words(change: float, kind: Kind, scale: float = 0.0) -> str:
-    """Write a change, to three digits of `scale` or of itself. A logarithm's is a multiple."""
+    """Write a change to three digits of `scale`, or else of itself.
+
+    The change in a logarithm is written as a multiple, such as `x1.5`.
+    """
     if kind == "exponent":
         if (scale or abs(change)) < 0.05:
             return f"x{ENGLISH.fixed(10**change, 3)}"

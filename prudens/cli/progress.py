@@ -34,7 +34,10 @@ class Warnings(Listener):
 
 
 def abort(project: Project, error: Exception) -> None:
-    """Tell of a fault and end the process, from any thread. The warehouse is safe at any moment."""
+    """Show an error, send a notice of it and end the process. Any thread may call this.
+
+    Every write to the warehouse is atomic, so it is safe to stop at any moment.
+    """
     try:
         show_refusal(error)
         err.show_cursor()
@@ -48,7 +51,7 @@ def abort(project: Project, error: Exception) -> None:
 
 @contextmanager
 def orchestrated(project: Project, models: Sequence[str] | None = None) -> Iterator[None]:
-    """Within this block flows can be imported and called. Import them no sooner.
+    """Connect to Prefect and show progress. Import flows only within this block.
 
     `models` are those that will be run; by default, all.
     """

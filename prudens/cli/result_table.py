@@ -39,7 +39,7 @@ def print_table(
         shown = shown.take(pc.sort_indices(pc.index_in(rows["severity"], pa.array(SEVERITIES))))
     needless = [*WORDING[1:], *(["run_id", "as_of"] if one_run and not history else [])]
     shown = shown.drop_columns([name for name in needless if name in shown.column_names])
-    # A sentence needs the room, and says what the codes in its key do.
+    # A message already says what the key's codes mean, so it takes their room.
     own = _WITH_SENTENCE if "message" in table.names else (*table.key, *table.confidential)
     key = [name for name in (*dated, *own) if name in shown.column_names]
     ranked = list(dict.fromkeys([*key, *table.ranked_columns, "run_id", "as_of"]))

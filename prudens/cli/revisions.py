@@ -9,7 +9,7 @@ from prudens.warehouse.revisions import revisions
 from prudens.warehouse.versions import Versions
 
 
-def tell_revisions(
+def print_revisions(
     versions: Versions,
     days: Iterable[date] | None = None,
     tell: Callable[[str, str], None] = remark,

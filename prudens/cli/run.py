@@ -103,7 +103,7 @@ def backfill(
 ) -> None:
     """Run each past period that is missing, or whose data or settings changed."""
     from prudens.cli.progress import orchestrated
-    from prudens.cli.revisions import tell_revisions
+    from prudens.cli.revisions import print_revisions
     from prudens.warehouse.versions import Versions
 
     if first > last:
@@ -121,7 +121,7 @@ def backfill(
         say(f"{day}: {cause}", "red")
     computed = sum(stored.as_of not in done.failures for stored in done.runs)
     say(f"{computed} computed, {len(done.up_to_date)} up to date, {len(done.failures)} failed.")
-    tell_revisions(Versions(project.warehouse), done.periods, say)
+    print_revisions(Versions(project.warehouse), done.periods, say)
     if done.report:
         say(f"Report: {done.report}")
     if incomplete:

@@ -55,7 +55,7 @@ def show(
         return
 
     from prudens.cli.result_table import ALL, print_table
-    from prudens.cli.revisions import tell_revisions
+    from prudens.cli.revisions import print_revisions
     from prudens.engine import selection
     from prudens.warehouse.versions import Versions
 
@@ -73,7 +73,7 @@ def show(
         remark(f"--include-borrowers adds the confidential {', '.join(definition.confidential)}.")
     if banks and not len(rows):
         remark("`prudens show roster --bank NAME` says which models leave a bank out, and why.")
-    tell_revisions(versions, {choice.run.as_of for choice in choices})
+    print_revisions(versions, {choice.run.as_of for choice in choices})
 
 
 def _list_tables(context: typer.Context, form: Format) -> None:

@@ -91,13 +91,13 @@ def export(
 
 def _find(project: "Project", reference: str | None) -> "Run":
     """Find a run, and name it on standard error with the models that it lacks."""
-    from prudens.cli.revisions import tell_revisions
+    from prudens.cli.revisions import print_revisions
     from prudens.warehouse.versions import Versions
 
     versions = Versions(project.warehouse)
     run = versions.find(reference)
     remark(f"Run {run.run_id} ({'approved' if versions.is_approved(run) else 'not approved'})")
-    tell_revisions(versions, [run.as_of])
+    print_revisions(versions, [run.as_of])
     states = {model: run.statuses.get(model, "not run") for model in run.known_models}
     if absent := [f"{model} ({state})" for model, state in states.items() if state != "done"]:
         remark(f"It has no results for {', '.join(absent)}.", "yellow")

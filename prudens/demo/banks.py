@@ -75,7 +75,7 @@ def bank_datasets(random: np.random.Generator) -> dict[str, pd.DataFrame]:
 
 
 def _interbank(random: np.random.Generator) -> pd.DataFrame:
-    """Each bank lends to three others, more likely the large and the risky."""
+    """Draw the interbank loans. Each bank lends to three, more likely the large and risky."""
     rows = []
     for lender in BANKS:
         others = [bank for bank in BANKS if bank is not lender]
@@ -117,7 +117,10 @@ def _quarterly(random: np.random.Generator, amount: float, **parties: str) -> pd
 
 
 def with_capital_figures(datasets: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """The riskier a bank's loans, the less it earns and the less cash it holds."""
+    """Add risk-weighted assets, income, funding and market positions to the balance sheets.
+
+    The riskier a bank's loans, the less it earns and the less cash it holds.
+    """
     sheets = datasets["balance_sheets"].reset_index(drop=True)
     is_bank = sheets["entity"].str.startswith("Banco")
     risk = sheets["entity"].map({bank.name: bank.risk for bank in BANKS}).fillna(_USUAL_RISK)

@@ -27,7 +27,7 @@ _FIRST_SETTINGS = """\
 
 
 def write_empty_project(folder: Path) -> None:
-    """Files that are already in `data/` are left as they are."""
+    """Write a new project's settings and templates, keeping any files already in `data/`."""
     if (folder / SETTINGS_FILE).exists():
         raise PrudensError(f"{folder} is a project already. Name another folder.")
     data = folder / "data"

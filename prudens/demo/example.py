@@ -27,7 +27,7 @@ _SHIPPED = {
 
 
 def write_example(folder: Path) -> None:
-    """Write it into a new or empty folder. An example that is already there is left as it is."""
+    """Write the example into a new or empty folder. One already there is left as it is."""
     if not (folder / _LABEL).exists() and folder.exists() and any(folder.iterdir()):
         raise PrudensError(f"{folder} is not empty. Name a new folder: `prudens demo DIR`.")
     if (folder / SETTINGS_FILE).exists():

@@ -13,7 +13,7 @@ from prudens.warehouse.runs import list_runs
 
 
 def store_earlier_date(project: Project) -> None:
-    """Store it, unless it is there. With no Prefect and no report, it costs less than a run."""
+    """Compute and store the earlier date if it is missing, without Prefect or a report."""
     if project.warehouse.exists and list_runs(project.warehouse, EARLIER):
         return
     settings, workers = project.settings, project.settings.compute.worker_count

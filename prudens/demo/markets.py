@@ -57,7 +57,7 @@ def _curve(points: dict[str, float]) -> pd.Series:
 
 
 def _distress(region: int) -> pd.Series:
-    """0 in calm, 1 at the worst of the crisis. Region 2 relapses in 2010."""
+    """Return the depth of the crisis, from 0 in calm to 1. Region 2 relapses in 2010."""
     points = {"2007-06-30": 0.0, "2008-03-14": 0.35, "2008-05-15": 0.22, "2008-09-01": 0.4}
     points |= {"2008-10-15": 0.95, "2008-12-31": 0.8, "2009-03-09": 1.0, "2009-09-30": 0.35}
     return _curve(points | {"2010-02-28": 0.25, "2010-06-30": 0.85 if region == 2 else 0.38})

@@ -17,12 +17,12 @@ def settle(
     faults: Faults,
 ) -> None:
     """Decide every convention on which a cell of `stack` depends, reading ahead if need be."""
-    doubts = _weigh(readers, stack)
+    doubts = _settle_by_evidence(readers, stack)
     if not doubts:
         return
     with closing(whole_file()) as stacks:
         for other in stacks:
-            _weigh(readers, other)
+            _settle_by_evidence(readers, other)
             if all(readers[name].convention for name in doubts):
                 return
     # A column that shows nothing follows the file's other columns of its kind, if they agree.
@@ -42,8 +42,8 @@ def settle(
             reader.convention = reader.conventions[0]
 
 
-def _weigh(readers: dict[str, ColumnReader], stack: Stack) -> dict[str, Mask]:
-    """Settle what this stack proves, and return the cells still in doubt."""
+def _settle_by_evidence(readers: dict[str, ColumnReader], stack: Stack) -> dict[str, Mask]:
+    """Fix each convention that these cells prove, and return those still ambiguous."""
     doubts = {}
     for name, reader in readers.items():
         if reader.convention or not reader.conventions:

@@ -17,7 +17,7 @@ from prudens.intake.formats.grid import (
     as_mask,
     misfit_cells,
 )
-from prudens.intake.layouts.layout import Layout, figures, is_quoted
+from prudens.intake.layouts.layout import Layout, figures, is_time_series
 from prudens.intake.layouts.vocabulary import TOTAL
 from prudens.intake.selection import Selection
 from prudens.intake.source import Options
@@ -143,9 +143,9 @@ class DataRows:
         keys = {name: row.cell(place) for place, name in self._keys.items()}
         if "date" in keys and re.match(_TOTAL_LABEL, keys["date"]):
             return True
-        if is_quoted(self._dataset) and not self._dates:
+        if is_time_series(self._dataset) and not self._dates:
             return any(map(TOTAL.fullmatch, keys.values()))
-        if is_quoted(self._dataset) or not self._figures:
+        if is_time_series(self._dataset) or not self._figures:
             return not self._dated(row) and bool(self._figures) and self._says_total(row)
         named = [*self._dataset.entity_columns, "rating"]
         if any(TOTAL.fullmatch(keys.get(name, "")) for name in named):

@@ -90,7 +90,7 @@ class _Search:
             self.notes.append(UNREAD_PARTS.note(name, names=listing(unread, 12)))
 
     def _add_parts(self, name: str, claims: list[_Claim]) -> list[str]:
-        """Add the file's tables, and return the sheets and members that are left."""
+        """Add the file's tables, and return the sheets and members that are not read."""
         content = Content(self.data / name, None, self.settings.intake.max_unpacked_gb)
         inside = members(content.path) if content.kind() == "zip" else None
         if inside is None:
@@ -161,7 +161,11 @@ class _Search:
 def _claims_by_part(
     setting: str, claims: list[_Claim], parts: list[str], usual: list[str]
 ) -> dict[str, list[_Claim]]:
-    """Return the claims on each sheet or member. Unless a claim chooses, their own names do."""
+    """Return the entries that apply to each sheet or member.
+
+    An entry that names no sheet or member takes those named after its dataset, or else those
+    that are named after none.
+    """
     named = {part: dataset for part in usual if (dataset := _dataset_of(part))}
     chosen: dict[str, list[_Claim]] = {}
     for entry, captured in claims:

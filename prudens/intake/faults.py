@@ -35,7 +35,10 @@ class Fault:
 
 
 class Refused(Exception):
-    """The first `faults` of `total`. They may quote cells; the exception's own text does not."""
+    """A file's refusal, with the first `faults` of `total`.
+
+    The faults may quote cells. The exception's own text does not.
+    """
 
     def __init__(self, faults: list[Fault], total: int | None = None) -> None:
         self.faults = faults[:MOST_FAULTS]

@@ -1,4 +1,4 @@
-"""Names that read well in one file, and beside the other rows or files are seen to be no bank's."""
+"""Checks for names that are not entities: a vendor's fields, or the total of all banks."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping

@@ -194,6 +194,6 @@ def _texts(stack: Stack, rows: Rows, in_block: Indices) -> pa.Array:
 
 
 def money_column(dataset: Dataset) -> str | None:
-    """Return the column that the dataset's rows add up in."""
+    """Return the dataset's required column of amounts, by which its rows are totalled."""
     required = (c.name for c in dataset.columns if c.unit == "amount" and not c.optional)
     return next(required, None)

@@ -20,7 +20,7 @@ from prudens.intake.formats.containers import Content
 from prudens.intake.formats.grid import Block, Grid
 from prudens.intake.identity import sums_of_others
 from prudens.intake.layouts import find_layout, open_table
-from prudens.intake.layouts.entry import entry_to_start_from
+from prudens.intake.layouts.entry import suggested_entry
 from prudens.intake.layouts.layout import Layout
 from prudens.intake.outputs import GoodRows, RejectedRows, money_column
 from prudens.intake.rows import Stack, read_rows
@@ -44,7 +44,7 @@ from prudens.schemas.records import REJECTS_FILE, ROWS_FILE, Reading
 
 # The part of the progress that reading takes; the search for duplicates is the rest.
 _READING_SHARE = 0.9
-_HOPELESS_FAULTS = 10_000
+_MANY_FAULTS = 10_000
 
 
 def read_source(
@@ -77,7 +77,7 @@ def _layout(source: Source, grid: Grid, options: Options) -> Layout | None:
         if not grid.head or not options.header or options.layout:
             raise
         *others, last = refused.faults
-        entry = entry_to_start_from(source.file, grid.head, options)
+        entry = suggested_entry(source.file, grid.head, options)
         raise Refused([*others, replace(last, entry=entry)], refused.total) from None
 
 
@@ -140,10 +140,10 @@ class _Reader:
         )
 
     @property
-    def _hopeless(self) -> bool:
-        """Whether to go on counting bad cells only, without storing rows to compare their keys."""
+    def _refusal_is_certain(self) -> bool:
+        """Whether the file has so many faults that its rows are only counted, and not stored."""
         refused = self.faults.fatal or not self.options.max_rejected_share
-        return refused and self.faults.total > _HOPELESS_FAULTS
+        return refused and self.faults.total > _MANY_FAULTS
 
     def _column_readers(self) -> dict[str, ColumnReader]:
         options, readers = self.options, dict[str, ColumnReader]()
@@ -189,7 +189,7 @@ class _Reader:
         rows = read_rows(stack, self.readers, self.dataset, self.grid)
         for name, flaw in rows.flaws:
             stack.report(name, flaw, self.faults)
-        if self._hopeless:
+        if self._refusal_is_certain:
             return
         self.good.add(stack, rows)
         if self.options.max_rejected_share and not self.faults.fatal:
@@ -204,7 +204,7 @@ class _Reader:
     def _repeats(self, memory_gb: float) -> Repeats | None:
         dataset, good = self.dataset, self.good
         unkeyed = not dataset.key or (dataset.additive and set(dataset.key) - self.readers.keys())
-        if unkeyed or good.count < 2 or self._hopeless:
+        if unkeyed or good.count < 2 or self._refusal_is_certain:
             return None
         repeats = find_repeats(good.path, good.count, dataset, good.names, memory_gb)
         if repeats is None:

@@ -1,4 +1,4 @@
-"""From a block of the file's rows to rows of the dataset, and what is wrong with them."""
+"""Parsing a block of the file's rows into rows of the dataset, and finding their faults."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from prudens.schemas.table import Column
 
 
 class Stack:
-    """A block's cells by column of the dataset: each series below the one before."""
+    """A block's cells by column of the dataset, with its series stacked one below another."""
 
     def __init__(self, block: Block, layout: Layout) -> None:
         self.block, self.layout = block, layout
@@ -58,7 +58,7 @@ class Stack:
         return np.array([series.places.get(name, -1) for series in self.layout.series])
 
     def report(self, name: str | None, flaw: Flaw, faults: Faults) -> None:
-        """Count each cell of the file once, although all the series of a row share its date."""
+        """Add a flaw's cells to `faults`, counting once a cell that several series share."""
         if not flaw.cells.any():
             return
         series, rows = np.divmod(np.flatnonzero(flaw.cells), len(self.block))
@@ -83,7 +83,7 @@ class Stack:
 
 @dataclass(frozen=True)
 class Rows:
-    """A stack's values. Each row is good, bad, or neither because it holds no observation."""
+    """A stack's parsed values. A row is good, bad, or neither if it holds no observation."""
 
     table: pa.Table
     good: Mask
@@ -113,15 +113,15 @@ def read_rows(stack: Stack, readers: dict[str, ColumnReader], dataset: Dataset, 
     if stack.layout.sparse:
         vacant = np.all([parsed[n].empty for n in figures(dataset) if n in parsed], axis=0)
     nil = np.zeros(stack.size, bool)
-    if dataset.other_side and parsed[dataset.other_side[0]].empty.any():
+    if dataset.counterparty_columns and parsed[dataset.counterparty_columns[0]].empty.any():
         zero = as_mask(pc.equal(table[dataset.amounts[0]], 0).combine_chunks())
-        nil = np.all([zero, *(parsed[name].empty for name in dataset.other_side)], axis=0)
+        nil = np.all([zero, *(parsed[name].empty for name in dataset.counterparty_columns)], axis=0)
     flaws: list[tuple[str | None, Flaw]] = []
     for name, column in parsed.items():
         found = column.flaws + list(_broken_bounds(dataset, dataset.column(name), column))
         if not dataset.column(name).optional:
             problem = "the cell is empty, or marked as missing"
-            excused = nil if name in dataset.other_side else vacant
+            excused = nil if name in dataset.counterparty_columns else vacant
             found.append(Flaw(column.empty & ~excused, problem, "Fill it, or remove the row"))
         flaws += [(name, flaw) for flaw in found if flaw.cells.any()]
     if dataset is DEFAULT_HISTORY:

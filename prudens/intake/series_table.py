@@ -14,7 +14,7 @@ from prudens.intake.formats import open_grid
 from prudens.intake.formats.containers import Content
 from prudens.intake.formats.grid import Grid, Row
 from prudens.intake.formats.workbook import sheets
-from prudens.intake.layouts.layout import Layout, Series, cells_in, unheaded
+from prudens.intake.layouts.layout import Layout, Series, cells_in, missing_header
 from prudens.intake.layouts.vocabulary import NO_ENTITY, header_key, names_date
 from prudens.intake.rows import Stack
 from prudens.intake.source import Options
@@ -73,7 +73,7 @@ def _find_columns(grid: Grid, name_headers: Collection[str]) -> tuple[Row, dict[
     places: dict[str, int] = {}
     for place, label in enumerate(header.cells):
         if not label and cells_in([row for row in grid.head if row.line > header.line], place):
-            raise unheaded(header.line, place)
+            raise missing_header(header.line, place)
         if not label or NO_ENTITY.fullmatch(label):
             continue
         key = _NAME if header_key(label) in name_headers else _DATE if names_date(label) else label

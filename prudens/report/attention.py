@@ -35,7 +35,7 @@ def by_risk(names: Iterable[str], concerns: list[Concern], columns: list[BankCol
     ordering = [column for column in columns if column.worst]
     amounts = [column for column in ordering if column.kind == "amount"]
 
-    def mildness(column: BankColumn, name: str) -> float:
+    def worst_first(column: BankColumn, name: str) -> float:
         if not isinstance(value := column.values.get(name), int | float):
             return math.inf
         return value if column.worst == "lowest" else -value
@@ -44,9 +44,9 @@ def by_risk(names: Iterable[str], concerns: list[Concern], columns: list[BankCol
         weight = weights.get(name, 0)
         return (
             -(weight // BREACH) if name in in_breach else 0,
-            [mildness(c, name) for c in amounts],
+            [worst_first(c, name) for c in amounts],
             -weight,
-            [mildness(c, name) for c in ordering],
+            [worst_first(c, name) for c in ordering],
             natural_order(name),
             name,
         )
@@ -87,7 +87,7 @@ def counterparty_concerns(t: Language, results: Results) -> list[Concern] | None
 
 
 def _gather(signs: Iterable[Sign]) -> list[Concern]:
-    """A sign with no reason adds only its weight."""
+    """Group signs into a concern for each entity. One with no reason adds only its weight."""
     found: dict[str, dict[str, float]] = defaultdict(dict)
     for name, weight, reason in signs:
         found[name][reason] = weight

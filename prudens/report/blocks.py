@@ -106,7 +106,7 @@ class Table:
 
     @property
     def longest(self) -> list[int]:
-        """The letters in each column's longest cell."""
+        """The length of each column's longest cell."""
         return [max(len(cell.text) for cell in cells) for cells in zip(*self.rows, strict=True)]
 
 

@@ -13,7 +13,7 @@ from prudens.schemas.translations import translatable
 
 MEMBERS = translatable("members")
 SETTINGS = translatable("changed settings")
-# What a remainder may be. None of them is ever told as a cause.
+# The names of remainders, which are never reported as causes.
 NOISE = translatable("simulation noise")
 APPROXIMATION = translatable("approximation")
 UNEXPLAINED = translatable("unexplained")
@@ -21,7 +21,7 @@ UNEXPLAINED = translatable("unexplained")
 # Two figures this close, in proportion, differ only by rounding.
 ROUNDING = 1e-9
 
-# The causes that stand as they do in the later run. All others stand as in the earlier.
+# The causes that take the later run's values. All others keep the earlier run's.
 Moved = frozenset[str]
 # For each member, its values by cause.
 Members = Mapping[str, Mapping[str, Any]]
@@ -52,7 +52,7 @@ def lacking(run_id: str, what: str) -> Unexplained:
 
 
 def unsplit(reason: str) -> Callable[[str], Split]:
-    """Return a stand-in for the split of a measure that has none, which says why."""
+    """Return a splitter that raises `Unexplained`, for a measure that cannot be split."""
 
     def refuse(_subject: str) -> Split:
         raise Unexplained(reason)
@@ -78,7 +78,10 @@ def shapley(figure: Callable[[Moved], float], causes: Iterable[str]) -> dict[str
 
 
 def shapley_of_corners(figures: ArrayLike, causes: Sequence[str]) -> dict[str, float]:
-    """The same, of an array with an axis for each cause: before and after, or else of length 1."""
+    """Return each cause's Shapley value, given the figure for every combination of causes.
+
+    `figures` has an axis for each cause: of length 2 (before, after), or 1 if it did not move.
+    """
     corners = np.asarray(figures, float)
     names = [name for name, length in zip(causes, corners.shape, strict=True) if length == 2]
     corners, count = corners.squeeze(), len(names)

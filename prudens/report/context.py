@@ -23,13 +23,13 @@ from prudens.schemas.records import Batch
 from prudens.schemas.results import DATA
 from prudens.schemas.settings.report import ReportSettings
 
-# Where not every bank can have a page, these have one, and all that need attention.
+# If not every bank can have a page, this many get one, or all that need attention if more.
 _RISKIEST = 40
 
 
 @dataclass(frozen=True)
 class ReportContext:
-    """One report in the making: its run, its reader, and what its sections share."""
+    """The results, options and shared figures from which one report's sections are written."""
 
     results: Results
     options: ReportSettings

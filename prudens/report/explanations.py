@@ -23,7 +23,7 @@ from prudens.schemas.spec import ModelSpec
 
 # Computes a run again under the settings of another.
 Recompute = Callable[[Results, Results], Results]
-# Stands beside the settings for all other causes, where those cannot be told apart.
+# The name for all causes but the settings, where those cannot be told apart.
 DATA_AS_A_WHOLE = "data, not split further"
 NO_SPLIT = "This model has no split into causes."
 
@@ -40,7 +40,7 @@ class Explanation:
 
     @property
     def main_cause(self) -> str | None:
-        """The cause that did most to move the figure its way, unless a remainder is as large."""
+        """The largest cause in the change's direction, unless the remainders are as large."""
         pushes = {name: part * math.copysign(1, self.change) for name, part in self.causes.items()}
         main = max(pushes, key=pushes.__getitem__, default=None)
         doubt = math.fsum(map(abs, self.remainders.values()))
@@ -130,14 +130,14 @@ class Explainer:
         old, new = self._ends(measure, subject)
         if measure not in self._splitters:
             raise Unexplained("This figure has no split.")
-        # A basis may count the members, and those are a cause.
+        # A basis that differs only because the members do can still be split.
         if old.kind != new.kind or (old.basis != new.basis and old.members == new.members):
             raise Unexplained(f"Its basis went from '{old.basis}' to '{new.basis}'.")
         return self._splitters[measure](subject)
 
     @cached_property
     def _under_each_settings(self) -> tuple["Explainer", "Explainer"]:
-        """The change of data under the earlier settings, and under the later."""
+        """Explainers of the change in data: under the earlier settings, and under the later."""
         if self._recompute is None:
             raise Unexplained("Both the data and the settings differ.")
         before, after = self._before, self._after
@@ -147,7 +147,7 @@ class Explainer:
         )
 
     def _with_settings_apart(self, measure: str, subject: str, change: float) -> Explanation:
-        """Take the mean of the two orders: the settings change last, and they change first."""
+        """Separate the settings' effect from the data's, averaged over both orders of change."""
         ways = [each.explain(measure, subject) for each in self._under_each_settings]
         of_data = (ways[0].change + ways[1].change) / 2
         causes = {SETTINGS: change - of_data} if abs(change - of_data) > 0 else {}
@@ -164,7 +164,10 @@ def _mean(first: dict[str, float], second: dict[str, float]) -> dict[str, float]
 
 
 def _completed(split: Split, before: float, after: float) -> Explanation:
-    """Name what the parts leave of the change. Only rounding is put with a cause."""
+    """Turn a split into an explanation, with whatever its parts leave over as a remainder.
+
+    A leftover that is only rounding is added to the largest cause.
+    """
     change, rounding = after - before, ROUNDING * max(abs(before), abs(after))
     if split.sole_cause:
         return Explanation(change, {split.sole_cause: change})

@@ -33,7 +33,11 @@ def overview(t: Language, results: Results) -> Overview:
     ]
     findings = [
         (t("Approval"), "", [line for r in results.revisions for line in revision_lines(r, t)]),
-        (t("Breaches"), "breaches", list(map(t.message, results.breaches())) or _clear(t, results)),
+        (
+            t("Breaches"),
+            "breaches",
+            list(map(t.message, results.breaches())) or _no_breach(t, results),
+        ),
         (t("Alerts"), "notes", list(map(t.message, alerts(results)))),
         (t("Models with no results"), "notes", absent),
     ]
@@ -44,7 +48,7 @@ def overview(t: Language, results: Results) -> Overview:
     )
 
 
-def _clear(t: Language, results: Results) -> list[str]:
+def _no_breach(t: Language, results: Results) -> list[str]:
     if tested := limits_tested(t, results):
         return [t("No breach was found. Tested: {limits}.", limits="; ".join(tested))]
     return [t("No limit could be tested on this data.")]

@@ -13,7 +13,7 @@ from prudens.report.blocks import Document
 from prudens.schemas.language import Language
 
 # Control characters, and those that would reverse the text that follows a name.
-_STEERING = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def render(document: Document, t: Language) -> str:
@@ -26,7 +26,7 @@ def render(document: Document, t: Language) -> str:
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
     # No line may break between a figure and its error.
-    return _STEERING.sub(" ", page).replace(" ± ", "\u00a0±\u00a0")
+    return _CONTROL.sub(" ", page).replace(" ± ", "\u00a0±\u00a0")
 
 
 def _words(t: Language) -> dict[str, str]:

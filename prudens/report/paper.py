@@ -1,4 +1,4 @@
-"""How much paper blocks take, erring on the tall side. The sizes are those of `page.css`."""
+"""Generous estimates of the printed height of blocks. The sizes are those of `page.css`."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ _GAP = "MMMM"
 
 
 def first_page_share(title: str, blocks: Sequence[Block]) -> float:
-    """Return the share of one page that a title and these blocks take, on the worse paper."""
+    """Return the share of a page that a title and blocks fill, the larger of A4 and Letter."""
 
     def tall(width: float) -> float:
         header = 90 + 37 * _lines(title, 36, width)
@@ -40,7 +40,10 @@ def pages(sections: Sequence[Section]) -> int:
 
 
 def _pieces(section: Section) -> Iterator[float]:
-    """Yield the heights of what stays together: a heading with its start, and halves in pairs."""
+    """Yield the height of each piece that a page break does not split.
+
+    A heading stays with its first block, and two half-width blocks share a row.
+    """
     pieces, unpaired, width = [], False, max(width for width, _ in _PAPERS) / _ZOOM
     for block in section.blocks:
         half = isinstance(block, Figure | Table) and block.half
@@ -98,7 +101,7 @@ def _caption(block: Figure | Table, width: float) -> float:
 
 
 def _row_lines(table: Table, width: float, *, tight: bool) -> list[int]:
-    """Share out the width as a browser does, between each column's least and most."""
+    """Estimate each row's lines of text, sharing the width among columns as a browser does."""
     rows = [table.headers, *([cell.text for cell in row] for row in table.rows[: table.printed])]
     least, most = [], []
     for (header, *cells), numeric in zip(zip(*rows, strict=True), table.numeric, strict=True):

@@ -1,4 +1,4 @@
-"""Estimation ranges in words. A figure's is stored in its columns `_low` and `_high`."""
+"""Writing estimation ranges, which are stored in a figure's columns `_low` and `_high`."""
 
 from prudens.report.blocks import Text
 from prudens.report.rows import Row

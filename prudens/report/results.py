@@ -40,7 +40,7 @@ class Results(Tables):
 
     @cached_property
     def revisions(self) -> list[Revision]:
-        """That of the run's date, if a newer version differs from the approved one."""
+        """The revision of the run's date, if a newer version differs from the approved one."""
         return self._revisions()
 
     @cached_property
@@ -89,7 +89,7 @@ class Results(Tables):
 
         def key(row: Row) -> tuple[object, ...]:
             rule = places.get(row.model, 0), declared.get(row.rule, 0), row.rule
-            return row.rule not in leading, rule, _mildness(row)
+            return row.rule not in leading, rule, _worst_first(row)
 
         return sorted(self.rows("breaches"), key=key)
 
@@ -103,8 +103,8 @@ class Results(Tables):
         )
 
 
-def _mildness(breach: Row) -> tuple[float, float]:
-    """Rank a breach by how many times it passes its limit, either way, and then by its size."""
+def _worst_first(breach: Row) -> tuple[float, float]:
+    """Return a sorting key: how many times a breach passes its limit, and then by how much."""
     low, high = sorted((breach.value, breach.limit))
     return -(high / low if low > 0 else float("inf")), low - high
 

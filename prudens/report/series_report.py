@@ -13,8 +13,8 @@ from prudens.report.results import Period
 from prudens.report.revisions import revision_points
 from prudens.report.series.figures import figures
 from prudens.report.series.history import (
-    Course,
     History,
+    Trajectory,
     breaches_of,
     comparable,
     histories_of,
@@ -83,7 +83,7 @@ def _summary(
         )
     yield from revision_points(t, [r for period in periods for r in period.official.revisions])
     for model, found in histories.items():
-        if points := [_course(t, each[""]) for each in found if "" in each]:
+        if points := [_latest_and_worst(t, each[""]) for each in found if "" in each]:
             yield Points(model_title(t, periods[-1].official, model), points)
     if gaps := list(_gaps(t, periods)):
         yield Points(t("What is missing or differs"), gaps)
@@ -94,8 +94,8 @@ def _summary(
         yield Figure(t("Breaches"), note, chart)
 
 
-def _course(t: Language, course: Course) -> Point:
-    alike = comparable(course)
+def _latest_and_worst(t: Language, trajectory: Trajectory) -> Point:
+    alike = comparable(trajectory)
     latest, worst = max(alike), worst_day(alike)
     now, top = (t.show(alike[d].value, alike[d].kind, alike[d].error) for d in (latest, worst))
     text, low = (

@@ -24,7 +24,7 @@ def ranks(t: Language, values: Sequence[object], kind: Kind) -> list[int | None]
 
 
 def _size(t: Language, value: object, kind: Kind) -> Decimal | None:
-    """A decimal, since a joint probability may be too small for a float."""
+    """Return a cell's value as a Decimal, since a probability may be too small for a float."""
     if isinstance(value, date):
         return Decimal(value.toordinal())
     if isinstance(value, int | float):
@@ -34,7 +34,7 @@ def _size(t: Language, value: object, kind: Kind) -> Decimal | None:
 
 
 def _read(t: Language, text: str) -> Decimal | None:
-    """Read the figure with which a cell that a view wrote itself begins, such as a range."""
+    """Parse the number at the start of a cell that is already text, such as a range."""
     plain = text.replace(t.thousands, "").replace(t.decimal, ".").translate(_PLAIN)
     if (found := _FIGURE.match(plain)) is None:
         return None

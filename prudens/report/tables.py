@@ -63,7 +63,7 @@ def long_table(
     searched: bool = True,
     most: int | None = None,
 ) -> list[Table]:
-    """Return a table of which paper has only the first rows. The search reads its first column."""
+    """Return a table that prints only its first rows, and whose first column is searchable."""
     shown = len(rows[:most])
     if shown > printed:
         note += (
@@ -87,7 +87,7 @@ def cut(t: Language, shown: int, total: int) -> str:
 
 
 def _cells(t: Language, rows: Sequence[Row], field: Field) -> list[Text | None]:
-    """All to the same decimals, so that their digits line up, unless there are few."""
+    """Format a column's cells. With more than three, all get the same decimals, to line up."""
     name = field.cell if isinstance(field.cell, str) else ""
     values = list(map(field.cell if callable(field.cell) else attrgetter(name), rows))
     sizes = [abs(value) for value in values if isinstance(value, float) and value]

@@ -31,7 +31,7 @@ class Caption(NamedTuple):
 
 
 class Sign(NamedTuple):
-    """One reason why an entity needs attention."""
+    """One reason why an entity needs attention, with a weight that orders the entities."""
 
     name: str
     weight: float

@@ -48,7 +48,10 @@ def write_workbook(
     sheet_rows: int = SHEET_ROWS,
     overview: Overview | None = None,
 ) -> None:
-    """A table with more rows than a sheet has goes on over several. Scratch files go by `path`."""
+    """Write an export as a workbook, with its temporary files in the folder of `path`.
+
+    A table with more rows than `sheet_rows` continues on further sheets.
+    """
     parts = [part for table in contents.tables for part in _parts(table, sheet_rows - 1)]
     colours = dict(zip(dict.fromkeys(part.table.model for part in parts), cycle(_TAB_COLOURS)))
     options = {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True}

@@ -10,7 +10,10 @@ AVAILABLE_FROM = day(
 
 
 def added_later(column: Column) -> Column:
-    """Mark a column that an earlier release ignored, so that it refuses no file that was valid."""
+    """Mark a column that is new to a dataset: it is optional, and its bad cells are emptied.
+
+    An earlier release ignored the column, so it must not refuse a file that was valid then.
+    """
     return replace(column, optional=True, lenient=True)
 
 
@@ -32,7 +35,7 @@ class Dataset(Table):
             object.__setattr__(self, "columns", (*self.columns, added_later(AVAILABLE_FROM)))
 
     @property
-    def other_side(self) -> list[str]:
+    def counterparty_columns(self) -> list[str]:
         """The columns of text that every contract fills, and a nil return leaves empty."""
         required = [c.name for c in self.columns if c.kind == "text" and not c.optional]
         return [name for name in required if self.additive and name != self.reporter]

@@ -55,7 +55,7 @@ class _Filler(string.Formatter):
 
 
 class Language(Numbers):
-    """A locale, such as `es_MX`. Called with English text and its values, it gives the reader's.
+    """A locale, such as `es_MX`. Calling it translates English text and fills in its values.
 
     >>> Language("es_UY")("Amounts in {unit}.", unit="USD")
     'Montos en USD.'

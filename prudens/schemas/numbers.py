@@ -63,7 +63,7 @@ class Numbers:
         return " ± ".join(f"{part}%" for part in parts)
 
     def tiny_percent(self, exponent: float, error: float | None = None) -> str:
-        """Write a probability that is given by its decimal logarithm, as is its error."""
+        """Write a probability, given its decimal logarithm and that logarithm's error."""
         relative = math.log(10) * (error or 0)
         if exponent < math.log10(SMALLEST_PERCENT):
             return self._power(exponent, relative)

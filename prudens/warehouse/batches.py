@@ -61,7 +61,7 @@ def read_batches(warehouse: Warehouse) -> tuple[list[StoredFile], dict[str, Dama
 
 
 def current_inputs(warehouse: Warehouse) -> list[Input]:
-    """What `data/` held at the last ingest."""
+    """Return the files that `data/` held at the last ingest."""
     path = warehouse.root / _CURRENT
     try:
         return _INPUTS.validate_json(path.read_bytes()) if path.exists() else []
@@ -82,9 +82,9 @@ def seal_batch(
     reading: Reading,
     database: duckdb.DuckDBPyConnection,
 ) -> None:
-    """Describe the rows in a staged folder, which makes it a batch."""
+    """Write the record of a staged folder of rows, with their index and hashes."""
     rows = parquet(folder / ROWS_FILE)
-    index = _names(database, rows, DATASETS[dataset])
+    index = _entity_index(database, rows, DATASETS[dataset])
     if "currency" in reading.columns and DATASETS[dataset].amounts:
         index["currencies"] = _currencies(database, rows)
     batch = Batch(
@@ -112,8 +112,10 @@ def store_batch(warehouse: Warehouse, folder: Path, original: Path, batch: Batch
                 move_into_place(staged, destination)
 
 
-def _names(database: duckdb.DuckDBPyConnection, rows: str, dataset: Dataset) -> dict[str, Any]:
-    """Find who appears from when, so that a run need not scan a register to learn it."""
+def _entity_index(
+    database: duckdb.DuckDBPyConnection, rows: str, dataset: Dataset
+) -> dict[str, Any]:
+    """Return each entity's first date and snapshots, so that a run need not scan the rows."""
     first_seen: dict[str, date] = {}
     snapshots: dict[str, list[date]] = defaultdict(list)
     published: dict[str, dict[date, date]] = defaultdict(dict)

@@ -14,7 +14,7 @@ from prudens.warehouse.files import file_mode, replacing, sha256
 
 
 def cached_table(folder: Path, identity: object, compute: Callable[[], pa.Table]) -> pa.Table:
-    """Return a kept answer, or compute it. `identity` must hold all that it depends on."""
+    """Return a cached table, or compute it. `identity` must hold all that it depends on."""
     described = json.dumps([__version__, identity], sort_keys=True)
     name = hashlib.sha256(described.encode()).hexdigest()[:24]
     with FileLock(folder / f"{name}.lock", mode=file_mode(folder)):

@@ -19,7 +19,7 @@ MOST_ROWS_COPIED = 200_000
 
 
 def refresh_catalogue(warehouse: Warehouse, settings: Settings) -> str | None:
-    """Build it anew and swap it in. It is a convenience, so a failure is returned as a warning."""
+    """Rebuild `prudens.duckdb`. No run needs it, so a failure is returned as a warning."""
     try:
         _rebuild(warehouse, settings)
     except PermissionError:

@@ -62,7 +62,7 @@ def _corrected_snapshots(data: Inputs, before: list[Layer], layer: Layer) -> Ite
 
 
 def _sizes(data: Inputs, layers: list[Layer], snapshots: set[Snapshot]) -> dict[Snapshot, _Size]:
-    """Count and add up the rows that some files, laid over one another, give some snapshots."""
+    """Return each snapshot's count of rows and total amount, once these layers are combined."""
     dataset = layers[0].dataset
     rows = rows_of(
         dataset, f"({dataset_sql(dataset, layers, data.overlap.get(dataset.name))})", snapshots
@@ -96,7 +96,7 @@ def _shared_figures(earlier: Layer, later: Layer) -> list[str]:
 
 
 def _repeated_keys(data: Inputs, dataset: Dataset, layers: list[Layer]) -> Iterator[Note]:
-    """Compare each row with the one before it that has its key."""
+    """Yield a note for each pair of files in which the later overrides rows of the earlier."""
     key = ", ".join(map(identifier, dataset.key))
     repeats = data.query(
         f"SELECT DISTINCT lag(place) OVER (PARTITION BY {key} ORDER BY place) AS first, place "

@@ -55,13 +55,13 @@ class Currencies:
 
 
 def read_currencies(data: LayeredData, settings: Settings) -> Currencies:
-    """Read the rates. `data` has converted nothing yet."""
+    """Read the exchange rates and find the project's currency, from unconverted layers."""
     base = currency_code(settings.base_currency)
     if not (labels := _labels(data, data.layers)):
         return Currencies(base, set(), {}, settings)
     added = _labels(data, data.layers.keys() - {_SHEETS, *settings.intake.already_converted})
     if _labels(data, {_SHEETS} - set(settings.intake.already_converted)):
-        # A listed entity's sheet may only be held against its market value, in the same currency.
+        # A listed entity's sheet may need no conversion: it is set against its own market value.
         unlisted = data.query(
             f"SELECT DISTINCT currency FROM ({stacked_sql(data.layers[_SHEETS])}) "
             f"ANTI JOIN {data.view('equity_prices')} USING (entity) WHERE currency NOT NULL"

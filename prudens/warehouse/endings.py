@@ -69,7 +69,7 @@ def absorbed_by(ended: Mapping[str, Ending]) -> dict[str, str]:
 
 
 def holders(ended: Mapping[str, Ending], latest: Mapping[str, date]) -> dict[Snapshot, str]:
-    """Return the reporters' latest snapshots that still count, each with whose it now is.
+    """Return each latest snapshot that still counts, with the bank that now holds it.
 
     An absorbed bank's is its successor's, until the successor reports for a date since the merger.
     """

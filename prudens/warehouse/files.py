@@ -12,7 +12,7 @@ WINDOWS = os.name == "nt"
 
 
 def unique_name() -> str:
-    """Return a name for a passing file. It is short, since Windows allows a path 260 characters."""
+    """Return a name for a temporary file: a short one, as Windows limits a path's length."""
     return secrets.token_hex(6)
 
 
@@ -73,7 +73,7 @@ def file_mode(folder: Path) -> int:
 
 @contextmanager
 def replacing(destination: Path, durable: bool = True) -> Iterator[Path]:
-    """A path to write to, which becomes `destination` only if the block ends well.
+    """Yield a temporary path, which replaces `destination` only if the block raises nothing.
 
     A file that need not outlive a power cut is quicker to write without `durable`.
     """

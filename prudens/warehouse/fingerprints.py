@@ -1,4 +1,4 @@
-"""Whether two sets of files show a run the same rows."""
+"""Whether two sets of files give a run the same rows."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -22,7 +22,7 @@ _Digest = tuple[bool, list[str], int, int]
 
 
 class Fingerprints:
-    """Digests of the rows that a date sees. A batch is scanned once, if it could differ.
+    """Hashes of the rows that are visible on a date. A batch is scanned at most once.
 
     A draft gives its `files`, which the warehouse may lack, and a `cache` of its own.
     """
@@ -41,15 +41,17 @@ class Fingerprints:
         self._by_day: dict[str, list[tuple[date, int, str]]] = {}
 
     def changed(self, before: Sequence[Input], after: Sequence[Input], as_of: date) -> list[str]:
-        """Return the datasets of which these two lists of files show a date other rows."""
+        """Return the datasets whose rows, as visible on `as_of`, differ between two inputs."""
         found = []
         for dataset in sorted({each.dataset for each in (*before, *after)}):
-            old, new = (self._begun(inputs, dataset, as_of) for inputs in (before, after))
+            old, new = (self._started_batches(inputs, dataset, as_of) for inputs in (before, after))
             if old != new and list(self._digests(old, as_of)) != list(self._digests(new, as_of)):
                 found.append(dataset)
         return found
 
-    def _begun(self, inputs: Sequence[Input], dataset: str, as_of: date) -> list[tuple[str, bool]]:
+    def _started_batches(
+        self, inputs: Sequence[Input], dataset: str, as_of: date
+    ) -> list[tuple[str, bool]]:
         """Leave out the files whose own index shows that they start after the date."""
         own = [each for each in inputs if each.dataset == dataset]
         for each in own:

@@ -69,7 +69,10 @@ class Layer:
 
     @cached_property
     def takeovers(self) -> dict[str, list[tuple[date, str]]]:
-        """The spellings that name another entity from some day, except where they say so."""
+        """For each spelling that passes to another entity, the days and the new entities.
+
+        `entities` and `events` record the takeovers, and so keep their own spellings.
+        """
         if not self.spellings.taken_over or self.dataset in (ENTITIES, EVENTS):
             return {}
         found = {name: self.spellings.takeovers(name) for name in self.file.batch.first_seen}
@@ -80,7 +83,7 @@ class Layer:
         return {(self.spellings.entity_on(name, day), day) for name, day in self._as_spelled}
 
     def identity(self, snapshots: set[Snapshot]) -> str:
-        """Return all that its rows in some snapshots depend on."""
+        """Return a cache key that holds everything on which these snapshots' rows depend."""
         own = sorted(self.snapshots & snapshots)
         days = sorted({day for _, day in own})
         rates = {code: list(map(by_day.get, days)) for code, by_day in (self.rates or {}).items()}
@@ -96,7 +99,10 @@ class Layer:
 
     @cached_property
     def _as_spelled(self) -> set[Snapshot]:
-        """A snapshot is known once its last row is, so that no run sees a part of a book."""
+        """The visible snapshots, under the file's own spellings.
+
+        A snapshot is visible only once its last row is published, so no run sees part of one.
+        """
         batch = self.file.batch
         return {
             (name, day)
@@ -117,7 +123,7 @@ class Layer:
             # In this form, DuckDB skips the later parts of a file unread.
             rows = f"WHERE date <= DATE '{self.as_of}' - {self.lag_days}"
         if batch.reading.nil_returns:
-            rows += f" AND {dataset.other_side[0]} IS NOT NULL"
+            rows += f" AND {dataset.counterparty_columns[0]} IS NOT NULL"
         return rows
 
     def _cell(self, column: Column) -> str:

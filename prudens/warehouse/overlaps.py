@@ -14,7 +14,7 @@ from prudens.warehouse.layers import Layer, rows_of
 
 
 def conflicts(data: Inputs) -> Iterator[str]:
-    """Reasons to refuse a set of files, each of which reads well by itself."""
+    """Yield the reasons to refuse a set of files, each of which is valid by itself."""
     yield from currency_conflicts(data.currencies)
     yield from _impossible_successions(data)
     for name, layers in data.layers.items():
@@ -45,7 +45,10 @@ def _impossible_successions(data: Inputs) -> Iterator[str]:
 
 
 def _unusable_patches(data: Inputs, layers: list[Layer]) -> Iterator[str]:
-    """A patch with nothing to patch would pass for a whole book, and one with no ids would add."""
+    """Yield the faults of patches that have no earlier file, or whose loans have no ids.
+
+    The first would be taken for a whole book, and the second would count its loans twice.
+    """
     for place, patch in enumerate(layers):
         if not patch.file.patch:
             continue
@@ -102,7 +105,7 @@ def _unexplained_overlaps(dataset: Dataset, layers: list[Layer]) -> Iterator[str
 
 
 def _clashing_spellings(data: Inputs, layer: Layer) -> Iterator[str]:
-    """Two spellings of one entity, in one file, that give one key different values."""
+    """Yield a fault if two spellings of one entity give different values for one key."""
     dataset, spelled = layer.dataset, layer.file.batch.first_seen
     joined = len({data.spellings.entity(name) for name in spelled}) < len(spelled)
     if not dataset.key or not (joined or layer.takeovers):

@@ -109,7 +109,7 @@ def lineage_tables(versions: Versions) -> dict[str, pa.Table]:
 
 
 def result_relations(versions: Versions, read: Reader) -> Iterator[Relation]:
-    """Each table with every version's rows, and under `official` with one version a date."""
+    """Yield each result table with every version, and under `official` with one a date."""
     for name, table in versions.warehouse.tables.items():
         runs = [run for run in versions.runs if name in run.rows and versions.is_intact(run, name)]
         sql = empty_rows(table.stored)
@@ -125,7 +125,7 @@ def result_relations(versions: Versions, read: Reader) -> Iterator[Relation]:
 def input_relations(
     warehouse: Warehouse, settings: Settings, spill_folder: Path, read: Reader
 ) -> Iterator[Relation]:
-    """Each dataset as `data/` last held it, and under `stored` every batch there has been."""
+    """Yield each dataset as last ingested, and under `stored` with every batch ever read."""
     everything, damaged = batches.read_batches(warehouse)
     for damage in damaged.values():
         damage.warn()
@@ -139,7 +139,7 @@ def input_relations(
             rows = sum(layer.file.batch.reading.rows_stored for layer in layers)
             # Part of a dataset would pass for all of it, and every one takes the entities' aliases.
             if file_name := lost.get(name) or lost.get(ENTITIES.name):
-                yield _refusing(dataset, file_name)
+                yield _failing_view(dataset, file_name)
             else:
                 yield Relation(name, dataset_sql(dataset, layers, data.overlap.get(name)), rows)
             files = [file for file in everything if file.batch.dataset == name]
@@ -153,7 +153,7 @@ def input_relations(
     yield _by_batch(REJECTS.name, REJECTS, rejects, read)
 
 
-def _refusing(dataset: Table, file_name: str) -> Relation:
+def _failing_view(dataset: Table, file_name: str) -> Relation:
     """Return a view with the dataset's columns, which fails when it is read."""
     refusal = f"The stored rows of {file_name} are missing or have changed. See `prudens verify`."
     error = f"error({literal(refusal)})"

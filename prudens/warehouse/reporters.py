@@ -14,7 +14,7 @@ from prudens.warehouse.layers import LayeredData, Snapshot, rows_of
 class Reporters:
     # The date of the last snapshot of everyone who has ever reported.
     last: dict[str, date]
-    # Those snapshots that no ending has cancelled, each with the bank whose it now is.
+    # Those snapshots that no ending has cancelled, each with the bank that now holds it.
     held: dict[Snapshot, str]
     # Those of them that are not too old.
     usable: dict[Snapshot, str]

@@ -1,4 +1,4 @@
-"""Where a date has a version that is newer than its approved one, and differs from it."""
+"""Finding the dates that have a version which is newer than the approved one, and differs."""
 
 from collections.abc import Iterable
 from contextlib import suppress

@@ -111,7 +111,7 @@ def read_as_stored(warehouse: Warehouse, run: Run, table: str) -> pa.Table:
 
 
 def with_stored_tables(warehouse: Warehouse, runs: Sequence[Run]) -> Warehouse:
-    """Return the warehouse, knowing too the tables of these runs whose models are not installed."""
+    """Return the warehouse, adding the stored definitions of tables of uninstalled models."""
     tables = dict(warehouse.tables)
     for run in reversed(runs):
         for name in [name for name in run.rows if name not in tables]:

@@ -19,7 +19,7 @@ class Damaged(PrudensError):
         super().__init__(f"{self.finding}. {_REMEDY}")
 
     def warn(self) -> None:
-        """Say that the work goes on without it."""
+        """Log a warning that the damaged file or folder is left out."""
         logging.getLogger(__name__).warning("%s, and is left out. %s", self.finding, _REMEDY)
 
 
@@ -44,7 +44,7 @@ def intact(path: Path, expected_sha256: str) -> Path:
 
 
 def damage_to(path: Path, expected_sha256: str) -> Damaged | None:
-    """Check a file as `intact` does, unless this process has, and it has not been written since."""
+    """Return what is wrong with a file, if anything. An unchanged file is hashed only once."""
     try:
         status = path.stat()
         _check_once(path, expected_sha256, status.st_size, status.st_mtime_ns, status.st_ctime_ns)

@@ -58,7 +58,7 @@ def resolve_spellings(
         seen_as[fold(spelling)].append((seen, dataset))
     later = []
     for day, alias, entity in sorted(pairs, key=lambda pair: pair[0] or date.min):
-        if day and _were_two(alias, entity, day, by_fold, seen_as):
+        if day and _was_separate(alias, entity, day, by_fold, seen_as):
             later.append((day, alias, entity))
         elif (taken := by_fold.setdefault(fold(alias), entity)) != entity:
             raise PrudensError(
@@ -71,7 +71,7 @@ def resolve_spellings(
     return Spellings(by_fold, frozenset(alias for _, alias, _ in pairs), taken_over)
 
 
-def _were_two(
+def _was_separate(
     alias: str,
     entity: str,
     day: date,

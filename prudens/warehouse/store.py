@@ -113,7 +113,7 @@ class Warehouse:
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
-        """A folder for a reader's rows that spill, within the warehouse if it may write there."""
+        """Yield a folder for DuckDB to spill into, within the warehouse if that is writable."""
         with ExitStack() as stack:
             try:
                 # Only trying tells: on Windows, `os.access` ignores access lists.

@@ -92,7 +92,7 @@ def entities_in(data: Inputs, dataset: str) -> set[str]:
 
 
 def institutions(data: Inputs) -> set[str]:
-    """Everyone whom a dataset other than `entities` names. That one may list borrowers too."""
+    """Return the entities of all datasets but `entities`, which may list borrowers too."""
     return set().union(*(entities_in(data, name) for name in DATASETS if name != "entities"))
 
 

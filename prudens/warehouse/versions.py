@@ -59,7 +59,7 @@ class Versions:
 
     @cached_property
     def dates(self) -> list[date]:
-        """The dates whose official results are whole."""
+        """The dates whose official runs are undamaged."""
 
         def is_whole(day: date) -> bool:
             models = {model for run in self.by_date[day] for model in run.models}
@@ -70,7 +70,7 @@ class Versions:
 
     @cached_property
     def warehouse(self) -> Warehouse:
-        """The warehouse, knowing every table that these runs hold."""
+        """The warehouse, with the definition of every table that these runs hold."""
         known = self._warehouse
         for run in reversed(self.runs):
             unknown = run.rows.keys() - known.tables.keys()
@@ -85,8 +85,8 @@ class Versions:
             damage.warn()
         return not found
 
-    def _doubt(self, as_of: date) -> Damaged | None:
-        """Return the damage to a record, if its run may be the one to show for this date."""
+    def _damaged_record(self, as_of: date) -> Damaged | None:
+        """Return the damage to an unreadable run that may be this date's official one."""
         approved = approval.run_id if (approval := self.approvals.get(as_of)) else None
         for name, damage in self._unreadable.items():
             day, version = split_run_id(name)
@@ -109,7 +109,7 @@ class Versions:
 
     def official(self, as_of: date, model: str | None = None) -> Run | None:
         """A date's approved run, or else its newest; with `model`, among those where it is done."""
-        runs = [] if self._doubt(as_of) else self.by_date.get(as_of, [])
+        runs = [] if self._damaged_record(as_of) else self.by_date.get(as_of, [])
         return self._best(run for run in runs if model is None or run.done(model))
 
     def _last_attempt(self, as_of: date, model: str) -> Run | None:
@@ -135,7 +135,7 @@ class Versions:
         elif re.fullmatch(r".+-v\d+", reference):
             found = next((run for run in self.runs if run.run_id == reference), None)
         elif re.match(r"\d{4}\D", reference):
-            if damage := self._doubt(parse_date(reference)):
+            if damage := self._damaged_record(parse_date(reference)):
                 raise damage
             found = self.official(parse_date(reference))
         if found is None:
@@ -146,7 +146,7 @@ class Versions:
         return found
 
     def choose(self, table: str, as_of: date) -> list[Choice]:
-        """Where a table's rows for one date come from; empty if no version has them."""
+        """Return the runs from which to take a table's rows for one date, if any has them."""
         definition, runs = self.warehouse.tables[table], self.by_date.get(as_of, [])
         if definition.model:
             run = self.official(as_of, definition.model)
@@ -166,7 +166,7 @@ class Versions:
         ]
 
     def choose_history(self, table: str) -> list[Choice]:
-        by_date = [self.choose(table, day) for day in self.by_date if not self._doubt(day)]
+        by_date = [self.choose(table, day) for day in self.by_date if not self._damaged_record(day)]
         whole = [each for each in by_date if all(self.is_intact(c.run, table) for c in each)]
         return [choice for choices in whole for choice in choices]
 

@@ -66,7 +66,7 @@ class Delimited(Grid):
             yield self._block(piece)
 
     def _usual_width(self, header: Row) -> int:
-        """Return the header's width, or the rows' if they differ only by empty cells at the end."""
+        """Return the table's width: the header's, unless most rows differ by trailing blanks."""
         labelled = max(place for place, label in enumerate(header.cells) if label) + 1
         rows = [row.cells for row in self.head if row.line > header.line]
         widths = Counter(len(c) for c in rows if len(c) >= labelled and not any(c[labelled:]))

@@ -39,7 +39,8 @@ class Block:
 
     columns: list[pa.Array]
     lines: Indices
-    # For a row of the wrong size, that size, and its whole text is in the first column. Else 0.
+    # The size of each row that has the wrong size, and 0 for the others. Such a row, a misfit,
+    # has its whole text in the first column.
     misfits: Indices
     # The fraction of the file read so far.
     done: float
@@ -94,7 +95,7 @@ class Grid(Protocol):
 
 
 class GridView(Grid):
-    """Another grid, whose rows a subclass changes."""
+    """A wrapper around another grid, for subclasses that change its rows."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid, self.head, self.formatted = grid, grid.head, grid.formatted
@@ -118,7 +119,7 @@ def head_row(line: int, cells: Sequence[str]) -> Row:
 
 
 def misfit_cells(text: str) -> list[str]:
-    """Return a rough cut of a row of the wrong size, which a block holds as one text."""
+    """Split a row with the wrong number of cells, which a block holds as one text, roughly."""
     return [cell.strip(BLANKS + '"') for cell in re.split("[,;|\t]", text)]
 
 
@@ -132,7 +133,7 @@ def check_width(width: int, line: int | None = None) -> None:
 
 
 def all_bytes(text: pa.Array) -> bytes:
-    """Return the cells end to end: one search of this often spares a look at each."""
+    """Return all the cells joined, since one search of that often saves a search of each."""
     _, offsets, data = text.buffers()
     if not len(text) or data is None:
         return b""

@@ -17,9 +17,9 @@ def shown_period(number_format: str) -> str | None:
 
 
 def as_periods(cells: Mapping[Address, tuple[date, str]]) -> dict[Address, str]:
-    """Return the text of the cells that stand for their period, given each one's day and form.
+    """Return as text the dates that stand for a month or year, given each one's day and form.
 
-    None does where a period holds several days, for then the format only hides them.
+    If a period holds several dates, the format only hides their days, and nothing is returned.
     """
     days = {(day.strftime("%Y-%m-%d"), form) for day, form in cells.values()}
     if len({(day.strftime(form), form) for day, form in cells.values()}) < len(days):

@@ -13,7 +13,7 @@ from prudens.intake.formats.grid import BLANKS, HEAD_ROWS, Block, Grid, GridView
 from prudens.intake.layouts.accounts import accounts_layout
 from prudens.intake.layouts.curves import tenors_across_layout, with_tenors
 from prudens.intake.layouts.dates_across import dates_across_layout
-from prudens.intake.layouts.entry import held_to_entry
+from prudens.intake.layouts.entry import checked_against_entry
 from prudens.intake.layouts.fields import are_fields
 from prudens.intake.layouts.layout import Layout, figures
 from prudens.intake.layouts.long import best_match, long_layout, match_header, numbered_header
@@ -35,9 +35,11 @@ def open_table(content: Content, options: Options) -> Grid:
 
 
 def find_layout(grid: Grid, options: Options) -> Layout | None:
-    """Return the grid's layout, or None for a sheet that holds no table and need not."""
+    """Return the grid's layout, or None for a sheet that may be a cover or a page of notes."""
     layout = _likeliest_layout(grid, options)
-    return layout and held_to_entry(with_tenors(layout, grid.head, options), grid.head, options)
+    return layout and checked_against_entry(
+        with_tenors(layout, grid.head, options), grid.head, options
+    )
 
 
 def _likeliest_layout(grid: Grid, options: Options) -> Layout | None:

@@ -16,9 +16,9 @@ from prudens.intake.layouts.layout import (
     cells_in,
     figures,
     is_ignored,
+    missing_header,
     spanned,
-    spare_places,
-    unheaded,
+    unread_places,
 )
 from prudens.intake.layouts.long import Match, check_match, match_header
 from prudens.intake.layouts.titles import stated_date
@@ -127,7 +127,7 @@ def accounts_layout(grid: Grid, dataset: Dataset, options: Options) -> Layout | 
         name,
         header,
         [Series(shared | dict.fromkeys(accounts.labels, p), constants | banks[p]) for p in banks],
-        spare_places(header, used, options),
+        unread_places(header, used, options),
         sparse=True,
         accounts=accounts,
     )
@@ -190,7 +190,7 @@ def _figures_place(match: Match, free: list[int], options: Options) -> int | Non
 def _banks(
     headers: list[Row], above: Row, places: list[int], options: Options
 ) -> tuple[Row, dict[int, str]]:
-    """Return the header, and each bank by its place. Of a bank's several columns, the total."""
+    """Return the header, and each bank by its place. A bank in several columns is its total."""
     header = headers[-1]
     repeated = max(Counter(filter(None, map(header.cell, places))).values(), default=0) > 1
     if repeated or any(_BREAKDOWN.fullmatch(header.cell(place)) for place in places):
@@ -211,7 +211,7 @@ def _banks(
     banks = {}
     for place in places:
         if not (label := header.cell(place)):
-            raise unheaded(header.line, place)
+            raise missing_header(header.line, place)
         aside = any(each.fullmatch(label) for each in (TOTAL, NO_ENTITY, _ABOUT_ACCOUNTS))
         if not aside and not is_ignored(label, options):
             banks[place] = label

@@ -13,9 +13,9 @@ from prudens.intake.layouts.layout import (
     cells_in,
     is_ignored,
     is_row_count,
+    missing_header,
     spanned,
-    spare_places,
-    unheaded,
+    unread_places,
 )
 from prudens.intake.layouts.long import match_header
 from prudens.intake.layouts.period_columns import joined_period, part_of_year
@@ -44,7 +44,7 @@ def dates_across_layout(grid: Grid, dataset: Dataset, options: Options) -> Layou
     ]
     for place in places:
         if not header.cells[place] and cells_in(rows, place):
-            raise unheaded(header.line, place)
+            raise missing_header(header.line, place)
     places = [place for place in places if header.cells[place]]
     left = [p for p in range(dated[0]) if not is_ignored(header.cells[p], options)]
     accounts = None if options.value else find_accounts(grid, header, left, options)
@@ -68,14 +68,14 @@ def dates_across_layout(grid: Grid, dataset: Dataset, options: Options) -> Layou
     }
     if name not in {*shared, *options.constants, *options.columns}:
         # Beside a column of accounts, a lone column of text may as well hold their codes.
-        shared[name] = _naming_place(header, rows, [] if accounts else left, name)
+        shared[name] = _place_of_names(header, rows, [] if accounts else left, name)
         check_names(cells_in(rows, shared[name]), header.line, options)
     series = [
         Series(shared | dict.fromkeys(filled, p), {"date": header.cells[p], **options.constants})
         for p in places
     ]
     used = {*places, *shared.values(), *([accounts.place] if accounts else [])}
-    ignored = spare_places(header, used, options)
+    ignored = unread_places(header, used, options)
     return Layout(
         "wide, dates across", header, series, ignored, notes, sparse=True, accounts=accounts
     )
@@ -137,8 +137,8 @@ def _are_periods(labels: list[str], left: list[str], options: Options) -> bool:
     return len(steps) == 1 and abs(steps.pop()) in (1, 3, 6, 12)
 
 
-def _naming_place(header: Row, rows: list[Row], left: list[int], name: str) -> int:
-    """Return the one column that can name the rows: not a rank, and not the same in many."""
+def _place_of_names(header: Row, rows: list[Row], left: list[int], name: str) -> int:
+    """Return the one column that names the rows, passing over ranks and repeated labels."""
     rows = [row for row in rows if sum(map(bool, row.cells)) > 1]
     cells = {p: cells_in(rows, p) for p in left if not NO_ENTITY.fullmatch(header.cells[p])}
     places = [p for p, found in cells.items() if found and not is_row_count(found)]

@@ -1,4 +1,4 @@
-"""A layout against its `[[sources]]` entry: whether all of it applied, or how to write one."""
+"""Checking that a `[[sources]]` entry applied in full, and suggesting one for a refused file."""
 
 import json
 from collections.abc import Iterator
@@ -15,8 +15,8 @@ from prudens.schemas.notes import listing
 from prudens.schemas.reasons.intake import UNMATCHED_SETTING
 
 
-def held_to_entry(layout: Layout, head: list[Row], options: Options) -> Layout:
-    """Return the layout, unless `columns`, `ignore` or `value_column` had no effect on it."""
+def checked_against_entry(layout: Layout, head: list[Row], options: Options) -> Layout:
+    """Return the layout, but refuse it if `columns`, `ignore` or `value_column` had no effect."""
     headers = [row for row in head if row.line <= layout.header.line]
     places: dict[str, set[int]] = {}
     for row in [*headers, layout.header]:
@@ -61,8 +61,8 @@ def _fault(layout: Layout, problem: str, remedy: str) -> Fault:
     return Fault("", layout.header.line or None, None, problem, remedy)
 
 
-def entry_to_start_from(file: str, head: list[Row], options: Options) -> tuple[str, ...]:
-    """Return the lines of an entry with the headers that are known, and a gap for each other."""
+def suggested_entry(file: str, head: list[Row], options: Options) -> tuple[str, ...]:
+    """Return the lines of a `[[sources]]` entry, with `?` for each header that was not found."""
     dataset = DATASETS[options.dataset]
     match = best_match(head, dataset, options)
     columns = {name: match.row.cells[found[-1]] for name, found in match.claims.items()}

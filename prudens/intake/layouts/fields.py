@@ -1,4 +1,4 @@
-"""Vendors' fields, such as `Close/Last` or `MID_SPREAD`: what a figure is, and never whose."""
+"""Vendors' fields, such as `Close/Last`: headers that name a kind of figure, not an entity."""
 
 import re
 import unicodedata
@@ -45,7 +45,7 @@ _JOINED = (
 _TUPLE = re.compile(r"\('(.*)', '(.*)'\)")
 
 TICKER = re.compile("[A-Z]{1,4}|3M")
-# Ranks from here on are of fields that only their words make likely.
+# The best rank of a header that the vocabulary lacks, and that is matched only by its words.
 LIKELY = 8
 
 
@@ -92,7 +92,7 @@ def check_names(names: list[str], line: int, options: Options) -> None:
 
 
 def ranked_field(label: str, options: Options) -> tuple[int, str] | None:
-    """Return the column of numbers that a header names, after its rank."""
+    """Return (rank, column) for the column of numbers that a header names, if any."""
     dataset = DATASETS[options.dataset]
     offers = [(-1, n) for n, header in options.columns.items() if fold(str(header)) == fold(label)]
     offers += [offer for offer in meanings(label, dataset) if offer[1] not in options.columns]

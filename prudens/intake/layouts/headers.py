@@ -22,7 +22,7 @@ _DESCRIBING = {"currency", "moneda", "unit", "units", "unidad", "frequency", "fr
 
 @dataclass(frozen=True)
 class DatedRows:
-    """A file's first rows, parted where the dated ones start."""
+    """A file's first rows, divided into those above the first dated row and the rest."""
 
     above: list[Row]
     rows: list[Row]
@@ -77,7 +77,7 @@ def _is_data(row: Row, date_place: int) -> bool:
 
 def header_rows(table: DatedRows, options: Options) -> tuple[Row | None, Row | None]:
     """Return the row that names the entities, and the one that names their fields."""
-    rows = [row for row in table.above if not _describes(table, row)]
+    rows = [row for row in table.above if not _is_metadata(table, row)]
     for index, fields in reversed(list(enumerate(rows))):
         labels = table.labels(fields)
         if not are_fields(labels, options):
@@ -89,7 +89,9 @@ def header_rows(table: DatedRows, options: Options) -> tuple[Row | None, Row | N
         below = [row for row in rows[index + 1 :] if table.labels(row)]
         # Below the row that heads the dates, one with an unknown corner only describes.
         heads_dates = names_date(fields.cell(table.date_place), plainly=True)
-        below = [row for row in below if _naming(table, row)] or ([] if heads_dates else below)
+        below = [row for row in below if _corner_score(table, row)] or (
+            [] if heads_dates else below
+        )
         # Over a row of names, a lone word that names no figure is a title.
         if below and len(set(labels)) < 2 and not ranked_field(labels[0], options):
             continue
@@ -104,16 +106,19 @@ def header_rows(table: DatedRows, options: Options) -> tuple[Row | None, Row | N
     return (names and split_labels(names, table.labels(names), options)) or (names, None)
 
 
-def _describes(table: DatedRows, row: Row) -> bool:
+def _is_metadata(table: DatedRows, row: Row) -> bool:
     """Tell whether a row gives the series' currencies, units or the like."""
     if header_key(row.cell(table.date_place)) in _DESCRIBING:
         return True
     units = all(map(UNIT_CELL.fullmatch, table.labels(row)))
-    return row is not table.above[0] and bool(_naming(table, row)) and units
+    return row is not table.above[0] and bool(_corner_score(table, row)) and units
 
 
-def _naming(table: DatedRows, row: Row) -> int:
-    """Return how surely a row's corner says that it names the series: 2, 1 if blank, or 0."""
+def _corner_score(table: DatedRows, row: Row) -> int:
+    """Score a row as the one that names the series, by its cell above the dates.
+
+    The score is 2 for a word such as `Ticker`, 1 for a blank, and 0 for anything else.
+    """
     corner = row.cell(table.date_place)
     if not corner:
         return 1
@@ -130,7 +135,9 @@ def _names_above(table: DatedRows, rows: list[Row], options: Options) -> Row | N
             continue
         # A ticker may also stand over its dates, with nothing over its figures.
         ticker = BLOOMBERG_TICKER.fullmatch(corner) or labels
-        if (_naming(table, row) and labels) or (ticker and not row.cell(table.date_place + 1)):
+        if (_corner_score(table, row) and labels) or (
+            ticker and not row.cell(table.date_place + 1)
+        ):
             return row
     return None
 
@@ -149,8 +156,8 @@ def _names_row(table: DatedRows, rows: list[Row]) -> Row | None:
         for row in rows[:-1]
         if len(labels := table.labels(row)) >= max(1, width) and not all(map(_is_day, labels))
     ]
-    surest = max(_naming(table, row) for row in [*full, rows[-1]])
-    best = [row for row in [*full, rows[-1]] if _naming(table, row) == surest]
+    surest = max(_corner_score(table, row) for row in [*full, rows[-1]])
+    best = [row for row in [*full, rows[-1]] if _corner_score(table, row) == surest]
     if surest < 2 and width > 1:
         best = [row for row in best if len(set(table.labels(row))) > 1] or best[-1:]
         if len(best) > 1:

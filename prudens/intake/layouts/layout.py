@@ -1,4 +1,4 @@
-"""The outcome of looking at a file's first rows."""
+"""`Layout`, which says where a dataset's columns are in a file, and helpers for finding one."""
 
 from dataclasses import dataclass, field
 
@@ -13,7 +13,10 @@ from prudens.schemas.notes import Note
 
 @dataclass(frozen=True)
 class Series:
-    """Makes one row of the dataset from each row of the file. A long table has just one."""
+    """The places and constants that make a dataset's row from each row of the file.
+
+    A long table has one series, and a wide table one for each entity or date across.
+    """
 
     places: dict[str, int]
     constants: dict[str, str]
@@ -53,7 +56,7 @@ class Layout:
         return self.header.cell(place) or f"no. {place + 1}"
 
 
-def is_quoted(dataset: Dataset) -> bool:
+def is_time_series(dataset: Dataset) -> bool:
     """Tell whether the dataset is a time series, with gaps as a matter of course."""
     return dataset.wide is not None or dataset in (RATES, MARKET_INDEX)
 
@@ -68,7 +71,7 @@ def is_ignored(label: str, options: Options) -> bool:
     return any(fold(label) == fold(name) for name in options.ignore)
 
 
-def spare_places(header: Row, used: set[int], options: Options) -> list[int]:
+def unread_places(header: Row, used: set[int], options: Options) -> list[int]:
     """Return the columns that are left unread although `ignore` does not name them."""
     return [p for p, c in enumerate(header.cells) if p not in used and not is_ignored(c, options)]
 
@@ -95,6 +98,6 @@ def is_row_count(cells: list[str]) -> bool:
     return any(numbers == [str(first + n) for n in range(len(cells))] for first in (0, 1))
 
 
-def unheaded(line: int, place: int) -> Refused:
+def missing_header(line: int, place: int) -> Refused:
     problem, remedy = "the column has figures but no header", "Name it, or remove it"
     return Refused([Fault("", line, f"no. {place + 1}", problem, remedy)])

@@ -14,9 +14,9 @@ from prudens.intake.layouts.layout import (
     cells_in,
     figures,
     is_ignored,
-    is_quoted,
+    is_time_series,
     spanned,
-    spare_places,
+    unread_places,
 )
 from prudens.intake.layouts.vocabulary import (
     DOUBTFUL_NAMES,
@@ -36,7 +36,7 @@ from prudens.schemas.reasons.intake import MISSPELT_COLUMN, RIVAL_HEADERS
 
 @dataclass(frozen=True)
 class Match:
-    """A row, tried as the header."""
+    """The dataset's columns that a row would name if it were the header, and those it lacks."""
 
     row: Row
     # For each column, the places that claim it equally. More than one is a fault.
@@ -143,7 +143,7 @@ def long_layout(match: Match, head: list[Row], dataset: Dataset, options: Option
     if any(is_number(row.cells[place]) for place in numbered):
         raise refusal("the first row holds figures, not a header", "Set `header = false`", row.line)
     row = _with_units(row, head, used, dataset) if match.row is row else match.row
-    ignored = spare_places(row, set(used.values()), options)
+    ignored = unread_places(row, set(used.values()), options)
     _check_years(row, head, used, ignored)
     absent = [name for name in dataset.names if name not in {*used, *rivals, *options.constants}]
     notes = [
@@ -159,14 +159,14 @@ def long_layout(match: Match, head: list[Row], dataset: Dataset, options: Option
         [Series(used, options.constants)],
         ignored if options.header else [],
         notes,
-        sparse=is_quoted(dataset),
+        sparse=is_time_series(dataset),
     )
 
 
 def _within_spans(match: Match, head: list[Row], options: Options) -> Match:
-    """Return the match with any header that spans several lower ones resolved.
+    """Resolve the headers that span several lower ones.
 
-    Where a header spans several lower ones, its column is their total, or else in doubt.
+    Such a header names the lower column that is their total. With no total, it is ambiguous.
     """
     upper = match.row
     lower = next((row for row in head if row.line > upper.line), None)

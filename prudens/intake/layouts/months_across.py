@@ -4,7 +4,7 @@ import re
 
 from prudens.intake.formats.grid import Row
 from prudens.intake.layouts.headers import find_dated_rows
-from prudens.intake.layouts.layout import Layout, Series, is_ignored, spare_places
+from prudens.intake.layouts.layout import Layout, Series, is_ignored, unread_places
 from prudens.intake.layouts.wide import name_from_title, unknown_value, wide_value
 from prudens.intake.source import Options
 from prudens.intake.values.dates import readings
@@ -34,5 +34,5 @@ def months_across_layout(head: list[Row], dataset: Dataset, options: Options) ->
         for place, label in parts.items()
         if not is_ignored(label, options)
     ]
-    ignored = spare_places(header, {table.date_place, *parts}, options)
+    ignored = unread_places(header, {table.date_place, *parts}, options)
     return Layout("years down, their parts across", header, series, ignored, notes, sparse=True)

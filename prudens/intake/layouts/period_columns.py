@@ -24,7 +24,7 @@ _PARTS = {
     "quarter": {"quarter", "qtr", "qrt", "q", "trimestre", "trim", "tri", "reportquarter"},
     "half": {"half", "halfyear", "semester", "semestre"},
 }
-# Past so many rows with a number, the header has gone by.
+# The search for the header stops after this many rows that hold a number.
 _MOST_NUMBERED_TITLES = 10
 _ORDINALS = {"1": 1, "2": 2, "i": 1, "ii": 2}
 

@@ -171,7 +171,7 @@ def _ranks(dataset: str) -> dict[str, list[tuple[int, str]]]:
 
 
 def meanings(label: str, dataset: Dataset) -> list[tuple[int, str]]:
-    """Return the columns that a header may name, each after its rank: 0 is its own name."""
+    """Return (rank, column) for each column that a header may name. Rank 0 is its own name."""
     return sorted(_ranks(dataset.name).get(header_key(split_unit(label)[0]), []))
 
 

@@ -25,9 +25,9 @@ from prudens.intake.layouts.layout import (
     Series,
     figures,
     is_ignored,
-    is_quoted,
     is_row_count,
-    unheaded,
+    is_time_series,
+    missing_header,
 )
 from prudens.intake.layouts.long import match_header
 from prudens.intake.layouts.vocabulary import NO_ENTITY, TOTAL, names_date
@@ -67,7 +67,10 @@ _Groups = dict[tuple[str, int], _Claims]
 
 
 def wide_value(dataset: Dataset, options: Options) -> tuple[str | None, list[Note]]:
-    """Return the column that the cells fill when no header says; None if the settings must."""
+    """Return the column that the cells fill if no header names one, and a note if guessed.
+
+    The column is None where only the settings can say.
+    """
     if options.value:
         return options.value, []
     if len(figures(dataset)) == 1:
@@ -143,7 +146,7 @@ class _WideTable:
                 continue
             rank, name = ranked or (0, self._default_column())
             if self.names and not entity:
-                raise unheaded(self.names.line, column.place)
+                raise missing_header(self.names.line, column.place)
             claims = groups.setdefault((entity, column.date_place), {})
             claims.setdefault(name, []).append((rank, column.place))
         if self.across and self.named_by_title and groups:
@@ -228,7 +231,7 @@ def name_from_title(column: str, options: Options) -> str:
 
 
 def _check_rivals(fields: Row, dataset: Dataset, options: Options) -> None:
-    """Refuse a figure's own name beside another for it, as `Capital` beside `Patrimonio`."""
+    """Refuse two headers that could be the same figure, such as `Capital` and `Patrimonio`."""
     labels = sorted(set(fields.cells))
     for name, places in match_header(Row(fields.line, labels), dataset, options).claims.items():
         rivals = {fold(labels[place]): quoted(labels[place]) for place in places}
@@ -273,7 +276,7 @@ def _is_no_series(column: _Column, table: DatedRows, dataset: Dataset) -> bool:
     index = column.entity == "Ticker" or is_row_count(table.column(column.place))
     if index and column.place < table.date_place:
         return True
-    summed = not is_quoted(dataset) and TOTAL.fullmatch(column.entity)
+    summed = not is_time_series(dataset) and TOTAL.fullmatch(column.entity)
     # `year` and `month` are calendar columns, but DIA is a ticker.
     calendar = len(column.entity) > 3 and names_date(column.entity)
     return bool(summed or calendar or NO_ENTITY.fullmatch(column.entity))
@@ -299,7 +302,7 @@ def _best_places(
 
 
 def _is_curve(offers: list[tuple[int, int]], tenors: list[float | None]) -> bool:
-    """Tell whether the best columns that claim to be the spread are each of another tenor."""
+    """Tell whether the best candidates for the spread all have different tenors."""
     years = [tenors[place] for rank, place in offers if rank == min(offers)[0]]
     return all(years) and len(set(years)) == len(years)
 

@@ -79,13 +79,13 @@ class Parsed:
 class ColumnReader:
     convention: str | None = None
     conventions: tuple[str, ...] = ()
-    # Whether nothing showed the convention, so that a cell with two readings has none.
+    # True if no cell proved the convention. Ambiguous cells are then taken as empty.
     undecided = False
 
     def __init__(self, column: Column, options: Options) -> None:
         self.column, self.options = column, options
         self._codes = options.codes.get(column.name, {})
-        self._own_marks = {mark.strip().lower() for mark in options.missing}
+        self._missing_marks = {mark.strip().lower() for mark in options.missing}
 
     def evidence(self, cells: Cells) -> dict[str, Mask]:
         """Return the cells that prove each convention, and under `EITHER` those in doubt."""
@@ -99,12 +99,12 @@ class ColumnReader:
         raise NotImplementedError
 
     def _is_missing(self, cell: str) -> bool:
-        marked = marks.is_missing(cell) or cell.lower() in self._own_marks
+        marked = marks.is_missing(cell) or cell.lower() in self._missing_marks
         return marked and not self._codes.get(cell)
 
     def _are_missing(self, trimmed: pa.Array, known: frozenset[str] = marks.MISSING) -> Mask:
-        lower = pc.ascii_lower(trimmed) if not self._own_marks else pc.utf8_lower(trimmed)
-        listed = pc.is_in(lower, pa.array(known | self._own_marks))
+        lower = pc.ascii_lower(trimmed) if not self._missing_marks else pc.utf8_lower(trimmed)
+        listed = pc.is_in(lower, pa.array(known | self._missing_marks))
         return as_mask(pc.or_(listed, pc.starts_with(lower, marks.MISSING_PREFIX)))
 
     def _each_distinct(
@@ -179,7 +179,7 @@ class TextReader(ColumnReader):
 
 
 class CurrencyReader(ColumnReader):
-    """Any label will do here: one that has no exchange rate is found when files are compared."""
+    """Reads currencies. It takes any label, since exchange rates are checked across files."""
 
     def read(self, cells: Cells) -> Parsed:
         return self._each_distinct(cells, pa.string(), self._code)[0]
@@ -256,7 +256,10 @@ class DateReader(ColumnReader):
 
 
 class DottedMonthReader(DateReader):
-    """Months written as 2010.09. Once held as a number, October is 2010.1, like a bare January."""
+    """Reads months written as 2010.09.
+
+    A spreadsheet drops the last zero of 2010.10, so 2010.1 may be October or January.
+    """
 
     conventions = ("padded", "bare")
 
@@ -299,7 +302,7 @@ class NumberReader(ColumnReader):
         self._currencies: Counter[str] = Counter()
 
     def evidence(self, cells: Cells) -> dict[str, Mask]:
-        return decimal_evidence(self._without_own_marks(cells.written))
+        return decimal_evidence(self._without_missing(cells.written))
 
     def ambiguity(self) -> tuple[str, str]:
         return (
@@ -310,7 +313,7 @@ class NumberReader(ColumnReader):
 
     def read(self, cells: Cells) -> Parsed:
         mark = self.convention or "."
-        text = self._without_own_marks(cells.text)
+        text = self._without_missing(cells.text)
         if mark == "," and cells.typed.any():
             text = pc.if_else(cells.typed, pc.replace_substring(text, ".", ","), text)
         values, currencies = read_numbers(text, mark, self.scaling)
@@ -326,9 +329,9 @@ class NumberReader(ColumnReader):
             parsed.flaws.append(Flaw(foreign, problem, "Convert all to one currency", fatal=True))
         return parsed
 
-    def _without_own_marks(self, text: pa.Array) -> pa.Array:
+    def _without_missing(self, text: pa.Array) -> pa.Array:
         """Empty the cells that the settings list as missing, which may look like numbers: -999."""
-        if not self._own_marks:
+        if not self._missing_marks:
             return text
         return pc.if_else(self._are_missing(pc.utf8_trim(text, BLANKS)), "", text)
 

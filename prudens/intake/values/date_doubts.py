@@ -1,4 +1,4 @@
-"""Signs that a column's dates, each of which can be read, are not the days that were meant."""
+"""Checks for dates that parse, but were probably shifted or swapped by another program."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from prudens.schemas.reasons.intake import DATES_IN_JANUARY, TIMES_IN_UTC
 
 _COUNT = re.compile(r"[0-9]{5}(?:[.,][0-9]+)?")
 # As Excel's days, lower counts are before 1982. As SAS's or Stata's, they reach 2042.
-_SURELY_EXCEL = 30_000
+_LOWEST_EXCEL_SERIAL = 30_000
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _YEAR_LAST = re.compile(r"\d\d?[/.-]\d\d?[/.-]\d\d")
 # Midnight east of Greenwich, in UTC. With no zone written, only Europe's is likely.
@@ -24,7 +24,7 @@ _MIDNIGHT_ELSEWHERE = re.compile(
 def date_faults(column: str, days: dict[str, date], options: Options) -> Iterator[Fault]:
     """Yield the faults of a whole column, given the day that each different cell was read as."""
     counts = [cell for cell in days if _COUNT.fullmatch(cell)]
-    if counts and not options.date_format and int(max(counts)[:5]) < _SURELY_EXCEL:
+    if counts and not options.date_format and int(max(counts)[:5]) < _LOWEST_EXCEL_SERIAL:
         yield Fault(
             "",
             None,
@@ -46,14 +46,17 @@ def date_faults(column: str, days: dict[str, date], options: Options) -> Iterato
 
 
 def _half_swapped(days: dict[str, date]) -> tuple[date, str] | None:
-    """Return a date and a text, if just the cells that fit the other order have become dates."""
+    """Return two example cells if a spreadsheet seems to have swapped days and months.
+
+    It does so to days up to 12, which it turns into dates, and leaves the later ones as text.
+    """
     dates = [day for cell, day in days.items() if _ISO.match(cell) or _COUNT.fullmatch(cell)]
     texts = {cell: day for cell, day in days.items() if _YEAR_LAST.match(cell)}
     if not texts or any(d.day > 12 for d in dates) or any(d.day <= 12 for d in texts.values()):
         return None
     swapped = [date(day.year, day.day, day.month) for day in dates]
     as_read, if_swapped = ([*some, *texts.values()] for some in (dates, swapped))
-    # A few dates may part from the texts so by chance, and then lie nearer to them as they are.
+    # With few dates this pattern may be chance, if swapping them would widen the range of days.
     nearer = max(as_read) - min(as_read) < max(if_swapped) - min(if_swapped)
     if dates == swapped or (len(dates) <= 3 and nearer):
         return None

@@ -1,4 +1,4 @@
-"""Cells that stand for something other than their text."""
+"""The words and marks for missing values, spreadsheet errors, flags and choices."""
 
 MISSING = frozenset(
     {

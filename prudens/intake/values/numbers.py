@@ -43,7 +43,10 @@ def _full_form(mark: str) -> re.Pattern[str]:
 
 @dataclass(frozen=True)
 class Scaling:
-    """From the file's unit to the dataset's. Powers of ten go into the text, so 2.3% is 0.023."""
+    """The conversion from the file's unit to the dataset's.
+
+    Powers of ten are applied to the text before it is parsed, so that 2.3% is exactly 0.023.
+    """
 
     power: int = 0
     factor: float = 1.0

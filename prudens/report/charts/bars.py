@@ -22,7 +22,7 @@ _ROW, _BAR = 22, 13
 
 @dataclass(frozen=True)
 class Bar:
-    """Its parts are stacked from `start`; its marks stand at their own values."""
+    """One row of a bar chart. Its parts are stacked from `start`; its marks are points."""
 
     label: str
     parts: dict[Key, float]

@@ -60,7 +60,7 @@ class Canvas:
     def rect(
         self, x: float, y: float, width: float, height: float, colour: str, tip: str = ""
     ) -> None:
-        """A negative width or height extends the other way."""
+        """Draw a rectangle. A negative width or height extends the other way."""
         x, y = min(x, x + width), min(y, y + height)
         size = f'width="{abs(width):.1f}" height="{abs(height):.1f}"'
         self._add("rect", f'x="{x:.1f}" y="{y:.1f}" {size} fill="{colour}"', tip)
@@ -106,7 +106,7 @@ class Canvas:
     def text(
         self, x: float, y: float, text: str, style: str = "", room: float = FULL, turn: float = 0
     ) -> None:
-        """Centred on `y`. Text longer than `room` is cut short, and is whole in its tooltip."""
+        """Draw text centred on `y`. If wider than `room`, it is shortened and gets a tooltip."""
         shown = _fit(text, room)
         rotation = f' transform="rotate({turn:.1f} {x:.1f} {y:.1f})"' if turn else ""
         tip = "" if shown == text else f"<title>{escape(text)}</title>"
@@ -114,7 +114,10 @@ class Canvas:
         self._parts.append(f'<text {place} class="{style}">{escape(shown)}{tip}</text>')
 
     def readings(self, names: list[str], stops: list[list[object]]) -> None:
-        """Give the lines' values at some stops: each is its `x`, a heading, and a text a name."""
+        """Store the values that show under the pointer.
+
+        Each stop holds its `x` in pixels, a heading, and then one text for each of `names`.
+        """
         text = json.dumps([names, *stops], ensure_ascii=False, separators=(",", ":"))
         # Within single quotes the many double ones may stay, which halves the size.
         self._readings = f" data-readings='{str(escape(text)).replace('&#34;', _QUOTE)}'"
@@ -132,7 +135,7 @@ class Canvas:
 
 
 def text_width(text: str) -> float:
-    """In Arial of 12 pixels, erring on the wide side, so that bold fits too."""
+    """Estimate a text's width in pixels in 12-pixel Arial, generously enough for bold."""
     return sum(map(_letter_width, text))
 
 
@@ -146,7 +149,7 @@ def _letter_width(letter: str) -> float:
 
 
 def _fit(text: str, room: float) -> str:
-    """Cut in the middle, since long names often differ only at their ends."""
+    """Shorten a text in its middle, since long names often differ only at their ends."""
     if text_width(text) <= room + 0.01:
         return text
     for kept in range(min(len(text), int(room / 3)), 1, -1):

@@ -21,7 +21,7 @@ def heat_map(
     values: Mapping[tuple[str, str], float],
     highest: float,
 ) -> Chart:
-    """Of fractions up to `highest`. Cells show their percentage if it fits; some may be blank."""
+    """Draw a matrix of fractions up to `highest`. A cell shows its percentage if that fits."""
     step = round_up(highest / 5)
     steps = math.ceil(highest / step - 1e-9)
     decimals = max(0, decimals_for(100 * highest) - 1)

@@ -1,4 +1,4 @@
-"""What several sections' charts share."""
+"""The colours and notes that several sections' line charts share."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ _BROKEN: dict[str, Shape] = {PURPLE: "dashed", GREEN: "dotted"}
 
 
 def highlighted(ranked: Sequence[Series]) -> list[Series]:
-    """The first few in colour, drawn over the others in grey."""
+    """Return the series with the first few in colour, drawn over the others in grey."""
     named = [
         replace(each, colour=colour, shape=_BROKEN.get(colour, "line"))
         for each, colour in zip(ranked, SERIES, strict=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from prudens.report.charts.canvas import FULL, Canvas, Chart, Key, text_width
 
-# Up to this many nodes, names are level; with more they point away from the centre.
+# Up to this many nodes, names are horizontal; with more they point away from the centre.
 _FEW_NODES = 24
 MOST_NODES = 130
 _WIDEST = 310
@@ -41,7 +41,7 @@ def network(nodes: Sequence[Node], links: Sequence[Link]) -> Chart:
     biggest = max(node.size for node in nodes) or 1
     angles = {node.name: math.tau * ((n + 0.5) / len(nodes) - 0.25) for n, node in enumerate(nodes)}
     outward = {name: complex(math.cos(angle), math.sin(angle)) for name, angle in angles.items()}
-    # Level names leave room to widen the circle.
+    # Horizontal names leave room to widen the circle.
     wide = min(1.6 * radius, FULL / 2 - room - largest - 10) if few else radius
     spots = {name: complex(wide * way.real, radius * way.imag) for name, way in outward.items()}
     sizes = {node.name: max(3.2, largest * math.sqrt(node.size / biggest)) for node in nodes}

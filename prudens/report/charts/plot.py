@@ -255,7 +255,7 @@ def _draw_series(
 
 
 def _path(across: Floats, up: Floats) -> str:
-    """Of the points within one pixel's width, only the ends and the extremes are kept."""
+    """Return an SVG path. A dense line keeps only its ends and each pixel's extremes."""
     pixels = np.floor(across)
     if len(across) > 2 * (np.ptp(pixels) + 1) and (np.diff(across) >= 0).all():
         by_height = np.lexsort((up, pixels))

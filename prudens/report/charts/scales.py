@@ -21,7 +21,7 @@ _EPOCH = date(1970, 1, 1)
 
 @dataclass(frozen=True)
 class Axis:
-    """An `exponent` axis is logarithmic: its values are the logarithms of probabilities."""
+    """An axis's kind of value and title. On an `exponent` axis, values are logarithms."""
 
     kind: Kind
     title: str = ""
@@ -39,7 +39,7 @@ class Scale:
 
 
 def as_floats(values: Any) -> Floats:
-    """Numbers as they are, dates as days, and None as NaN."""
+    """Convert values to floats, with dates as days since 1970 and None as NaN."""
     if len(values) and isinstance(values[0], date | np.datetime64):
         values = np.asarray(values, "datetime64[D]")
     return np.asarray(values).astype(float)
@@ -50,7 +50,7 @@ def as_date(days: float) -> date:
 
 
 def exponents(probabilities: Any) -> Floats:
-    """For a logarithmic axis."""
+    """Return the decimal logarithms of probabilities, cut off at `FLOOR`."""
     return np.log10(np.maximum(as_floats(probabilities), FLOOR))
 
 

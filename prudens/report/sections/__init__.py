@@ -1,1 +1,1 @@
-"""The sections of the report. Each sentence is written in English and Spanish side by side."""
+"""The sections of a run's report."""

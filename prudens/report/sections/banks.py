@@ -34,7 +34,7 @@ def riskiest_banks(report: ReportContext, most: int, most_reasons: int) -> list[
             in_breach=t.plain(sum(each.in_breach for each in concerns)),
         )
     columns = report.bank_columns[:_MOST_COLUMNS]
-    note += _key(report, columns) + cut(t, most, len(banks))
+    note += _legend(report, columns) + cut(t, most, len(banks))
     rows, fields = _rows(report, banks[:most]), [*_fields(report, columns), _why(report, gravest)]
     tables = table(t, t("Banks by risk"), note, rows, fields)
     more = Text(t("All are in the annex."), link="risk") if len(banks) > most else None
@@ -50,25 +50,25 @@ def every_bank(report: ReportContext) -> list[Table]:
     columns, why = report.bank_columns, _why(report, "; ".join)
     if ordering := [f"“{each.header}”" for each in columns if each.worst and each.kind != "amount"]:
         note += t(" The rest go by {column}.", column=ordering[0])
-    note += f"{_key(report, columns)} {report.in_unit}"
+    note += f"{_legend(report, columns)} {report.in_unit}"
     rows, fields = _rows(report, report.every_bank), _fields(report, columns)
     if len(columns) <= _MOST_BESIDE_REASONS:
-        return [*long_table(t, t("Every bank"), note, rows, [*fields, why]), *_outsiders(report)]
+        return [*long_table(t, t("Every bank"), note, rows, [*fields, why]), *_excluded(report)]
     concerned, title = [row for row in rows if row.concern], t("Banks that need attention")
     return [
         *long_table(t, t("Every bank"), note, rows, fields),
         *long_table(t, title, "", concerned, [fields[0], why], searched=False),
-        *_outsiders(report),
+        *_excluded(report),
     ]
 
 
-def _key(report: ReportContext, columns: Sequence[BankColumn]) -> str:
+def _legend(report: ReportContext, columns: Sequence[BankColumn]) -> str:
     marks = report.t(" ▲ marks a breach, or a bank on watch.") if report.bank_concerns else ""
     return marks + "".join(f" {each.header}: {each.meaning}." for each in columns if each.meaning)
 
 
-def _outsiders(report: ReportContext) -> list[Table]:
-    """List the names that the search would otherwise not find."""
+def _excluded(report: ReportContext) -> list[Table]:
+    """List the entities outside the banking system, so that the page's search finds them."""
     t, words, named = report.t, reason_words(report), {*report.every_bank, *report.anchors}
     rows = report.results.rows("roster", model=DATA, included=False)
     rows = sorted((r for r in rows if r.bank not in named), key=lambda r: natural_order(r.bank))

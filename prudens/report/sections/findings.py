@@ -1,4 +1,4 @@
-"""In full, the lists that the first page cuts short."""
+"""The annex's full lists of breaches, alerts and changes, which the first page cuts short."""
 
 from collections.abc import Iterator
 from functools import partial

@@ -34,7 +34,7 @@ def gaps(report: ReportContext) -> Points:
         # One line on an entity is enough here, however many models miss it.
         fits = len(points) < room and not (subjects <= told and notes[0].reason in ranks)
         if fits or ranks.get(notes[0].reason, math.inf) <= DECISIVE:
-            points.append(_alike(t, results, notes))
+            points.append(_point_for(t, results, notes))
             told |= {notes[0].subject}
         else:
             rest += len(notes)
@@ -77,7 +77,7 @@ def _absent_models(t: Language, results: Results) -> Iterator[Point]:
         yield Point(t("Not asked for in this run: {names}.", names=names))
 
 
-def _alike(t: Language, results: Results, notes: list[Row]) -> Point:
+def _point_for(t: Language, results: Results, notes: list[Row]) -> Point:
     text = _short(t.message(notes[0]))
     others = sorted({note.subject for note in notes[1:]})
     if others == [notes[0].subject]:

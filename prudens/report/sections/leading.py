@@ -13,7 +13,7 @@ _MOST_LEADING = 5
 
 
 def front_figures(report: ReportContext) -> list[list[Tiles]]:
-    """Return the row of figures that leads the page, the other models' lines, and the absent."""
+    """Return the first page's tiles: leading cards, other models' rows, and absent models."""
     t, results = report.t, report.results
     whole = {
         model: [each for each in measures(t, results, model) if not each.subject]

@@ -8,7 +8,7 @@ from prudens.report.paper import pages, section_height
 from prudens.report.sections.plain import plain_section
 from prudens.report.words import model_title
 
-# With the first page, that makes ten.
+# The board's part has at most ten pages, of which one is the first page.
 _MOST_PAGES = 9
 
 
@@ -43,7 +43,10 @@ def _declared(report: ReportContext, model: str) -> tuple[list[Block], list[Bloc
 
 
 def _fitted(board: list[Section]) -> list[Section]:
-    """Take the last block off the tallest section until all fit. The first may be twice as tall."""
+    """Drop the tallest section's last block until the board's part fits its pages.
+
+    The first section may be twice as tall as the others.
+    """
     board = list(board)
     while pages([section for section in board if section.blocks]) > _MOST_PAGES:
         heights = [section_height(each) if each.blocks else 0 for each in board]

@@ -11,7 +11,7 @@ from prudens.report.charts.heat import heat_map
 from prudens.report.charts.lines import error_note, highlight_note, highlighted
 from prudens.report.charts.plot import Series, plot
 from prudens.report.charts.scales import FLOOR, Axis
-from prudens.report.series.history import Course, History, badness
+from prudens.report.series.history import History, Trajectory, severity
 from prudens.report.tables import cut
 from prudens.report.words import bank_name, sentence_case
 from prudens.schemas.language import Language
@@ -28,16 +28,16 @@ def figures(t: Language, days: list[date], histories: list[History]) -> list[Fig
     ]
 
 
-def _line(label: str, days: list[date], values: Course, colour: str) -> Series:
+def _line(label: str, days: list[date], values: Trajectory, colour: str) -> Series:
     known = [values.get(day) for day in days]
     errors = [each and each.error for each in known]
     return Series(label, days, [each and each.value for each in known], colour, errors=errors)
 
 
-def _system_figure(t: Language, days: list[date], values: Course, width: int) -> Figure:
+def _system_figure(t: Language, days: list[date], values: Trajectory, width: int) -> Figure:
     latest = values[max(values)]
     # Values that cannot be compared are never joined by a line.
-    by_basis: dict[object, Course] = defaultdict(dict)
+    by_basis: dict[object, Trajectory] = defaultdict(dict)
     for day, measure in values.items():
         by_basis[measure.basis][day] = measure
     series = [
@@ -57,12 +57,18 @@ def _system_figure(t: Language, days: list[date], values: Course, width: int) ->
 
 def _subject_figures(t: Language, days: list[date], history: History) -> Iterator[Figure]:
     last = max(map(max, history.values()))
-    latest = next(course[last] for course in history.values() if last in course)
+    latest = next(trajectory[last] for trajectory in history.values() if last in trajectory)
     alike = {
-        bank_name(t, subject): {d: each for d, each in course.items() if each.basis == latest.basis}
-        for subject, course in history.items()
+        bank_name(t, subject): {
+            d: each for d, each in trajectory.items() if each.basis == latest.basis
+        }
+        for subject, trajectory in history.items()
     }
-    peaks = {name: max(map(badness, course.values())) for name, course in alike.items() if course}
+    peaks = {
+        name: max(map(severity, trajectory.values()))
+        for name, trajectory in alike.items()
+        if trajectory
+    }
     ranked = [name for name in peaks if latest.lower_is_worse or peaks[name] >= FLOOR]
     ranked.sort(key=lambda name: -peaks[name])
     if not ranked:

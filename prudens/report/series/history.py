@@ -8,9 +8,9 @@ from prudens.report.measures import Measure, limits_tested, measures
 from prudens.report.results import Period
 from prudens.schemas.language import Language
 
-Course = dict[date, Measure]
-# A measure's course for each subject. The system's subject is empty.
-History = dict[str, Course]
+Trajectory = dict[date, Measure]
+# A measure's trajectory for each subject. The system's subject is empty.
+History = dict[str, Trajectory]
 
 
 def models_of(periods: Sequence[Period]) -> list[str]:
@@ -28,18 +28,18 @@ def histories_of(t: Language, periods: Sequence[Period], model: str) -> list[His
     return list(found.values())
 
 
-def badness(measure: Measure) -> float:
+def severity(measure: Measure) -> float:
     return -measure.value if measure.lower_is_worse else measure.value
 
 
-def comparable(course: Course) -> Course:
+def comparable(trajectory: Trajectory) -> Trajectory:
     """Keep the values that can be compared with the latest."""
-    basis = course[max(course)].basis
-    return {day: each for day, each in course.items() if each.basis == basis}
+    basis = trajectory[max(trajectory)].basis
+    return {day: each for day, each in trajectory.items() if each.basis == basis}
 
 
-def worst_day(course: Course) -> date:
-    return max(course, key=lambda day: (badness(course[day]), day))
+def worst_day(trajectory: Trajectory) -> date:
+    return max(trajectory, key=lambda day: (severity(trajectory[day]), day))
 
 
 def breaches_of(t: Language, period: Period) -> int | None:

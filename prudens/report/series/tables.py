@@ -7,7 +7,7 @@ from prudens.report.attention import natural_order
 from prudens.report.blocks import Table, Text
 from prudens.report.results import Period
 from prudens.report.rows import Row
-from prudens.report.series.history import Course, History, breaches_of, comparable, worst_day
+from prudens.report.series.history import History, Trajectory, breaches_of, comparable, worst_day
 from prudens.report.tables import Field, long_table, table
 from prudens.report.words import STATUSES, bank_name, status_of
 from prudens.schemas.language import Language
@@ -22,15 +22,15 @@ _MOST_ROWS = 20_000
 def period_tables(
     t: Language, periods: Sequence[Period], histories: dict[str, list[History]]
 ) -> list[Table]:
-    def headline(model: str, course: Course) -> Field:
+    def headline(model: str, trajectory: Trajectory) -> Field:
         def cell(row: Row) -> Text | None:
             if model not in row.period.by_model:
                 status = status_of(row.period.official, model)
                 return Text(t(STATUSES[status]), "bad" if status == "failed" else "quiet")
-            own = course.get(row.period.as_of)
+            own = trajectory.get(row.period.as_of)
             return Text(t.show(own.value, own.kind, own.error)) if own else None
 
-        return Field(course[max(course)].label, cell, "number")
+        return Field(trajectory[max(trajectory)].label, cell, "number")
 
     def breaches(row: Row) -> object:
         count = breaches_of(t, row.period)
@@ -73,10 +73,10 @@ def entity_table(t: Language, final: Period, histories: dict[str, list[History]]
     rows = []
     for history in (each for found in histories.values() for each in found):
         for subject in filter(None, history):
-            course = comparable(history[subject])
-            last, worst = max(course), worst_day(course)
-            now, then = (t.show(course[d].value, course[d].kind) for d in (last, worst))
-            label = course[last].label
+            trajectory = comparable(history[subject])
+            last, worst = max(trajectory), worst_day(trajectory)
+            now, then = (t.show(trajectory[d].value, trajectory[d].kind) for d in (last, worst))
+            label = trajectory[last].label
             rows.append(Row(name=subject, label=label, now=now, last=last, then=then, worst=worst))
     rows.sort(key=lambda row: natural_order(row.name))
     # The last period's other banks are named too, so that a search says what is known of them.

@@ -41,7 +41,7 @@ class Override:
 def overridden(
     given: Mapping[str, Any], changes: Sequence[Override], current: Settings, origin: str
 ) -> dict[str, Any]:
-    """Lay changes over a settings file's content, which gave the `current` settings."""
+    """Return a settings file's content with changes applied. `current` is its parsed form."""
     changed = deepcopy(dict(given))
     for change in changes:
         table, effective = changed, current

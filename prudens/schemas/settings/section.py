@@ -52,7 +52,7 @@ class Section(BaseModel):
     )
 
     def with_files(self, folder: Path) -> Self:
-        """Return it with the contents of the files that it names, which a run then records."""
+        """Return a copy that holds the contents of the files it names, for a run to record."""
         return self
 
     @model_validator(mode="wrap")
@@ -80,7 +80,10 @@ class Section(BaseModel):
 
 
 def _as_meant(given: Any, kind: Any) -> Any:
-    """Return a choice in its own case, a whole number as a name, or a period as its last day."""
+    """Coerce a value to its setting's type, where what the user meant is plain.
+
+    A choice gets its own case, a whole number becomes a name, and a period its last day.
+    """
     origin, inner = get_origin(kind), get_args(kind)
     if origin is Annotated:
         return _as_meant(given, inner[0])

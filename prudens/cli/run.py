@@ -1,4 +1,4 @@
-"""`run`, `backfill` and `serve`."""
+"""`run`, `backfill`, `serve` and `status`."""
 
 import os
 from datetime import UTC, date, datetime
@@ -15,7 +15,7 @@ from prudens.cli.arguments import (
     comma_separated,
     command_line,
     date_option,
-    open_project_to_run,
+    open_project,
 )
 from prudens.cli.console import remark, say
 
@@ -68,7 +68,7 @@ def run(
             "with it. Add --draft to try the change, or write it in that file.",
             param_hint="--set",
         )
-    project = open_project_to_run(context)
+    project = _open_unattended(context)
     run_and_summarise(project, as_of, chosen_models(project, only))
 
 
@@ -103,12 +103,12 @@ def backfill(
 ) -> None:
     """Run each past period that is missing, or whose data or settings changed."""
     from prudens.cli.progress import orchestrated
-    from prudens.cli.revisions import tell_revisions
+    from prudens.cli.revisions import print_revisions
     from prudens.warehouse.versions import Versions
 
     if first > last:
         raise typer.BadParameter(f"{first} is after --to {last}.", param_hint="--from")
-    project, incomplete = open_project_to_run(context), None
+    project, incomplete = _open_unattended(context), None
     models = chosen_models(project, only)
     with orchestrated(project, models):
         from prudens.flows import backfill as flows
@@ -121,7 +121,7 @@ def backfill(
         say(f"{day}: {cause}", "red")
     computed = sum(stored.as_of not in done.failures for stored in done.runs)
     say(f"{computed} computed, {len(done.up_to_date)} up to date, {len(done.failures)} failed.")
-    tell_revisions(Versions(project.warehouse), done.periods, say)
+    print_revisions(Versions(project.warehouse), done.periods, say)
     if done.report:
         say(f"Report: {done.report}")
     if incomplete:
@@ -140,7 +140,7 @@ def serve(
     from prudens.flows import serve as serving
     from prudens.flows.attended import attended
 
-    project = open_project_to_run(context)
+    project = _open_unattended(context)
     server, schedule = project.settings.server, project.settings.schedule
 
     def announce(url: str) -> None:
@@ -156,3 +156,31 @@ def serve(
         port = server.port if port is None else port
         serving.serve(project, host or server.host, port, announce, partial(abort, project))
     remark("Stopped.")
+
+
+def status(
+    context: typer.Context,
+    without_serve: Annotated[
+        bool, typer.Option("--without-serve", help="Do not expect `prudens serve` to be running.")
+    ] = False,
+) -> None:
+    """Say whether the monthly run is in good order. Exits 1 if anything needs attention."""
+    from prudens.flows.status import checks
+
+    found = checks(open_project(context), datetime.now(UTC), expect_serving=not without_serve)
+    for check in found:
+        verdict, style = ("ok", None) if check.ok else ("PROBLEM", "red")
+        say(f"{verdict:8} {check.name:20} {check.finding}", style)
+    if not all(check.ok for check in found):
+        raise typer.Exit(1)
+
+
+def _open_unattended(context: typer.Context) -> "Project":
+    """Open the project for a command that may run unattended. A failure sends a notice."""
+    from prudens.cli.progress import Warnings
+    from prudens.flows.attended import telling_failure
+    from prudens.flows.progress import listener
+
+    listener.set(Warnings())
+    with telling_failure(context.obj, command_line()):
+        return open_project(context)

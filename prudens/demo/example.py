@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from prudens.demo.banks import bank_datasets
-from prudens.demo.capital import with_capital_figures
+from prudens.demo.banks import bank_datasets, with_capital_figures
 from prudens.demo.markets import market_datasets
 from prudens.demo.register import register
 from prudens.demo.structure import with_structure
@@ -28,7 +27,7 @@ _SHIPPED = {
 
 
 def write_example(folder: Path) -> None:
-    """Write it into a new or empty folder. An example that is already there is left as it is."""
+    """Write the example into a new or empty folder. One already there is left as it is."""
     if not (folder / _LABEL).exists() and folder.exists() and any(folder.iterdir()):
         raise PrudensError(f"{folder} is not empty. Name a new folder: `prudens demo DIR`.")
     if (folder / SETTINGS_FILE).exists():

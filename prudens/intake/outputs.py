@@ -103,15 +103,12 @@ class GoodRows:
     def drop(self, numbers: Indices) -> None:
         """Write the file again without these rows, which are in order."""
         draft = self.path.with_suffix(".draft")
-        writer = _Writer(draft, self._dataset)
-        try:
+        with closing(_Writer(draft, self._dataset)) as writer:
             for start, table in self._groups():
                 kept = np.ones(len(table), bool)
                 first, last = np.searchsorted(numbers, [start, start + len(table)])
                 kept[numbers[first:last] - start] = False
                 writer.write(table.filter(kept))
-        finally:
-            writer.close()
         draft.replace(self.path)
         self.count -= len(numbers)
 
@@ -197,6 +194,6 @@ def _texts(stack: Stack, rows: Rows, in_block: Indices) -> pa.Array:
 
 
 def money_column(dataset: Dataset) -> str | None:
-    """Return the column that the dataset's rows add up in."""
+    """Return the dataset's required column of amounts, by which its rows are totalled."""
     required = (c.name for c in dataset.columns if c.unit == "amount" and not c.optional)
     return next(required, None)

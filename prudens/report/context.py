@@ -16,20 +16,20 @@ from prudens.report.measures import Measure, measures
 from prudens.report.ranges import span
 from prudens.report.results import Period, Results
 from prudens.report.rows import Row
-from prudens.report.view import BankColumn
+from prudens.report.view_parts import BankColumn
 from prudens.report.words import bank_name, unit
 from prudens.schemas.language import Language
 from prudens.schemas.records import Batch
 from prudens.schemas.results import DATA
 from prudens.schemas.settings.report import ReportSettings
 
-# Where not every bank can have a page, these have one, and all that need attention.
+# If not every bank can have a page, this many get one, or all that need attention if more.
 _RISKIEST = 40
 
 
 @dataclass(frozen=True)
 class ReportContext:
-    """One report in the making: its run, its reader, and what its sections share."""
+    """The results, options and shared figures from which one report's sections are written."""
 
     results: Results
     options: ReportSettings

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
 from prudens.report.headlines import headline_rows
 from prudens.report.rows import Row, Tables
-from prudens.report.view import OTHER, View
+from prudens.report.view_parts import OTHER, View
 from prudens.schemas.records import Approval, Revision, Run
 from prudens.schemas.registry import Registry
 from prudens.schemas.results import DATA, ResultTable
@@ -39,7 +40,7 @@ class Results(Tables):
 
     @cached_property
     def revisions(self) -> list[Revision]:
-        """That of the run's date, if a newer version differs from the approved one."""
+        """The revision of the run's date, if a newer version differs from the approved one."""
         return self._revisions()
 
     @cached_property
@@ -51,13 +52,13 @@ class Results(Tables):
     def done(self, model: str) -> bool:
         return self.run.done(model)
 
-    def view(self, model: str) -> View:
+    def view(self, model: str) -> "View[Results, Any]":
         """Return how a model is shown. One that has no view, or is not here, gets the defaults."""
         spec = self.registry.data if model == DATA else self.registry.specs.get(model)
-        view: View = pkgutil.resolve_name(spec.view) if spec and spec.view else View()
+        view: View[Results, Any] = pkgutil.resolve_name(spec.view) if spec and spec.view else View()
         return view
 
-    def views(self) -> Iterator[View]:
+    def views(self) -> Iterator["View[Results, Any]"]:
         """Yield the view of each model that is done, and of the step that every run has."""
         return map(self.view, filter(self.done, (DATA, *self.models)))
 
@@ -88,7 +89,7 @@ class Results(Tables):
 
         def key(row: Row) -> tuple[object, ...]:
             rule = places.get(row.model, 0), declared.get(row.rule, 0), row.rule
-            return row.rule not in leading, rule, _mildness(row)
+            return row.rule not in leading, rule, _worst_first(row)
 
         return sorted(self.rows("breaches"), key=key)
 
@@ -102,8 +103,8 @@ class Results(Tables):
         )
 
 
-def _mildness(breach: Row) -> tuple[float, float]:
-    """Rank a breach by how many times it passes its limit, either way, and then by its size."""
+def _worst_first(breach: Row) -> tuple[float, float]:
+    """Return a sorting key: how many times a breach passes its limit, and then by how much."""
     low, high = sorted((breach.value, breach.limit))
     return -(high / low if low > 0 else float("inf")), low - high
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
@@ -26,6 +26,7 @@ from prudens.intake.values.numbers import (
 from prudens.schemas.currencies import currency_code
 from prudens.schemas.names import fold
 from prudens.schemas.table import Column
+from prudens.schemas.tenors import find_tenor
 
 _VISIBLE_ASCII = bytes(range(33, 127))
 _MOST_LABELS = 10_000
@@ -78,13 +79,13 @@ class Parsed:
 class ColumnReader:
     convention: str | None = None
     conventions: tuple[str, ...] = ()
-    # Whether nothing showed the convention, so that a cell with two readings has none.
+    # True if no cell proved the convention. Ambiguous cells are then taken as empty.
     undecided = False
 
     def __init__(self, column: Column, options: Options) -> None:
         self.column, self.options = column, options
         self._codes = options.codes.get(column.name, {})
-        self._own_marks = {mark.strip().lower() for mark in options.missing}
+        self._missing_marks = {mark.strip().lower() for mark in options.missing}
 
     def evidence(self, cells: Cells) -> dict[str, Mask]:
         """Return the cells that prove each convention, and under `EITHER` those in doubt."""
@@ -98,12 +99,12 @@ class ColumnReader:
         raise NotImplementedError
 
     def _is_missing(self, cell: str) -> bool:
-        marked = marks.is_missing(cell) or cell.lower() in self._own_marks
+        marked = marks.is_missing(cell) or cell.lower() in self._missing_marks
         return marked and not self._codes.get(cell)
 
     def _are_missing(self, trimmed: pa.Array, known: frozenset[str] = marks.MISSING) -> Mask:
-        lower = pc.ascii_lower(trimmed) if not self._own_marks else pc.utf8_lower(trimmed)
-        listed = pc.is_in(lower, pa.array(known | self._own_marks))
+        lower = pc.ascii_lower(trimmed) if not self._missing_marks else pc.utf8_lower(trimmed)
+        listed = pc.is_in(lower, pa.array(known | self._missing_marks))
         return as_mask(pc.or_(listed, pc.starts_with(lower, marks.MISSING_PREFIX)))
 
     def _each_distinct(
@@ -178,7 +179,7 @@ class TextReader(ColumnReader):
 
 
 class CurrencyReader(ColumnReader):
-    """Any label will do here: one that has no exchange rate is found when files are compared."""
+    """Reads currencies. It takes any label, since exchange rates are checked across files."""
 
     def read(self, cells: Cells) -> Parsed:
         return self._each_distinct(cells, pa.string(), self._code)[0]
@@ -255,7 +256,10 @@ class DateReader(ColumnReader):
 
 
 class DottedMonthReader(DateReader):
-    """Months written as 2010.09. Once held as a number, October is 2010.1, like a bare January."""
+    """Reads months written as 2010.09.
+
+    A spreadsheet drops the last zero of 2010.10, so 2010.1 may be October or January.
+    """
 
     conventions = ("padded", "bare")
 
@@ -298,7 +302,7 @@ class NumberReader(ColumnReader):
         self._currencies: Counter[str] = Counter()
 
     def evidence(self, cells: Cells) -> dict[str, Mask]:
-        return decimal_evidence(self._without_own_marks(cells.written))
+        return decimal_evidence(self._without_missing(cells.written))
 
     def ambiguity(self) -> tuple[str, str]:
         return (
@@ -309,7 +313,7 @@ class NumberReader(ColumnReader):
 
     def read(self, cells: Cells) -> Parsed:
         mark = self.convention or "."
-        text = self._without_own_marks(cells.text)
+        text = self._without_missing(cells.text)
         if mark == "," and cells.typed.any():
             text = pc.if_else(cells.typed, pc.replace_substring(text, ".", ","), text)
         values, currencies = read_numbers(text, mark, self.scaling)
@@ -325,9 +329,9 @@ class NumberReader(ColumnReader):
             parsed.flaws.append(Flaw(foreign, problem, "Convert all to one currency", fatal=True))
         return parsed
 
-    def _without_own_marks(self, text: pa.Array) -> pa.Array:
+    def _without_missing(self, text: pa.Array) -> pa.Array:
         """Empty the cells that the settings list as missing, which may look like numbers: -999."""
-        if not self._own_marks:
+        if not self._missing_marks:
             return text
         return pc.if_else(self._are_missing(pc.utf8_trim(text, BLANKS)), "", text)
 
@@ -349,3 +353,22 @@ class NumberReader(ColumnReader):
                 f"Write a number; if this marks an empty cell, list it in `missing` {_IN_SETTINGS}",
             ),
         ]
+
+
+class TenorReader(NumberReader):
+    """Years, written as a number or as `6M` and `5Y`."""
+
+    def evidence(self, cells: Cells) -> dict[str, Mask]:
+        return super().evidence(_in_years(cells))
+
+    def read(self, cells: Cells) -> Parsed:
+        return super().read(_in_years(cells))
+
+
+def _in_years(cells: Cells) -> Cells:
+    distinct, places = cells.distinct
+    years = [None if not (t := find_tenor(cell)) or t.rest else repr(t.years) for cell in distinct]
+    text = pa.array([new or old for new, old in zip(years, distinct, strict=True)], pa.string())
+    return replace(
+        cells, text=text.take(places), typed=cells.typed | cells.where([*map(bool, years)])
+    )

@@ -6,14 +6,14 @@ from statistics import median
 from prudens.report.blocks import Text, Tile, Tiles, Tone
 from prudens.report.context import ReportContext
 from prudens.report.measures import Measure, measures
-from prudens.report.view import ASSET_QUALITY, CAPITAL, OTHER
+from prudens.report.view_parts import ASSET_QUALITY, CAPITAL, OTHER
 from prudens.report.words import STATUSES, model_title, status_of
 
 _MOST_LEADING = 5
 
 
 def front_figures(report: ReportContext) -> list[list[Tiles]]:
-    """Return the row of figures that leads the page, the other models' lines, and the absent."""
+    """Return the first page's tiles: leading cards, other models' rows, and absent models."""
     t, results = report.t, report.results
     whole = {
         model: [each for each in measures(t, results, model) if not each.subject]

@@ -1,8 +1,14 @@
 import gc
+import os
 import shutil
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+# Kernels are kept under a hash of their source, so every clone can use those that one compiled.
+_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "prudens"
+os.environ.setdefault("NUMBA_CACHE_DIR", str(_CACHE / "test-kernels"))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -101,20 +101,20 @@ class Results:
 
 
 def run_models(folder, as_of, *models, may_fail=False):
-    """Ingest, compute and store as a flow does, step by step and without Prefect."""
-    from prudens.engine import steps
+    """Ingest, compute and store as a flow does, by the same walk of the steps, without Prefect."""
     from prudens.engine.gather import store_results
     from prudens.engine.ingest import ingest
     from prudens.engine.plans import with_earlier_runs
     from prudens.engine.project import Project
     from prudens.engine.stage import staged
+    from prudens.engine.steps import compute_in_threads
     from prudens.schemas.periods import parse_date
 
     project = Project.load(folder)
     plan = ingest(project).plan(parse_date(as_of), project.settings, models)
     plan = with_earlier_runs(project, plan)
     with staged(project.warehouse, plan) as stage:
-        steps.compute_in_order(stage)
+        compute_in_threads(stage, project.settings.compute.worker_count)
         run = store_results(stage)
     results = Results(project.warehouse, run)
     if run.status != "complete" and not may_fail:

@@ -25,8 +25,8 @@ def run_draft(
         from prudens.engine.draft import compute_draft
         from prudens.engine.draft_changes import draft_changes, new_rows
         from prudens.engine.draft_summary import summarise_draft
-        from prudens.engine.ingest import unheard
         from prudens.engine.selection import table_named
+        from prudens.engine.walk import ignore_progress
         from prudens.schemas.results import DATA
         from prudens.schemas.settings.overrides import Override
 
@@ -43,7 +43,9 @@ def run_draft(
                 f"{table.name} needs --only {table.model}.", param_hint="--show"
             )
     with bars() as shown:
-        draft = compute_draft(project, as_of, models, shown.advance if err.is_terminal else unheard)
+        draft = compute_draft(
+            project, as_of, models, shown.advance if err.is_terminal else ignore_progress
+        )
     # Python's last collections would go through all that the models imported, for 0.3 s.
     gc.freeze()
     found = draft_changes(project, draft)

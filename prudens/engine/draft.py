@@ -10,12 +10,13 @@ import pyarrow as pa
 
 from prudens.engine.discovery import software_versions
 from prudens.engine.gather import gather
-from prudens.engine.ingest import Progress, unheard, unstored
+from prudens.engine.ingest import unstored
 from prudens.engine.past_inputs import with_changes_in
 from prudens.engine.plans import with_earlier_runs
 from prudens.engine.project import Project
 from prudens.engine.stage import Stage
-from prudens.engine.steps import compute_at_once, import_models
+from prudens.engine.steps import blas_threads_restored, compute_in_threads
+from prudens.engine.walk import Progress, ignore_progress
 from prudens.report.results import Results
 from prudens.schemas.records import Run
 from prudens.warehouse.fingerprints import Fingerprints
@@ -52,7 +53,7 @@ def compute_draft(
     project: Project,
     as_of: date,
     only: Sequence[str] | None = None,
-    progress: Progress = unheard,
+    progress: Progress = ignore_progress,
 ) -> Results:
     """Compute what a run would store, from `data/` as it is now."""
     with unstored(project, progress) as (found, scratch):
@@ -66,10 +67,8 @@ def compute_draft(
         plan = with_changes_in(digests, project, plan)
         with closing(_DraftStage(scratch / DRAFT, project.warehouse, found.files)) as stage:
             stage.replan(plan)
-            owners = (first.owner for first in stage.first_steps())
-            running = [n for n in owners if stage.models.spec(n).may_run_on(stage.datasets)]
-            import_models(project.settings.plugins, running)
-            compute_at_once(stage, project.settings.compute.worker_count, progress)
+            with blas_threads_restored():
+                compute_in_threads(stage, project.settings.compute.worker_count, progress)
             statuses, tables = gather(stage)
     run = Run(
         **dict(plan),

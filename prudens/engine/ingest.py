@@ -18,6 +18,7 @@ from prudens.engine.discovery import load_models
 from prudens.engine.faults import TransientFault, machine_fault
 from prudens.engine.project import Project
 from prudens.engine.rereading import EarlierReadings
+from prudens.engine.walk import Progress, ignore_progress
 from prudens.intake import Fault, Refused, Source, find_sources, read_source
 from prudens.intake.description import is_template
 from prudens.intake.identity import headers_in_doubt
@@ -37,14 +38,8 @@ from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.layers import StoredFile
 from prudens.warehouse.overlaps import conflicts
 
-# Told a source's name and the fraction of it that is read.
-Progress = Callable[[str, float], None]
 # A file's size and time of writing, and then its hash.
 _Identity = tuple[tuple[int, int], str]
-
-
-def unheard(activity: str, fraction_done: float) -> None:
-    """The `Progress` of a caller that shows none."""
 
 
 class FilesRefused(PrudensError):
@@ -94,7 +89,7 @@ class Ingested:
         )
 
 
-def ingest(project: Project, progress: Progress = unheard) -> Ingested:
+def ingest(project: Project, progress: Progress = ignore_progress) -> Ingested:
     """Validate `data/`, and store what is new in it."""
     warehouse = project.warehouse.create()
     with warehouse.stage() as staging:
@@ -115,7 +110,7 @@ def unstored(project: Project, progress: Progress) -> Iterator[tuple[Ingested, P
         yield _read_all(project, staging, progress, keep_originals=False), staging
 
 
-def check(project: Project, progress: Progress = unheard) -> Ingested:
+def check(project: Project, progress: Progress = ignore_progress) -> Ingested:
     """Validate `data/` and store nothing."""
     with unstored(project, progress) as (found, staging):
         found.notes += notes_on_files(project, found.files, staging)

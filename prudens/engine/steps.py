@@ -1,13 +1,15 @@
 """Running the steps of a staged run: its products, and each model's phases."""
 
 import importlib
+import math
 import pkgutil
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from contextvars import copy_context
 from functools import cache, partial
-from threading import Event
+from queue import SimpleQueue
 from typing import Any
 
 from filelock import FileLock
@@ -16,35 +18,14 @@ from threadpoolctl import threadpool_limits
 from prudens.engine.context import Context, Skipped, Steps
 from prudens.engine.discovery import load_models
 from prudens.engine.faults import TransientFault, guarded
-from prudens.engine.spares import call_in_spare
 from prudens.engine.stage import Outcome, Output, Stage, Step
+from prudens.engine.walk import Progress, ignore_progress, step_graph, walk
+from prudens.engine.worker_processes import call_in_worker
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.registry import AbsentModel
 from prudens.schemas.results import DATA
-from prudens.schemas.spec import ModelSpec, Product
+from prudens.schemas.spec import Product
 from prudens.warehouse.files import file_mode
-
-
-def step_graph(stage: Stage, with_products: bool = True) -> dict[Step, list[Step]]:
-    """Return each product and each model's first step, in order, with what it waits for.
-
-    A product that is left out is computed by the first step that asks for it.
-    """
-    models, present = stage.models, stage.datasets
-
-    def may_run(name: str) -> bool:
-        return with_products and models.spec(name).may_run_on(present)
-
-    products = models.products(filter(may_run, [*stage.plan.models, DATA]))
-
-    def inputs_of(user: ModelSpec | Product[Any]) -> list[Step]:
-        return [Step(each.name, "product") for each in user.uses if each in products]
-
-    graph = {Step(product.name, "product"): inputs_of(product) for product in products}
-    for first in stage.first_steps():
-        spec = stage.models.spec(first.owner)
-        graph[first] = inputs_of(spec) + [Step(other) for other in spec.after]
-    return graph
 
 
 def run_step(stage: Stage, step: Step) -> None:
@@ -76,55 +57,64 @@ def import_models(plugins: Sequence[str], names: Iterable[str]) -> None:
             pkgutil.resolve_name(models.spec(name).steps)
 
 
+def compute_in_threads(stage: Stage, workers: int, progress: Progress = ignore_progress) -> None:
+    """Compute a run as a flow does, but with no orchestrator. Failures are left in the stage."""
+    owners = (first.owner for first in stage.first_steps())
+    running = [name for name in owners if stage.models.spec(name).may_run_on(stage.datasets)]
+    import_models(stage.settings.plugins, running)
+    with closing(_InThreads(stage, workers)) as threads:
+        walk(stage, step_graph(stage), threads, progress)
+
+
 def compute_in_order(stage: Stage) -> None:
-    """Run every model, one after another, with no orchestrator."""
-    for first in stage.first_steps():
-        with suppress(PrudensError):
-            compute_model(stage, first)
-
-
-def compute_at_once(stage: Stage, workers: int, progress: Callable[[str, float], None]) -> None:
-    """Run every model in threads, with no orchestrator. `progress` hears of each one's parts."""
-    graph, here = step_graph(stage), copy_context()
-    ended = {step: Event() for step in graph}
-
-    def run_together(steps: list[Step]) -> bool:
-        """Tell whether all succeeded. A failure is in the step's outcome."""
-        calls = [partial(call_in_spare, run_step, stage, step) for step in steps]
-        begun = [pool.submit(here.copy().run, call) for call in calls]
-        errors = [future.exception() for future in begun]
-        return not any(errors)
-
-    def run_when_ready(first: Step) -> None:
-        try:
-            for other in graph[first]:
-                ended[other].wait()
-            progress(first.owner, 0)
-            rounds = stage.rounds_after(first) if run_together([first]) else []
-            for done, steps in enumerate(rounds, 1):
-                progress(first.owner, done / (len(rounds) + 1))
-                if not run_together(steps):
-                    break
-            progress(first.owner, 1)
-        finally:
-            ended[first].set()
-
-    with (
-        _blas_threads_restored(),
-        ThreadPoolExecutor(len(graph)) as waiting,
-        ThreadPoolExecutor(workers) as pool,
-    ):
-        try:
-            list(waiting.map(run_when_ready, graph))
-        finally:
-            pool.shutdown(cancel_futures=True)
+    """Compute a run in this thread, and each product only if a step asks for it."""
+    walk(stage, step_graph(stage, with_products=False), _InThisThread(stage))
 
 
 def compute_model(stage: Stage, first: Step) -> None:
-    run_step(stage, first)
-    for steps in stage.rounds_after(first):
-        for step in steps:
-            run_step(stage, step)
+    """Compute one model in this thread, and raise its first failure."""
+    walk(stage, {first: []}, here := _InThisThread(stage))
+    if here.failures:
+        raise here.failures[0]
+
+
+class _InThreads:
+    def __init__(self, stage: Stage, workers: int) -> None:
+        self.capacity: float = workers
+        self._stage, self._pool = stage, ThreadPoolExecutor(workers)
+        self._ended: SimpleQueue[Step] = SimpleQueue()
+
+    def submit(self, step: Step, after: Sequence[Step]) -> None:
+        call = partial(call_in_worker, run_step, self._stage, step)
+        future = self._pool.submit(copy_context().run, call)
+        future.add_done_callback(lambda _: self._ended.put(step))
+
+    def next_ended(self) -> Step:
+        return self._ended.get()
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+
+class _InThisThread:
+    capacity = math.inf
+
+    def __init__(self, stage: Stage) -> None:
+        self.failures: list[PrudensError] = []
+        self._stage = stage
+        self._queued: deque[Step] = deque()
+
+    def submit(self, step: Step, after: Sequence[Step]) -> None:
+        self._queued.append(step)
+
+    def next_ended(self) -> Step:
+        step = self._queued.popleft()
+        try:
+            run_step(self._stage, step)
+        except PrudensError as error:
+            # Its traceback would keep the step's arrays in memory.
+            self.failures.append(error.with_traceback(None))
+        return step
 
 
 def open_context(stage: Stage, step: Step, output: Output) -> Context:
@@ -189,7 +179,7 @@ def _compute_phase(stage: Stage, step: Step, output: Output) -> Outcome:
 
 
 @contextmanager
-def _blas_threads_restored() -> Iterator[None]:
+def blas_threads_restored() -> Iterator[None]:
     """Give a notebook its threads back once the models have run."""
     importlib.import_module("scipy.linalg")
     with threadpool_limits(1, user_api="blas"):

@@ -1,51 +1,60 @@
 """Where a run's tasks are computed: on this machine, or on Dask."""
 
 import contextvars
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any, TypeVar
+from queue import Empty, SimpleQueue
+from typing import Any, TypeVar, cast
 from uuid import UUID
 
 from prefect import Task
-from prefect.futures import PrefectTaskRunFuture
+from prefect.futures import PrefectWrappedFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from prudens.engine.ingest import Ingested
 from prudens.engine.project import Project
-from prudens.engine.spares import spares
 from prudens.engine.steps import import_models
+from prudens.engine.worker_processes import worker_processes
 from prudens.flows.prefect_internals import send_records_of_worker, submit_after
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Plan
 from prudens.schemas.settings.operations import ComputeSettings
 
 _T = TypeVar("_T")
-# With fewer rows to work through, a spare process costs more to start than it saves.
-_ROWS_FOR_SPARES = 300_000
+TaskFuture = PrefectWrappedFuture[Any, Any]
+# With fewer rows to work through, a worker process costs more to start than it saves.
+_ROWS_FOR_PROCESSES = 300_000
 
 
 class Workers:
-    """A task runner that takes no more work once the run is given up."""
+    """This machine's threads, which take no more work once the run is given up."""
 
-    def __init__(self, runner: TaskRunner[Any]) -> None:
+    def __init__(self, runner: TaskRunner[Any], capacity: float) -> None:
+        self.capacity = capacity
         self._runner = runner
         self._given_up: str | None = None
 
     def submit(
         self, task: Task[..., Any], parameters: dict[str, Any], after: Sequence[UUID]
-    ) -> PrefectTaskRunFuture[Any]:
+    ) -> TaskFuture:
         self._refuse_if_given_up()
-        return submit_after(self._runner, task, parameters, after)
+        return cast(TaskFuture, submit_after(self._runner, task, parameters, after))
 
-    def wait(self, future: Any) -> None:
-        future.wait()
+    def take(self, ended: SimpleQueue[_T]) -> _T:
+        """Wait for the next item of a queue that these workers' tasks fill as they end."""
+        return ended.get()
 
-    def in_spare_time(self, items: Sequence[_T]) -> Iterator[_T]:
-        """Yield each item when a task for it would hold up no other. Dask decides that itself."""
-        yield from items
+    def check(self, ended: TaskFuture) -> None:
+        """Raise if a task was ended by more than a failure of its own."""
+        ended.wait()
+
+    def abandon(self, tasks: Iterable[TaskFuture]) -> None:
+        """Cancel the tasks that have not begun, and wait for the others."""
+        futures.wait([task.wrapped_future for task in tasks if not task.wrapped_future.cancel()])
 
     def in_threads(self, work: Callable[[_T], None], items: Iterable[_T], at_once: int) -> None:
         """Call a function on each item, in threads that see the current flow run."""
@@ -65,38 +74,11 @@ class Workers:
             raise PrudensError(self._given_up)
 
 
-class _Threads(Workers):
-    """This machine, which takes tasks in the order in which they come."""
-
-    def __init__(self, runner: TaskRunner[Any], count: int) -> None:
-        super().__init__(runner)
-        self._count = count
-        self._unfinished: set[futures.Future[Any]] = set()
-
-    def submit(
-        self, task: Task[..., Any], parameters: dict[str, Any], after: Sequence[UUID]
-    ) -> Any:
-        future: Any = super().submit(task, parameters, after)
-        self._unfinished.add(future.wrapped_future)
-        future.wrapped_future.add_done_callback(self._unfinished.discard)
-        return future
-
-    def in_spare_time(self, items: Sequence[_T]) -> Iterator[_T]:
-        for item in items:
-            # A few parts are likely to be long ones, which should not be left to the end.
-            while len(items) > self._count and len(busy := self._busy()) > self._count:
-                futures.wait(busy, return_when=futures.FIRST_COMPLETED)
-            yield item
-
-    def _busy(self) -> list[futures.Future[Any]]:
-        return [future for future in self._unfinished.copy() if not future.done()]
-
-
 class _Cluster(Workers):
     """Dask, which would itself wait for ever for a worker."""
 
     def __init__(self, runner: Any, settings: ComputeSettings) -> None:
-        super().__init__(runner)
+        super().__init__(runner, math.inf)
         self._dask, self._settings = runner, settings
 
     def has_workers(self) -> bool:
@@ -104,18 +86,24 @@ class _Cluster(Workers):
             return self._dask.client.status == "running" and bool(self._dask.client.nthreads())
         return False
 
-    def wait(self, future: Any) -> None:
+    def take(self, ended: SimpleQueue[_T]) -> _T:
         last_seen = time.monotonic()
-        future.wait(1)
-        while (status := future.wrapped_future.status) not in ("finished", "error"):
-            if status == "cancelled":
-                self._give_up("The Dask scheduler was lost")
-            elif self.has_workers():
+        while True:
+            with suppress(Empty):
+                return ended.get(timeout=1)
+            if self.has_workers():
                 last_seen = time.monotonic()
             elif time.monotonic() > last_seen + self._settings.dask_wait_seconds:
                 self._give_up("Every Dask worker was lost")
             self._refuse_if_given_up()
-            future.wait(1)
+
+    def check(self, ended: TaskFuture) -> None:
+        if ended.wrapped_future.status == "cancelled":
+            self._give_up("The Dask scheduler was lost")
+            self._refuse_if_given_up()
+
+    def abandon(self, tasks: Iterable[TaskFuture]) -> None:
+        """Wait for none, since their workers may be gone. Dask drops them with its client."""
 
     def send_records(self, seconds: float) -> None:
         if not self._given_up:
@@ -131,10 +119,13 @@ def open_workers(project: Project, ingested: Ingested, plans: Sequence[Plan]) ->
     settings = project.settings.compute
     if not settings.dask_address:
         rows = len(plans) * sum(file.batch.reading.rows_stored for file in ingested.files)
-        count = settings.worker_count - 1 if rows >= _ROWS_FOR_SPARES else 0
+        count = settings.worker_count - 1 if rows >= _ROWS_FOR_PROCESSES else 0
         prepare = partial(import_models, project.settings.plugins, plans[0].models)
-        with spares(count, prepare), ThreadPoolTaskRunner[Any](settings.worker_count) as threads:
-            yield _Threads(threads, settings.worker_count)
+        with (
+            worker_processes(count, prepare),
+            ThreadPoolTaskRunner[Any](settings.worker_count) as threads,
+        ):
+            yield Workers(threads, settings.worker_count)
         return
     try:
         from prefect_dask.task_runners import DaskTaskRunner

@@ -1,6 +1,6 @@
-"""Spare Python processes for a large run's steps, since threads share one interpreter's lock.
+"""Worker processes for a large run's steps, since threads share one interpreter's lock.
 
-A spare only saves time. Work for which none is free, or whose spare dies, is done by the caller.
+A worker only saves time. Work for which none is free, or whose worker dies, is done by the caller.
 `multiprocessing` would not do, as it runs the caller's script again in each process.
 """
 
@@ -20,21 +20,21 @@ from prudens.engine.startup import loading
 from prudens.schemas.errors import PrudensError
 
 _P = ParamSpec("_P")
-_Spare = subprocess.Popen[bytes]
+_Worker = subprocess.Popen[bytes]
 _GONE = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 
-_idle: ContextVar[SimpleQueue[_Spare] | None] = ContextVar("idle spares", default=None)
+_idle: ContextVar[SimpleQueue[_Worker] | None] = ContextVar("idle workers", default=None)
 
 
 @contextmanager
-def spares(count: int, prepare: Callable[[], object]) -> Iterator[None]:
-    """Keep some spares for the length of a block. Each calls `prepare` before it takes work."""
-    idle: SimpleQueue[_Spare] = SimpleQueue()
+def worker_processes(count: int, prepare: Callable[[], object]) -> Iterator[None]:
+    """Keep some workers for the length of a block. Each calls `prepare` before it takes work."""
+    idle: SimpleQueue[_Worker] = SimpleQueue()
 
-    def offer_once_ready(spare: _Spare) -> None:
+    def offer_once_ready(worker: _Worker) -> None:
         with suppress(*_GONE):
-            _ask(spare, prepare, (), {})
-            idle.put(spare)
+            _ask(worker, prepare, (), {})
+            idle.put(worker)
 
     with ExitStack() as stack:
         for _ in range(count):
@@ -44,13 +44,13 @@ def spares(count: int, prepare: Callable[[], object]) -> Iterator[None]:
         yield
 
 
-def call_in_spare(work: Callable[_P, None], /, *args: _P.args, **kwargs: _P.kwargs) -> None:
-    """Call a module-level function, which may be repeated, in a free spare or else here."""
+def call_in_worker(work: Callable[_P, None], /, *args: _P.args, **kwargs: _P.kwargs) -> None:
+    """Call a module-level function, which may be repeated, in a free worker or else here."""
     if idle := _idle.get():
         with suppress(Empty, *_GONE):
-            spare = idle.get_nowait()
-            refusal = _ask(spare, work, args, kwargs)
-            idle.put(spare)
+            worker = idle.get_nowait()
+            refusal = _ask(worker, work, args, kwargs)
+            idle.put(worker)
             if refusal:
                 raise refusal
             return
@@ -58,8 +58,8 @@ def call_in_spare(work: Callable[_P, None], /, *args: _P.args, **kwargs: _P.kwar
 
 
 @contextmanager
-def _started() -> Iterator[_Spare]:
-    spare = subprocess.Popen(
+def _started() -> Iterator[_Worker]:
+    worker = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
@@ -68,18 +68,18 @@ def _started() -> Iterator[_Spare]:
         start_new_session=True,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
-    with suppress(BrokenPipeError), spare:
+    with suppress(BrokenPipeError), worker:
         try:
-            yield spare
+            yield worker
         finally:
-            spare.kill()
+            worker.kill()
 
 
-def _ask(spare: _Spare, *call: Any) -> PrudensError | None:
-    assert spare.stdin
-    assert spare.stdout
-    _send(call, spare.stdin)
-    refusal: PrudensError | None = pickle.load(spare.stdout)
+def _ask(worker: _Worker, *call: Any) -> PrudensError | None:
+    assert worker.stdin
+    assert worker.stdout
+    _send(call, worker.stdin)
+    refusal: PrudensError | None = pickle.load(worker.stdout)
     return refusal
 
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
     import pandera.pandas as pandera
@@ -21,6 +23,15 @@ _SQL_TYPES = {
     "integer": "BIGINT",
     "flag": "BOOLEAN",
 }
+
+
+class CellCheck(NamedTuple):
+    """A condition on a column's filled cells, from which pandera's check is made."""
+
+    name: str
+    # Gives a flag for each cell of a NumPy array or a pandas series.
+    holds: Callable[[Any], Any]
+    argument: object = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,19 @@ class Column:
     @property
     def sql_type(self) -> str:
         return _SQL_TYPES[self.kind]
+
+    def checks(self) -> Iterator[CellCheck]:
+        least, most, choices = self.minimum, self.maximum, self.choices
+        if self.kind == "number":
+            yield CellCheck("finite", lambda cells: abs(cells) < math.inf)
+        if least is not None:
+            yield CellCheck("greater_than_or_equal_to", lambda cells: cells >= least, least)
+        if most is not None:
+            yield CellCheck("less_than_or_equal_to", lambda cells: cells <= most, most)
+        if choices:
+            yield CellCheck(
+                "isin", lambda cells: sum(cells == each for each in choices) > 0, choices
+            )
 
 
 @dataclass(frozen=True)
@@ -87,16 +111,10 @@ class Table:
 def _pandera_column(column: Column) -> pandera.Column:
     import pandera.pandas as pandera
 
-    # Add any new check to `conform._is_plainly_sound` too: results that pass there skip these.
-    checks = []
-    if column.kind == "number":
-        checks.append(pandera.Check(lambda cells: cells.abs() < float("inf"), name="finite"))
-    if column.minimum is not None:
-        checks.append(pandera.Check.ge(column.minimum))
-    if column.maximum is not None:
-        checks.append(pandera.Check.le(column.maximum))
-    if column.choices:
-        checks.append(pandera.Check.isin(column.choices))
+    checks = [
+        pandera.Check(holds, name=name, error=name if argument is None else f"{name}({argument})")
+        for name, holds, argument in column.checks()
+    ]
     return pandera.Column(checks=checks, nullable=column.optional, required=not column.optional)
 
 

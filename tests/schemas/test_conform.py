@@ -38,3 +38,20 @@ def test_a_table_is_refused_exactly_when_pandera_refuses_it(column, values, opti
             validate(table, rows)
     else:
         validate(table, rows)
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "fault"),
+    [
+        (number("cell", ""), math.inf, "finite"),
+        (number("cell", ""), None, "not_nullable"),
+        (count("cell", ""), -1, "greater_than_or_equal_to(0)"),
+        (probability("cell", "", optional=True), 1.5, "less_than_or_equal_to(1)"),
+        (text("cell", "", "a", "b"), "c", "isin(('a', 'b'))"),
+    ],
+)
+def test_a_refusal_names_the_check_that_failed(column, cell, fault):
+    table = Table("made_up", "", (column,))
+    with pytest.raises(InvalidResult) as refused:
+        validate(table, pa.table({"cell": [cell]}, schema=table.arrow_schema))
+    assert str(refused.value) == f"in made_up, cell fails {fault}"

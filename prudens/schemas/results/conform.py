@@ -1,12 +1,10 @@
 """The gate that every result passes on its way to the warehouse."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from prudens.schemas.errors import InvalidResult
 from prudens.schemas.table import Column, Table
@@ -38,30 +36,26 @@ def conform(table: Table, rows: Rows) -> pa.Table:
 
 
 def validate(table: Table, rows: pa.Table) -> None:
-    """Check a whole table: its cells, with pandera if any is in doubt, and then its key."""
+    """Check a whole table: its cells, and then its key."""
     if not rows.num_rows:
         return
-    # pandera takes a millisecond a column, which adds up to a tenth of a backfill.
-    if not all(_is_plainly_sound(column, rows[column.name]) for column in table.columns):
+    # pandera's own work would add a second to every run, so it gets only the tables that fail.
+    if not all(_passes_checks(column, rows[column.name]) for column in table.columns):
         _check_cells(table, rows)
     by_key = rows.group_by(list(table.key), use_threads=False)
     if table.key and len(by_key.aggregate([])) < len(rows):
         raise InvalidResult(f"{table.name} repeats a key {table.key}")
 
 
-def _is_plainly_sound(column: Column, cells: pa.ChunkedArray) -> bool:
+def _passes_checks(column: Column, cells: pa.ChunkedArray) -> bool:
+    """Apply the functions that pandera applies, without its bookkeeping."""
     if cells.null_count and not column.optional:
         return False
-    if column.choices:
-        return {*cells.unique().to_pylist()} <= {None, *column.choices}
-    if column.kind not in ("number", "integer") or cells.null_count == len(cells):
+    if not (checks := list(column.checks())):
         return True
-    values = pc.drop_null(cells).to_numpy()
-    # A NaN comes out as both ends, and fails every comparison.
-    low, high = float(values.min()), float(values.max())
-    least = -math.inf if column.minimum is None else column.minimum
-    most = math.inf if column.maximum is None else column.maximum
-    return least <= low and high <= most and math.isfinite(low) and math.isfinite(high)
+    filled = cells.drop_null() if cells.null_count else cells
+    values = (filled.unique() if column.choices else filled).to_numpy(zero_copy_only=False)
+    return all(check.holds(values).all() for check in checks)
 
 
 def _check_cells(table: Table, rows: pa.Table) -> None:

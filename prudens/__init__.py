@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 __all__ = ["__version__", "open"]
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 
 def open(folder: str | PathLike[str] = ".") -> Desk:

@@ -43,7 +43,7 @@ def what_if(
     placement_lgd: Annotated[
         float | None,
         typer.Option(
-            callback=_share, metavar="SHARE", help="Of placements, in place of [merton]'s."
+            callback=_share, metavar="SHARE", help="Of placements, in place of the run's."
         ),
     ] = None,
 ) -> None:
@@ -64,8 +64,12 @@ def what_if(
                 "--only contagion`."
             )
     given = {"capital_share": capital_share, "lgd": lgd}
-    changes = {name: value for name, value in given.items() if value is not None}
-    found = fail_banks(versions.warehouse, run, banks, changes, placement_lgd)
+    changes: dict[str, dict[str, object]] = {
+        "contagion": {name: value for name, value in given.items() if value is not None}
+    }
+    if placement_lgd is not None:
+        changes["merton"] = {"lgd_mean": placement_lgd, "lgd_sd": 0.0, "lgd": []}
+    found = fail_banks(versions.warehouse, run, banks, changes)
     remark(f"On the inputs and settings of run {run.run_id}. Nothing is stored.")
     for note in found.notes:
         remark(f"{note.severity}: {note.message}", SEVERITY_STYLES[note.severity])

@@ -6,23 +6,26 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import pandas as pd
 import pyarrow as pa
 
+from prudens.engine.declared import DeclaredInputs
 from prudens.engine.gather import model_result
 from prudens.engine.stage import Outcome, Output, Stage, Step, digest
 from prudens.schemas.errors import PrudensError, UndeclaredUse
 from prudens.schemas.notes import Breach, Note
 from prudens.schemas.reasons.run import NO_DATA
 from prudens.schemas.registry import declared_settings, products_behind
-from prudens.schemas.results import ResultTable
+from prudens.schemas.results import DATA, ResultTable
 from prudens.schemas.results.conform import Rows, conform
 from prudens.schemas.settings.section import Section
 from prudens.schemas.spec import ModelSpec, Product
 from prudens.warehouse.files import replacing
+from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.runs import load_run, split_run_id
 from prudens.warehouse.versions import Choice, read_choices
 
@@ -41,7 +44,7 @@ class Skipped(Exception):
 class Context:
     """One step's handle on the run: its data, its settings, and where its results go.
 
-    It gives only the settings, products and tables that the step's model or product declares.
+    It gives only the datasets, settings, products and tables that its model or product declares.
     """
 
     def __init__(
@@ -55,7 +58,7 @@ class Context:
         self._stage, self._step, self._declared = stage, step, declared
         self._outcome_of = outcome_of
         self.model = declared.name
-        self.data = stage.inputs
+        self.data = _declared_inputs(stage.inputs, declared)
         self.settings = stage.settings.limited_to(declared_settings(declared))
         self.output = output
 
@@ -186,6 +189,17 @@ class Steps:
     start: Callable[[Context], Sequence[str] | None]
     part: Callable[[Context, str], None] | None = None
     finish: Callable[[Context], None] | None = None
+
+
+def _declared_inputs(inputs: Inputs, user: ModelSpec | Product[Any]) -> Inputs:
+    if isinstance(user, Product):
+        code, datasets = user.compute, user.datasets
+    else:
+        code, datasets = user.steps, [*user.optional_datasets, *chain(*user.needs)]
+    # Plug-ins were released without having to declare theirs, and the data step checks them all.
+    if not code.startswith("prudens.") or user.name == DATA:
+        return inputs
+    return cast(Inputs, DeclaredInputs(inputs, datasets, user.name))
 
 
 def _frame(rows: pa.Table, key: Sequence[str]) -> pd.DataFrame:

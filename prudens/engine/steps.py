@@ -117,11 +117,12 @@ class _InThisThread:
         return step
 
 
-def open_context(stage: Stage, step: Step, output: Output) -> Context:
-    """Return the context of one step of a model."""
-    return Context(
-        stage, step, stage.models.spec(step.owner), output, partial(_product_outcome, stage)
-    )
+def open_context(
+    stage: Stage, step: Step, output: Output, declared: Product[Any] | None = None
+) -> Context:
+    """Return the context of one step of a model or, if it is given, of a product."""
+    user = declared or stage.models.spec(step.owner)
+    return Context(stage, step, user, output, partial(_product_outcome, stage))
 
 
 def _attempt(stage: Stage, output: Output, work: Callable[[], Outcome]) -> Outcome:
@@ -140,7 +141,7 @@ def _product_outcome(stage: Stage, product: Product[Any]) -> Outcome:
     step, output = Step(product.name, "product"), Output()
 
     def compute() -> Outcome:
-        context = Context(stage, step, product, output, partial(_product_outcome, stage))
+        context = open_context(stage, step, output, product)
         return Outcome(output, value=pkgutil.resolve_name(product.compute)(context))
 
     folder = stage.scratch(step)

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+import pyarrow.compute as pc
+
 from prudens.report.measures import Measure
 from prudens.report.moves import moves
 from prudens.report.results import Period, Results
@@ -39,6 +41,10 @@ class Comparison:
     ended_breaches: list[Row] = field(default_factory=list)
     # Found at the previous date, where the bank or the model now has no figures.
     untested_breaches: list[Row] = field(default_factory=list)
+    # By what they lack, the banks that a model took without it now, and with it before.
+    newly_lacking: dict[str, set[str]] = field(default_factory=dict)
+    # With figures at the previous date, and none now.
+    lost_models: list[str] = field(default_factory=list)
     compared_models: list[str] = field(default_factory=list)
     # With figures now, and not done at the previous date.
     new_models: list[str] = field(default_factory=list)
@@ -66,6 +72,11 @@ class Comparison:
 
 def compare(t: Language, results: Results, previous: Period, min_change: float) -> Comparison:
     found = Comparison(previous)
+    found.lost_models = [
+        model
+        for model, earlier in previous.by_model.items()
+        if model in results.run.models and earlier.headlines(model) and not results.headlines(model)
+    ]
     for model in filter(results.done, results.models):
         if (earlier := previous.by_model.get(model)) is None:
             if results.headlines(model):
@@ -74,13 +85,19 @@ def compare(t: Language, results: Results, previous: Period, min_change: float) 
         found.compared_models.append(model)
         if changed := differing_settings(model, earlier, results):
             found.changed_settings[model] = changed
+        lacking = _lacking(results, model).items() - _lacking(earlier, model).items()
+        for bank, lacks in lacking:
+            found.newly_lacking.setdefault(lacks, set()).add(bank)
+        # With less data a figure can only be too good, be it the bank's or the system's.
+        doubtful = {"", *(bank for bank, _ in lacking)} if lacking else set()
         for move in moves(t, model, earlier, results):
             before, now = move.before, move.after
             if now is None or (before is None and now.subject):
                 continue
             if before and move.comparable:
                 material = _is_material(before, now, min_change)
-                found.changes.append(Change(before, now, material, results.view(model).may_improve))
+                may_improve = results.view(model).may_improve and now.stored_subject not in doubtful
+                found.changes.append(Change(before, now, material, may_improve))
             elif now.label not in found.unlike:
                 found.unlike.append(now.label)
     _compare_breaches(results, found)
@@ -93,11 +110,34 @@ def _compare_breaches(results: Results, found: Comparison) -> None:
     new = results.rows("breaches")
     found.new_breaches = [row for row in _only_in(new, old) if row.model in before]
     for row in _only_in(old, new):
-        left_out = results.row("roster", model=row.model, bank=row.subject, included=False)
-        if results.done(row.model) and not left_out:
+        if results.done(row.model) and not _has_dropped_out(results, before[row.model], row):
             found.ended_breaches.append(row)
         elif row.model in (*results.run.models, DATA):
             found.untested_breaches.append(row)
+
+
+def _has_dropped_out(results: Results, earlier: Results, breach: Row) -> bool:
+    """Tell whether a breach's bank has left its model or the system, or is there with less data."""
+
+    def is_out(run: Results, model: str) -> bool:
+        return bool(run.row("roster", model=model, bank=breach.subject, included=False))
+
+    def lacks(run: Results) -> str | None:
+        return getattr(run.row("roster", model=breach.model, bank=breach.subject), "lacks", None)
+
+    return (
+        is_out(results, breach.model)
+        or (is_out(results, DATA) and not is_out(earlier, DATA))
+        or lacks(results) not in (None, lacks(earlier))
+    )
+
+
+def _lacking(results: Results, model: str) -> dict[str, str]:
+    rows = results.table("roster")
+    rows = rows.filter(
+        (pc.field("model") == model) & pc.field("included") & pc.field("lacks").is_valid()
+    )
+    return dict(zip(rows["bank"].to_pylist(), rows["lacks"].to_pylist(), strict=True))
 
 
 def differing_settings(model: str, first: Results, *others: Results) -> list[str]:

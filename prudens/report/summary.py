@@ -9,6 +9,7 @@ from prudens.report.measures import limits_tested, measures
 from prudens.report.results import SEVERITIES, Results
 from prudens.report.revisions import revision_lines
 from prudens.report.rows import Row
+from prudens.report.unassessed import unassessed
 from prudens.report.words import model_title, unit
 from prudens.schemas.language import ENGLISH
 from prudens.schemas.notes import DECISIVE
@@ -43,6 +44,8 @@ def summarise(results: Results, stored: bool = True) -> Summary:
     """Of results that are not `stored`, it points to no command that would show more."""
     run, settings = results.run, results.settings
     parts = [model_part(results, model) for model in run.models]
+    if phrases := list(unassessed(ENGLISH, results, None)):
+        parts.insert(0, Part("Not assessed", phrases, "bad"))
     if "done" in run.statuses.values() or results.breaches():
         parts.append(_breaches(results, stored))
     parts += [Part("Approval", revision_lines(each), "bad") for each in results.revisions]

@@ -155,7 +155,7 @@ class Registry:
             yield f"it needs '{dataset}', which is no dataset"
         for other in set(spec.after) - set(self.specs):
             yield f"it runs after '{other}', which is not among the models before it"
-        for key in declared_settings(spec):
+        for key in set(declared_settings(spec)) - Settings.model_fields.keys():
             heading, _, name = key.partition(".")
             section = self._sections.get(heading)
             if section is None or (name and name not in section.model_fields):

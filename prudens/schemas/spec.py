@@ -25,6 +25,8 @@ class Product(Generic[_T]):
     uses: Sequence["Product[Any]"] = ()
     # The settings that it reads: whole tables, such as "credit", or keys, such as "credit.levels".
     reads: Sequence[str] = ()
+    # The datasets that it reads itself.
+    datasets: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class ModelSpec:
     notes: Sequence[str] = ()
     # Alternative sets of datasets. The model is skipped unless each dataset of one set has rows.
     needs: Sequence[Sequence[str]] = ()
-    # Further datasets that it reads where they are given, for the manual.
+    # Further datasets that it reads itself, where they are given.
     optional_datasets: Sequence[str] = ()
     uses: Sequence[Product[Any]] = ()
     # Other models' settings that it reads itself, named as in `Product.reads`.

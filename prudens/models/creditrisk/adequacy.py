@@ -41,8 +41,9 @@ def non_performing(
     loss, provided = exposure[bad] * np.where(lost[bad], 1.0, not_cured), provisions[bad]
     # Provisions that equal the loss must not leave a gap of rounding.
     gap = np.where(loss > provided * (1 + 1e-12), loss - provided, 0)
+    # Sorted, so that every reader of the same loans gets the same totals to the bit.
     return NonPerforming(
-        *(float(x.sum()) for x in (balance[bad], exposure[bad], provided, loss, gap))
+        *(float(np.sort(x).sum()) for x in (balance[bad], exposure[bad], provided, loss, gap))
     )
 
 

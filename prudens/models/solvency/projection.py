@@ -98,6 +98,8 @@ class Shocks:
     income_cut: ArrayLike = 0.0
     # A flag for each bank that is made to fail in the first quarter.
     fail: ArrayLike = False
+    # The fall in the price of securities at each quarter's end, beyond what rates do.
+    securities_haircut: ArrayLike = 0.0
 
 
 @dataclass(frozen=True)
@@ -233,7 +235,7 @@ def _first_round(
     """Return the flows that do not depend on how any bank fares."""
     shift, fx = (np.broadcast_to(x, shape) for x in (shocks.rate_shift, shocks.depreciation))
     income = sheets.income * size / 4 + shocks.extra_income
-    bonds = sheets.securities * np.minimum(sheets.duration * shift, 1)
+    bonds = sheets.securities * np.minimum(sheets.duration * shift + shocks.securities_haircut, 1)
     return {
         "income": income - np.asarray(shocks.income_cut) * income.clip(0),
         "provisions": -np.asarray(shocks.provisions, float),

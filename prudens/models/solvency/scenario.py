@@ -14,7 +14,7 @@ _DOWNTURN = 8
 
 
 @dataclass(frozen=True)
-class Scenario:
+class ShockPaths:
     """The shocks of one scenario. By default nothing departs from the baseline.
 
     A shock given as a number starts in the first quarter and stays. A list gives each quarter's
@@ -29,6 +29,7 @@ class Scenario:
     # The notches by which every loan is downgraded.
     downgrade: float = 0.0
     collateral_haircut: ArrayLike = 0.0
+    securities_haircut: ArrayLike = 0.0
     depreciation: ArrayLike = 0.0
     rate_shift: ArrayLike = 0.0
     income_cut: ArrayLike = 0.0
@@ -49,7 +50,7 @@ def levels(path: ArrayLike, quarters: int) -> Floats:
     return given[..., np.minimum(np.arange(quarters), given.shape[-1] - 1)]
 
 
-def combined(first: Scenario, others: Sequence[Scenario], quarters: int) -> Scenario:
+def combined(first: ShockPaths, others: Sequence[ShockPaths], quarters: int) -> ShockPaths:
     """Return a scenario with the paths of others laid on top of its own."""
 
     def paths(name: str) -> list[Floats]:

@@ -10,7 +10,7 @@ from prudens.models._arrays import Flags, Floats, Ints
 from prudens.models.solvency.future import Future
 from prudens.models.solvency.losses import LEAD, provide
 from prudens.models.solvency.projection import Projection, Rules, Sheets, Shocks, project
-from prudens.models.solvency.scenario import Scenario, levels
+from prudens.models.solvency.scenario import ShockPaths, levels
 from prudens.models.solvency.write_offs import Credit, WriteOffs
 
 # The most paths times banks that are held in memory at once.
@@ -47,9 +47,9 @@ class System:
     >>> one, none = np.ones(1), np.zeros(1)
     >>> credit = Credit(1000 * one, 0.02, allowance=20 * one, taken=none, provided=none)
     >>> system = System(Sheets([120], [1500], rwa=1000), credit, Future.calm(quarters=4))
-    >>> system.run(Scenario(pd_multiple=1.5)).projection.ratio.ravel().round(4)
+    >>> system.run(ShockPaths(pd_multiple=1.5)).projection.ratio.ravel().round(4)
     array([0.12  , 0.1025, 0.095 , 0.0875, 0.08  ])
-    >>> system.reverse(Scenario(pd_multiple=2)).round(3)
+    >>> system.reverse(ShockPaths(pd_multiple=2)).round(3)
     array([0.5])
     """
 
@@ -66,21 +66,20 @@ class System:
     def quarters(self) -> int:
         return int(self.future.common.shape[1] - LEAD)
 
-    def run(self, scenario: Scenario, sizes: Floats | None = None) -> Outcome:
+    def run(self, scenario: ShockPaths, sizes: Floats | None = None) -> Outcome:
         """Project a scenario. With `sizes`, each path has its shocks at one of these multiples."""
         size = np.ones((1, 1)) if sizes is None else sizes[:, None]
         write_offs, unexpected = self._write_offs.in_scenario(scenario, size)
-        fx, shift, cut = (
-            (size * levels(path, self.quarters)).T[..., None]
-            for path in (scenario.depreciation, scenario.rate_shift, scenario.income_cut)
-        )
-        markets = Shocks(
-            depreciation=fx.clip(-0.99), rate_shift=shift, income_cut=cut, fail=scenario.fail
-        )
+        paths = {
+            name: (size * levels(getattr(scenario, name), self.quarters)).T[..., None]
+            for name in ("depreciation", "rate_shift", "income_cut", "securities_haircut")
+        }
+        paths["depreciation"] = paths["depreciation"].clip(-0.99)
+        markets = Shocks(**paths, fail=scenario.fail)
         found = self._project(write_offs, unexpected, markets, scenario.counterparty_losses)
         return Outcome(found, write_offs[:-LEAD] + np.diff(unexpected, axis=0, prepend=0))
 
-    def reverse(self, scenario: Scenario, most: float = 10.0) -> Floats:
+    def reverse(self, scenario: ShockPaths, most: float = 10.0) -> Floats:
         """Return the least multiple of a scenario's shocks that takes each bank under a minimum.
 
         It is NaN where `most` does not. Failures and defaults by name are not scaled.
@@ -148,7 +147,7 @@ class System:
     @cached_property
     def _added_back(self) -> Floats:
         """The baseline's provisions that reported income is already net of, to count them once."""
-        losses = self._write_offs.in_scenario(Scenario(), np.ones((1, 1)))
+        losses = self._write_offs.in_scenario(ShockPaths(), np.ones((1, 1)))
         made = np.cumsum(provide(*losses, self.credit.allowance), axis=0)
         usual = (
             np.cumsum(self._write_offs.sizes[: self.quarters], axis=0) * self.credit.provided / 4

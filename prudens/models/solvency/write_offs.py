@@ -11,7 +11,7 @@ from prudens.models.solvency.books import Books
 from prudens.models.solvency.future import Future
 from prudens.models.solvency.losses import LEAD, NOTCH, CreditConditions, Losses
 from prudens.models.solvency.projection import Sheets
-from prudens.models.solvency.scenario import Scenario, levels
+from prudens.models.solvency.scenario import ShockPaths, levels
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class WriteOffs:
     # A bank's size at the end of each of the future's quarters, as a multiple of today's.
     sizes: Floats
 
-    def in_scenario(self, scenario: Scenario, size: Floats) -> tuple[Floats, Floats]:
+    def in_scenario(self, scenario: ShockPaths, size: Floats) -> tuple[Floats, Floats]:
         """Return a scenario's losses. `size`, paths by 1, scales the shocks on each path."""
         base, quarters, credit = self.future.baseline, len(self.sizes), self.credit
 

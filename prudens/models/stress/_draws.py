@@ -110,7 +110,7 @@ class Sampler:
             )
             losses[0] = loans.beyond_provisions(gross)
             density += oversampling
-        losses[0] += self.system.already_lost
+        losses += self.system.prior_by_channel[:, None]
         shocked = self._shocked(shock_stream, size)
         ends = cascades(
             network, self.system.seeds(np.where(shocked, np.inf, losses[0] + losses[1]))

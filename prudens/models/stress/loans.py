@@ -61,9 +61,12 @@ class Loans:
         """What each row of factor values multiplies PDs by, as classes by rows."""
         return np.ascontiguousarray(pd_multipliers(self.weights, np.atleast_2d(factors)).T)
 
-    def expected_losses(self, factors: ArrayLike) -> Floats:
-        """Σ exposure × conditional PD, before provisions, as rows of `factors` by banks."""
-        multipliers = self.multipliers(factors)
+    def expected_losses(self, factors: ArrayLike, pd_multiple: ArrayLike = 1.0) -> Floats:
+        """Σ exposure × conditional PD, before provisions, as rows of `factors` by banks.
+
+        `pd_multiple` multiplies the PDs further. It is one number, or one for each row.
+        """
+        multipliers = self.multipliers(factors) * np.asarray(pd_multiple, float)
         losses = np.zeros((len(self.provisions), multipliers.shape[1]))
         for rows in (self.large, self.rest):
             _add_expected(rows.bank, rows.classes, rows.exposure, rows.pd, multipliers, losses)

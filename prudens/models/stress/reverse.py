@@ -100,6 +100,8 @@ class _Path:
         self._factors, conditional, self._named = resolve(system, scenario, seed)
         self.pds, self.pds_se = conditional.pds, np.linalg.norm(conditional.deviations, axis=0)
         self._named_losses = network.lgd * (network.exposures @ self._named.astype(float))
+        self._named_losses += scenario.counterparty_losses
+        self._pd_multiple = scenario.pd_multiple
         others = sparse.csc_array(network.exposures.multiply(~self._named[None, :]))
         self._network = replace(network, exposures=others)
 
@@ -109,7 +111,8 @@ class _Path:
         prior = times.clip(max=1) * self._named_losses + self._system.already_lost
         if loans:
             factors = (1 + times * (self._factors - 1)).clip(0)
-            prior += loans.beyond_provisions(loans.expected_losses(factors))
+            further = (1 + multiples * (self._pd_multiple - 1)).clip(0)
+            prior += loans.beyond_provisions(loans.expected_losses(factors, further))
         if placements:
             scaled = (placements.pd + times * (pds - placements.pd)).clip(0, 1)
             prior += np.einsum("tc,bc->tb", scaled, placements.at_stake)

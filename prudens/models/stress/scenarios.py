@@ -25,12 +25,18 @@ class Scenario:
         The counterparties' PDs over the horizon, in place of their own.
     failed_counterparties, failed_banks
         Positions of those that fail.
+    pd_multiple
+        Multiplies the PDs of loans, beyond what the factors do.
+    counterparty_losses
+        By bank, what it loses on failed outsiders that are not among the counterparties.
     """
 
     factors: ArrayLike | None = None
     pd: ArrayLike | None = None
     failed_counterparties: ArrayLike = ()
     failed_banks: ArrayLike = ()
+    pd_multiple: float = 1.0
+    counterparty_losses: ArrayLike = 0.0
 
 
 @dataclass(frozen=True)
@@ -111,11 +117,12 @@ def run_scenario(system: System, scenario: Scenario | None = None, *, seed: int 
     factors, conditional, named = resolve(system, scenario, seed)
     losses, gross = np.zeros((3, network.banks)), np.zeros(network.banks)
     if loans:
-        gross = loans.expected_losses(factors)[0]
+        gross = loans.expected_losses(factors, scenario.pd_multiple)[0]
         losses[0] = loans.beyond_provisions(gross)
-    losses[0] += system.already_lost
     at_stake = system.placements.at_stake if system.placements else np.zeros((network.banks, 0))
     losses[1], deviations = at_stake @ conditional.pds, conditional.deviations @ at_stake.T
+    losses += system.prior_by_channel
+    losses[1] += scenario.counterparty_losses
     end = cascade(network, named, system.seeds(losses[0] + losses[1]))
     losses[2] = end.losses
     return Waterfall(
@@ -138,6 +145,8 @@ def resolve(system: System, scenario: Scenario, seed: int) -> tuple[Floats, Cond
     factors = np.ones(count) if scenario.factors is None else np.array(scenario.factors, float)
     if factors.shape != (count,) or not np.all(np.isfinite(factors) & (factors >= 0)):
         raise ValueError(f"factors is {factors}; give {count} finite value(s) of 0 or more.")
+    checked("pd_multiple", np.array([scenario.pd_multiple], float))
+    checked("counterparty_losses", np.array(scenario.counterparty_losses, float, ndmin=1))
     placements = system.placements
     pds = placements.pd if placements else np.zeros(0)
     if scenario.pd is not None:

@@ -28,23 +28,37 @@ class System:
     prior_losses
         By bank, what is lost on loans already and is not provisioned. It is part of the loan
         channel's loss in every scenario and draw.
+    prior_counterparty_losses
+        The same for claims on outsiders that have failed. It is part of the placements' loss.
+    without_capital
+        Flags the banks that have no capital left by some other measure than the network's.
     """
 
     network: Network
     loans: Loans | None = None
     placements: Placements | None = None
     prior_losses: ArrayLike | None = None
+    prior_counterparty_losses: ArrayLike | None = None
+    without_capital: ArrayLike = False
+
+    @cached_property
+    def prior_by_channel(self) -> Floats:
+        """The prior losses, as `CHANNELS` by banks."""
+        losses = np.zeros((len(CHANNELS), self.network.banks))
+        for channel, name in enumerate(("prior_losses", "prior_counterparty_losses")):
+            if (given := getattr(self, name)) is not None:
+                losses[channel] = by_bank(name, given, self.network.banks)
+        return losses
 
     @cached_property
     def already_lost(self) -> Floats:
         """Each bank's prior loss."""
-        banks, given = self.network.banks, self.prior_losses
-        return np.zeros(banks) if given is None else by_bank("prior_losses", given, banks)
+        return np.asarray(self.prior_by_channel.sum(axis=0))
 
     @property
     def insolvent(self) -> Flags:
         """Whether each bank has no capital left after its prior loss, and so has failed already."""
-        return self.network.capital <= self.already_lost
+        return np.logical_or(self.network.capital <= self.already_lost, self.without_capital)
 
     def seeds(self, losses: Floats) -> Floats:
         """Return the losses that start a cascade, which are infinite for an insolvent bank."""

@@ -9,9 +9,11 @@ import pandas as pd
 from prudens.models._arrays import Floats
 
 _NEEDS = {
+    "leverage_ratio": ("leverage_capital",),
     "regulatory_ratio": ("regulatory_capital", "rwa"),
     "tier1_ratio": ("tier1", "rwa"),
     "return_on_assets": ("net_income",),
+    "pre_provision_return": ("pre_provision_income",),
     "npl_share": ("npl",),
     "allowance_share": ("allowance",),
     "wholesale_share": ("deposits",),
@@ -20,7 +22,6 @@ _NEEDS = {
     "securities_share": ("securities",),
 }
 _AMOUNTS = sorted({"total_assets", "capital"}.union(*_NEEDS.values()))
-# A bank's past is its sheet nearest a year before, if that is from 6 to 18 months old.
 _YEAR, _LEEWAY = pd.Timedelta(days=365), pd.Timedelta(days=185)
 
 
@@ -58,13 +59,11 @@ class Indicator:
         return gone
 
 
+_CAPITAL_KNOTS = (1, 0.3, 0.15, 0.1, 0.08, 0.06, 0.04, 0.02, 0, -0.1)
+_CAPITAL_STEPS = (0.25, 0.5, 0.75, 0.75, 1.25, 1.5, 1.5, 1.25, 0.5)
 INDICATORS = (
-    Indicator(
-        "capital_ratio",
-        "capital",
-        (1, 0.3, 0.15, 0.1, 0.08, 0.06, 0.04, 0.02, 0, -0.1),
-        (0.25, 0.5, 0.75, 0.75, 1.25, 1.5, 1.5, 1.25, 0.5),
-    ),
+    Indicator("leverage_ratio", "capital", _CAPITAL_KNOTS, _CAPITAL_STEPS),
+    Indicator("capital_ratio", "capital", _CAPITAL_KNOTS, _CAPITAL_STEPS, "leverage_ratio"),
     Indicator("regulatory_ratio", "capital", (0.16, 0.1, 0.08, 0), (0.5, 0.5, 1)),
     Indicator("tier1_ratio", "capital", (0.14, 0.08, 0.06, 0), (0.5, 0.5, 1), "regulatory_ratio"),
     Indicator("capital_change", "capital", (0, -0.25, -0.75), (0.4, 0.4), looks_back=True),
@@ -80,6 +79,7 @@ INDICATORS = (
     Indicator("interbank_share", "funding", (0.05, 0.3, 0.7), (0.4, 0.4), "wholesale_share"),
     Indicator("liquid_share", "funding", (0.3, 0.1, 0), (0.4, 0.4)),
     Indicator("securities_share", "funding", (0.3, 0.1, 0), (0.25, 0.25), "liquid_share"),
+    Indicator("pre_provision_return", "earnings", (0.01, 0, -0.02, -0.05), (0.5, 0.75, 0.5)),
 )
 
 
@@ -88,6 +88,7 @@ def ratios(sheets: pd.DataFrame) -> pd.DataFrame:
 
     `sheets` has `entity`, `date`, and any of the amounts of the dataset `balance_sheets`. A ratio
     is NaN where it lacks an amount, or the earlier sheet that it needs, whose date is `earlier`.
+    A further amount, `leverage_capital`, gives a ratio that replaces book capital over assets.
 
     >>> sheets = pd.DataFrame({"entity": "A", "date": ["2009-12-31", "2010-12-31"],
     ...     "total_assets": [100, 125], "capital": [10, 10]})
@@ -100,15 +101,7 @@ def ratios(sheets: pd.DataFrame) -> pd.DataFrame:
     now = now.assign(entity=sheets["entity"], date=pd.to_datetime(sheets["date"]).dt.as_unit("us"))
     now = now[(now["total_assets"] > 0) & now["capital"].notna()]
     now = now.sort_values(["date", "entity"], ignore_index=True)
-    past = pd.merge_asof(
-        now[["entity"]].assign(wanted=now["date"] - _YEAR),
-        now[["entity", "date", "total_assets", "capital", "net_income"]],
-        left_on="wanted",
-        right_on="date",
-        by="entity",
-        direction="nearest",
-        tolerance=_LEEWAY,
-    )
+    past = year_before(now, now[["entity", "date", "total_assets", "capital", "net_income"]])
     assets, rwa = now["total_assets"], now["rwa"].where(now["rwa"] > 0)
     years = (now["date"] - past["date"]).dt.days / _YEAR.days
     capital, before = now["capital"] / assets, past["capital"] / past["total_assets"]
@@ -129,9 +122,27 @@ def ratios(sheets: pd.DataFrame) -> pd.DataFrame:
         "interbank_share": now["interbank_liabilities"] / assets,
         "liquid_share": now["liquid_assets"] / assets,
         "securities_share": now["securities"] / assets,
+        "pre_provision_return": now["pre_provision_income"] / assets,
+        "leverage_ratio": now["leverage_capital"] / assets,
     }
     keys = now[["entity", "date"]].assign(earlier=past["date"])
     return keys.join(pd.DataFrame(found).clip(-1e6, 1e6))
+
+
+def year_before(sheets: pd.DataFrame, history: pd.DataFrame) -> pd.DataFrame:
+    """Return, for each sheet, its entity's in `history` that is nearest a year before it.
+
+    The row is NaN unless there is one from 6 to 18 months old. Both are in order of `date`.
+    """
+    return pd.merge_asof(
+        sheets[["entity"]].assign(wanted=sheets["date"] - _YEAR),
+        history,
+        left_on="wanted",
+        right_on="date",
+        by="entity",
+        direction="nearest",
+        tolerance=_LEEWAY,
+    )
 
 
 def usable_indicators(banks: pd.DataFrame) -> tuple[Indicator, ...]:
@@ -142,7 +153,8 @@ def usable_indicators(banks: pd.DataFrame) -> tuple[Indicator, ...]:
     >>> [each.name for each in usable_indicators(ratios(sheets))]
     ['capital_ratio', 'npl_share']
     """
-    given = {each.name for each in INDICATORS if banks[each.name].notna().mean() >= 0.5}
+    known = banks.reindex(columns=names_of(INDICATORS)).notna().mean()
+    given = set(known.index[known >= 0.5])
     return tuple(i for i in INDICATORS if i.name in given and i.stands_in_for not in given)
 
 

@@ -14,6 +14,7 @@ from prudens.report.sections.breached import by_kind, of_one_rule, what_is_breac
 from prudens.report.sections.gaps import gaps
 from prudens.report.sections.leading import front_figures
 from prudens.report.sections.worse import what_got_worse
+from prudens.report.unassessed import unassessed
 from prudens.report.words import bank_name, models_in_words, project_title
 
 
@@ -75,6 +76,8 @@ def front_page(report: ReportContext) -> Section:
 
 def _verdict(report: ReportContext) -> Iterator[str]:
     t, results, comparison = report.t, report.results, report.comparison
+    if phrases := list(unassessed(t, results, comparison)):
+        yield t("This run could not assess {what}.", what="; ".join(phrases))
     if breaches := results.breaches():
         gravest = by_kind(results, set())[0]
         if gravest[0].rule in results.registry.leading_rules:

@@ -78,6 +78,7 @@ HEADLINES = ResultTable(
     since="0.2.0",
 )
 
+LACKS_LOANS, LACKS_CLAIMS, LACKS_FIGURES = "loans", "claims", "figures"
 ROSTER_TABLE = ResultTable(
     "roster",
     "Who is in each model that is done, who is out, and why.",
@@ -87,6 +88,13 @@ ROSTER_TABLE = ResultTable(
         flag("included", "Whether the model gives figures for it."),
         text(
             "reason", "A code for why it is out, or for why it is taken as a bank.", optional=True
+        ),
+        text(
+            "lacks",
+            "What the model had to do without: a current snapshot of its `loans` or of its "
+            "`claims`, or `figures` of its balance sheet. A verdict then cannot be a pass.",
+            *(LACKS_LOANS, LACKS_CLAIMS, LACKS_FIGURES),
+            optional=True,
         ),
     ),
     key=("model", "bank"),

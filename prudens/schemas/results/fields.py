@@ -56,7 +56,11 @@ _SHARED = (
     amount("error_bound", "The most that banding and truncation can have moved VaR or ES."),
     # The losses of a stress test, by channel.
     amount("loan_loss", "Expected loan loss beyond provisions; empty if off.", optional=True),
-    amount("placement_loss", "Expected loss on placements; empty if off.", optional=True),
+    amount(
+        "placement_loss",
+        "Expected loss on placements, and on failed outsiders; empty if off.",
+        optional=True,
+    ),
     amount("interbank_loss", "Loss on claims on the failed banks; empty if off.", optional=True),
     amount("total_loss", "The sum over the channels."),
     # The interbank network.
@@ -137,7 +141,7 @@ class Capital(Enum):
 
     BOOK = "Book capital, as reported"
     BOOK_LESS_GAP = "Book capital, less the provisioning gap"
-    TIER1 = "Tier 1 capital, or book capital where none is filed"
+    TIER1 = "Tier 1 capital or, where none is filed, the lower of book and regulatory capital"
     REGULATORY_LESS_GAP = (
         "Regulatory capital, or book capital where none is filed, less the provisioning gap"
     )

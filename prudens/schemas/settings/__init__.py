@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from prudens.schemas.errors import UndeclaredUse
 from prudens.schemas.settings.intake import IntakeSettings, SourceSettings
@@ -15,6 +15,7 @@ from prudens.schemas.settings.operations import (
     ServerSettings,
 )
 from prudens.schemas.settings.report import ReportSettings
+from prudens.schemas.settings.scenario import Scenario, refuse_reserved_names
 from prudens.schemas.settings.section import CONFIDENTIAL, Section
 
 _S = TypeVar("_S", bound=Section)
@@ -39,6 +40,10 @@ class Settings(Section):
     plugins: list[str] = []
     """The installed third-party models to run, by name. No other is loaded."""
 
+    scenarios: dict[str, Scenario] = {}
+    """Named scenarios, each as a `[scenarios.NAME]` table. Solvency, stress and credit each apply
+    the shocks that they can, and say which they could not."""
+
     intake: IntakeSettings = IntakeSettings()
     sources: list[SourceSettings] = []
     """Files or sheets that are not named after their dataset, each as a `[[sources]]` table."""
@@ -54,7 +59,16 @@ class Settings(Section):
 
     def with_files(self, folder: Path) -> Self:
         tables = {name: each for name, each in vars(self).items() if isinstance(each, Section)}
-        return self.model_copy(update={name: t.with_files(folder) for name, t in tables.items()})
+        tables = {name: table.with_files(folder) for name, table in tables.items()}
+        for table in tables.values():
+            table.check_scenarios(self.scenarios)
+        return self.model_copy(update=tables)
+
+    @field_validator("scenarios")
+    @classmethod
+    def _check_names(cls, scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
+        refuse_reserved_names(scenarios)
+        return scenarios
 
     def section(self, kind: type[_S]) -> _S:
         """Return a model's table of settings, given its class."""
@@ -67,14 +81,15 @@ class Settings(Section):
         """Return one setting, or all those of a table, by their dotted names."""
         table, _, name = key.partition(".")
         value = self.model_dump(mode="json", include={table})[table]
-        if not isinstance(value, dict):
+        if not isinstance(getattr(self, table), Section):
             return {key: value}
         return {f"{table}.{each}": value[each] for each in ([name] if name else value)}
 
     def is_confidential(self, key: str) -> bool:
         """Tell whether a setting, given by its dotted name, lists borrowers' identifiers."""
         table, _, name = key.partition(".")
-        field = type(getattr(self, table)).model_fields.get(name) if name else None
+        section = getattr(self, table)
+        field = type(section).model_fields.get(name) if isinstance(section, Section) else None
         return field is not None and CONFIDENTIAL in field.metadata
 
     def limited_to(self, keys: Sequence[str]) -> Self:

@@ -9,6 +9,7 @@ from typing import Any, get_args, get_origin
 from pydantic_core import to_jsonable_python
 
 from prudens.schemas.settings import Settings
+from prudens.schemas.settings.scenario import Scenario
 from prudens.schemas.settings.section import Section
 
 
@@ -37,7 +38,8 @@ def headings(section: type[Section], path: str = "", entry: bool = False) -> Ite
     for name in sorted(section.model_fields, key=lambda n: not path and n in Settings.model_fields):
         field = section.model_fields[name]
         inner = _section_within(field.annotation)
-        if inner:
+        # A model's own scenarios take the keys of `[scenarios]`, which are listed once.
+        if inner and not (path and inner is Scenario):
             is_entry = entry or inner is not field.annotation
             below += headings(inner, f"{path}.{name}".lstrip("."), is_entry)
         if inner is not field.annotation:

@@ -1,6 +1,7 @@
 """The base of every table in `prudens.toml`."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -54,6 +55,9 @@ class Section(BaseModel):
     def with_files(self, folder: Path) -> Self:
         """Return a copy that holds the contents of the files it names, for a run to record."""
         return self
+
+    def check_scenarios(self, shared: Collection[str]) -> None:
+        """Refuse a setting that names no scenario, given the names of those in `[scenarios]`."""
 
     @model_validator(mode="wrap")
     @classmethod

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from prudens.engine.context import Context
 from prudens.schemas.notes import Note, listing
-from prudens.schemas.results.common import ROSTER_TABLE
+from prudens.schemas.results.common import LACKS_CLAIMS, LACKS_LOANS, ROSTER_TABLE
 from prudens.system.banks import notes as reasons
 from prudens.system.banks.products import ROSTER
 from prudens.system.banks.roster import NO_RATE, UNUSABLE, Roster
@@ -13,6 +13,7 @@ from prudens.warehouse.inputs import Inputs
 
 # Past this many, one note names the banks with no capital. Each has its breach in any case.
 _MOST_SINGLE_NOTES = 8
+_MOST_NOTES_ALIKE = 50
 
 
 def note_roster(context: Context, banks: Roster) -> None:
@@ -46,11 +47,12 @@ def note_roster(context: Context, banks: Roster) -> None:
         context.note(reasons.COUNTERPARTY.note("placements", names=listing(out["counterparty"])))
 
 
-_MOST_NOTES_ALIKE = 50
-
-
 def write_roster(
-    context: Context, included: Collection[str], out: Mapping[str, str], otherwise: str
+    context: Context,
+    included: Collection[str],
+    out: Mapping[str, str],
+    otherwise: str,
+    lacks: Mapping[str, str] | None = None,
 ) -> None:
     """Write a model's rows of `roster`. An entity in neither list is out `otherwise`."""
     banks, inside = context.use(ROSTER), set(included)
@@ -58,9 +60,19 @@ def write_roster(
     rows = [
         {"bank": name, "model": context.model, "included": name in inside}
         | {"reason": None if name in inside else out.get(name, ended.get(name, otherwise))}
+        | {"lacks": (lacks or {}).get(name)}
         for name in sorted({*banks.names, *banks.left_out, *inside})
     ]
     context.write(ROSTER_TABLE, rows)
+
+
+def lapsed(data: Inputs, *datasets: str) -> dict[str, str]:
+    """Return the roster's `lacks` for those whose snapshot of one of these datasets is unusable."""
+    return {
+        bank: LACKS_LOANS if dataset == "loans" else LACKS_CLAIMS
+        for dataset in sorted(datasets, key=lambda name: name == "loans")
+        for bank in too_old(data, dataset)
+    }
 
 
 def too_old(data: Inputs, dataset: str) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""The notes and the limit that several models use."""
+"""Notes on who is a bank, and on what is known of each."""
 
 from prudens.schemas.notes import Reason, Rule
 
@@ -60,4 +60,11 @@ NOT_MARKED = Reason(
     "These are left out of the banking system, since entities does not say whether they are "
     "supervised: {names}.",
     gap_rank=7,
+)
+OLD_REGISTER = Reason(
+    "register_out_of_date",
+    "warning",
+    "The credit register of {names} is too old to use, or lacks an exchange rate. Their loan "
+    "losses are not assessed, and they pass no test under stress. Add a current snapshot.",
+    gap_rank=2,
 )

@@ -21,12 +21,13 @@ _CENTRAL_BANK = re.compile("bancocentral|centralbank|banquecentrale|reservebank|
 UNUSABLE = ("no_balance_sheet", "no_capital_figure", "no_total_assets")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Roster:
     """The banks of the system, in order of name, as is every array. An absent total is NaN."""
 
     names: list[str]
     total_assets: Floats
+    # Book capital, as reported.
     capital: Floats
     interbank_assets: Floats
     interbank_liabilities: Floats
@@ -61,9 +62,15 @@ def find_roster(context: Context) -> Roster:
     # A sheet of zeros is what vendors and registers keep for a firm that is gone.
     nil = (own["total_assets"] == 0) & (own["capital"] == 0)
     insolvent = {str(n): value for n, value in own["capital"][~nil].items() if value <= 0}
-    assumed = not any(marks.values())
     return Roster(
-        names, assets, capital, lent, owed, assumed, dict(sorted(left_out.items())), insolvent
+        names=names,
+        total_assets=assets,
+        capital=capital,
+        interbank_assets=lent,
+        interbank_liabilities=owed,
+        assumed=not any(marks.values()),
+        left_out=dict(sorted(left_out.items())),
+        insolvent=insolvent,
     )
 
 

@@ -11,7 +11,6 @@ from prudens.models._arrays import Floats
 from prudens.models.merton import KendallMatrix
 from prudens.schemas.notes import listing
 from prudens.system.claims import notes as reasons
-from prudens.system.claims.placements import claims_with_lgd
 from prudens.system.markets.pds import DATASET_OF, PdSeries, PdSources, as_days
 from prudens.system.markets.products import COUNTERPARTY_CORRELATIONS, CURRENT_PDS
 from prudens.system.markets.settings import PdSettings
@@ -19,7 +18,7 @@ from prudens.system.markets.settings import PdSettings
 _FROZEN_DAYS = 30
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Book:
     """Every holder's placements, with their counterparties' PDs and correlations."""
 
@@ -45,13 +44,12 @@ class Book:
         return self.claims[self.claims["counterparty"] < 0]
 
 
-def counterparty_book(context: Context, *, prefer_cds: bool = False) -> Book:
-    """Gather the inputs of counterparty VaR, which are empty without placements.
+def counterparty_book(context: Context, claims: pd.DataFrame, *, prefer_cds: bool = False) -> Book:
+    """Join placements, as `placements_with_lgd` gives them, to their counterparties' PDs.
 
     `prefer_cds` changes the PDs, not the histories behind the correlations.
     """
     settings = context.section(PdSettings)
-    claims = claims_with_lgd(context)
     entities = sorted(set(claims["entity"]))
     sources = context.use(CURRENT_PDS)
     chosen = _choose_pds(context, sources, entities, "cds" if prefer_cds else settings.pd_source)

@@ -12,34 +12,48 @@ from prudens.models._arrays import Floats
 from prudens.schemas.notes import listing
 from prudens.system.banks.roster import Roster
 from prudens.system.claims import notes as reasons
+from prudens.system.claims.placements import claims_in
 from prudens.system.claims.settings import NetworkSettings
+from prudens.warehouse.inputs import Inputs
 
 
 @dataclass(frozen=True)
-class Claims:
+class KnownClaims:
     # A `scipy.sparse.coo_array`, lenders by borrowers. A pair reported as 0 is stored.
     observed: Any
     # Each bank's interbank assets and liabilities still to be spread, if there are any.
     remainder: tuple[Floats, Floats] | None
 
 
-def require_interbank_data(context: Context) -> None:
-    totals = context.data.snapshot("balance_sheets")[["interbank_assets", "interbank_liabilities"]]
-    if context.data.snapshot("interbank_exposures").empty and totals.isna().to_numpy().all():
+def has_interbank_data(data: Inputs) -> bool:
+    totals = data.snapshot("balance_sheets")[["interbank_assets", "interbank_liabilities"]]
+    return bool(len(data.snapshot("interbank_exposures")) or totals.notna().to_numpy().any())
+
+
+def observed_claims(data: Inputs, banks: Roster) -> pd.DataFrame:
+    """Return the `amount` that each `lender` has lent to each `borrower`, before any netting.
+
+    A placement of one of the system's banks with another is an interbank claim like any other.
+    """
+    placed = claims_in(data, "placements").rename(
+        columns={"holder": "lender", "debtor": "borrower"}
+    )
+    domestic = placed[placed[["lender", "borrower"]].isin(banks.names).all(axis=1)]
+    rows = pd.concat([data.snapshot("interbank_exposures")[list(domestic)], domestic])
+    return rows.groupby(["lender", "borrower"])["amount"].sum().reset_index()
+
+
+def known_claims(context: Context, banks: Roster) -> KnownClaims:
+    pairs = observed_claims(context.data, banks)
+    if pairs.empty and not has_interbank_data(context.data):
         raise Skipped(reasons.NO_INTERBANK_DATA.note("contagion", day=context.as_of))
-
-
-def read_claims(context: Context, banks: Roster) -> Claims:
-    require_interbank_data(context)
     if len(banks.names) < 2:
         raise Skipped(reasons.TOO_FEW_BANKS.note("contagion", banks=len(banks.names)))
-    rows = context.data.snapshot("interbank_exposures")
-    pairs = rows.groupby(["lender", "borrower"])["amount"].sum().reset_index()
     own = pairs["lender"] == pairs["borrower"]
     if names := pairs["lender"][own & (pairs["amount"] > 0)].tolist():
         context.note(reasons.SELF_EXPOSURE.note("interbank_exposures", names=listing(names)))
     pairs = pairs[~own]
-    return Claims(_among_banks(context, banks, pairs), _remainder(context, banks, pairs))
+    return KnownClaims(_among_banks(context, banks, pairs), _remainder(context, banks, pairs))
 
 
 def _among_banks(context: Context, banks: Roster, pairs: pd.DataFrame) -> Any:

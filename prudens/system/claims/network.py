@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from prudens.engine.context import Context
 from prudens.models._arrays import Flags, Floats
 from prudens.models.contagion import ExposureEstimate, Network, build_network, estimate_exposures
 from prudens.schemas.notes import listing
 from prudens.system.banks.inclusion import note_each
+from prudens.system.banks.products import ROSTER
 from prudens.system.banks.roster import Roster
 from prudens.system.claims import notes as reasons
-from prudens.system.claims.interbank import Claims, read_claims
+from prudens.system.claims.interbank import KnownClaims, known_claims
 from prudens.system.claims.settings import Estimator, NetworkSettings
 
 
@@ -21,6 +23,8 @@ class Exposures:
     """A network, and how it was come by."""
 
     network: Network
+    known: KnownClaims
+    # The sum of the claims before netting.
     gross: float
     estimator: Estimator | None = None
     estimated_share: float = 0.0
@@ -28,30 +32,14 @@ class Exposures:
     estimated: Flags | None = None
 
 
-def interbank_network(context: Context, banks: Roster) -> Network:
+def find_network(context: Context) -> Exposures:
     """Return the network that the settings choose. Raises `Skipped` where the data give none."""
-    return chosen_exposures(context, banks, read_claims(context, banks)).network
-
-
-def network_of(context: Context, banks: Roster, gross: Any) -> Network:
-    """Join these banks by a matrix of claims, dense or sparse, under the settings' rule."""
-    settings = context.section(NetworkSettings)
-    return build_network(
-        gross,
-        banks.total_assets,
-        banks.capital,
-        capital_share=settings.capital_share,
-        lgd=settings.lgd,
-        netting=settings.netting,
-    )
-
-
-def chosen_exposures(context: Context, banks: Roster, claims: Claims) -> Exposures:
-    method = context.section(NetworkSettings).estimate
-    if claims.remainder is None or method == "none":
-        found = Exposures(network_of(context, banks, claims.observed), claims.observed.sum())
+    banks, method = context.use(ROSTER), context.section(NetworkSettings).estimate
+    known = known_claims(context, banks)
+    if known.remainder is None or method == "none":
+        found = Exposures(network_of(context, banks, known.observed), known, known.observed.sum())
     else:
-        found = estimated_exposures(context, banks, claims.observed, claims.remainder, method)
+        found = estimated_exposures(context, banks, known, method)
     network = found.network
     if not network.exposures.nnz:
         context.note(reasons.EMPTY_NETWORK.note("contagion"))
@@ -60,13 +48,25 @@ def chosen_exposures(context: Context, banks: Roster, claims: Claims) -> Exposur
     return found
 
 
+def network_of(context: Context, banks: Roster, gross: Any = None) -> Network:
+    """Join these banks by a matrix of claims, dense or sparse, or else by none."""
+    settings = context.section(NetworkSettings)
+    return build_network(
+        sparse.csc_array((len(banks.names),) * 2) if gross is None else gross,
+        banks.total_assets,
+        banks.capital,
+        capital_share=settings.capital_share,
+        lgd=settings.lgd,
+        netting=settings.netting,
+    )
+
+
 def estimated_exposures(
-    context: Context,
-    banks: Roster,
-    observed: Any,
-    remainder: tuple[Floats, Floats],
-    method: Estimator,
+    context: Context, banks: Roster, known: KnownClaims, method: Estimator
 ) -> Exposures:
+    """Spread the totals that the observed claims leave unexplained, of which there must be some."""
+    observed, remainder = known.observed, known.remainder
+    assert remainder
     estimate = estimate_exposures(
         *remainder, method, known=known_pairs(observed), seed=context.seed(f"contagion/{method}")
     )
@@ -80,7 +80,7 @@ def estimated_exposures(
     gross[observed.coords] = observed.data
     network, total = network_of(context, banks, gross), added + observed.sum()
     if not added:
-        return Exposures(network, total)
+        return Exposures(network, known, total)
     if chosen:
         context.note(
             reasons.EXPOSURES_ESTIMATED.note("contagion", share=added / total, estimate=method)
@@ -88,7 +88,7 @@ def estimated_exposures(
     surviving = network.claims.sum() - network.exposures[observed.coords].sum()
     if (cancelled := 1 - surviving / added) > 0.5:
         context.note(reasons.NETTING_CANCELS.note(method, share=cancelled))
-    return Exposures(network, total, method, added / total, estimated)
+    return Exposures(network, known, total, method, added / total, estimated)
 
 
 def known_pairs(observed: Any) -> Flags:

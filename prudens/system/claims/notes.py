@@ -119,12 +119,6 @@ FROZEN_CDS = Reason(
     "Counterparty VaR uses the CDS quote of {subject}, which has not moved since {day}. Check that "
     "it is still traded.",
 )
-PAPER_LGD = Reason(
-    "low_default_lgd",
-    "info",
-    "Placements lose {mean:.1%} on average in a default, as in Martínez and Ballón, while CDS "
-    "quotes assume {quoted:.0%}. Set merton.lgd_mean and merton.lgd_sd to change it.",
-)
 LGD_BELOW_BETTER_RATING = Reason(
     "lgd_below_better_rating",
     "warning",

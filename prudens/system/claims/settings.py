@@ -9,6 +9,7 @@ from prudens.schemas.names import fold
 from prudens.schemas.ratings import notch
 from prudens.schemas.settings.section import Probability, Section
 
+CLAIM_DATASETS = ("interbank_exposures", "placements")
 # The moments of Beta(0.5, 5).
 PAPER_LGD_MEAN = 1 / 11
 PAPER_LGD_SD = math.sqrt(PAPER_LGD_MEAN * (1 - PAPER_LGD_MEAN) / 6.5)
@@ -59,8 +60,9 @@ class PlacementSettings(Section):
     """The part of `[merton]` that says what a placement loses."""
 
     lgd_mean: Probability = PAPER_LGD_MEAN
-    """Mean loss given default. The default is that of the paper's Beta(0.5, 5), far below the 0.6
-    behind CDS quotes."""
+    """Mean loss given default of placements, in every model once it is set. The default is that of
+    the paper's Beta(0.5, 5), far below the 0.6 behind CDS quotes, and holds for counterparty VaR
+    alone."""
     lgd_sd: float = Field(PAPER_LGD_SD, ge=0, lt=0.5)
     """Standard deviation of the loss given default; 0 makes it fixed."""
     lgd: list[LgdRule] = []
@@ -93,7 +95,8 @@ class NetworkSettings(Section):
     capital_share: Probability = 0.4
     """A bank fails when its loss is greater than this share of its capital."""
     lgd: Probability = 1.0
-    """Share of a claim that is lost when the borrowing bank fails."""
+    """Share of a claim that is lost when its debtor fails, in every model but counterparty VaR.
+    A placement loses what `[merton]` sets instead, if it sets anything."""
     stress_probability: Probability = 0.1
     """Probability that the economy is under stress. An assumption: the paper gives no value."""
     pd_stress: Probability = 0.1

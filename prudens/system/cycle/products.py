@@ -10,7 +10,10 @@ if TYPE_CHECKING:
     from prudens.system.cycle.calibration import Calibration
 
 CALIBRATION: "Product[Calibration]" = Product(
-    "calibration", "prudens.system.cycle.calibration:calibrate", reads=["credit"]
+    "calibration",
+    "prudens.system.cycle.calibration:calibrate",
+    reads=["credit"],
+    datasets=["default_history", "loans", "macro_factors"],
 )
 
 BASIS: "Product[Basis]" = Product(
@@ -18,4 +21,5 @@ BASIS: "Product[Basis]" = Product(
     "prudens.system.cycle.evidence:gather_basis",
     uses=[CALIBRATION, REGISTER],
     reads=["credit", "outlook.collateral_prices"],
+    datasets=["loans", "macro_factors", "loan_losses"],
 )

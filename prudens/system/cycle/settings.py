@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from prudens.schemas.settings import Settings
+from prudens.schemas.settings.scenario import Scenario
 from prudens.schemas.settings.section import (
     Level,
     Probability,
@@ -59,8 +61,8 @@ class CycleSettings(LoanSettings):
     """Two factors in use whose correlation is stronger than this get a warning."""
 
     scenarios: dict[str, dict[str, float]] = {}
-    """Named scenarios, each giving raw values of factors (of the log difference, where one is
-    set). A factor left out stays at its mean."""
+    """Scenarios for credit and the stress test alone, each giving raw values of factors (of the
+    log difference, where one is set). A factor left out stays at its mean."""
     scenario_periods: int = Field(80, ge=0, le=1000)
     """How many of the latest past periods the historical simulation replays."""
 
@@ -90,3 +92,9 @@ class CollateralSettings(Section):
     collateral_prices: str | None = None
     """The series of `macro_factors` that mortgage collateral follows: an index of prices, or ""
     for none. If unset, one whose name says house or property prices."""
+
+
+def credit_scenarios(settings: Settings) -> dict[str, Scenario]:
+    """Return `[credit.scenarios]`, whose tables give only factors."""
+    given = settings.section(CycleSettings).scenarios
+    return {name: Scenario(factors=dict(factors)) for name, factors in given.items()}

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from prudens.schemas.datasets import DATASETS
 from prudens.schemas.spec import Product
 
 if TYPE_CHECKING:
@@ -15,4 +16,6 @@ REGISTER: "Product[SplitRegister | None]" = Product(
         *("credit.undrawn_factor", "credit.exempt_sectors", "credit.exempt_ratings"),
         "credit.exempt_borrowers",
     ],
+    # To tell a borrower in `entities` from an institution, it needs the names in every dataset.
+    datasets=list(DATASETS),
 )

@@ -19,3 +19,17 @@ SCENARIO_FAR_OUT = Reason(
     "The scenario {subject} sets {factor} to {value:g}, far outside its history of {low:g} to "
     "{high:g}. Check the unit.",
 )
+SHOCKS_UNAPPLIED = Reason(
+    "shocks_not_applied",
+    "warning",
+    "The {model} model cannot apply these shocks of the scenario '{subject}', so its figures leave "
+    "them out: {names}.",
+    gap_rank=12,
+)
+
+PERIOD_UNKNOWN = Reason(
+    "period_unknown",
+    "warning",
+    "The scenario '{subject}' is left out: no past period with factors ends on {day}. The table "
+    "stress_scenarios lists those that do.",
+)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from prudens.engine.context import Context
+from prudens.schemas.settings.scenario import BASELINE
 from prudens.tasks.backtest.forecasts import about, earlier, matured
 from prudens.tasks.backtest.verdicts import Check, horizon_end
-from prudens.tasks.solvency.settings import BASELINE
 from prudens.tasks.solvency.tables import SOLVENCY_SYSTEM
 
 # A ratio that is off by more than this share of itself is a miss.

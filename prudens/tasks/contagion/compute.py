@@ -4,15 +4,16 @@ import numpy as np
 
 from prudens.engine.context import Context, Steps
 from prudens.models.contagion import Instability, Shocks, single_failures
-from prudens.system.banks.inclusion import write_roster
+from prudens.system.banks.inclusion import lapsed, write_roster
 from prudens.system.banks.products import ROSTER
 from prudens.system.banks.roster import Roster
 from prudens.system.claims.instability import instability_of, shocks_of
-from prudens.system.claims.interbank import Claims, read_claims, require_interbank_data
-from prudens.system.claims.network import Exposures, chosen_exposures, estimated_exposures
-from prudens.system.claims.settings import Estimator
+from prudens.system.claims.network import Exposures, estimated_exposures
+from prudens.system.claims.products import NETWORK
+from prudens.system.claims.settings import CLAIM_DATASETS, Estimator
 from prudens.tasks.contagion import details
 from prudens.tasks.contagion.index import write_sensitivity
+from prudens.tasks.contagion.large_exposures import write_large_exposures
 from prudens.tasks.contagion.notes import ASSUMED_PROBABILITIES
 from prudens.tasks.contagion.ranges import write_ranges
 from prudens.tasks.contagion.settings import ContagionSettings
@@ -22,9 +23,7 @@ _ALWAYS_COMPARED: tuple[Estimator, ...] = ("max_entropy", "min_density")
 
 
 def _start(context: Context) -> None:
-    require_interbank_data(context)
-    banks = context.use(ROSTER)
-    claims = read_claims(context, banks)
+    exposures, banks = context.use(NETWORK), context.use(ROSTER)
     shocks, settings = shocks_of(context, banks), context.section(ContagionSettings)
     context.note(
         ASSUMED_PROBABILITIES.note(
@@ -34,23 +33,23 @@ def _start(context: Context) -> None:
             pd_normal=settings.pd_normal,
         )
     )
-    write_roster(context, banks.names, banks.left_out, "no_balance_sheet")
-    chosen = _write_chosen(context, banks, claims, shocks)
+    lacks = lapsed(context.data, *CLAIM_DATASETS)
+    write_roster(context, banks.names, banks.left_out, "no_balance_sheet", lacks)
+    _write_chosen(context, banks, exposures, shocks)
+    write_large_exposures(context, banks)
+    chosen, claims = exposures.estimator, exposures.known
     if chosen is None or claims.remainder is None:
         return
     for method in _ALWAYS_COMPARED:
         if method != chosen:
-            other = estimated_exposures(context, banks, claims.observed, claims.remainder, method)
+            other = estimated_exposures(context, banks, claims, method)
             index = instability_of(context, other.network, shocks, subject=method)
             context.write(CONTAGION_ESTIMATES, [{**_summary(other, index), "chosen": False}])
     write_ranges(context, banks, claims.observed, claims.remainder, shocks)
 
 
-def _write_chosen(
-    context: Context, banks: Roster, claims: Claims, shocks: Shocks
-) -> Estimator | None:
-    """Write all that rests on the chosen network, and return its estimator if it has one."""
-    exposures = chosen_exposures(context, banks, claims)
+def _write_chosen(context: Context, banks: Roster, exposures: Exposures, shocks: Shocks) -> None:
+    """Write all that rests on the chosen network."""
     network = exposures.network
     index, alone = instability_of(context, network, shocks), single_failures(network)
     summary = _summary(exposures, index)
@@ -79,7 +78,6 @@ def _write_chosen(
     details.write_comparison(context, banks, network)
     details.write_links(context, banks, exposures)
     write_sensitivity(context, network, index)
-    return exposures.estimator
 
 
 def _summary(exposures: Exposures, index: Instability) -> dict[str, object]:

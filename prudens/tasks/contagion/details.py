@@ -9,7 +9,7 @@ from prudens.system.banks.roster import Roster
 from prudens.system.claims.network import Exposures
 from prudens.tasks.contagion import notes as reasons
 from prudens.tasks.contagion import tables
-from prudens.tasks.contagion.scenario import Scenario
+from prudens.tasks.contagion.propagation import Propagation
 from prudens.tasks.contagion.settings import ContagionSettings
 
 # Bounds links × banks compared, so that a dense system of thousands takes seconds.
@@ -71,7 +71,8 @@ def write_comparison(context: Context, banks: Roster, network: Network) -> None:
     affordable = max(_FEWEST_COMPARED, int(_MOST_COMPARED_LINKS / max(network.exposures.nnz, 1)))
     debtors = np.argsort(-network.debts, kind="stable")[:affordable][: settings.max_compared_banks]
     found = {
-        banks.names[bank]: Scenario.of(network, [bank], settings).comparison() for bank in debtors
+        banks.names[bank]: Propagation.of(network, [bank], settings).comparison()
+        for bank in debtors
     }
     context.write(tables.CONTAGION_COMPARISON, [{"bank": name, **found[name]} for name in found])
     if len(found) < network.banks:

@@ -1,4 +1,4 @@
-"""What each bank loses at once when a foreign counterparty or a group of borrowers fails."""
+"""What each bank loses at once when a borrower or a group of them fails."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,11 +7,10 @@ import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.schemas.sql import literal
-from prudens.system.claims.placements import claims_with_lgd
 from prudens.system.loans.files import SplitRegister
 from prudens.system.loans.products import REGISTER
+from prudens.system.loans.settings import LoanSettings
 from prudens.system.loans.treatments import MEMORANDUM, treatments
-from prudens.tasks.credit.settings import CreditSettings
 from prudens.warehouse.inputs import Inputs
 
 
@@ -28,31 +27,6 @@ class Default:
     # The borrowers that fail, and the keys by which the register knows them.
     borrowers: int = 0
     keys: frozenset[int] = frozenset()
-
-
-def debtors_abroad(data: Inputs, banks: Iterable[str]) -> set[str]:
-    """Return those who owe on placements or interbank claims, and are not among the banks."""
-    named = (
-        data.snapshot("placements")["entity"],
-        data.snapshot("interbank_exposures")["borrower"],
-    )
-    return set[str]().union(*named).difference(banks)
-
-
-def counterparty_default(
-    context: Context, name: str, interbank_lgd: float, placement_lgd: float | None
-) -> Default:
-    """Lose each placement's mean LGD, as the stress test does, and the network's on the rest."""
-    placed = claims_with_lgd(context)
-    placed = placed[placed["entity"] == name]
-    lent = context.data.snapshot("interbank_exposures").rename(
-        columns={"lender": "holder", "amount": "exposure"}
-    )
-    lgd = placed["lgd_mean"] if placement_lgd is None else placement_lgd
-    parts = [placed.assign(lgd=lgd), lent[lent["borrower"] == name].assign(lgd=interbank_lgd)]
-    claims = pd.concat([part[["holder", "exposure", "lgd"]] for part in parts]).set_index("holder")
-    claims = claims.astype(float).assign(loss=lambda rows: rows["exposure"] * rows["lgd"])
-    return Default(name, "counterparty", claims[["exposure", "loss"]].groupby(level=0).sum())
 
 
 def borrower_default(
@@ -79,7 +53,7 @@ def borrower_default(
     }
     theirs = f"key IN ({', '.join(map(str, keys))})" if keys else "false"
     loans = pd.DataFrame(register.read(context.data, register.banks, columns, theirs))
-    on_balance = treatments(register.cells, context.section(CreditSettings)) != MEMORANDUM
+    on_balance = treatments(register.cells, context.section(LoanSettings)) != MEMORANDUM
     loans = loans[on_balance[loans["cell"]]]
     lenders = register.cells["bank"].to_numpy()[loans["cell"]]
     members = register.identifiers(context.data, register.banks, keys).values()

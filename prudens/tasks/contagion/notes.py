@@ -1,6 +1,6 @@
 """Notes of the contagion model."""
 
-from prudens.schemas.notes import Reason
+from prudens.schemas.notes import Reason, Rule
 
 ASSUMED_PROBABILITIES = Reason(
     "assumed_probabilities",
@@ -45,4 +45,28 @@ ESTIMATE_BELOW_RANGE = Reason(
     "The index under {subject}, {value:.3%}, is below that of 95% of the sampled networks. Unless "
     "banks spread their claims more widely than contagion.range_links_per_bank supposes, the "
     "figures that rest on this estimate understate contagion.",
+)
+
+OVER_LIMIT = Rule(
+    "interbank_large_exposure",
+    "fraction",
+    "one bank owes it more than the limit",
+    "{subject} is owed {exposure:,.2f} by {debtor}, which is {value:,.1%} of its capital. "
+    "Claims on banks above the limit of {limit:.1%}: {count:,}.",
+    since="0.4.0",
+)
+OVER_TIER1 = Rule(
+    OVER_LIMIT.code,
+    "fraction",
+    OVER_LIMIT.title,
+    "{subject} is owed {exposure:,.2f} by {debtor}, which is {value:,.1%} of its Tier 1 capital. "
+    "Claims on banks above the limit of {limit:.1%}: {count:,}.",
+    since="0.4.0",
+)
+OVER_NO_CAPITAL = Rule(
+    OVER_LIMIT.code,
+    "amount",
+    OVER_LIMIT.title,
+    "{subject} has no capital to lend against, and is owed {value:,.2f} by {debtor}.",
+    since="0.4.0",
 )

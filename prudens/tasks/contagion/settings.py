@@ -11,6 +11,9 @@ from prudens.system.claims.settings import NetworkSettings
 class ContagionSettings(NetworkSettings):
     """Interbank cascades and the instability index."""
 
+    large_exposure_limit: float = Field(0.25, gt=0)
+    """A bank whose observed claims on one bank, or group of banks, pass this share of its Tier 1
+    capital is in breach. The default is Basel's."""
     range_networks: int = Field(400, ge=0, le=100_000)
     """Where claims are estimated, the index's range comes from this many networks that meet the
     totals; from 64 at least. 0 turns the range off."""

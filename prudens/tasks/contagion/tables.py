@@ -223,6 +223,21 @@ CONTAGION_BANK_RANGES = ResultTable(
     since="0.2.0",
 )
 
+LARGE_BANK_EXPOSURES = ResultTable(
+    "large_bank_exposures",
+    "The observed claims on other banks that are large for their holder's capital.",
+    (
+        field("bank"),
+        text("debtor", "The bank that owes them, or its economic group."),
+        field("exposure", "Interbank claims, and placements with a bank of the system, gross."),
+        fraction("share_of_capital", "That over Tier 1 capital, if positive.", optional=True),
+        flag("over_limit", "Whether it is above `contagion.large_exposure_limit`."),
+    ),
+    key=("bank", "debtor"),
+    model="contagion",
+    since="0.4.0",
+)
+
 TABLES = (
     CONTAGION,
     CONTAGION_BY_SIZE,
@@ -234,4 +249,5 @@ TABLES = (
     CONTAGION_SENSITIVITY,
     CONTAGION_RANGE,
     CONTAGION_BANK_RANGES,
+    LARGE_BANK_EXPOSURES,
 )

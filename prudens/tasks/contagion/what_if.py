@@ -1,12 +1,11 @@
 """Failing chosen banks, counterparties or borrowers in the network of a stored run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from scipy import sparse
 
 from prudens.engine.context import Context, Skipped
 from prudens.engine.selection import nearest_names
@@ -17,22 +16,33 @@ from prudens.models.contagion import Network, cascade, clearing, debtrank
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.notes import Note
 from prudens.schemas.records import Run
+from prudens.schemas.spec import Product
 from prudens.system.banks.inclusion import note_roster
 from prudens.system.banks.products import ROSTER
 from prudens.system.banks.roster import Roster
-from prudens.system.claims.network import interbank_network, network_of
+from prudens.system.claims.network import network_of
+from prudens.system.claims.products import CLAIMS, NETWORK
+from prudens.system.claims.settings import CLAIM_DATASETS
+from prudens.system.claims.table import Claims
+from prudens.system.loans.products import REGISTER
 from prudens.tasks.contagion.direct_losses import (
     Default,
     borrower_default,
-    counterparty_default,
-    debtors_abroad,
 )
-from prudens.tasks.contagion.scenario import Scenario
+from prudens.tasks.contagion.propagation import Propagation
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.warehouse.batches import stored_files, verified
 from prudens.warehouse.store import Warehouse
 
-_NETWORK_DATASETS = ("balance_sheets", "interbank_exposures")
+_NETWORK_DATASETS = ("balance_sheets", *CLAIM_DATASETS)
+# What the command may use. It has no step of its own in a run, so nothing computes it.
+_WHAT_IF: Product[None] = Product(
+    "what-if",
+    f"{__name__}:fail_banks",
+    uses=[ROSTER, CLAIMS, NETWORK, REGISTER],
+    reads=["contagion", "credit"],
+    datasets=[*_NETWORK_DATASETS, "loans", "entities"],
+)
 # What an identifier is tried as, in order. `group:ID` and `borrower:ID` say which is meant.
 _BORROWERS = ("group", "borrower")
 
@@ -41,7 +51,7 @@ _BORROWERS = ("group", "borrower")
 class WhatIf:
     names: list[str]
     network: Network
-    scenario: Scenario
+    scenario: Propagation
     currency: str
     # How the network was come by.
     notes: list[Note]
@@ -81,29 +91,26 @@ def fail_banks(
     warehouse: Warehouse,
     run: Run,
     spellings: Sequence[str],
-    changes: Mapping[str, Any],
-    placement_lgd: float | None = None,
+    changes: Mapping[str, Mapping[str, Any]],
 ) -> WhatIf:
-    """Fail whoever is named, on a run's inputs and settings.
-
-    `changes` replace the network's `capital_share` or `lgd`.
-    """
+    """Fail whoever is named, on a run's inputs and settings. `changes` replace some, by table."""
     files = stored_files(warehouse, run.inputs)
     for file in files:
         if file.batch.dataset in _NETWORK_DATASETS:
             verified(file)
-    with staged(warehouse, run.plan) as stage:
-        context = open_context(stage, Step("contagion"), Output())
+    changed = {table: run.settings.get(table, {}) | dict(own) for table, own in changes.items()}
+    with staged(
+        warehouse, run.plan.model_copy(update={"settings": run.settings | changed})
+    ) as stage:
+        context = open_context(stage, Step(_WHAT_IF.name, "product"), Output(), _WHAT_IF)
         banks, settings = context.use(ROSTER), context.section(ContagionSettings)
         note_roster(context, banks)
         named = {spelling: context.data.spellings.entity(spelling) for spelling in spellings}
         others = [spelling for spelling, name in named.items() if name not in banks.names]
-        network = replace(_network(context, banks, run, needed=not others), **changes)
+        network, claims = _network(context, banks, run, needed=not others), context.use(CLAIMS)
         for file in files if others else []:
             verified(file)
-        # The stress test is the model that declares the register and the placements' LGD.
-        wider = open_context(stage, Step("stress"), context.output)
-        defaults = _defaults(wider, banks, others, network.lgd, placement_lgd)
+        defaults = _defaults(context, banks, claims, others)
     shocked = np.isin(banks.names, list(named.values()))
     direct = np.zeros(len(banks.names))
     for each in defaults:
@@ -115,9 +122,8 @@ def fail_banks(
         bankruptcy_cost=settings.bankruptcy_cost,
         outside_debt=settings.outside_debt,
     )
-    scenario = Scenario(
-        cascade(network, shocked, direct), cleared, debtrank(network, shocked, direct)
-    )
+    end = cascade(claims.at_own_lgds(network), shocked, direct)
+    scenario = Propagation(end, cleared, debtrank(network, shocked, direct))
     notes, currency = list(dict.fromkeys(context.output.notes)), context.settings.currency
     return WhatIf(banks.names, network, scenario, currency, notes, defaults, direct, shocked)
 
@@ -125,25 +131,25 @@ def fail_banks(
 def _network(context: Context, banks: Roster, run: Run, needed: bool) -> Network:
     """Return the run's network. Direct losses can do with banks that owe each other nothing."""
     try:
-        return interbank_network(context, banks)
+        return context.use(NETWORK).network
     except Skipped as skipped:
         if needed or not banks.names:
             raise PrudensError(
                 f"On {run.as_of} there is no network to pass a failure on. {skipped.note.message}"
             ) from None
         context.note(skipped.note)
-        return network_of(context, banks, sparse.csc_array((len(banks.names),) * 2))
+        return network_of(context, banks)
 
 
 def _defaults(
-    context: Context, banks: Roster, spellings: list[str], lgd: float, placement_lgd: float | None
+    context: Context, banks: Roster, claims: Claims, spellings: list[str]
 ) -> list[Default]:
     """Find each failure once, though it be named twice or through two members of a group."""
-    abroad = debtors_abroad(context.data, banks.names) if spellings else set()
+    abroad = {*claims.rows["debtor"]} - {*banks.names}
     found: dict[object, Default] = {}
     for spelling in spellings:
         if (name := context.data.spellings.entity(spelling)) in abroad:
-            found[name] = counterparty_default(context, name, lgd, placement_lgd)
+            found[name] = Default(name, "counterparty", claims.on([name]))
             continue
         if name in banks.left_out:
             raise PrudensError(

@@ -18,19 +18,20 @@ _MUCH_SECURED = 0.1
 _TOO_MUCH_LOST = 0.25
 
 
-def actual_capital(context: Context) -> dict[str, float]:
-    sheets = context.data.snapshot("balance_sheets").dropna(subset="capital")
-    return dict(zip(sheets["entity"], sheets["capital"], strict=True))
-
-
 def write_asset_quality(
-    context: Context, calibration: Calibration, bank: str, book: Book, capital: float | None
+    context: Context,
+    calibration: Calibration,
+    bank: str,
+    book: Book,
+    capital: float | None,
+    gap: float,
 ) -> None:
+    """Write a bank's row. `gap` is its whole provisioning gap, of which the book has a part."""
     bad, totals = book.non_performing, book.totals
     balance = math.fsum(
         totals["balance"][~totals["treatment"].isin(["memorandum", "other_sector"])]
     )
-    left = None if capital is None else capital - bad.gap
+    left = None if capital is None else capital - gap
     row = {
         "bank": bank,
         "balance": balance,
@@ -44,14 +45,15 @@ def write_asset_quality(
         "capital": capital,
         "capital_after_gap": left,
         "fully_secured": book.fully_secured,
+        "gap_elsewhere": max(0.0, gap - bad.gap),
     }
     context.write(tables.ASSET_QUALITY, [row])
     if bad.gap > 0:
         context.breach(reasons.PROVISION_GAP.breach(bank, bad.gap, 0, balance=bad.balance))
     # Every run finds the system's banks that report no capital.
     if left is not None and left <= 0 and bank not in context.use(ROSTER).insolvent:
-        rule = reasons.NO_CAPITAL_AFTER_GAP if bad.gap else NO_CAPITAL
-        context.breach(rule.breach(bank, left, 0, capital=capital, gap=bad.gap))
+        rule = reasons.NO_CAPITAL_AFTER_GAP if gap else NO_CAPITAL
+        context.breach(rule.breach(bank, left, 0, capital=capital, gap=gap))
 
 
 def note_classes(context: Context, calibration: Calibration) -> None:

@@ -9,14 +9,16 @@ import pandas as pd
 from prudens.engine.context import Context, Steps
 from prudens.models.creditrisk.borrowers import pool
 from prudens.system.banks.inclusion import too_old, write_roster
+from prudens.system.banks.products import BAD_LOANS, SHEETS
+from prudens.system.banks.sheets import book_capital
 from prudens.system.cycle.calibration import Calibration
 from prudens.system.cycle.lenders import open_register
 from prudens.system.cycle.products import CALIBRATION
 from prudens.system.loans.register import Register
-from prudens.system.scenarios.factors import Conditions, named_scenario, past_scenarios
+from prudens.system.scenarios.factors import Conditions, past_conditions
 from prudens.tasks.credit import notes as reasons
 from prudens.tasks.credit import tables
-from prudens.tasks.credit.asset_quality import actual_capital, note_classes, write_asset_quality
+from prudens.tasks.credit.asset_quality import note_classes, write_asset_quality
 from prudens.tasks.credit.books import Book, load_book
 from prudens.tasks.credit.causes.record import (
     write_checksums,
@@ -29,7 +31,12 @@ from prudens.tasks.credit.figures import Cover, summed_rows
 from prudens.tasks.credit.large_exposures import write_group_failures, write_large_exposures
 from prudens.tasks.credit.losses import hold_against_cover, note_limits, versions, write_losses
 from prudens.tasks.credit.ranges import write_var_range
-from prudens.tasks.credit.scenarios import write_conditions, write_cycle, write_scenario_losses
+from prudens.tasks.credit.scenarios import (
+    named_conditions,
+    write_conditions,
+    write_cycle,
+    write_scenario_losses,
+)
 from prudens.tasks.credit.settings import CreditSettings
 
 
@@ -38,19 +45,23 @@ class _Plan:
     calibration: Calibration
     register: Register
     scenarios: list[Conditions]
+    # By lender: its provisioning gap, and what its large exposures are held against, if known.
+    gaps: dict[str, float]
+    eligible_capital: dict[str, tuple[str, float]]
 
 
 def _start(context: Context) -> list[str]:
     calibration = context.use(CALIBRATION)
     context.note(reasons.CREDIT_HORIZON.note("credit", months=calibration.horizon_months))
     write_estimates(context, calibration)
-    scenarios = past_scenarios(context, calibration) + [
-        named_scenario(context, calibration, name, raw)
-        for name, raw in sorted(context.section(CreditSettings).scenarios.items())
-    ]
+    scenarios = past_conditions(context, calibration) + named_conditions(context, calibration)
     write_conditions(context, calibration, scenarios)
-    register = open_register(context, calibration)
-    context.keep("plan", register and _Plan(calibration, register, scenarios))
+    register, plan = open_register(context, calibration), None
+    if register:
+        gaps, lenders = context.use(BAD_LOANS).gap, register.files.banks
+        eligible = context.use(SHEETS).eligible_capital(lenders)
+        plan = _Plan(calibration, register, scenarios, {b: gaps[b] for b in lenders}, eligible)
+    context.keep("plan", plan)
     out = too_old(context.data, "loans") | dict.fromkeys(
         register.without_pd if register else [], "loans_without_pd"
     )
@@ -67,11 +78,13 @@ def _bank(context: Context, bank: str) -> None:
     calibration, months = plan.calibration, plan.calibration.horizon_months
     book = load_book(context, plan.register, calibration, bank)
     if book.groups:
-        write_large_exposures(context, plan.register, bank, book.groups)
+        write_large_exposures(
+            context, plan.register, bank, book.groups, plan.eligible_capital.get(bank)
+        )
     context.write(tables.CREDIT_EXPOSURES, book.totals.assign(bank=bank))
     write_checksums(context, plan.register, bank)
-    capital = actual_capital(context).get(bank)
-    write_asset_quality(context, calibration, bank, book, capital)
+    capital = book_capital(context.data).get(bank)
+    write_asset_quality(context, calibration, bank, book, capital, plan.gaps[bank])
     cover = Cover(book.provisions, book.required_capital, book.non_performing.gap)
     if bank not in plan.register.banks:
         hold_against_cover(context, calibration, bank, book, cover, None)
@@ -112,7 +125,7 @@ def _system(context: Context) -> None:
     )
     borrowers = pool(lambda: (book.borrowers for _, book in books()))
     found, months = versions(context, calibration, borrowers), calibration.horizon_months
-    capitals = actual_capital(context)
+    capitals = book_capital(context.data)
     known = capitals.keys() >= set(register.banks)
     capital = math.fsum(capitals[bank] for bank in register.banks) if known else None
     write_losses(context, None, found, cover, months, capital)

@@ -25,8 +25,14 @@ _LARGEST = 10
 _ROUNDING = 1e-9
 
 
-def write_large_exposures(context: Context, register: Register, bank: str, groups: Groups) -> None:
-    settings, (basis, capital) = context.section(CreditSettings), _eligible_capital(context, bank)
+def write_large_exposures(
+    context: Context,
+    register: Register,
+    bank: str,
+    groups: Groups,
+    eligible: tuple[str, float] | None,
+) -> None:
+    settings, (basis, capital) = context.section(CreditSettings), eligible or ("", None)
     context.keep(f"groups/{bank}", groups)
     if not (total := groups.exposure.sum()):
         return
@@ -122,10 +128,3 @@ def _largest(values: Floats, most: int) -> Ints:
     least = np.partition(values, -most)[-most] if len(values) > most else 0
     contenders = np.flatnonzero((values >= least) & (values > 0))
     return contenders[np.argsort(-values[contenders], kind="stable")[:most]]
-
-
-def _eligible_capital(context: Context, bank: str) -> tuple[str, float | None]:
-    sheets = context.data.snapshot("balance_sheets")
-    own = sheets[sheets["entity"] == bank]
-    given = ((name, float(x)) for name in ("tier1", "capital") for x in own[name].dropna())
-    return next(given, ("", None))

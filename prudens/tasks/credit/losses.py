@@ -6,9 +6,9 @@ import pandas as pd
 from prudens.engine.context import Context
 from prudens.models.creditrisk import LossDistribution
 from prudens.models.creditrisk.borrowers import Borrowers
+from prudens.system.banks.sheets import book_capital
 from prudens.system.cycle.calibration import Calibration
 from prudens.tasks.credit import tables
-from prudens.tasks.credit.asset_quality import actual_capital
 from prudens.tasks.credit.books import Book
 from prudens.tasks.credit.figures import Cover, Row, distribution, loss_rows
 from prudens.tasks.credit.notes import (
@@ -94,7 +94,10 @@ def hold_against_cover(
             var, rule = var + book.without_pd, SHORTFALL_WITH_DEFAULT
     if var > cover.total:
         terms = {"level": 100 * settings.adequacy_level, "months": calibration.horizon_months}
-        if rule is CREDIT_SHORTFALL and (capital := actual_capital(context).get(bank)) is not None:
+        if (
+            rule is CREDIT_SHORTFALL
+            and (capital := book_capital(context.data).get(bank)) is not None
+        ):
             rule, terms = SHORTFALL_BESIDE_CAPITAL, terms | {"capital": capital}
         elif rule is CREDIT_SHORTFALL and cover.provision_gap:
             rule = SHORTFALL_AFTER_GAP

@@ -6,11 +6,26 @@ import pandas as pd
 from prudens.engine.context import Context
 from prudens.models.creditrisk import Portfolio, pd_multipliers
 from prudens.models.creditrisk.adequacy import cycle_statistics
+from prudens.schemas.settings.scenario import overlaid
 from prudens.system.cycle.calibration import Calibration
-from prudens.system.scenarios.factors import Conditions
+from prudens.system.cycle.settings import credit_scenarios
+from prudens.system.scenarios.factors import LOAN_SHOCKS, Conditions, conditions_of
+from prudens.system.scenarios.named import note_unapplied
 from prudens.tasks.credit import tables
 from prudens.tasks.credit.figures import Cover, distribution, loss_rows, summed_rows
 from prudens.tasks.credit.settings import CreditSettings
+
+
+def named_conditions(context: Context, calibration: Calibration) -> list[Conditions]:
+    """Return the named scenarios. One whose every shock is left out would pass for a mild one."""
+    found, months = [], calibration.horizon_months
+    for name, given in overlaid(
+        context.settings.scenarios, credit_scenarios(context.settings)
+    ).items():
+        note_unapplied(context, name, given, LOAN_SHOCKS)
+        if not given.shocks or given.shocks.keys() & LOAN_SHOCKS:
+            found.append(conditions_of(context, calibration, name, given, months))
+    return list(filter(None, found))
 
 
 def write_conditions(
@@ -28,7 +43,9 @@ def write_conditions(
             labels | {"factor": name, "value": value}
             for name, value in zip(calibration.factors, scenario.factors, strict=True)
         ]
-        multipliers = pd_multipliers(calibration.weights, scenario.factors)[:-1]
+        multipliers = (
+            pd_multipliers(calibration.weights, scenario.factors)[:-1] * scenario.pd_multiple
+        )
         conditions += [
             labels
             | {"weight_class": name, "multiplier": multiplier, "horizon_months": months}
@@ -49,7 +66,10 @@ def write_scenario_losses(
 ) -> None:
     settings, rows = context.section(CreditSettings), []
     for scenario in scenarios:
-        losses = distribution(book.given(scenario.factors), settings.levels, settings)
+        given = book.given(scenario.factors)
+        if scenario.pd_multiple != 1:
+            given = Portfolio(given.exposure, np.minimum(given.pd * scenario.pd_multiple, 1))
+        losses = distribution(given, settings.levels, settings)
         rows += loss_rows(
             losses, cover, months, bank=bank, scenario=scenario.name, date=scenario.day
         )

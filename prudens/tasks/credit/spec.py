@@ -3,7 +3,7 @@
 from prudens.schemas.results.common import BREACHES, ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
-from prudens.system.banks.products import ROSTER
+from prudens.system.banks.products import BAD_LOANS, ROSTER, SHEETS
 from prudens.system.cycle.products import CALIBRATION
 from prudens.system.loans.products import REGISTER
 from prudens.tasks.credit import concentration_tables, tables
@@ -20,7 +20,8 @@ SPEC = ModelSpec(
     notes=["prudens.tasks.credit.notes"],
     needs=[["loans"], ["default_history"]],
     optional_datasets=["macro_factors", "balance_sheets", "exchange_rates"],
-    uses=[ROSTER, CALIBRATION, REGISTER],
+    uses=[ROSTER, SHEETS, BAD_LOANS, CALIBRATION, REGISTER],
+    reads=["scenarios"],
     steps="prudens.tasks.credit.compute:STEPS",
     headlines="prudens.tasks.credit.headlines:headlines",
     view="prudens.tasks.credit.view:VIEW",
@@ -33,5 +34,15 @@ SPEC = ModelSpec(
         ),
         Correction("0.2.0", "Cohorts from the register", [tables.DEFAULT_COHORTS]),
         Correction("0.2.0", "Groups and large exposures", [tables.BORROWER_CONTRIBUTIONS]),
+        Correction(
+            "0.4.0",
+            "One reading of the balance sheets",
+            [concentration_tables.LARGE_EXPOSURES, concentration_tables.LOAN_CONCENTRATION],
+        ),
+        Correction(
+            "0.4.0",
+            "One provisioning gap",
+            [tables.ASSET_QUALITY, concentration_tables.GROUP_FAILURES],
+        ),
     ],
 )

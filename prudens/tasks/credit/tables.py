@@ -205,8 +205,17 @@ ASSET_QUALITY = ResultTable(
             "not_cured", "The register's share of overdue borrowers that do not cure; 1 if unknown."
         ),
         capital(Capital.BOOK, optional=True),
-        amount("capital_after_gap", "`capital` less the gap.", optional=True),
+        amount(
+            "capital_after_gap",
+            "`capital` less `provision_gap` and `gap_elsewhere`.",
+            optional=True,
+        ),
         amount("fully_secured", "The performing balance that collateral reduces to no exposure."),
+        amount(
+            "gap_elsewhere",
+            "The provisioning gap on loans outside the register, or in sectors left out.",
+            optional=True,
+        ),
     ),
     key=("bank",),
     model="credit",

@@ -9,7 +9,9 @@ from prudens.engine.reporter_notes import currency_notes
 from prudens.schemas.notes import Note, Reason, listing
 from prudens.schemas.periods import months_before, months_between
 from prudens.schemas.settings import Settings
-from prudens.system.claims.table import claims_on_failed
+from prudens.system.banks.roster import failed_entities
+from prudens.system.claims.placements import claims_in
+from prudens.system.claims.settings import CLAIM_DATASETS
 from prudens.system.markets.ratings import agency_ratings
 from prudens.tasks.data import notes as reasons
 from prudens.warehouse.inputs import Inputs
@@ -32,6 +34,7 @@ _USUALLY_BELOW = {
     "credit.fit_tolerance": 1,
     "credit.large_exposure": 1,
     "credit.large_exposure_limit": 5,
+    "contagion.large_exposure_limit": 5,
     "contagion.pd_normal": 0.5,
     "merton.rate": 0.3,
     "merton.alert_pd": 0.5,
@@ -100,8 +103,9 @@ def _against_sheets(
 
 
 def _claims_on_the_failed(data: Inputs) -> Iterator[Note]:
-    for dataset in ("interbank_exposures", "placements"):
-        for holder, claims in claims_on_failed(data, dataset).groupby("holder"):
+    for dataset in CLAIM_DATASETS if (failed := failed_entities(data)) else ():
+        every = claims_in(data, dataset)
+        for holder, claims in every[every["debtor"].isin(failed)].groupby("holder"):
             names, amount = listing(sorted(set(claims["debtor"]))), claims["amount"].sum()
             yield reasons.CLAIMS_ON_FAILED.note(
                 str(holder), dataset=dataset, names=names, amount=amount

@@ -67,3 +67,11 @@ LOSS_LIMIT_WITH_DEFAULT = Rule(
 
 
 RATING_WITHDRAWN = Reason("rating_withdrawn", "alert", "{subject} is no longer rated.")
+
+PAPER_LGD = Reason(
+    "low_default_lgd",
+    "info",
+    "Only counterparty VaR takes placements to lose {mean:.1%} on average in a default, as in "
+    "Martínez and Ballón. CDS quotes assume {quoted:.0%}, and the other models contagion.lgd. Set "
+    "merton.lgd_mean and merton.lgd_sd for one loss in all.",
+)

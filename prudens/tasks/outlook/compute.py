@@ -14,13 +14,13 @@ from prudens.models.outlook import (
 )
 from prudens.schemas.notes import listing
 from prudens.system.banks.inclusion import too_old, write_roster
+from prudens.system.banks.sheets import book_capital
 from prudens.system.cycle.basis import uplift_of
 from prudens.system.cycle.portfolios import cohort_ratings
 from prudens.system.cycle.products import BASIS
 from prudens.system.cycle.settings import HORIZON_MONTHS
 from prudens.system.loans.book import LoanBook, read_book
 from prudens.system.loans.register import Register
-from prudens.tasks.credit.asset_quality import actual_capital
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.outlook import figures, tables
 from prudens.tasks.outlook import notes as reasons
@@ -60,7 +60,7 @@ def _outlook(context: Context) -> None:
 def _write_books(
     context: Context, register: Register, year: Year, pds: dict[str, float], uplift: float
 ) -> list[str]:
-    levels, capitals, seed = _levels(context), actual_capital(context), context.seed("outlook")
+    levels, capitals, seed = _levels(context), book_capital(context.data), context.seed("outlook")
     system: Outcomes | None = None
     included, own_pds = [], 0
     for bank in register.banks:

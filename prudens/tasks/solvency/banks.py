@@ -1,5 +1,6 @@
 """The system that is projected, from whatever data there is."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,25 +20,26 @@ from prudens.models.outlook import (
 from prudens.models.solvency import Rules
 from prudens.models.solvency.future import Future
 from prudens.models.solvency.losses import LEAD
-from prudens.models.solvency.scenario import Scenario
+from prudens.models.solvency.scenario import ShockPaths
 from prudens.models.solvency.system import System
 from prudens.models.solvency.write_offs import Credit
 from prudens.schemas.errors import PrudensError
-from prudens.system.banks.products import ROSTER
+from prudens.system.banks.products import BAD_LOANS, ROSTER
+from prudens.system.claims.products import CLAIMS, NETWORK
+from prudens.system.claims.table import Claims
 from prudens.system.cycle.basis import Basis, uplift_of
 from prudens.system.cycle.products import BASIS, CALIBRATION
 from prudens.system.loans.products import REGISTER
 from prudens.system.loans.settings import USUAL_LGD, USUAL_LOSS_RATE
 from prudens.tasks.solvency import notes as reasons
-from prudens.tasks.solvency.claims import interbank_losses, lost_already
 from prudens.tasks.solvency.register import Pricing, RegisterLoans, sum_register
 from prudens.tasks.solvency.settings import SolvencySettings
 from prudens.tasks.solvency.sheets import Reported
 
-_TOTALS = ["balance", "foreign_share", "unpriced", "provisions", "all_provisions", "gap", "taken"]
+_TOTALS = ["balance", "foreign_share", "unpriced", "provisions", "all_provisions", "taken"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Projected:
     """The system, and what its scenarios are built from."""
 
@@ -83,7 +85,11 @@ def load_system(context: Context) -> Projected:
     reported.assumed.add(own["unpriced"] > 0, "pd", "highest_pd", own["unpriced"])
 
     outside_register = (stated_loans - own["balance"]).clip(0)
-    gap, allowance = _gap_and_allowance(reported, own, in_register, outside_register, usual)
+    bad, claims = context.use(BAD_LOANS), context.use(CLAIMS)
+    gap, loss = (np.asarray(each[names], float) for each in (bad.gap, bad.loss_outside_register))
+    reported.filled("npl", "none", 0.0, ~in_register & (outside_register > 0), prevents_pass=True)
+    spare = _spare_allowance(reported, own["all_provisions"], outside_register, usual)
+    allowance = own["provisions"] + (spare - loss).clip(0)
     income, is_net = reported.income()
     loans = outside_register + own["balance"]
     credit = Credit(outside_register, usual, allowance, own["taken"], is_net * usual * loans)
@@ -96,17 +102,26 @@ def load_system(context: Context) -> Projected:
     foreign_share = np.where(in_register, own["foreign_share"], settings.foreign_share)
     reported.assumed.add(~in_register, "foreign_share", "setting", foreign_share)
     system = System(
-        reported.sheets(gap, income, foreign_share),
-        credit,
-        future,
-        _rules(settings, reported.growth()),
-        interbank_losses(context) if settings.interbank else None,
-        lost_already(context, names),
+        sheets=reported.sheets(gap, income, foreign_share),
+        credit=credit,
+        future=future,
+        rules=_rules(settings, reported.growth()),
+        interbank=_interbank_losses(context, claims) if settings.interbank else None,
+        prior_losses=claims.losses_on(claims.gone),
     )
     if outside_register.any():
         system = _with_loss_rate(context, system, own["balance"], bool(basis and basis.ratings))
         reported.assumed.add(outside_register > 0, "loans", "system_rate", system.credit.loss_rate)
-    return Projected(names, system, reported, gap, cycle, basis, register, loans)
+    return Projected(
+        names=names,
+        system=system,
+        reported=reported,
+        provision_gap=gap,
+        cycle=cycle,
+        basis=basis,
+        register=register,
+        loans=loans,
+    )
 
 
 def _basis(context: Context) -> Basis | None:
@@ -163,27 +178,24 @@ def _pricing(
     )
 
 
-def _gap_and_allowance(
-    reported: Reported,
-    own: dict[str, Floats],
-    in_register: Any,
-    outside_register: Floats,
-    usual: float,
-) -> tuple[Floats, Floats]:
-    """Return each bank's provisioning gap, and the allowance that its performing loans have."""
-    npl = reported.filled("npl", "none", 0.0, ~in_register & (outside_register > 0), flatters=True)
-    # The register shows its own bad loans. Those that it lacks have their share of the sheet's.
-    outside = np.where(
-        in_register, outside_register / (outside_register + own["balance"]).clip(1e-300), 1
-    )
-    bad = USUAL_LGD * npl * outside
+def _spare_allowance(
+    reported: Reported, provisions: Floats, outside_register: Floats, usual: float
+) -> Floats:
+    """Return each bank's allowance beyond the provisions that the register shows."""
     if np.isnan(reported.column("allowance")).all():
-        stand_in, assumption = own["all_provisions"] + usual * outside_register, "one_year"
+        stand_in, assumption = provisions + usual * outside_register, "one_year"
     else:
-        stand_in, assumption = own["all_provisions"], "none"
-    spare = reported.filled("allowance", assumption, stand_in, outside_register > 0)
-    spare = (spare - own["all_provisions"]).clip(0) - bad
-    return own["gap"] + (-spare).clip(0), own["provisions"] + spare.clip(0)
+        stand_in, assumption = provisions, "none"
+    allowance = reported.filled("allowance", assumption, stand_in, outside_register > 0)
+    return np.asarray((allowance - provisions).clip(0))
+
+
+def _interbank_losses(context: Context, claims: Claims) -> Any:
+    """Return what each bank (a row) loses if another fails, or None if no claim is known."""
+    with suppress(Skipped):
+        network = claims.at_own_lgds(context.use(NETWORK).network)
+        return network.lgd * network.exposures.tocsr() if network.exposures.nnz else None
+    return None
 
 
 def _with_loss_rate(
@@ -201,20 +213,20 @@ def _with_loss_rate(
             context.note(reasons.LOSS_RATE_ASSUMED.note("solvency", rate=rate))
         return system
     alone = replace(system.credit, loss_rate=0.0, taken=np.full(len(balances), np.inf))
-    lost = replace(system, credit=alone, rules=Rules()).run(Scenario()).write_offs[:4]
+    lost = replace(system, credit=alone, rules=Rules()).run(ShockPaths()).write_offs[:4]
     rate = max(rate, float(lost.sum() * 4 / len(lost) / balances.sum()))
     return replace(system, credit=replace(system.credit, loss_rate=rate))
 
 
 def _rules(settings: SolvencySettings, growth: float) -> Rules:
     return Rules(
-        settings.minimum_ratio,
-        settings.minimum_leverage,
-        settings.buffer,
-        settings.tax_rate,
-        settings.payout,
-        growth,
-        settings.run_rate if settings.deposit_runs else 0.0,
-        settings.run_cost,
-        settings.price_impact if settings.fire_sales else 0.0,
+        minimum_ratio=settings.minimum_ratio,
+        minimum_leverage=settings.minimum_leverage,
+        buffer=settings.buffer,
+        tax_rate=settings.tax_rate,
+        payout=settings.payout,
+        growth=growth,
+        run_rate=settings.run_rate if settings.deposit_runs else 0.0,
+        run_cost=settings.run_cost,
+        price_impact=settings.price_impact if settings.fire_sales else 0.0,
     )

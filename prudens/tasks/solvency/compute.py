@@ -7,13 +7,16 @@ from prudens.engine.context import Context, Steps
 from prudens.models._arrays import Flags, Floats
 from prudens.models.solvency import Projection
 from prudens.schemas.notes import listing
-from prudens.system.banks.inclusion import write_roster
+from prudens.schemas.results.common import LACKS_FIGURES, LACKS_LOANS
+from prudens.schemas.settings.scenario import BASELINE
+from prudens.system.banks.inclusion import lapsed, write_roster
 from prudens.system.banks.products import ROSTER
+from prudens.system.claims.settings import CLAIM_DATASETS
 from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency import outcomes, tables
 from prudens.tasks.solvency.banks import Projected, load_system
 from prudens.tasks.solvency.scenarios import beyond_reach, list_scenarios
-from prudens.tasks.solvency.settings import BASELINE, SolvencySettings
+from prudens.tasks.solvency.settings import SolvencySettings
 
 # With more banks, paths are fewer in proportion, down to the least.
 _MOST_BANKS, _LEAST_PATHS = 200, 500
@@ -22,11 +25,17 @@ _MOST_BANKS, _LEAST_PATHS = 200, 500
 def _project(context: Context) -> None:
     banks, settings = load_system(context), context.section(SolvencySettings)
     system, sheets = banks.system, banks.system.sheets
-    incomplete = _write_assumptions(context, banks)
+    blanks, lacks = (
+        _write_assumptions(context, banks),
+        lapsed(context.data, "loans", *CLAIM_DATASETS),
+    )
+    lacks = dict.fromkeys(np.array(banks.names)[blanks].tolist(), LACKS_FIGURES) | lacks
+    assessed = np.array([lacks.get(bank) != LACKS_LOANS for bank in banks.names])
+    incomplete = blanks | ~assessed
     # The system's ratio is the capital ratio if the banks that have one hold half of the assets.
     joint = np.isfinite(sheets.rwa)
     joint |= 2 * sheets.total_assets[joint].sum() < sheets.total_assets.sum()
-    tested = []
+    tested, others = [], {}
     for name, scenario in list_scenarios(context, banks).items():
         outcome = system.run(scenario)
         found = outcome.projection
@@ -40,12 +49,17 @@ def _project(context: Context) -> None:
         outcomes.write_bridges(context, name, banks.names, found, joint)
         if name == BASELINE:
             _breach_today(context, banks.names, found)
-        if name in (BASELINE, settings.test_scenario):
+        if name in (BASELINE, *settings.tests):
             tested.append(rows.assign(**_binding(settings, found)))
-    _breach_in_test(context, pd.concat(tested[::-1]))
-    if banks.cycle:
-        _draw(context, banks, joint)
-    write_roster(context, banks.names, context.use(ROSTER).left_out, "no_balance_sheet")
+        else:
+            others[name] = list(rows.query("shortfall > 0").sort_values("shortfall")["bank"])[::-1]
+    in_breach = _breach_in_test(context, pd.concat(tested[::-1]))
+    for name, short in others.items():
+        if names := [bank for bank in short if bank not in in_breach]:
+            context.note(reasons.BREAKS_OUTSIDE_TEST.note(name, names=listing(names, 5)))
+    if banks.cycle and assessed.any():
+        _draw(context, banks, joint, assessed)
+    write_roster(context, banks.names, context.use(ROSTER).left_out, "no_balance_sheet", lacks)
 
 
 def _write_assumptions(context: Context, banks: Projected) -> Flags:
@@ -85,8 +99,8 @@ def _breach_today(context: Context, names: list[str], found: Projection) -> None
         context.breach(reasons.BELOW_MINIMUM.breach(names[bank], -room[bank], 0, **values))
 
 
-def _breach_in_test(context: Context, rows: pd.DataFrame) -> None:
-    """Record each bank's worse breach, of the test or the baseline: it may gain from a test."""
+def _breach_in_test(context: Context, rows: pd.DataFrame) -> set[str]:
+    """Record each bank's worst breach, and return who has one. It may gain from a test."""
     rows = rows[rows["shortfall"] > 0].sort_values("shortfall", ascending=False, kind="stable")
     for row in rows.drop_duplicates("bank").to_dict("records"):
         values = {
@@ -97,16 +111,17 @@ def _breach_in_test(context: Context, rows: pd.DataFrame) -> None:
         }
         rule = reasons.BELOW_MINIMUM_IN_TEST if values["quarter"] else reasons.STILL_BELOW_IN_TEST
         context.breach(rule.breach(row["bank"], row["shortfall"], 0, **values))
+    return set(rows["bank"])
 
 
-def _draw(context: Context, banks: Projected, joint: Flags) -> None:
+def _draw(context: Context, banks: Projected, joint: Flags, assessed: Flags) -> None:
     wanted, count = context.section(SolvencySettings).paths, len(banks.names)
     paths = min(wanted, max(_LEAST_PATHS, wanted * _MOST_BANKS // count))
     if paths < wanted:
         context.note(reasons.FEWER_PATHS.note("solvency", banks=count, paths=paths))
     spread = banks.reported.income_spread()
     draws = banks.system.draw(joint, spread, paths, context.seed("solvency draws"))
-    outcomes.write_draws(context, banks.names, draws)
+    outcomes.write_draws(context, banks.names, draws, assessed)
 
 
 STEPS = Steps(_project)

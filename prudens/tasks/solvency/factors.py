@@ -7,16 +7,17 @@ from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.creditrisk import pd_multipliers
 from prudens.models.solvency.losses import LEAD
-from prudens.models.solvency.scenario import Scenario, levels
+from prudens.models.solvency.scenario import ShockPaths, levels
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
+from prudens.schemas.settings.scenario import Scenario
 from prudens.system.cycle.calibration import Calibration
 from prudens.system.cycle.evidence import factor_series, monthly_series, property_prices
 from prudens.system.cycle.products import CALIBRATION
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency.banks import Projected
-from prudens.tasks.solvency.settings import SolvencyScenario, SolvencySettings
+from prudens.tasks.solvency.settings import SolvencySettings
 
 # The least and the most that factors multiply PDs by.
 _LEAST_MULTIPLE, _MOST_MULTIPLE = 0.05, 1000.0
@@ -25,7 +26,7 @@ _LEAST_MULTIPLE, _MOST_MULTIPLE = 0.05, 1000.0
 class _Paths:
     """A scenario's series by quarter, found by any spelling. It keeps track of those that act."""
 
-    def __init__(self, given: SolvencyScenario, series: pd.DataFrame, quarters: int) -> None:
+    def __init__(self, given: Scenario, series: pd.DataFrame, quarters: int) -> None:
         self._paths = {fold(name): levels(path, quarters) for name, path in given.factors.items()}
         known = {fold(str(n)): column.dropna().iloc[-1] for n, column in series.items()}
         self._now = known | {fold(name): value for name, value in given.factors_now.items()}
@@ -45,9 +46,7 @@ class _Paths:
         return float(self._now.get(fold(name), self[name][0]))
 
 
-def from_factors(
-    context: Context, banks: Projected, name: str, given: SolvencyScenario
-) -> Scenario:
+def from_factors(context: Context, banks: Projected, name: str, given: Scenario) -> ShockPaths:
     settings, series = context.section(SolvencySettings), monthly_series(context)
     paths = _Paths(given, series, banks.system.quarters + LEAD)
     cycle, by_segment = _calibrated(context, banks, series, paths) or (None, None)
@@ -70,7 +69,7 @@ def from_factors(
         context.note(reasons.FACTORS_USED.note(name, count=len(given.factors), names=names))
     if paths.unanchored:
         context.note(reasons.START_UNKNOWN.note(name, names=listing(sorted(paths.unanchored))))
-    return Scenario(
+    return ShockPaths(
         cycle, segment_multiples=by_segment, collateral_haircut=haircut, rate_shift=shift
     )
 

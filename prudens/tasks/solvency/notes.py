@@ -136,3 +136,8 @@ ALL_FOREIGN = Reason(
     "solvency.home_currency, base_currency and the loans' currency.",
     gap_rank=DECISIVE,
 )
+BREAKS_OUTSIDE_TEST = Reason(
+    "breach_outside_test",
+    "info",
+    "The scenario '{subject}', which is not a test, takes {names} under the minimum capital.",
+)

@@ -9,7 +9,7 @@ from prudens.engine.context import Context
 from prudens.models._arrays import Flags, Floats, Ints
 from prudens.models.solvency import Accounts, Projection
 from prudens.models.solvency.projection import first_quarter
-from prudens.models.solvency.scenario import Scenario, levels
+from prudens.models.solvency.scenario import ShockPaths, levels
 from prudens.models.solvency.system import Draws, Outcome, joint_terms
 from prudens.tasks.solvency import tables
 from prudens.tasks.solvency.banks import Projected
@@ -64,7 +64,7 @@ def verdicts(name: str, banks: Projected, found: Projection, incomplete: Flags) 
 
 
 def write_system(
-    context: Context, name: str, scenario: Scenario, found: Projection, joint: Flags
+    context: Context, name: str, scenario: ShockPaths, found: Projection, joint: Flags
 ) -> None:
     capital, assets = (each[:, 0] for each in joint_terms(found, joint))
     lacking = np.maximum.accumulate((-found.headroom[:, 0]).clip(0), axis=0)
@@ -107,7 +107,8 @@ def write_bridges(
     context.write(tables.CAPITAL_BRIDGE, rows[rows["change"] != 0])
 
 
-def write_draws(context: Context, banks: list[str], draws: Draws) -> None:
+def write_draws(context: Context, banks: list[str], draws: Draws, assessed: Flags) -> None:
+    """Write the chances and the fan. A bank whose loans are not `assessed` has no chance given."""
     first, paths = draws.first_breach, len(draws.first_breach)
     rows: dict[str, Any] = {"bank": banks, "paths": paths}
     for column, breached in (
@@ -118,7 +119,7 @@ def write_draws(context: Context, banks: list[str], draws: Draws) -> None:
         shrunk = (breached.sum(axis=0) + 1) / (paths + 2)
         error = np.where(first[0] == 0, 0, np.sqrt(shrunk * (1 - shrunk) / paths))
         rows |= {column: breached.mean(axis=0), f"{column}_se": error}
-    context.write(tables.BREACH_PROBABILITIES, pd.DataFrame(rows))
+    context.write(tables.BREACH_PROBABILITIES, pd.DataFrame(rows)[assessed])
 
     places = np.round(np.array(list(tables.FAN_LEVELS.values())) * (paths - 1)).astype(int)
     for quarter, (own, joint) in enumerate(zip(draws.ratio, draws.joint_ratio, strict=True)):

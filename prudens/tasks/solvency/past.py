@@ -9,7 +9,7 @@ import pandas as pd
 from prudens.engine.context import Context
 from prudens.models._arrays import Floats
 from prudens.models.solvency.losses import LEAD
-from prudens.models.solvency.scenario import Scenario, bad_path
+from prudens.models.solvency.scenario import ShockPaths, bad_path
 from prudens.schemas.periods import month_end, months_between
 from prudens.tasks.solvency import notes as reasons
 from prudens.tasks.solvency.banks import Projected
@@ -49,7 +49,7 @@ def read_past(context: Context, banks: Projected) -> Past:
     )
 
 
-def built_in(context: Context, banks: Projected, past: Past, name: str) -> Scenario:
+def built_in(context: Context, banks: Projected, past: Past, name: str) -> ShockPaths:
     """Return the adverse or the severe scenario."""
     future, quarters = banks.system.future, banks.system.quarters
     cycle = bad_path(future.multiples, _CHANCES[ADVERSE]).clip(1)
@@ -66,7 +66,7 @@ def built_in(context: Context, banks: Projected, past: Past, name: str) -> Scena
         return max(0.0, float(moves.quantile(_QUANTILES[name]))) if moves.count() else 0.0
 
     earlier = past.income.shift(12)
-    return Scenario(
+    return ShockPaths(
         cycle,
         rate_shift=bad_year(past.rate.diff(12)),
         depreciation=bad_year(past.currency / past.currency.shift(12) - 1),
@@ -76,7 +76,7 @@ def built_in(context: Context, banks: Projected, past: Past, name: str) -> Scena
 
 def replayed(
     context: Context, banks: Projected, past: Past, name: str, day: date
-) -> Scenario | None:
+) -> ShockPaths | None:
     """Return the stretch that begins with the quarter to `day`, or None if it is not known."""
     start = months_between(context.as_of, day)
     months = start + 3 * np.arange(-1, banks.system.quarters + LEAD)
@@ -87,13 +87,13 @@ def replayed(
         return np.interp(months, series.index, series) if covered else None
 
     rate, currency, collateral = map(moved, (past.rate, past.currency, past.collateral))
-    found = Scenario(_cycle_from(banks, past, start))
+    found = ShockPaths(_cycle_from(banks, past, start))
     if start not in past.hazard.index:
         if rate is None and currency is None and collateral is None:
             context.note(reasons.REPLAY_UNKNOWN.note(name, day=day))
             return None
         context.note(reasons.REPLAY_WITHOUT_LOSSES.note(name, day=day))
-        found = Scenario()
+        found = ShockPaths()
     if rate is not None:
         found = replace(found, rate_shift=rate[1:] - rate[0])
     if currency is not None:

@@ -17,7 +17,7 @@ from prudens.system.loans.register import Register
 from prudens.system.loans.treatments import MEMORANDUM
 from prudens.tasks.credit.settings import CreditSettings
 from prudens.tasks.solvency import notes as reasons
-from prudens.tasks.solvency.settings import SolvencySettings
+from prudens.tasks.solvency.settings import SolvencySettings, own_scenarios
 
 # The fewest of each bank's borrowers that are drawn singly.
 _LEAST_SINGLES = 10
@@ -45,7 +45,7 @@ class RegisterLoans:
     # A row for each segment: `rating`, `mapped` rating, `sector`, `currency`, and `foreign`.
     segments: pd.DataFrame
     # A row for each bank: `balance`, `foreign_share`, `unpriced` balance, the `provisions` on
-    # performing loans and `all_provisions`, the `gap`, and what is `taken` as lost.
+    # performing loans and `all_provisions`, and what is `taken` as lost.
     totals: pd.DataFrame
 
 
@@ -59,7 +59,7 @@ def sum_register(
 ) -> RegisterLoans:
     """Sum the loans of some banks. Every sector counts, whatever `credit.sectors` says."""
     credit, cells = context.section(CreditSettings), files.cells
-    scenarios = context.section(SolvencySettings).scenarios.values()
+    scenarios = own_scenarios(context.settings).values()
     singly = max([_LEAST_SINGLES, *(each.largest_borrowers for each in scenarios)])
     kinds = cells[["rating", "sector"]].fillna({"sector": ""})
     pairs = kinds.drop_duplicates().sort_values(["rating", "sector"], ignore_index=True)
@@ -114,6 +114,5 @@ def _totals(book: LoanBook, pricing: Pricing) -> dict[str, float]:
         "unpriced": book.balance[book.lacks_pd & book.performing].sum(),
         "provisions": book.provisions[book.performing].sum(),
         "all_provisions": (book.provisions * on_balance).sum(),
-        "gap": bad.gap,
         "taken": bad.gap + bad.provisions,
     }

@@ -1,6 +1,6 @@
 """The `[solvency]` settings."""
 
-from datetime import date
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Self
 
@@ -8,55 +8,15 @@ from pydantic import Field, model_validator
 
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import fold, suggestion
+from prudens.schemas.settings import Settings
+from prudens.schemas.settings.scenario import BASELINE, Scenario, overlaid, refuse_reserved_names
 from prudens.schemas.settings.section import Probability, Section
 
 if TYPE_CHECKING:
     from prudens.tasks.solvency.files import Paths
 
-BASELINE, ADVERSE, SEVERE = BUILT_IN = ("baseline", "adverse", "severe")
-
-_Filled = Field(min_length=1)
-_Multiple = Annotated[float, Field(ge=0, le=1000)]
-_Multiples = _Multiple | Annotated[list[_Multiple], _Filled]
-_Shares = Probability | Annotated[list[Probability], _Filled]
-_Rise = Annotated[float, Field(gt=-1, le=10)]
-_Shift = Annotated[float, Field(gt=-1, lt=1)]
-
-
-class SolvencyScenario(Section):
-    """One named scenario. A number strikes in the first quarter and stays. A list gives each
-    quarter's level, and its last one holds. Whatever is not set stays as in the baseline."""
-
-    factors: dict[str, float | Annotated[list[float], _Filled]] = {}
-    """Paths of series of `macro_factors`, in their own units. Those left out keep today's value."""
-    factors_now: dict[str, float] = {}
-    """Today's values of those series, where `macro_factors` does not have them."""
-    replay: date | None = None
-    """The first quarter of a past stretch to live through again, such as "2001Q4"."""
-    pd_multiple: _Multiples = 1.0
-    """Multiplies the PD of every loan."""
-    pd_by_sector: dict[str, _Multiples] = {}
-    """By sector, a further multiple of the PDs of the register's loans."""
-    pd_by_rating: dict[str, _Multiples] = {}
-    """The same, by today's rating."""
-    pd_by_currency: dict[str, _Multiples] = {}
-    """The same, by currency."""
-    downgrade: float = Field(0.0, ge=0, le=20)
-    """Notches by which every loan is downgraded; 0.3 takes 30% of them down one. A notch doubles a
-    PD that comes from no rating."""
-    collateral_haircut: _Shares = 0.0
-    """The share of its value that all collateral loses."""
-    largest_borrowers: int = Field(0, ge=0, le=100)
-    """How many of each bank's borrowers or groups default: those that would cost it most."""
-    fail: list[str] = []
-    """Banks and counterparties that fail. Their creditors lose `contagion.lgd` of their claims;
-    on a bank of the system, only while `interbank` is on."""
-    rate_shift: _Shift | Annotated[list[_Shift], _Filled] = 0.0
-    """The rise in interest rates: 0.02 is two points."""
-    depreciation: _Rise | Annotated[list[_Rise], _Filled] = 0.0
-    """How much more foreign currency costs: 0.3 is 30%."""
-    income_cut: _Shares = 0.0
-    """The share of its income before provisions that a bank loses."""
+ADVERSE, SEVERE = "adverse", "severe"
+BUILT_IN = (BASELINE, ADVERSE, SEVERE)
 
 
 class SolvencySettings(Section):
@@ -89,9 +49,9 @@ class SolvencySettings(Section):
     """A depreciation d multiplies the PD of a loan in foreign currency by (1 + d) to this power. An
     assumption."""
 
-    scenarios: dict[str, SolvencyScenario] = {}
-    """Named scenarios, each as a `[solvency.scenarios.NAME]` table. They are run besides
-    `baseline`, `adverse` and `severe`; one named as either of the last two replaces it."""
+    scenarios: dict[str, Scenario] = {}
+    """Scenarios for solvency alone, with the keys of `[scenarios.NAME]`. One that is named
+    `adverse` or `severe`, here or there, replaces the built-in one."""
     scenario_files: list[str] = []
     """CSV files of scenarios in the Federal Reserve's layout, from the project's folder. They give
     `factors` and `factors_now`, to which a table of the same name may add."""
@@ -100,8 +60,9 @@ class SolvencySettings(Section):
     scenario that moves none of the factors of `[credit]`. An assumption."""
     rate_series: str = ""
     """A series of the scenarios' `factors`, in percent, whose change is a `rate_shift`."""
-    test_scenario: str = ADVERSE
-    """A bank that falls under a minimum in this scenario, or in the baseline, is in breach."""
+    test_scenario: str | Annotated[list[str], Field(min_length=1)] = ADVERSE
+    """One scenario, or a list. A bank that falls under a minimum in any of them, or in the
+    baseline, is in breach."""
 
     deposit_runs: bool = True
     """Whether deposits run from a bank under its buffer."""
@@ -124,17 +85,25 @@ class SolvencySettings(Section):
         for name, read in self._read_files(folder).items():
             if fold(name) == BASELINE:
                 name = f"{name} (file)"
-            given = scenarios.get(name, SolvencyScenario())
+            given = scenarios.get(name, Scenario())
             paths = {"factors": read.factors | given.factors}
             scenarios[name] = given.model_copy(
                 update=paths | {"factors_now": read.now | given.factors_now}
             )
-        if self.test_scenario not in (known := {*BUILT_IN, *scenarios}):
-            raise PrudensError(
-                f"solvency.test_scenario names '{self.test_scenario}', which is no scenario. "
-                f"{suggestion(self.test_scenario, known)}"
-            )
         return self.model_copy(update={"scenarios": scenarios})
+
+    def check_scenarios(self, shared: Collection[str]) -> None:
+        known = {*BUILT_IN, *self.scenarios, *shared}
+        for name in self.tests:
+            if name not in known:
+                raise PrudensError(
+                    f"solvency.test_scenario names '{name}', which is no scenario. "
+                    f"{suggestion(name, known)}"
+                )
+
+    @property
+    def tests(self) -> list[str]:
+        return [self.test_scenario] if isinstance(self.test_scenario, str) else self.test_scenario
 
     def _read_files(self, folder: Path) -> "dict[str, Paths]":
         if not self.scenario_files:
@@ -146,9 +115,10 @@ class SolvencySettings(Section):
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
-        for name in self.scenarios:
-            if name in ("", BASELINE):
-                raise ValueError(
-                    f"the name '{name}' is empty or the baseline's. Give the scenario another."
-                )
+        refuse_reserved_names(self.scenarios, periods=False)
         return self
+
+
+def own_scenarios(settings: Settings) -> dict[str, Scenario]:
+    """Return the named scenarios that reach solvency."""
+    return overlaid(settings.scenarios, settings.section(SolvencySettings).scenarios)

@@ -9,12 +9,12 @@ import pandas as pd
 from prudens.engine.context import Context
 from prudens.models._arrays import Flags, Floats
 from prudens.models.solvency import Sheets
+from prudens.models.warning.indicators import year_before
+from prudens.system.banks.products import SHEETS
+from prudens.system.banks.sheets import months_apart
 from prudens.tasks.solvency.settings import SolvencySettings
 
-# A blank takes the bank's own figure from this many months before, at most.
-_CARRIED_MONTHS = 24
 _INCOMES = ("pre_provision_income", "net_income")
-_CAPITALS = ("regulatory_capital", "tier1")
 # A blank that takes its peers' figure takes one that this share of them is under.
 _PEER_QUANTILE = 0.9
 _LEAST_SHEETS = 3
@@ -34,10 +34,10 @@ class Assumptions:
         figure: str,
         assumption: str,
         values: Any = np.nan,
-        flatters: bool = False,
+        prevents_pass: bool = False,
     ) -> None:
         columns = {"bank": self.banks, "figure": figure, "assumption": assumption, "value": values}
-        self.found.append(pd.DataFrame(columns | {"flatters": flatters})[which])
+        self.found.append(pd.DataFrame(columns | {"flatters": prevents_pass})[which])
 
     def rows(self) -> pd.DataFrame:
         return pd.concat(self.found).drop_duplicates(["bank", "figure"], keep="last")
@@ -48,47 +48,33 @@ class Reported:
 
     def __init__(self, context: Context, banks: list[str]) -> None:
         self.settings, self.assumed = context.section(SolvencySettings), Assumptions(banks)
-        self._banks = banks
-        self._now = context.data.snapshot("balance_sheets").set_index("entity").loc[banks]
-        rows = context.data.frame("balance_sheets")
-        rows = rows[rows["entity"].isin(banks) & (rows["total_assets"] > 0)]
-        latest = self._now["date"].reindex(rows["entity"]).to_numpy()
-        # The latest sheet of a merged bank is the sum of several.
-        rows = pd.concat([rows[rows["date"] < latest], self._now.reset_index()], ignore_index=True)
-        days = self._now["date"].reindex(rows["entity"]).to_numpy() - rows["date"].to_numpy()
-        self.history = rows.assign(age=(days / np.timedelta64(1, "D") * 12 / 365.25).round())
-        self.assets, self.book_capital = self._stated("total_assets"), self._stated("capital")
-        for name in _CAPITALS:
-            self._blank_unfilled(name)
-
-    def _blank_unfilled(self, name: str) -> None:
-        """Take a capital of 0 as blank at a bank that has never filled in that return."""
-        recent = self._within(_CARRIED_MONTHS)
-        filled = recent["entity"][(recent[name].fillna(0) != 0) | (recent["rwa"] > 0)]
-        unfilled = self._now.index[(self.book_capital > 0) & ~self._now.index.isin(filled)]
-        self._now.loc[unfilled, name] = np.nan
-        self.history.loc[self.history["entity"].isin(unfilled), name] = np.nan
+        self._banks, self._sheets = banks, context.use(SHEETS)
+        self._now, self._carried = self._sheets.stated.loc[banks], self._sheets.carried.loc[banks]
+        rows = self._sheets.history[self._sheets.history["entity"].isin(banks)]
+        latest = self._now["date"].reindex(rows["entity"]).set_axis(rows.index)
+        self.history = rows.assign(age=months_apart(latest - rows["date"]))
+        self.assets = self._stated("total_assets")
 
     def column(self, name: str) -> Floats:
-        """Return a figure. A blank takes the bank's last, scaled by its assets, or is NaN."""
-        stated, recent = self._stated(name), self._within(_CARRIED_MONTHS)
-        if name == "securities_duration":
-            earlier = self._by_bank(recent[name], "last")
-        elif name in _CAPITALS:
-            apart = (recent[name] - recent["capital"]) / recent["total_assets"]
-            earlier = self.book_capital + self._by_bank(apart, "last") * self.assets
-        else:
-            earlier = self._by_bank(_share(recent, name), "last") * self.assets
-        self.assumed.add(np.isnan(stated) & ~np.isnan(earlier), name, "earlier", earlier)
-        return np.where(np.isnan(stated), earlier, stated)
+        """Return a figure, and record where it is carried forward. A blank is NaN."""
+        values: Floats = self._carried[name].to_numpy(float, na_value=np.nan)
+        self.assumed.add(np.isnan(self._stated(name)) & ~np.isnan(values), name, "earlier", values)
+        return values
 
     def filled(
-        self, name: str, assumption: str, stand_in: Any, matters: Any = True, flatters: bool = False
+        self,
+        name: str,
+        assumption: str,
+        stand_in: Any,
+        matters: Any = True,
+        prevents_pass: bool = False,
     ) -> Floats:
-        """Return a figure with its blanks filled. One that `flatters` does so if others give it."""
+        """Return a figure with its blanks filled. One prevents a pass only if others give it."""
         values = self.column(name)
         blank = np.isnan(values)
-        self.assumed.add(blank & matters, name, assumption, stand_in, flatters and not blank.all())
+        self.assumed.add(
+            blank & matters, name, assumption, stand_in, prevents_pass and not blank.all()
+        )
         return np.where(blank, stand_in, values)
 
     def loans(self, listed: Flags) -> Floats:
@@ -96,7 +82,9 @@ class Reported:
         shares = self._stated("loans_total") / self.assets
         if np.isnan(shares).all():
             found = self.column("loans_total")
-            self.assumed.add(np.isnan(found) & ~listed, "loans_total", "none", 0.0, flatters=True)
+            self.assumed.add(
+                np.isnan(found) & ~listed, "loans_total", "none", 0.0, prevents_pass=True
+            )
             return np.nan_to_num(found)
         high = min(1.0, float(np.nanquantile(shares, _PEER_QUANTILE, method="higher")))
         return self.filled("loans_total", "peers", high * self.assets * ~listed, ~listed)
@@ -129,21 +117,27 @@ class Reported:
         """Return the yearly growth that is set, or else the median bank's; never under 0."""
         if self.settings.growth is not None:
             return self.settings.growth
-        past = self._within(13).query("age >= 6").drop_duplicates("entity").set_index("entity")
-        if past.empty:
+        now = self._now.reset_index().sort_values("date", ignore_index=True)
+        past = year_before(
+            now, self.history[["entity", "date", "total_assets"]].sort_values("date")
+        )
+        grown, months = (
+            now["total_assets"] / past["total_assets"],
+            months_apart(now["date"] - past["date"]),
+        )
+        if grown.isna().all():
             return 0.0
-        grown = self._now["total_assets"].reindex(past.index) / past["total_assets"]
-        rate = float(np.clip((grown ** (12 / past["age"])).median() - 1, 0, _MOST_GROWTH))
+        rate = float(np.clip((grown ** (12 / months)).median() - 1, 0, _MOST_GROWTH))
         self.assumed.add(np.full(len(self._banks), rate > 0), "growth", "history", rate)
         return rate
 
     def sheets(self, gap: Floats, income: Floats, foreign_share: Floats) -> Sheets:
+        regulatory, tier1 = self._sheets.regulatory_capital, self._sheets.tier1_or_less
         capital = self.filled(
-            "regulatory_capital", "book_capital", self.book_capital, flatters=True
+            "regulatory_capital", "book_capital", self._of_banks(regulatory), prevents_pass=True
         )
-        at_most = np.minimum(capital, self.book_capital)
-        tier1 = self.filled("tier1", "book_capital", at_most, flatters=True)
-        securities = self.filled("securities", "none", 0.0, flatters=True)
+        core = self.filled("tier1", "book_capital", self._of_banks(tier1), prevents_pass=True)
+        securities = self.filled("securities", "none", 0.0, prevents_pass=True)
         stated = self._stated("securities_duration")
         longest = np.nanmax(np.append(stated, self.settings.duration))
         source = "peers" if longest > self.settings.duration else "setting"
@@ -153,23 +147,25 @@ class Reported:
         else:
             deposits = self.filled("deposits", "liabilities", (self.assets - capital).clip(0))
         return Sheets(
-            capital - gap,
-            self.assets,
-            self.filled("rwa", "leverage", np.nan, flatters=True),
-            tier1 - gap,
-            income,
-            securities,
-            self.filled("securities_duration", source, longest, securities > 0),
-            self.filled("rate_gap", "none", 0.0, flatters=True),
-            self.filled("fx_position", "none", 0.0, flatters=True),
-            foreign_share,
-            deposits,
-            self.filled("liquid_assets", "none", 0.0, deposits > 0),
+            capital=capital - gap,
+            total_assets=self.assets,
+            rwa=self.filled("rwa", "leverage", np.nan, prevents_pass=True),
+            tier1=core - gap,
+            income=income,
+            securities=securities,
+            duration=self.filled("securities_duration", source, longest, securities > 0),
+            rate_gap=self.filled("rate_gap", "none", 0.0, prevents_pass=True),
+            fx_position=self.filled("fx_position", "none", 0.0, prevents_pass=True),
+            foreign_share=foreign_share,
+            deposits=deposits,
+            liquid_assets=self.filled("liquid_assets", "none", 0.0, deposits > 0),
         )
 
     def _stated(self, name: str) -> Floats:
-        values: Floats = self._now[name].to_numpy(float, na_value=np.nan)
-        return np.where(values == 0, np.nan, values) if name == "rwa" else values
+        return self._of_banks(self._now[name])
+
+    def _of_banks(self, values: "pd.Series[float]") -> Floats:
+        return np.asarray(values.reindex(self._banks).to_numpy(float, na_value=np.nan))
 
     def _last_years_mean(self, name: str) -> Floats:
         """Return the mean of the last year's sheets, since one quarter's income is noisy."""
@@ -179,11 +175,8 @@ class Reported:
         return self.history[self.history["age"] <= months]
 
     def _by_bank(self, values: "pd.Series[float]", how: str) -> Floats:
-        found = values.groupby(self.history["entity"]).agg(how).reindex(self._banks)
-        return np.asarray(found.to_numpy(float, na_value=np.nan))
+        return self._of_banks(values.groupby(self.history["entity"]).agg(how))
 
 
 def _share(rows: pd.DataFrame, name: str) -> "pd.Series[float]":
-    shares = rows[name] / rows["total_assets"]
-    # No bank has risk-weighted assets of 0: it is how some returns write a blank.
-    return shares.where(shares > 0) if name == "rwa" else shares
+    return rows[name] / rows["total_assets"]

@@ -20,7 +20,7 @@ FLOWS = {
     "income": "Income before provisions.",
     "provisions": "Provisions for loan losses.",
     "interest_margin": "The shift in rates, through the repricing gap.",
-    "bond_prices": "The shift in rates, through the duration of securities.",
+    "bond_prices": "The shift in rates, through the duration of securities, and their haircut.",
     "exchange_rate": "The depreciation, through the open position.",
     "counterparties": "Claims on failed entities that are not projected.",
     "assumed_failure": "The capital of a bank that the scenario fails.",

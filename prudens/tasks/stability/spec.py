@@ -18,6 +18,7 @@ WEEKLY_CORRELATIONS: "Product[Weekly]" = Product(
     "prudens.tasks.stability.methods:weekly_correlations",
     uses=[QUOTED_PDS],
     reads=["stability"],
+    datasets=["cds_spreads"],
 )
 
 SPEC = ModelSpec(

@@ -22,8 +22,13 @@ def headlines(results: Tables) -> Iterator[Headline]:
         yield Headline("failure", "fraction", *figure, bank.bank, months)
 
 
+def is_assessed(results: Tables) -> bool:
+    """Tell whether any bank has a verdict. One with unknown loans has one only if it fails."""
+    return bool(results.row("stress_waterfall") or results.row("stress_banks"))
+
+
 def stress_tail(results: Tables) -> Row | None:
     """Return the system's loss at the level nearest 99%, or None if no draw loses or fails."""
     row = results.row("stress_system", level=results.nearest_level("stress_system", 0.99))
     fails = any(bank.failure_probability for bank in results.rows("stress_banks"))
-    return row if row and (row.es > 0 or fails) else None
+    return row if row and (row.es > 0 or fails) and is_assessed(results) else None

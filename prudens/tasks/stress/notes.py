@@ -45,25 +45,20 @@ UNPRICED_DEFAULT = Reason(
 DOMESTIC_COUNTERPARTY = Reason(
     "domestic_counterparty",
     "warning",
-    "Placements with the domestic banks {names} default by their PD, not when the cascade fails "
-    "those banks. Move them to interbank_exposures.",
+    "Placements with the domestic banks {names} are lost when the stress test fails those banks, "
+    "as interbank claims are, and not by their PD. stress.random_failures and contagion.bank_pds "
+    "let them fail on their own.",
 )
 NAME_WITHOUT_EFFECT = Reason(
     "name_without_effect",
     "warning",
     "The scenario '{subject}' names {names}, to no effect: only a current placement's "
-    "counterparty can be stressed, and only it or a bank of the system can fail.",
+    "counterparty can be stressed, and only a debtor or a bank of the system can fail.",
 )
 FACTORS_WITHOUT_EFFECT = Reason(
     "factors_without_effect",
     "warning",
     "The factors of the scenario '{subject}' have no effect, since the loan channel is absent.",
-)
-PERIOD_UNKNOWN = Reason(
-    "period_unknown",
-    "warning",
-    "The scenario '{subject}' is left out: no past period with factors ends on {day}. The table "
-    "stress_scenarios lists those that do.",
 )
 REMOTE_FAILURE = Reason(
     "remote_failure",
@@ -127,6 +122,6 @@ PD_SCALE_WITHOUT_EFFECT = Reason(
     "pd_scale_without_effect",
     "warning",
     "In the scenario '{subject}', pd_scale has no effect: it multiplies the PDs of foreign "
-    "counterparties, and there are none. Loans move with `factors` or `period`.",
+    "counterparties, and there are none. Loans move with `factors`, `period` or `pd_multiple`.",
     gap_rank=8,
 )

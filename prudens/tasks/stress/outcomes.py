@@ -5,12 +5,13 @@ import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.models.stress import CHANNELS, Waterfall, reverse_stress, run_scenario
+from prudens.schemas.settings.scenario import BASELINE
 from prudens.system.claims.instability import instability_of, shocks_of
 from prudens.tasks.stress import notes as reasons
 from prudens.tasks.stress import tables
 from prudens.tasks.stress.channels import Stressed
 from prudens.tasks.stress.scenarios import Case, names_to_reverse
-from prudens.tasks.stress.settings import BASELINE, StressSettings
+from prudens.tasks.stress.settings import StressSettings
 
 # Where the index is sampled, the many scenarios take it more coarsely than the contagion model.
 _INDEX_ERROR = 4
@@ -31,7 +32,7 @@ def write_scenarios(context: Context, stressed: Stressed, cases: list[Case]) -> 
         described = labels | {"kind": case.kind, "date": case.day}
         rows.append(described | _system(stressed, end) | indices.get(case.name, {}))
         banks = pd.DataFrame(labels | _banks(stressed, end))
-        waterfalls.append(banks[end.failed | ~banks["bank"].isin(stressed.unpriced)])
+        waterfalls.append(banks[end.failed | ~banks["bank"].isin(stressed.unassessed)])
         if case.kind == "named" and not _differs(end, ends[BASELINE]):
             context.note(reasons.SCENARIO_WITHOUT_EFFECT.note(case.name))
         if case.kind != "past" and (placements := stressed.system.placements):
@@ -74,9 +75,11 @@ def _indices(
 
 
 def _losses(stressed: Stressed, losses: np.ndarray, error: object) -> dict[str, object]:
-    """The columns of the channels that are on, and the total. Only placements have an error."""
-    columns = {_COLUMNS[name]: losses[CHANNELS.index(name)] for name in stressed.channels}
-    if "placements" in stressed.channels:
+    """Return the loss by channel, and in all. Only placements have an error."""
+    # A scenario may fail an outsider that owes only on interbank claims.
+    shown = {*stressed.channels_with_losses, *(["placements"] if losses[1].any() else [])}
+    columns = {_COLUMNS[name]: losses[CHANNELS.index(name)] for name in shown}
+    if "placements" in shown:
         columns["placement_loss_se"] = error
     return columns | {"total_loss": losses.sum(axis=0), "total_loss_se": error}
 
@@ -106,7 +109,7 @@ def _banks(stressed: Stressed, end: Waterfall) -> dict[str, object]:
         "outcome": np.select(list(ways.values()), list(ways), "survives"),
         "round": np.where(end.failed, end.rounds, np.nan),
         "only_together": end.only_together,
-        "provision_gap": loans and stressed.system.already_lost,
+        "provision_gap": stressed.provision_gap,
     }
 
 

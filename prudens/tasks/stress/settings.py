@@ -1,35 +1,15 @@
 """The `[stress]` settings."""
 
-from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from prudens.schemas.settings.section import Level, Probability, Section, names_a_period
-
-# Names the scenario in which nothing is changed.
-BASELINE = "baseline"
+from prudens.schemas.settings import Settings
+from prudens.schemas.settings.scenario import BASELINE, Scenario, overlaid, refuse_reserved_names
+from prudens.schemas.settings.section import Level, Section
+from prudens.system.cycle.settings import credit_scenarios
 
 Channel = Literal["loans", "placements", "interbank"]
-_Scale = Annotated[float, Field(ge=0, le=1e6)]
-
-
-class StressScenario(Section):
-    """One named scenario. Whatever it does not set stays as in the baseline."""
-
-    period: date | None = None
-    """Last day of a past period whose factors are the starting point, such as 2002-09-30."""
-    factors: dict[str, float] = {}
-    """Raw values of macroeconomic factors, as in `credit.scenarios`."""
-    pd_scale: _Scale = 1.0
-    """Multiplies every counterparty's one-year PD."""
-    pd_scales: dict[str, _Scale] = {}
-    """By counterparty, a multiple in place of `pd_scale`."""
-    pds: dict[str, Probability] = {}
-    """By counterparty, a one-year PD in place of its own."""
-    fail: list[str] = []
-    """Counterparties and domestic banks that fail. The other counterparties' PDs are conditioned
-    on these failures."""
 
 
 class StressSettings(Section):
@@ -45,9 +25,9 @@ class StressSettings(Section):
     without_pd: Literal["survive", "default"] = "survive"
     """What becomes of a counterparty that has no current PD."""
 
-    scenarios: dict[str, StressScenario] = {}
-    """Named scenarios, each as a `[stress.scenarios.NAME]` table. The baseline, the past periods
-    and those of `credit.scenarios` are run too; one here replaces one there of the same name."""
+    scenarios: dict[str, Scenario] = {}
+    """Scenarios for the stress test alone, with the keys of `[scenarios.NAME]`. One here replaces
+    one of the same name in `credit.scenarios`, which are run too."""
     reverse: list[str] | None = None
     """Scenarios to scale until banks fail; a past period is named as in "2002Q3". If
     unset, the named ones and the worst past period."""
@@ -78,10 +58,14 @@ class StressSettings(Section):
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
-        for name in self.scenarios:
-            if name in ("", BASELINE) or names_a_period(name):
-                raise ValueError(
-                    f"the name '{name}' is empty, the baseline's or a past period's. "
-                    "Give the scenario another."
-                )
+        refuse_reserved_names(self.scenarios)
         return self
+
+
+def own_scenarios(settings: Settings) -> dict[str, Scenario]:
+    """Return the named scenarios that reach the stress test."""
+    of_credit = {
+        f"{name} (credit)" if name == BASELINE else name: each
+        for name, each in credit_scenarios(settings).items()
+    }
+    return overlaid(settings.scenarios, of_credit | settings.section(StressSettings).scenarios)

@@ -21,8 +21,8 @@ _POINTS, _LAST_DRAWS = 101, 20
 
 def write_simulation(context: Context, stressed: Stressed) -> None:
     settings = context.section(StressSettings)
-    if stressed.channels == ["interbank"] and not (
-        settings.random_failures or stressed.system.insolvent.any()
+    if set(stressed.channels) <= {"interbank"} and not (
+        settings.random_failures or stressed.system.seeds(stressed.system.already_lost).any()
     ):
         context.note(reasons.NOT_SIMULATED.note("simulation"))
         return
@@ -79,10 +79,9 @@ def _write_banks(context: Context, stressed: Stressed, found: JointLosses) -> No
     given = {"bank": banks.names, "capital": network.capital, "threshold": network.thresholds}
     common = {"target_probability": target, "draws": settings.draws, "horizon_months": months}
     rows = pd.DataFrame(given | figures | common)
-    if stressed.system.loans:
-        rows["provision_gap"] = stressed.system.already_lost
-    # With PDs filled in, a bank may be in breach but cannot be said to pass.
-    known = ~rows["bank"].isin(stressed.unpriced) | (found.failure.value > target)
+    rows["provision_gap"] = stressed.provision_gap
+    # With loans or PDs unknown, a bank may be in breach but cannot be said to pass.
+    known = ~rows["bank"].isin(stressed.unassessed) | (found.failure.value > target)
     context.write(tables.STRESS_BANKS, rows[known])
     for bank, chance, error in zip(banks.names, found.failure.value, found.failure.se, strict=True):
         if chance > target:
@@ -106,7 +105,7 @@ def _write_losses(context: Context, stressed: Stressed, found: JointLosses) -> N
         }
         frame = pd.DataFrame(columns, index).reset_index()
         if "channel" in axes:
-            frame = frame[frame["channel"].isin(stressed.channels)]
+            frame = frame[frame["channel"].isin(stressed.channels_with_losses)]
         return frame.assign(horizon_months=settings.horizon_months)
 
     system = rows(found.total).assign(capital=banks.capital.sum(), draws=settings.draws)

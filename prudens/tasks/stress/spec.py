@@ -1,9 +1,10 @@
 """The declaration of the stress model."""
 
-from prudens.schemas.results.common import ROSTER_TABLE
+from prudens.schemas.results.common import BREACHES, ROSTER_TABLE
 from prudens.schemas.spec import Correction, ModelSpec
 from prudens.schemas.translations import translatable
-from prudens.system.banks.products import ROSTER
+from prudens.system.banks.products import BAD_LOANS, ROSTER
+from prudens.system.claims.products import CLAIMS, NETWORK
 from prudens.system.cycle.products import CALIBRATION
 from prudens.system.loans.products import REGISTER
 from prudens.system.markets.products import COUNTERPARTY_CORRELATIONS
@@ -18,9 +19,9 @@ SPEC = ModelSpec(
     tables=(ROSTER_TABLE, *tables.TABLES),
     notes=["prudens.tasks.stress.notes"],
     needs=[["balance_sheets"]],
-    optional_datasets=["loans", "placements", "interbank_exposures"],
-    uses=[ROSTER, CALIBRATION, REGISTER, COUNTERPARTY_CORRELATIONS],
-    reads=["contagion"],
+    optional_datasets=["loans", "placements", "interbank_exposures", "macro_factors"],
+    uses=[ROSTER, BAD_LOANS, CALIBRATION, REGISTER, CLAIMS, NETWORK, COUNTERPARTY_CORRELATIONS],
+    reads=["contagion", "scenarios"],
     steps="prudens.tasks.stress.compute:STEPS",
     headlines="prudens.tasks.stress.headlines:headlines",
     view="prudens.tasks.stress.view:VIEW",
@@ -41,5 +42,8 @@ SPEC = ModelSpec(
             ],
             resamples=True,
         ),
+        Correction("0.4.0", "One loss for each claim", (*tables.TABLES, BREACHES)),
+        Correction("0.4.0", "One provisioning gap", [tables.STRESS_WATERFALL]),
+        Correction("0.4.0", "A register that has lapsed", [ROSTER_TABLE]),
     ],
 )

@@ -1,5 +1,7 @@
 """The warning model's one step: score the banks, fitting the points where failures allow."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -13,8 +15,9 @@ from prudens.models.warning import (
 )
 from prudens.schemas.notes import listing
 from prudens.schemas.periods import months_before
-from prudens.system.banks.inclusion import write_roster
-from prudens.system.banks.products import ROSTER
+from prudens.system.banks.bad_loans import gap_on_sheets
+from prudens.system.banks.inclusion import lapsed, write_roster
+from prudens.system.banks.products import BAD_LOANS, ROSTER, SHEETS
 from prudens.system.banks.roster import failure_dates
 from prudens.tasks.warning import notes as reasons
 from prudens.tasks.warning.settings import WarningSettings
@@ -25,8 +28,7 @@ _NOT_BANKS = ("not_supervised", "not_marked", "counterparty", "central_bank")
 
 def _start(context: Context) -> None:
     settings, roster = context.section(WarningSettings), context.use(ROSTER)
-    sheets = context.data.frame("balance_sheets")
-    history = ratios(sheets[~sheets["entity"].isin(_outsiders(context))])
+    history = _ratios(context)
     latest = history[history["entity"].isin(roster.names)].drop_duplicates("entity", keep="last")
     if latest.empty:
         raise Skipped(reasons.NO_BANKS.note(context.model))
@@ -56,7 +58,34 @@ def _start(context: Context) -> None:
     context.write(
         SCORECARD, card.summary().assign(intercept=card.intercept, failures=card.failures)
     )
-    write_roster(context, list(banks["entity"]), roster.left_out, "behind_peers")
+    write_roster(
+        context,
+        list(banks["entity"]),
+        roster.left_out,
+        "behind_peers",
+        lapsed(context.data, "loans"),
+    )
+
+
+def _ratios(context: Context) -> pd.DataFrame:
+    """Return the ratios of every sheet. Those of capital are solvency's: after the gap."""
+    sheets, bad = context.use(SHEETS), context.use(BAD_LOANS)
+    rows = sheets.history.dropna(subset="capital")
+    rows = rows[~rows["entity"].isin(_outsiders(context))]
+
+    def by_row(values: "pd.Series[Any]") -> "pd.Series[Any]":
+        return values.reindex(rows["entity"]).set_axis(rows.index)
+
+    is_current = rows["date"] == by_row(sheets.stated["date"])
+    gap = gap_on_sheets(rows).mask(is_current, by_row(bad.gap))
+    rows["npl"] = rows["npl"].mask(is_current, by_row(bad.balance))
+    for name in ("regulatory_capital", "tier1"):
+        rows[name] -= gap
+    # A bank with no book capital is in breach, whatever its Tier 1.
+    core = rows["tier1_or_less"].clip(upper=rows["capital"].where(rows["capital"] <= 0))
+    # Where no bank's differs from its book capital, the ratio keeps that plainer name.
+    differs = (core - gap != rows["capital"]).any()
+    return ratios(rows.assign(leverage_capital=core - gap) if differs else rows)
 
 
 def _outsiders(context: Context) -> set[str]:
@@ -112,6 +141,7 @@ def _write_ranking(context: Context, card: Scorecard, banks: pd.DataFrame) -> No
         "capital_ratio": banks["capital_ratio"],
         "blanks": blank.sum(axis=1),
         "balance_date": banks["date"],
+        "leverage_ratio": banks["leverage_ratio"].fillna(banks["capital_ratio"]),
     }
     context.write(BANK_RISK, pd.DataFrame(rows))
 

@@ -6,7 +6,7 @@ from prudens.schemas.settings.section import Probability, Section
 
 
 class WarningSettings(Section):
-    """Early warning: a ranking of banks from their balance sheets alone."""
+    """Early warning: a ranking of banks from their balance sheets and bad loans."""
 
     min_failures: int = Field(10, ge=3)
     """With fewer past failures in `events`, banks get a score and no probability."""

@@ -20,6 +20,11 @@ BANK_RISK = ResultTable(
         fraction("capital_ratio", "Book capital over total assets."),
         count("blanks", "Ratios that it leaves blank, and that take their worst points."),
         field("balance_date"),
+        fraction(
+            "leverage_ratio",
+            "Tier 1 capital, less the provisioning gap, over total assets.",
+            optional=True,
+        ),
     ),
     key=("rank", "bank"),
     model="warning",

@@ -10,7 +10,7 @@ from prudens.models.outlook import Loans, Severity
 from prudens.models.solvency import Rules, Sheets
 from prudens.models.solvency.books import Books, Lending, sum_book
 from prudens.models.solvency.future import Future
-from prudens.models.solvency.scenario import Scenario
+from prudens.models.solvency.scenario import ShockPaths
 from prudens.models.solvency.system import System
 from prudens.models.solvency.write_offs import Credit
 
@@ -76,17 +76,17 @@ def test_a_years_surprise_in_income_is_students_t_at_the_banks_own_scale():
 
 def test_a_depreciation_swells_and_strains_the_foreign_part_of_loans_outside_the_register():
     system = unlisted_system(Sheets([500], [2000], foreign_share=0.4))
-    found = system.run(Scenario(depreciation=0.5)).write_offs.sum()
+    found = system.run(ShockPaths(depreciation=0.5)).write_offs.sum()
     assert found == pytest.approx(0.02 * (600 + 400 * 1.5 * 1.5**3))
 
 
 def test_loan_losses_grow_with_the_bank():
-    found = unlisted_system(Sheets([500], [2000]), Rules(growth=0.2)).run(Scenario()).write_offs
+    found = unlisted_system(Sheets([500], [2000]), Rules(growth=0.2)).run(ShockPaths()).write_offs
     assert found.ravel()[[1, 3]] == pytest.approx([5 * 1.2**0.5, 5 * 1.2])
 
 
 @pytest.mark.filterwarnings("error")
 def test_amounts_in_a_small_unit_overflow_nothing():
     sheets = Sheets([2e14] * 2, [2e15] * 2, fx_position=[2e14, -2e14])
-    found = unlisted_system(sheets, Rules(buffer=0)).reverse(Scenario(depreciation=0.35))
+    found = unlisted_system(sheets, Rules(buffer=0)).reverse(ShockPaths(depreciation=0.35))
     assert found == pytest.approx([np.nan, 2], nan_ok=True)

@@ -9,6 +9,7 @@ from prudens.report.words import bank_name
 from prudens.schemas.language import ENGLISH, Language
 from prudens.system.claims.words import failing_means
 from prudens.tasks.contagion.settings import ContagionSettings
+from prudens.tasks.contagion.tables import LARGE_BANK_EXPOSURES
 from prudens.tasks.contagion.view.page import page
 from prudens.tasks.contagion.view.section import board, section
 
@@ -73,6 +74,21 @@ def _concerns(t: Language, results: Results) -> Iterator[Sign]:
             yield Sign(row.bank, MINOR, t("would fall with {who}", who=who))
 
 
+def _tested(t: Language, results: Results) -> Iterator[str]:
+    observed = any(
+        row.estimated_share < 1 and row.gross_exposure for row in results.rows("contagion")
+    )
+    if not results.run.predates(LARGE_BANK_EXPOSURES.since) and (
+        observed or results.row(LARGE_BANK_EXPOSURES.name)
+    ):
+        yield t("large exposures to banks")
+
+
+def _untested(t: Language, results: Results) -> Iterator[str]:
+    if any(row.estimated_share for row in results.rows("contagion")):
+        yield t("Estimated interbank claims are not held to the limit on large exposures.")
+
+
 def _assumptions(t: Language, results: Results) -> Iterator[str]:
     settings = results.section(ContagionSettings)
     share, lgd = t.level(settings.capital_share), t.level(settings.lgd)
@@ -114,4 +130,6 @@ VIEW = View(
     assumptions=_assumptions,
     banks=_banks,
     concerns=_concerns,
+    tested=_tested,
+    untested=_untested,
 )

@@ -68,7 +68,7 @@ def cycle(report: ReportContext, level: float) -> list[Table]:
     )
 
 
-def named_scenarios(report: ReportContext, level: float) -> list[Table]:
+def overlaid(report: ReportContext, level: float) -> list[Table]:
     t, results = report.t, report.results
     rows = results.rows(
         "credit_scenarios", date=None, level=results.nearest_level("credit_scenarios", level)

@@ -17,7 +17,7 @@ from prudens.tasks.credit.view.calibration import calibration
 from prudens.tasks.credit.view.concentration import concentration
 from prudens.tasks.credit.view.distribution import distribution
 from prudens.tasks.credit.view.ranges import var_ranges
-from prudens.tasks.credit.view.scenarios import cycle, historical_simulation, named_scenarios
+from prudens.tasks.credit.view.scenarios import cycle, historical_simulation, overlaid
 from prudens.tasks.credit.view.words import VERSIONS, cover_name, surplus_field, var_name
 
 
@@ -49,7 +49,7 @@ def section(report: ReportContext) -> Iterator[Block]:
             yield from distribution(report, pooled)
         yield from historical_simulation(report, None, banks[0].level)
         yield from cycle(report, banks[0].level)
-        yield from named_scenarios(report, banks[0].level)
+        yield from overlaid(report, banks[0].level)
     yield from calibration(report)
 
 

@@ -7,13 +7,18 @@ from prudens.report.results import Results
 from prudens.report.view import CAPITAL, GRAVE, MINOR, BankColumn, Caption, PageItem, Sign, View
 from prudens.report.words import unit
 from prudens.schemas.language import ENGLISH, Language
+from prudens.schemas.results.common import LACKS_LOANS
+from prudens.schemas.settings.scenario import BASELINE
 from prudens.system.banks.notes import NO_CAPITAL
-from prudens.tasks.solvency.headlines import is_stressed, tested_scenario
-from prudens.tasks.solvency.notes import BELOW_MINIMUM, BELOW_MINIMUM_IN_TEST
-from prudens.tasks.solvency.settings import ADVERSE, BASELINE, SEVERE, SolvencySettings
+from prudens.tasks.solvency.headlines import is_stressed, tested_scenario, unassessed
+from prudens.tasks.solvency.notes import BELOW_MINIMUM, BELOW_MINIMUM_IN_TEST, BREAKS_OUTSIDE_TEST
+from prudens.tasks.solvency.settings import ADVERSE, SEVERE, SolvencySettings, own_scenarios
 from prudens.tasks.solvency.view import words
 from prudens.tasks.solvency.view.charts import bridge, fan
 from prudens.tasks.solvency.view.section import board, section, weakest_first
+
+# The first page names this many scenarios that are not tests. The board's table has them all.
+_MOST_MENTIONED = 3
 
 
 def _basis(results: Results) -> str:
@@ -44,9 +49,12 @@ def _summary(results: Results) -> Iterator[str]:
     today = f"{words.ratio_name(t, starts[0].basis).lower()} {t.percent(starts[0].ratio)}"
     yield f"{today}; {t.banks(starts[0].banks_below)} under the minimum today"
     if not is_stressed(results):
-        yield "no loans are known, so nothing is stressed"
-        return
-    yield from _scenario_lines(results, [tested_scenario(results)])
+        yield "no current loans are known, so nothing is stressed"
+    else:
+        tests = results.section(SolvencySettings).tests
+        yield from _scenario_lines(results, [tested_scenario(results), *tests])
+    if others := results.rows("notes", reason=BREAKS_OUTSIDE_TEST.code):
+        yield "not tests, but they break more banks: " + t.listing([n.subject for n in others], 4)
 
 
 def _scenarios(results: Results) -> Iterator[str]:
@@ -77,6 +85,8 @@ def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
     yield BankColumn(header, ratios, "fraction", CAPITAL, alarms=today, meaning=meaning)
     if not is_stressed(results):
         return
+    lapsed = unassessed(results)
+    rows = [row for row in rows if row.shortfall or row.bank not in lapsed]
     yield BankColumn(
         t("Lowest under stress"),
         {row.bank: row.lowest_ratio for row in rows},
@@ -98,7 +108,9 @@ def _page(report: ReportContext, bank: str) -> Iterator[PageItem]:
     if not (row := results.row("solvency", scenario=tested_scenario(results), bank=bank)):
         return
     said = [f"{words.ratio_name(t, row.basis)}: {t.percent(row.start_ratio)}."]
-    if is_stressed(results):
+    if results.row("roster", model="solvency", bank=bank, lacks=LACKS_LOANS):
+        said.append(t("Its loan losses are not assessed, for lack of a current register."))
+    elif is_stressed(results):
         scenario, lowest = words.scenario_name(t, row.scenario), t.percent(row.lowest_ratio)
         said.append(
             t(
@@ -154,13 +166,16 @@ def _tested(t: Language, results: Results) -> Iterator[str]:
     )
 
 
+def _untested(t: Language, results: Results) -> Iterator[str]:
+    return map(t.message, results.rows("notes", reason=BREAKS_OUTSIDE_TEST.code)[:_MOST_MENTIONED])
+
+
 def _assumptions(t: Language, results: Results) -> Iterator[str]:
-    settings = results.section(SolvencySettings)
     yield t(
         "Solvency is Prudens's own model. Banks keep their mix of assets and their risk weights, "
         "raise no capital, and provide for each loss a year before it is written off."
     )
-    if not {ADVERSE, SEVERE} <= settings.scenarios.keys():
+    if not {ADVERSE, SEVERE} <= own_scenarios(results.settings).keys():
         yield t(
             "Unless they are set, the adverse and severe scenarios are downturns that 5% and 1% of "
             "the outlook's paths exceed, with the bad years of rates, the currency and income that "
@@ -191,5 +206,6 @@ VIEW = View(
         BELOW_MINIMUM_IN_TEST.code: [BELOW_MINIMUM.code],
     },
     tested=_tested,
+    untested=_untested,
     assumptions=_assumptions,
 )

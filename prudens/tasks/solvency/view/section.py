@@ -1,6 +1,6 @@
 """The solvency model's part for the board, and its annex."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from prudens.report.blocks import Block, Prose, Table
 from prudens.report.context import ReportContext
@@ -8,8 +8,9 @@ from prudens.report.results import Results
 from prudens.report.rows import Row
 from prudens.report.tables import MOST_FOR_BOARD, MOST_ROWS, Field, table
 from prudens.report.words import bank_name
-from prudens.tasks.solvency.headlines import is_stressed, tested_scenario
-from prudens.tasks.solvency.settings import BASELINE, SolvencySettings
+from prudens.schemas.settings.scenario import BASELINE
+from prudens.tasks.solvency.headlines import is_stressed, tested_scenario, unassessed
+from prudens.tasks.solvency.settings import SolvencySettings, own_scenarios
 from prudens.tasks.solvency.tables import VERDICTS
 from prudens.tasks.solvency.view import words
 from prudens.tasks.solvency.view.charts import bridge, fan
@@ -28,7 +29,7 @@ def board(report: ReportContext) -> Iterator[Block]:
     name = tested_scenario(results)
     path = results.rows("solvency_system", scenario=name)
     if not is_stressed(results):
-        yield Prose(t("No loans are known, so these projections count no loan losses."), "warn")
+        yield Prose(t("No current loans are known, so loan losses are not assessed."), "warn")
         yield from report.tiles("solvency")
         yield from _banks(report, name, MOST_FOR_BOARD)
         return
@@ -71,7 +72,7 @@ def section(report: ReportContext) -> Iterator[Block]:
     others = sorted(starts.keys() - {tested}, key=words.scenario_order)[:_MOST_SCENARIOS]
     # With nothing to strike, the scenarios that are built in are all alike.
     if not is_stressed(results):
-        others = [name for name in others if name in results.section(SolvencySettings).scenarios]
+        others = [name for name in others if name in own_scenarios(results.settings)]
     for name in others:
         yield from bridge(report, name, None, starts[name])
     for name in others:
@@ -111,17 +112,22 @@ def _scenarios(report: ReportContext) -> list[Table]:
 def _banks(report: ReportContext, scenario: str, most: int) -> list[Table]:
     t, rows = report.t, weakest_first(report.results, scenario)
 
+    lapsed = unassessed(report.results)
+
     def breach_quarter(row: Row) -> int | str | None:
         return t("today") if row.breach_quarter == 0 else row.breach_quarter
+
+    def if_assessed(column: str) -> Callable[[Row], object]:
+        return lambda row: None if row.bank in lapsed and not row.shortfall else vars(row)[column]
 
     fields = [
         Field(t("Bank"), lambda row: report.link(row.bank)),
         Field(t("Verdict"), lambda row: words.verdict(t, row)),
         Field(t("Start"), "start_ratio", "fraction"),
-        Field(t("Lowest ratio"), "lowest_ratio", "fraction"),
+        Field(t("Lowest ratio"), if_assessed("lowest_ratio"), "fraction"),
         Field(t("Quarter of breach"), breach_quarter, "count"),
         Field(t("Shortfall"), lambda row: row.shortfall or None, "amount"),
-        Field(t("Multiple to breach"), "reverse_multiple", "number"),
+        Field(t("Multiple to breach"), if_assessed("reverse_multiple"), "number"),
     ]
     bases = {row.basis for row in rows[:most]}
     if len(bases) > 1:

@@ -8,8 +8,8 @@ from prudens.report.words import bank_name, unit
 from prudens.schemas.language import ENGLISH, Language
 from prudens.system.claims.words import failing_means
 from prudens.tasks.contagion.settings import ContagionSettings
-from prudens.tasks.stress.headlines import stress_tail
-from prudens.tasks.stress.settings import StressSettings
+from prudens.tasks.stress.headlines import is_assessed, stress_tail
+from prudens.tasks.stress.settings import StressSettings, own_scenarios
 from prudens.tasks.stress.view.page import page
 from prudens.tasks.stress.view.section import board, scenario_terms, section
 
@@ -33,6 +33,9 @@ def _measures(t: Language, results: Results) -> dict[str, Caption]:
 
 
 def _summary(results: Results) -> Iterator[str]:
+    if not is_assessed(results):
+        yield "no bank is assessed, for lack of current loans or their PDs; see the notes"
+        return
     if _idle(ENGLISH, results):
         yield "nothing was stressed: no draw causes a loss, and the settings name no scenario"
         return
@@ -87,11 +90,13 @@ def _tested(t: Language, results: Results) -> Iterator[str]:
 
 
 def _idle(t: Language, results: Results) -> str | None:
+    if not is_assessed(results):
+        return t("No bank is assessed, for lack of current loans or their PDs. That is not a pass.")
     tried = any(row.total_loss or row.kind == "named" for row in results.rows("stress_scenarios"))
     if tried or stress_tail(results):
         return None
     return t(
-        "Nothing was stressed, since no draw causes a loss and [stress.scenarios] names no "
+        "Nothing was stressed, since no draw causes a loss and [scenarios] names no "
         "scenario. That is not a pass."
     )
 
@@ -115,7 +120,7 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
         dependence=dependence,
         target=target,
     )
-    for name in settings.scenarios:
+    for name in own_scenarios(results.settings):
         yield t("“{name}”: {terms}.", name=name, terms=scenario_terms(t, results, name))
 
 

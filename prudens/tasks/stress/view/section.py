@@ -15,8 +15,7 @@ from prudens.report.words import bank_name
 from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
 from prudens.system.claims.words import failing_means
-from prudens.tasks.credit.settings import CreditSettings
-from prudens.tasks.stress.settings import StressScenario, StressSettings
+from prudens.tasks.stress.settings import StressSettings, own_scenarios
 from prudens.tasks.stress.view.draws import (
     CHANNEL_NAMES,
     CHANNELS,
@@ -40,6 +39,7 @@ def board(report: ReportContext) -> Iterator[Block]:
     if featured:
         yield Prose(_introduction(report, featured[0]))
     yield Prose(t("Throughout, {means}, or to have none left.", means=failing_means(t, results)))
+    yield from map(Prose, _against_solvency(t, results))
     yield from report.tiles("stress")
     for scenario in featured[:1]:
         banks = results.rows("stress_waterfall", scenario=scenario.scenario)
@@ -54,6 +54,31 @@ def section(report: ReportContext) -> Iterator[Block]:
     yield from _scenarios(report)
     yield from _reverse(report)
     yield from simulation(report)
+
+
+def _against_solvency(t: Language, results: Results) -> Iterator[str]:
+    """Say why, wherever the two models give a bank opposite verdicts."""
+    banks = results.rows("stress_banks") if results.done("solvency") else []
+    short = {row.subject for row in results.rows("breaches", model="solvency")}
+    failing = {row.subject for row in results.rows("breaches", model="stress")}
+    if names := [bank_name(t, row.bank) for row in banks if row.bank in failing - short]:
+        yield t.plural(
+            "{who} passes solvency and not this test, which counts no income, draws the worst "
+            "years, and fails a bank long before its capital is gone.",
+            "{who} pass solvency and not this test, which counts no income, draws the worst "
+            "years, and fails a bank long before its capital is gone.",
+            len(names),
+            who=t.listing(names, 5),
+        )
+    if names := [bank_name(t, row.bank) for row in banks if row.bank in short - failing]:
+        yield t.plural(
+            "{who} falls under its minimum in solvency. It passes this test only because this one "
+            "asks how much capital is lost, not how much the law requires.",
+            "{who} fall under their minimum in solvency. They pass this test only because this one "
+            "asks how much capital is lost, not how much the law requires.",
+            len(names),
+            who=t.listing(names, 5),
+        )
 
 
 def featured_scenarios(results: Results) -> list[Row]:
@@ -72,13 +97,18 @@ def scenario_name(t: Language, scenario: Row) -> str:
 
 def scenario_terms(t: Language, results: Results, name: str) -> str:
     """Say what a named scenario supposes."""
-    own = StressScenario(factors=results.section(CreditSettings).scenarios.get(name, {}))
-    scenario = results.section(StressSettings).scenarios.get(name, own)
+    scenario = own_scenarios(results.settings)[name]
     terms = []
     if scenario.period:
         day = t.day(scenario.period)
         terms.append(t("the factors of {day}", day=day))
-    terms += [f"{factor} = {t.plain(value)}" for factor, value in scenario.factors.items()]
+
+    def written(path: float | list[float]) -> str:
+        return " → ".join(map(t.plain, path if isinstance(path, list) else [path]))
+
+    terms += [f"{factor} = {written(path)}" for factor, path in scenario.factors.items()]
+    if scenario.pd_multiple != 1:
+        terms.append(t("loans' PDs") + f" × {written(scenario.pd_multiple)}")
     if scenario.pd_scale != 1:
         terms.append(t("counterparties' PDs") + f" × {t.plain(scenario.pd_scale)}")
     terms += [f"PD ({who}) × {t.plain(scale)}" for who, scale in scenario.pd_scales.items()]

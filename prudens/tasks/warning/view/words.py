@@ -14,11 +14,13 @@ AREAS = {
 }
 RATIOS = {
     "capital_ratio": translatable("capital to assets"),
+    "leverage_ratio": translatable("leverage ratio"),
     "regulatory_ratio": translatable("regulatory capital ratio"),
     "tier1_ratio": translatable("tier 1 ratio"),
     "capital_change": translatable("change in capital to assets"),
     "return_on_assets": translatable("return on assets"),
     "earlier_return": translatable("return a year before"),
+    "pre_provision_return": translatable("income before provisions to assets"),
     "npl_share": translatable("non-performing loans to assets"),
     "allowance_share": translatable("allowance to assets"),
     "growth": translatable("growth of assets"),

@@ -16,7 +16,7 @@ from prudens.tasks.contagion.settings import ContagionSettings
 
 
 @dataclass(frozen=True)
-class Scenario:
+class Propagation:
     cascade: Cascade
     clearing: Clearing
     debtrank: DebtRank
@@ -24,7 +24,7 @@ class Scenario:
     @classmethod
     def of(
         cls, network: Network, shocked: Sequence[int], settings: ContagionSettings
-    ) -> "Scenario":
+    ) -> "Propagation":
         cleared = clearing(
             network,
             shocked,

@@ -30,6 +30,12 @@ def interbank(days=QUARTERS):
     }
 
 
+def interbank_totals(days=QUARTERS):
+    """The same banks with only their totals, which can be held against no limit."""
+    totals = {"interbank_assets": 10, "interbank_liabilities": 10}
+    return {"balance_sheets": [row | totals for row in interbank(days)["balance_sheets"]]}
+
+
 def spreads(last=date(2010, 6, 30)):
     days = pd.bdate_range("2009-06-01", last)
     steps = np.random.default_rng(1).normal(0, 0.02, (len(days), 4))

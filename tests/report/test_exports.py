@@ -21,7 +21,7 @@ from prudens.schemas.language import Language
 from prudens.warehouse.runs import read_table
 from tests.commands import prudens
 from tests.pages import HOSTILE
-from tests.projects import MARKER, interbank
+from tests.projects import MARKER, interbank_totals
 from tests.support import make_project, run_models
 
 EN = Language("en")
@@ -110,7 +110,7 @@ def test_no_cell_of_the_workbook_is_a_formula_or_a_borrower(workbook):
 
 
 def test_a_spanish_workbook_says_which_models_it_lacks(tmp_path):
-    folder = make_project(tmp_path, "report.language = 'es'", **interbank())
+    folder = make_project(tmp_path, "report.language = 'es'", **interbank_totals())
     run_models(folder, "2010-06-30", "credit", "contagion")
     book = openpyxl.load_workbook(export(folder))
     facts = {row[0]: row[1] for row in book["Contenido"].values}

@@ -11,7 +11,7 @@ from prudens.engine.project import Project
 from prudens.engine.reporting import report_path, write_report
 from tests.commands import prudens
 from tests.pages import report, sections, words
-from tests.projects import MARKER, QUARTERS, interbank, loans, placements, spreads
+from tests.projects import MARKER, QUARTERS, interbank, interbank_totals, loans, placements, spreads
 from tests.support import make_project, run_models
 
 DECEMBER, MARCH, JUNE = QUARTERS
@@ -53,8 +53,11 @@ def test_a_past_run_is_compared_with_the_date_before_it(quarters):
     assert "No earlier date is stored" in words(report(quarters, DECEMBER), "summary")
 
 
-def test_absent_models_are_said_and_are_no_pass(quarters):
-    page = report(quarters)
+def test_absent_models_are_said_and_are_no_pass(tmp_path):
+    run_models(make_project(tmp_path, **interbank_totals()), JUNE, "credit", "contagion")
+    series = words(report(tmp_path, "--from", "2009Q4"), "summary")
+    assert "No limit could be tested in any period." in series
+    page = report(tmp_path)
     summary = words(page, "summary")
     assert "No limit could be tested." in summary
     assert "That is not a pass." in summary
@@ -80,7 +83,7 @@ def test_a_failed_model_is_said_with_its_cause(tmp_path):
 
 
 def test_a_stress_test_with_nothing_to_stress_is_no_pass(tmp_path):
-    run_models(worsening(tmp_path), JUNE, "stress", "contagion")
+    run_models(make_project(tmp_path, **interbank_totals()), JUNE, "stress", "contagion")
     page = report(tmp_path)
     assert "stress" not in sections(page)
     assert "Nothing was stressed" in words(page, "summary")
@@ -196,7 +199,6 @@ def test_the_series_report_follows_each_figure_across_periods(quarters):
     assert "from 31 December 2009 to 30 June 2010" in summary
     assert "Contagious banks: 2 on 30 June 2010, the highest of the series." in summary
     assert "Loan losses: skipped for every period." in summary
-    assert "No limit could be tested in any period." in summary
     assert sections(page) == ["summary", "contagion", "periods", "entities"]
     assert "East, 2010-06-30: 44.4%" in words(page, "contagion")
     assert re.findall(r"\S+-v1", words(page, "periods")) == [f"{day}-v1" for day in QUARTERS]

@@ -1,7 +1,7 @@
 """The one-screen summary never shows a pass that the run did not find."""
 
 from prudens.report.summary import summarise
-from tests.projects import interbank, loans
+from tests.projects import interbank_totals, loans
 from tests.support import make_project, run_models
 
 
@@ -12,7 +12,7 @@ def parts(folder, *models):
 
 
 def test_with_no_limit_tested_and_nothing_stressed_it_says_so(tmp_path):
-    shown = parts(make_project(tmp_path, **interbank()), "credit", "contagion", "stress")
+    shown = parts(make_project(tmp_path, **interbank_totals()), "credit", "contagion", "stress")
     assert shown["Breaches"].lines == ["no limit could be tested on this data"]
     assert shown["Stress test"].lines[0].startswith("nothing was stressed")
     assert "skipped" in shown["Loan losses"].lines[0]

@@ -44,8 +44,8 @@ def random_system(random):
         "tier1": np.where(random.random(4) < 0.5, capital - 30, np.nan),
         "rwa": random.uniform(1800, 2600, 4).round(),
         "loans_total": lent + np.array([0, 0, 200, 400]),
-        "npl": random.uniform(20, 50, 4).round(),
-        "allowance": random.uniform(0, 10, 4).round(),
+        "npl": random.uniform(90, 140, 4).round(),
+        "allowance": random.uniform(20, 30, 4).round(),
         "pre_provision_income": random.uniform(-5, 30, 4).round(),
     }
 
@@ -54,7 +54,7 @@ def random_system(random):
         rows = pd.DataFrame({"date": DAY, **ends, "amount": random.uniform(1, 8, count).round(1)})
         return rows[rows[holder] != rows[debtor]]
 
-    placements = claims("holder", "entity", 24)
+    placements = claims("holder", "entity", 30)
     return {
         "loans": loans,
         "balance_sheets": pd.DataFrame(sheets),
@@ -130,7 +130,7 @@ def test_one_named_failure_has_one_loss(system, failed):
 WORSENINGS = [
     ("loans", "status", lambda old: "written_off"),
     ("loans", "pd", lambda old: 10 * old),
-    ("balance_sheets", "npl", lambda old: 20 * old),
+    ("balance_sheets", "npl", lambda old: 10 * old),
     ("balance_sheets", "tier1", lambda old: 60),
     ("balance_sheets", "regulatory_capital", lambda old: -1),
     ("balance_sheets", "allowance", lambda old: None),

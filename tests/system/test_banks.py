@@ -44,14 +44,23 @@ def test_a_merger_is_not_growth(tmp_path):
     assert (projected, ranked) == pytest.approx((0.1, 1.1 ** (365 / 366) - 1))
 
 
-def test_a_register_without_statuses_does_not_hide_the_sheets_bad_loans(tmp_path):
-    sheets = [sheet("A", loans_total=1000, npl=400, allowance=10)]
-    results = run(tmp_path, balance_sheets=sheets, loans=book("A", 100))
+def test_a_gap_outside_the_register_comes_off_capital_in_every_model(tmp_path):
+    sheets = [sheet("A", loans_total=1000, npl=800, allowance=10)]
+    results = run(tmp_path, balance_sheets=sheets, loans=book("A", 50, status="current"))
+    # Half of the loans are outside, and 45% of their 400 of bad loans is lost.
     quality = of_bank(results, "asset_quality", "A")
     assert (quality.gap_elsewhere, quality.capital_after_gap) == (170, -70)
     assert of_bank(results, "solvency", "A", scenario="baseline").provision_gap == 170
     assert of_bank(results, "stress_banks", "A").provision_gap == 170
     assert ("A", "no_capital") in results.breaches
+    assert "register_without_statuses" not in results.reasons()
+
+
+def test_a_register_without_statuses_does_not_hide_the_sheets_bad_loans_in_silence(tmp_path):
+    sheets = [sheet("A", loans_total=1000, npl=400, allowance=10)]
+    results = run(tmp_path, "warning", balance_sheets=sheets, loans=book("A", 100))
+    assert of_bank(results, "bank_risk_reasons", "A", indicator="npl_share").value == 0.2
+    assert "The npl of A implies a larger" in results.message("register_without_statuses")
 
 
 def test_no_regulatory_capital_is_no_capital_in_the_stress_test_too(tmp_path):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.commands import prudens
+from prudens.report.summary import summarise
 from tests.pages import report, words
 from tests.support import run_models
 from tests.system.figures import losses_on_claims, of_bank
@@ -72,8 +72,8 @@ def test_a_bank_with_no_capital_today_does_not_survive_the_stress_test(case):
     assert projected.provision_gap == stressed.provision_gap == 170
     assert of_bank(results, "stress_banks", bank).failure_probability == 1
     said = words(report(folder), "stress")
-    assert "Strong passes solvency" in said
-    assert "BelowMinimum falls under its minimum in solvency" in said
+    assert "This test fails Strong where solvency does not" in said
+    assert "Solvency finds BelowMinimum under the minimum where this test sees no failure" in said
 
 
 def test_the_ranking_sees_the_registers_bad_loans_and_income_before_provisions(case):
@@ -94,4 +94,4 @@ def test_the_zeros_of_an_unfiled_return_are_blank_in_every_model(case):
     assert results.breaches == {}
     assert of_bank(results, "loan_concentration", "Coop").capital == 150
     assert of_bank(results, "bank_risk", "Coop").capital_ratio == 0.15
-    assert "leverage ratio 15.0%" in prudens(folder, "run", "--as-of", "2024Q2", "--draft").ok().out
+    assert "leverage ratio 15.0%" in summarise(results.for_report).as_text()

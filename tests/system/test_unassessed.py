@@ -4,8 +4,8 @@ import pytest
 
 from prudens.report.changes import compare
 from prudens.report.results import Period
+from prudens.report.summary import summarise
 from prudens.schemas.language import ENGLISH
-from tests.commands import prudens
 from tests.pages import report, words
 from tests.support import make_project, run_models
 from tests.system.figures import FEW_PATHS, of_bank
@@ -51,7 +51,7 @@ def test_new_balance_sheets_with_no_new_register_improve_nothing(tmp_path, total
     assert "the loan losses of Sound and Weak" in first_sentence(page)
     assert "the earlier breaches of" in first_sentence(page)
     assert page.index("This run could not") < page.index("limit")
-    summary = prudens(tmp_path, "run", "--as-of", LATER, "--draft").ok().out
+    summary = summarise(after.for_report).as_text()
     assert "Not assessed" in summary
     assert "short of 0" not in summary
 

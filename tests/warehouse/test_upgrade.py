@@ -26,6 +26,8 @@ from tests.support import ROOT, run_models
 RELEASED = Path(__file__).parent / "release_0_1_0"
 # The same of commit 63a8c8d, with balance sheets and interbank claims alone.
 RELEASE_0_2_0 = Path(__file__).parent / "release_0_2_0"
+# The same of commit b3de2de, with every model that the small project can run.
+RELEASE_0_3_0 = Path(__file__).parent / "release_0_3_0"
 MARCH, JUNE = "2010-03-31-v1", "2010-06-30-v1"
 FIVE = ["stability", "credit", "contagion", "merton", "stress"]
 
@@ -87,7 +89,11 @@ def test_its_notes_never_bring_other_number_marks_onto_a_page(old):
     assert "18,30" not in mexican
 
 
-def test_it_reproduces_and_names_the_correction(old):
+def test_it_reproduces_and_names_the_correction(old, monkeypatch):
+    refused = prudens(old, "reproduce", JUNE).refused("does not reproduce")
+    assert 'see "One loss for each claim"' in refused.out
+    # With the paper's loss in the stress test, as it then was, only the samples differ.
+    monkeypatch.setattr("prudens.system.claims.table.PAPER_LGD_MEAN", None)
     said = prudens(old, "reproduce", JUNE).ok().out
     assert "Samples that are the same on every processor" in said
     assert "within 5 standard errors" in said
@@ -116,7 +122,7 @@ def test_a_correction_that_moves_figures_is_named_and_does_not_reproduce(old, mo
     corrected = replace(tasks.CONTAGION, corrections=[*tasks.CONTAGION.corrections, correction])
     specs = tuple(corrected if spec is tasks.CONTAGION else spec for spec in tasks.MODELS)
     monkeypatch.setattr(tasks, "MODELS", specs)
-    monkeypatch.setattr("prudens.tasks.contagion.index.Shocks", _likelier_shocks)
+    monkeypatch.setattr("prudens.system.claims.instability.Shocks", _likelier_shocks)
     ran = prudens(old, "reproduce", JUNE).refused("does not reproduce")
     assert 'corrected contagion: see "Another index"' in ran.out
 
@@ -172,3 +178,25 @@ def test_what_release_0_2_0_stored_reproduces_and_is_compared_with_a_new_run(tmp
     assert run_models(old, "2010Q2").run.statuses["solvency"] == "done"
     assert f"Compared with 31 March 2010 ({MARCH})" in words(report(old), "summary")
     prudens(old, "explain", MARCH, "2010Q2").ok()
+
+
+def test_what_release_0_3_0_stored_opens_whole_and_differs_only_in_what_was_corrected(tmp_path):
+    old = with_its_files(RELEASE_0_3_0, tmp_path / "old")
+    stored = {path: sha256(path) for path in (old / "warehouse" / "runs").rglob("*.*")}
+    prudens(old, "verify").ok()
+    # North has placed 50 with Alfa, which that release's solvency lost in full.
+    paths = rows(old, "show", "capital_paths", "--bank", "North")
+    assert sum(row["counterparties"] for row in paths if row["scenario"] == "abroad") == -50
+    assert {"solvency", "stress", "warning"} <= set(sections(report(old)))
+    prudens(old, "export").ok()
+    refused = prudens(old, "reproduce", JUNE).refused("does not reproduce")
+    assert 'see "One loss for each claim"' in refused.out
+    new = run_models(old, "2010Q2").run.run_id
+    changed = {row["kind"] for row in rows(old, "diff", JUNE, new) if not _is_rounding(row)}
+    recent = [each for spec in tasks.MODELS for each in spec.corrections if each.release == "0.4.0"]
+    corrected = {table.name for each in recent for table in each.tables}
+    assert changed - corrected == {"software", "notes", "headlines"}
+    assert "capital_paths" not in changed
+    assert f"Compared with 31 March 2010 ({MARCH})" in words(report(old), "summary")
+    prudens(old, "explain", MARCH, "2010Q2").ok()
+    assert {path: sha256(path) for path in stored} == stored

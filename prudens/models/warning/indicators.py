@@ -62,7 +62,6 @@ class Indicator:
 _CAPITAL_KNOTS = (1, 0.3, 0.15, 0.1, 0.08, 0.06, 0.04, 0.02, 0, -0.1)
 _CAPITAL_STEPS = (0.25, 0.5, 0.75, 0.75, 1.25, 1.5, 1.5, 1.25, 0.5)
 INDICATORS = (
-    Indicator("leverage_ratio", "capital", _CAPITAL_KNOTS, _CAPITAL_STEPS),
     Indicator("capital_ratio", "capital", _CAPITAL_KNOTS, _CAPITAL_STEPS, "leverage_ratio"),
     Indicator("regulatory_ratio", "capital", (0.16, 0.1, 0.08, 0), (0.5, 0.5, 1)),
     Indicator("tier1_ratio", "capital", (0.14, 0.08, 0.06, 0), (0.5, 0.5, 1), "regulatory_ratio"),
@@ -80,6 +79,7 @@ INDICATORS = (
     Indicator("liquid_share", "funding", (0.3, 0.1, 0), (0.4, 0.4)),
     Indicator("securities_share", "funding", (0.3, 0.1, 0), (0.25, 0.25), "liquid_share"),
     Indicator("pre_provision_return", "earnings", (0.01, 0, -0.02, -0.05), (0.5, 0.75, 0.5)),
+    Indicator("leverage_ratio", "capital", _CAPITAL_KNOTS, _CAPITAL_STEPS),
 )
 
 

@@ -68,3 +68,10 @@ OLD_REGISTER = Reason(
     "losses are not assessed, and they pass no test under stress. Add a current snapshot.",
     gap_rank=2,
 )
+SHEET_SHOWS_MORE = Reason(
+    "register_without_statuses",
+    "warning",
+    "The npl of {names} implies a larger provisioning gap than is counted, since their register "
+    "gives no status. Their capital may be overstated. Add status or days_past_due to loans.",
+    gap_rank=5,
+)

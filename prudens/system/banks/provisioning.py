@@ -9,7 +9,7 @@ from prudens.engine.context import Context
 from prudens.schemas.notes import listing
 from prudens.system.banks.bad_loans import BadLoans
 from prudens.system.banks.inclusion import too_old
-from prudens.system.banks.notes import OLD_REGISTER
+from prudens.system.banks.notes import OLD_REGISTER, SHEET_SHOWS_MORE
 from prudens.system.banks.products import ROSTER, SHEETS
 from prudens.system.cycle.products import CALIBRATION
 from prudens.system.loans.book import read_book
@@ -39,11 +39,10 @@ def find_bad_loans(context: Context) -> BadLoans:
         allowance += USUAL_LOSS_RATE * outside
     loss = USUAL_LGD * npl * share
     gap_outside = (loss - (allowance - register["provisions"]).clip(lower=0)).clip(lower=0)
-    # A register with no statuses cannot say that the sheet's bad loans are not there.
-    by_sheet = (USUAL_LGD * npl - allowance - register["gap"]).where(~has_statuses, 0)
-    gap_outside = pd.concat([gap_outside, by_sheet], axis=1).max(axis=1)
-
     gap = register["gap"] + gap_outside
+    hidden = in_register & ~has_statuses & (USUAL_LGD * npl - allowance > gap)
+    if doubtful := list(names[hidden].intersection(pd.Index(banks))):
+        context.note(SHEET_SHOWS_MORE.note("loans", names=listing(doubtful)))
     shown = (register["bad"] + npl * share).where(has_statuses | (register["bad"] > 0))
     return BadLoans(
         balance=pd.concat([shown, sheets.stated["npl"].reindex(names)], axis=1).max(axis=1),

@@ -36,7 +36,15 @@ from prudens.tasks.solvency.register import Pricing, RegisterLoans, sum_register
 from prudens.tasks.solvency.settings import SolvencySettings
 from prudens.tasks.solvency.sheets import Reported
 
-_TOTALS = ["balance", "foreign_share", "unpriced", "provisions", "all_provisions", "taken"]
+_TOTALS = [
+    "balance",
+    "foreign_share",
+    "unpriced",
+    "provisions",
+    "all_provisions",
+    "taken",
+    "usual_loss_on_bad",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,7 +118,7 @@ def load_system(context: Context) -> Projected:
         prior_losses=claims.losses_on(claims.gone),
     )
     if outside_register.any():
-        system = _with_loss_rate(context, system, own["balance"], bool(basis and basis.ratings))
+        system = _with_loss_rate(context, system, own, bool(basis and basis.ratings))
         reported.assumed.add(outside_register > 0, "loans", "system_rate", system.credit.loss_rate)
     return Projected(
         names=names,
@@ -199,7 +207,7 @@ def _interbank_losses(context: Context, claims: Claims) -> Any:
 
 
 def _with_loss_rate(
-    context: Context, system: System, balances: Floats, has_cohorts: bool
+    context: Context, system: System, own: dict[str, Floats], has_cohorts: bool
 ) -> System:
     """Return the system with the rate of loss of the loans outside the register.
 
@@ -207,14 +215,16 @@ def _with_loss_rate(
     """
     if context.section(SolvencySettings).loss_rate is not None:
         return system
-    rate = system.credit.loss_rate
+    rate, balances = system.credit.loss_rate, own["balance"]
     if not balances.any():
         if not has_cohorts:
             context.note(reasons.LOSS_RATE_ASSUMED.note("solvency", rate=rate))
         return system
     alone = replace(system.credit, loss_rate=0.0, taken=np.full(len(balances), np.inf))
     lost = replace(system, credit=alone, rules=Rules()).run(ShockPaths()).write_offs[:4]
-    rate = max(rate, float(lost.sum() * 4 / len(lost) / balances.sum()))
+    # Bad loans still count, or one bank's loan going bad would make the other banks safer.
+    yearly = lost.sum() * 4 / len(lost) + own["usual_loss_on_bad"].sum()
+    rate = max(rate, float(yearly / balances.sum()))
     return replace(system, credit=replace(system.credit, loss_rate=rate))
 
 

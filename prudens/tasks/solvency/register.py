@@ -45,7 +45,8 @@ class RegisterLoans:
     # A row for each segment: `rating`, `mapped` rating, `sector`, `currency`, and `foreign`.
     segments: pd.DataFrame
     # A row for each bank: `balance`, `foreign_share`, `unpriced` balance, the `provisions` on
-    # performing loans and `all_provisions`, and what is `taken` as lost.
+    # performing loans and `all_provisions`, what is `taken` as lost, and the yearly loss that the
+    # bad loans would have if they still performed, `usual_loss_on_bad`.
     totals: pd.DataFrame
 
 
@@ -109,10 +110,12 @@ def _lending(book: LoanBook, segment: Ints, rating: Ints, not_cured: float) -> L
 
 def _totals(book: LoanBook, pricing: Pricing) -> dict[str, float]:
     on_balance, bad = book.treatment != MEMORANDUM, book.non_performing(pricing.not_cured)
+    priced_bad = (book.overdue | book.lost) & (book.pd >= 0) & (book.pd < 1)
     return {
         "balance": (book.balance * on_balance).sum(),
         "unpriced": book.balance[book.lacks_pd & book.performing].sum(),
         "provisions": book.provisions[book.performing].sum(),
         "all_provisions": (book.provisions * on_balance).sum(),
+        "usual_loss_on_bad": (book.pd * book.owed * book.lgd)[priced_bad].sum(),
         "taken": bad.gap + bad.provisions,
     }

@@ -36,10 +36,11 @@ def test_ratios_by_hand():
         | {"total_assets": [250, 999, 200], "capital": [25, 1, 10], "net_income": [5, 0, -4]}
         | {"regulatory_capital": 12, "tier1": 9, "rwa": 100, "npl": 8, "allowance": 6}
         | {"deposits": 150, "interbank_liabilities": 20, "liquid_assets": 30, "securities": 50}
+        | {"pre_provision_income": 2, "leverage_capital": 7}
     )
     found = ratios(sheets).iloc[-1][[each.name for each in INDICATORS]]
     expected = [0.05, 0.12, 0.09, -0.5, -0.02, 0.02, 0.04, 0.03, -0.2, 0.2, 0.2, 0.1, 0.15, 0.25]
-    assert list(found) == pytest.approx(expected)
+    assert list(found) == pytest.approx([*expected, 0.01, 0.035])
 
 
 def test_the_fit_recovers_a_known_law_out_of_time(system, card):

@@ -58,26 +58,29 @@ def section(report: ReportContext) -> Iterator[Block]:
 
 def _against_solvency(t: Language, results: Results) -> Iterator[str]:
     """Say why, wherever the two models give a bank opposite verdicts."""
-    banks = results.rows("stress_banks") if results.done("solvency") else []
-    short = {row.subject for row in results.rows("breaches", model="solvency")}
-    failing = {row.subject for row in results.rows("breaches", model="stress")}
-    if names := [bank_name(t, row.bank) for row in banks if row.bank in failing - short]:
-        yield t.plural(
-            "{who} passes solvency and not this test, which counts no income, draws the worst "
-            "years, and fails a bank long before its capital is gone.",
-            "{who} pass solvency and not this test, which counts no income, draws the worst "
-            "years, and fails a bank long before its capital is gone.",
-            len(names),
-            who=t.listing(names, 5),
+    if not results.done("solvency"):
+        return
+    ends = results["stress_waterfall"].merge(results["solvency"], on=["scenario", "bank"])
+    fails, is_short = ends["outcome"] != "survives", ends["shortfall"] > 0
+    short, failing = (
+        {row.subject for row in results.rows("breaches", model=model)}
+        for model in ("solvency", "stress")
+    )
+
+    def who(banks: set[str]) -> str:
+        return t.listing([bank_name(t, name) for name in sorted(banks)], 5)
+
+    if banks := {*ends["bank"][fails & ~is_short], *(failing - short)}:
+        yield t(
+            "This test fails {who} where solvency does not, because it counts no income and takes "
+            "a bank to fail long before its capital is gone.",
+            who=who(banks),
         )
-    if names := [bank_name(t, row.bank) for row in banks if row.bank in short - failing]:
-        yield t.plural(
-            "{who} falls under its minimum in solvency. It passes this test only because this one "
-            "asks how much capital is lost, not how much the law requires.",
-            "{who} fall under their minimum in solvency. They pass this test only because this one "
-            "asks how much capital is lost, not how much the law requires.",
-            len(names),
-            who=t.listing(names, 5),
+    if banks := {*ends["bank"][is_short & ~fails], *(short - failing) & {*ends["bank"]}}:
+        yield t(
+            "Solvency finds {who} under the minimum where this test sees no failure, because this "
+            "one asks how much capital is lost, not how much the law requires.",
+            who=who(banks),
         )
 
 

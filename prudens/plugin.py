@@ -20,6 +20,7 @@ from prudens.report.view import (
     Sign,
     View,
 )
+from prudens.schemas.datasets import Dataset, entity
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.language import Language
 from prudens.schemas.notes import Reason, Rule
@@ -56,6 +57,7 @@ __all__ = [
     "Caption",
     "Column",
     "Context",
+    "Dataset",
     "Field",
     "Headline",
     "Language",
@@ -85,6 +87,7 @@ __all__ = [
     "amount",
     "count",
     "day",
+    "entity",
     "flag",
     "fraction",
     "members_split",

@@ -25,7 +25,7 @@ class Ran:
 
     def refused(self, *phrases, code=1):
         assert self.code == code, self.out + self.err
-        assert "Traceback" not in self.err
+        assert "Traceback" not in self.err, self.err
         for phrase in phrases:
             assert phrase in self.err
         return self

@@ -7,6 +7,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
+from prudens.schemas.datasets import PLUGIN_DATASETS
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.registry import Registry, absent_model, registry_of
 from prudens.schemas.settings import Settings
@@ -24,7 +25,9 @@ def load_models(plugins: Sequence[str] = ()) -> Registry:
     """Return the built-in models and the named plug-ins. No other plug-in is imported."""
     installed = _installed_plugins() if plugins else {}
     specs = [_load_plugin(name, installed.get(name)) for name in dict.fromkeys(plugins)]
-    return registry_of(*pkgutil.resolve_name(_BUILT_IN), *specs, pkgutil.resolve_name(_EVERY_RUN))
+    models = registry_of(*pkgutil.resolve_name(_BUILT_IN), *specs, pkgutil.resolve_name(_EVERY_RUN))
+    PLUGIN_DATASETS.update({each.name: each for spec in specs for each in spec.datasets})
+    return models
 
 
 def read_settings(given: Mapping[str, Any], origin: str) -> tuple[Registry, Settings]:

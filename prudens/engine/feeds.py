@@ -9,7 +9,6 @@ from statistics import median_high
 
 from prudens.engine.project import Project
 from prudens.engine.schedule import settling_runs
-from prudens.schemas.datasets import DATASETS
 from prudens.schemas.periods import month_number
 from prudens.schemas.records import Input
 from prudens.warehouse.batches import current_inputs, stored_files, verified
@@ -40,7 +39,7 @@ def absent_datasets(project: Project, as_of: date) -> list[str]:
     with _opened(project, current_inputs(project.warehouse), as_of) as data:
         for name in schedule.required:
             oldest = as_of - timedelta(schedule.max_age_days.get(name, as_of.day - 1))
-            if not data.has(name, since=oldest):
+            if name not in data.datasets or not data.has(name, since=oldest):
                 absent.append(f"{name} (no row dated {oldest} to {as_of})")
     return absent
 
@@ -92,13 +91,15 @@ def _opened(project: Project, inputs: list[Input], as_of: date) -> Iterator[Inpu
 
 
 def _dated_datasets(data: Inputs) -> list[str]:
-    return [name for name, dataset in DATASETS.items() if dataset.regular and data.has(name)]
+    return [name for name, dataset in data.datasets.items() if dataset.regular and data.has(name)]
 
 
 def _arrival_days(data: Inputs, name: str) -> set[date]:
-    if DATASETS[name].additive:
+    if data.datasets[name].additive:
         return {day for layer in data.layers[name] for _, day in layer.snapshots}
-    found = data.query(f"SELECT DISTINCT {visible_from(DATASETS[name])} FROM {data.view(name)}")
+    found = data.query(
+        f"SELECT DISTINCT {visible_from(data.datasets[name])} FROM {data.view(name)}"
+    )
     return {day for (day,) in found.fetchall()}
 
 
@@ -106,7 +107,7 @@ def _newest_rows(project: Project, inputs: list[Input], as_of: date) -> dict[str
     with _opened(project, inputs, as_of) as data:
         return {
             name: data.latest_dates(name)
-            if DATASETS[name].reporter
+            if data.datasets[name].reporter
             else {name: max(_arrival_days(data, name))}
             for name in _dated_datasets(data)
         }

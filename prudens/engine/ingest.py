@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import duckdb
+from pydantic import TypeAdapter
 
 from prudens.engine.data_notes import file_notes
 from prudens.engine.discovery import load_models
@@ -24,7 +25,7 @@ from prudens.intake.description import is_template
 from prudens.intake.identity import headers_in_doubt
 from prudens.intake.overview import overview
 from prudens.intake.precedence import matches
-from prudens.schemas.datasets import DATASETS, REPORTED
+from prudens.schemas.datasets import DATASETS, PLUGIN_DATASETS, REPORTED, Dataset
 from prudens.schemas.errors import MOST_FAULTS, PrudensError
 from prudens.schemas.names import fold
 from prudens.schemas.notes import Note
@@ -116,7 +117,7 @@ def check(project: Project, progress: Progress = ignore_progress) -> Ingested:
         found.notes += notes_on_files(project, found.files, staging)
         with connect(staging / "spill", project.settings.database_memory_gb) as database:
             for file in found.files:
-                dataset, reading = DATASETS[file.batch.dataset], file.batch.reading
+                dataset, reading = file.dataset, file.batch.reading
                 if reading.rows_stored:
                     found.overviews[file.name] = overview(
                         database, file.rows, dataset, reading.columns
@@ -125,7 +126,7 @@ def check(project: Project, progress: Progress = ignore_progress) -> Ingested:
 
 
 def _last_days(data: Inputs) -> list[date]:
-    last = (f"SELECT max(date) FROM {data.view(name)}" for name in DATASETS if data.has(name))
+    last = (f"SELECT max(date) FROM {data.view(name)}" for name in data.datasets if data.has(name))
     return [day for sql in last for (day,) in data.query(sql).fetchall() if day]
 
 
@@ -203,7 +204,7 @@ def _read_all(
 
 
 def _lacks_rows(file: StoredFile) -> bool:
-    dataset, reading = DATASETS[file.batch.dataset], file.batch.reading
+    dataset, reading = file.dataset, file.batch.reading
     unused = file.name == f"{dataset.name}.csv" and not reading.rows_read
     if unused and is_template(reading.columns, dataset):
         return False
@@ -237,8 +238,13 @@ def _read(
         problem = f"the file cannot be read ({error.strerror})"
         remedy = "Close it in other programs, and check its permissions"
         raise Refused([Fault(source.name, None, None, problem, remedy)]) from None
+    dataset, usual = DATASETS[source.dataset], source.options
+    if dataset.name in PLUGIN_DATASETS:
+        # The batch then opens without its plug-in, and a new definition has the file read again.
+        definition = TypeAdapter(Dataset).dump_python(dataset, mode="json", exclude_defaults=True)
+        usual = usual | {"definition": definition}
     # A batch stored before its dataset gained a column may have ignored it, so it is read again.
-    for options in (source.options, source.options | {"known": DATASETS[source.dataset].names}):
+    for options in (usual, usual | {"known": dataset.names}):
         name = batches.batch_id(content, source.dataset, options)
         if (file := _stored(source, project.warehouse.batches / name, staging / name)) is None:
             break

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from prudens.engine.project import Project
 from prudens.intake import Source
-from prudens.schemas.datasets import DATASETS
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.notes import Note
 from prudens.schemas.reasons.intake import READ_DIFFERENTLY
@@ -58,7 +57,7 @@ class EarlierReadings:
         if sha256(folder / ROWS_FILE) == file.batch.sha256[ROWS_FILE]:
             return True
         # A column that the dataset has gained since is new, and was not misread.
-        known = [c for c in DATASETS[file.batch.dataset].columns if c not in file.absent_columns]
+        known = [c for c in file.dataset.columns if c not in file.absent_columns]
         row = f"hash(hash({', '.join(identifier(column.name) for column in known)}))"
         spill = folder.with_name(f"{folder.name}-spill")
         with connect(spill, self._project.settings.database_memory_gb) as database:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -62,7 +63,7 @@ def find_sources(
 
 class _Search:
     def __init__(self, data: Path, settings: Settings) -> None:
-        self.data, self.settings = data, settings
+        self.data, self.settings, self.datasets = data, settings, settings.known_datasets
         self.sources: list[tuple[SourceSettings, Source]] = []
         self._file = ""
         self.notes: list[Note] = []
@@ -81,9 +82,11 @@ class _Search:
         self._file = name
         if re.search("[\ud800-\udfff]", name):
             raise refusal("the file's name is not valid text", "Rename it")
-        dataset = _dataset_of(name)
+        dataset = _dataset_of(name, self.datasets)
         if not claims and dataset:
             claims = [(SourceSettings(path=name, dataset=dataset), {})]
+        # An entry may be for the dataset of a plug-in that is missing.
+        claims = [claim for claim in claims if claim[0].dataset in self.datasets]
         if not claims:
             self.notes.append(UNKNOWN_FILE.note(name))
         elif unread := self._add_parts(name, claims):
@@ -98,7 +101,7 @@ class _Search:
         inside = [member for member in inside if not is_clutter(member)]
         data = [m for m in inside if not _DOCUMENT.fullmatch(PurePosixPath(m).name)]
         unread = []
-        chosen = _claims_by_part("member", claims, inside, data)
+        chosen = _claims_by_part("member", claims, inside, data, self.datasets)
         for member in inside:
             if member in chosen:
                 part = replace(content, member=member)
@@ -117,10 +120,12 @@ class _Search:
             return []
         found = sheets(content)
         visible = [sheet for sheet, shown in found.items() if shown]
-        chosen = _claims_by_part("sheet", claims, list(found), visible)
+        chosen = _claims_by_part("sheet", claims, list(found), visible, self.datasets)
         for sheet, own in chosen.items():
             for claim in own:
-                among = not claim[0].sheet and len(chosen) > 1 and not _dataset_of(sheet)
+                among = (
+                    not claim[0].sheet and len(chosen) > 1 and not _dataset_of(sheet, self.datasets)
+                )
                 self._add(
                     f"{name}[{sheet}]" if len(found) > 1 else name,
                     content,
@@ -159,10 +164,10 @@ class _Search:
 
 
 def _claims_by_part(
-    setting: str, claims: list[_Claim], parts: list[str], usual: list[str]
+    setting: str, claims: list[_Claim], parts: list[str], usual: list[str], datasets: Iterable[str]
 ) -> dict[str, list[_Claim]]:
     """Return the claims on each sheet or member. Unless a claim chooses, their own names do."""
-    named = {part: dataset for part in usual if (dataset := _dataset_of(part))}
+    named = {part: dataset for part in usual if (dataset := _dataset_of(part, datasets))}
     chosen: dict[str, list[_Claim]] = {}
     for entry, captured in claims:
         pattern = getattr(entry, setting)
@@ -184,12 +189,12 @@ def _stem(name: str) -> str:
     return _ENDING.sub("", name)
 
 
-def _dataset_of(name: str) -> str | None:
+def _dataset_of(name: str, datasets: Iterable[str]) -> str | None:
     top, *below = PurePosixPath(name).parts or [""]
     if below and _DOCUMENT.fullmatch(below[-1]):
         return None
     wanted = re.sub("[-_]", "", fold(top if below else _stem(top)))
-    return next((dataset for dataset in DATASETS if dataset.replace("_", "") == wanted), None)
+    return next((dataset for dataset in datasets if dataset.replace("_", "") == wanted), None)
 
 
 def _title_matters(content: Content, options: Options) -> bool:
@@ -199,7 +204,7 @@ def _title_matters(content: Content, options: Options) -> bool:
     """
     dataset = DATASETS[options.dataset]
     may = dataset.wide or dataset in (BALANCE_SHEETS, INTERBANK_EXPOSURES)
-    if not may or _dataset_of(options.title or ""):
+    if not may or _dataset_of(options.title or "", [*DATASETS, dataset.name]):
         return False
     if options.sheet:
         return True

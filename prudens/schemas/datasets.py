@@ -17,7 +17,8 @@ from prudens.schemas.table import (
 )
 
 
-def _entity(name: str, doc: str) -> Column:
+def entity(name: str, doc: str) -> Column:
+    """Return a column of names of banks or counterparties, to which aliases apply."""
     return Column(name, "text", doc, names_entity=True)
 
 
@@ -27,7 +28,7 @@ _SNAPSHOT_DATE = day("date", "Day that the snapshot describes.")
 _DURATION = Column(
     "securities_duration", "number", "Duration of `securities`, in years.", minimum=0, maximum=50
 )
-_ENTITY = _entity("entity", "Bank or counterparty.")
+_ENTITY = entity("entity", "Bank or counterparty.")
 
 CDS_SPREADS = Dataset(
     "cds_spreads",
@@ -161,7 +162,7 @@ EVENTS = Dataset(
         day("date", "First day on which it no longer exists."),
         _ENTITY,
         text("event", "How it ended.", "failure", "merger", "closure"),
-        replace(_entity("successor", "Who took over its business."), optional=True),
+        replace(entity("successor", "Who took over its business."), optional=True),
     ),
     key=("date", "entity"),
     regular=False,
@@ -172,8 +173,8 @@ PLACEMENTS = Dataset(
     "A bank's deposits abroad, or the central bank's reserves.",
     (
         _SNAPSHOT_DATE,
-        _entity("holder", "Who owns the deposit."),
-        _entity("entity", "Who holds the money."),
+        entity("holder", "Who owns the deposit."),
+        entity("entity", "Who holds the money."),
         amount("amount", "Amount placed.", minimum=0),
         text("seniority", "Rank of the claim, such as senior or subordinated.", optional=True),
         _CURRENCY,
@@ -187,8 +188,8 @@ INTERBANK_EXPOSURES = Dataset(
     "Observed claims between banks.",
     (
         _SNAPSHOT_DATE,
-        _entity("lender", "Who holds the claim."),
-        _entity("borrower", "Who owes it."),
+        entity("lender", "Who holds the claim."),
+        entity("borrower", "Who owes it."),
         amount("amount", "Amount owed.", minimum=0),
         _CURRENCY,
     ),
@@ -201,7 +202,7 @@ LOANS = Dataset(
     "Snapshots of the credit register.",
     (
         _SNAPSHOT_DATE,
-        _entity("bank", "The lender."),
+        entity("bank", "The lender."),
         Column("borrower", "text", "Borrower's identifier.", confidential=True),
         text("rating", "Supervisory rating."),
         amount("balance", "Amount outstanding.", minimum=0),
@@ -248,7 +249,7 @@ LOAN_LOSSES = Dataset(
         day("date", "Day on which the default was resolved."),
         amount("defaulted", "Balance at default.", minimum=0),
         amount("loss", "What was not recovered; it may be negative."),
-        replace(_entity("bank", "The lender."), optional=True),
+        replace(entity("bank", "The lender."), optional=True),
         text("rating", "Rating before the default.", optional=True),
         text("sector", "Economic sector.", optional=True),
         amount("collateral", "Value of the collateral at default.", optional=True, minimum=0),
@@ -264,8 +265,22 @@ MACRO_FACTORS = Dataset(
     wide=("factor", "value"),
 )
 
-DATASETS = {
-    dataset.name: dataset
+# The datasets of every plug-in that this process has loaded, for whichever project.
+PLUGIN_DATASETS: dict[str, Dataset] = {}
+
+
+class _OwnDatasets(dict[str, Dataset]):
+    """Lists only Prudens's own datasets, but also finds a loaded plug-in's by its name.
+
+    `Settings.known_datasets` lists those of one project.
+    """
+
+    def __missing__(self, name: str) -> Dataset:
+        return PLUGIN_DATASETS[name]
+
+
+DATASETS = _OwnDatasets(
+    (dataset.name, dataset)
     for dataset in (
         CDS_SPREADS,
         ENTITY_PDS,
@@ -283,7 +298,7 @@ DATASETS = {
         EVENTS,
         LOAN_LOSSES,
     )
-}
+)
 # Those in which each reporter gives whole snapshots.
 REPORTED = [name for name, dataset in DATASETS.items() if dataset.reporter]
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ConfigDict, create_model
 
-from prudens.schemas.datasets import DATASETS, REJECTS
+from prudens.schemas.datasets import DATASETS, REJECTS, Dataset
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.names import suggestion
 from prudens.schemas.notes import Reason, Rule, defined_in
@@ -65,6 +65,7 @@ class Registry:
 
     def __init__(self, specs: Sequence[ModelSpec]) -> None:
         self.specs: dict[str, ModelSpec] = {}
+        self.datasets = dict(DATASETS)
         tables = {table.name: table for table in (*COMMON_TABLES, *specs[-1].tables)}
         *models, self.data = specs
         self._sections = {spec.name: spec.settings for spec in reversed(models)}
@@ -75,6 +76,7 @@ class Registry:
                     "meanwhile remove it from `plugins` in prudens.toml."
                 )
             self.specs[spec.name] = spec
+            self.datasets |= {dataset.name: dataset for dataset in spec.datasets}
             tables |= {table.name: table for table in spec.tables}
         # The tables that several models write come first.
         self.tables = dict(sorted(tables.items(), key=lambda item: bool(item[1].model)))
@@ -83,7 +85,10 @@ class Registry:
     def settings_type(self) -> type[Settings]:
         """The project's settings, with a table for each model."""
         sections: dict[str, Any] = {n: (s.settings, s.settings()) for n, s in self.specs.items()}
-        return create_model("Settings", __base__=Settings, __doc__=Settings.__doc__, **sections)
+        kind = create_model("Settings", __base__=Settings, __doc__=Settings.__doc__, **sections)
+        kind.known_datasets = self.datasets
+        kind.lacks_a_plugin = any(isinstance(spec, AbsentModel) for spec in self.specs.values())
+        return kind
 
     @cached_property
     def reasons(self) -> list[Reason | Rule]:
@@ -143,7 +148,10 @@ class Registry:
         taken = {*self.specs, *dir(Settings), *Settings.model_fields, *_RUN_COLUMNS, DATA}
         if not _NAME.fullmatch(spec.name) or spec.name in taken:
             yield "its name is taken, or is not made of lower-case letters, digits and `_`"
-        reserved = {*DATASETS, *LINEAGE_TABLES, REJECTS.name}
+        reserved = {*self.datasets, *LINEAGE_TABLES, REJECTS.name}
+        for dataset in spec.datasets:
+            yield from _dataset_faults(dataset, {*reserved, *tables})
+            reserved.add(dataset.name)
         for table in spec.tables:
             if not _NAME.fullmatch(table.name) or table.name in reserved:
                 yield f"a table cannot be named '{table.name}'"
@@ -151,8 +159,9 @@ class Registry:
                 yield f"another table is named '{table.name}' already"
             if not table.is_written_by(spec.name):
                 yield f"its table '{table.name}' must say model='{spec.name}'"
-        for dataset in {name for names in spec.needs for name in names} - set(DATASETS):
-            yield f"it needs '{dataset}', which is no dataset"
+        known = {*self.datasets, *(dataset.name for dataset in spec.datasets)}
+        for name in {name for names in spec.needs for name in names} - known:
+            yield f"it needs '{name}', which is no dataset"
         for other in set(spec.after) - set(self.specs):
             yield f"it runs after '{other}', which is not among the models before it"
         for key in declared_settings(spec):
@@ -163,6 +172,23 @@ class Registry:
         products = {*self.products(self.specs), *products_behind(spec)}
         if len({product.name for product in products}) < len(products):
             yield "one of its products has the name of another"
+
+
+def _dataset_faults(dataset: Dataset, taken: set[str]) -> Iterator[str]:
+    its = f"its dataset '{dataset.name}'"
+    # A file's name finds its dataset whatever its underscores.
+    if dataset.name.replace("_", "") in {name.replace("_", "") for name in taken}:
+        yield f"the name of {its} is taken"
+    if not all(map(_NAME.fullmatch, (dataset.name, *dataset.names))):
+        yield f"{its} and its columns must be named with lower-case letters, digits and `_`"
+    for name in sorted({*dataset.key, *(dataset.wide or ())} - set(dataset.names)):
+        yield f"{its} has no column '{name}'"
+    if dataset.key[:1] != ("date",) or dataset.column("date").kind != "date":
+        yield f"the key of {its} must begin with a column of days that is named 'date'"
+    if dataset.reporter and dataset.reporter not in {*dataset.entity_columns} & {*dataset.key}:
+        yield f"the reporter of {its} must be an `entity` column of its key"
+    if dataset.additive:
+        yield f"{its} cannot be additive"
 
 
 @cache

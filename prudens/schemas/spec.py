@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from prudens.schemas.dataset_table import Dataset
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.settings.section import Section
 
@@ -54,6 +55,8 @@ class ModelSpec:
     question: str = ""
     settings: type[Section] = NoSettings
     tables: Sequence[ResultTable] = ()
+    # The datasets that a plug-in adds to those which a user can supply.
+    datasets: Sequence[Dataset] = ()
     # The names of the modules that define its `Reason`s and `Rule`s.
     notes: Sequence[str] = ()
     # Alternative sets of datasets. The model is skipped unless each dataset of one set has rows.

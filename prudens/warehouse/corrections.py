@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from prudens.schemas.datasets import DATASETS, Dataset
+from prudens.schemas.datasets import Dataset
 from prudens.schemas.notes import Note, listing
 from prudens.schemas.reasons import data as reasons
 from prudens.schemas.sql import exact_sum, identifier
@@ -23,7 +23,7 @@ class _Size(NamedTuple):
 
 def correction_notes(data: Inputs) -> Iterator[Note]:
     for name, layers in data.layers.items():
-        dataset = DATASETS[name]
+        dataset = data.datasets[name]
         if dataset.additive:
             for place in range(len(layers)):
                 yield from _corrected_snapshots(data, layers[:place], layers[place])

@@ -7,7 +7,6 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
-from prudens.schemas.datasets import DATASETS
 from prudens.schemas.records import Input
 from prudens.schemas.settings import Settings
 from prudens.schemas.sql import connect, identifier, key_sql
@@ -58,7 +57,7 @@ class Fingerprints:
         return [
             (each.batch_id, each.patch)
             for each in own
-            if not DATASETS[dataset].reporter
+            if not self._files[each.batch_id].dataset.reporter
             or min(self._files[each.batch_id].batch.first_seen.values(), default=as_of) <= as_of
         ]
 
@@ -74,7 +73,7 @@ class Fingerprints:
                 yield patch, sorted(file.batch.reading.columns), rows, digest
 
     def _scan(self, file: StoredFile) -> list[tuple[date, int, str]]:
-        dataset = DATASETS[file.batch.dataset]
+        dataset = file.dataset
         lag = self._settings.intake.publication_lag_days.get(dataset.name, 0)
         # The outer hash breaks the linearity that would let two rows swap values unnoticed.
         row = f"hash(hash({', '.join(map(_hashable, dataset.columns))}))"

@@ -12,7 +12,7 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
-from prudens.schemas.datasets import BALANCE_SHEETS, DATASETS, ENTITIES
+from prudens.schemas.datasets import BALANCE_SHEETS, ENTITIES
 from prudens.schemas.periods import months_before
 from prudens.schemas.settings import Settings
 from prudens.schemas.sql import connect, identifier
@@ -56,7 +56,9 @@ class Inputs:
         self._views: set[str] = set()
         self._answers: dict[tuple[str, str], Any] = {}
         self.spellings = self._resolve_spellings(files)
-        self.layers = {name: self._layers(name, files) for name in DATASETS}
+        # A stored file may be of a plug-in that the project no longer has.
+        self.datasets = {**settings.known_datasets, **{f.batch.dataset: f.dataset for f in files}}
+        self.layers = {name: self._layers(name, files) for name in self.datasets}
         self.currencies = read_currencies(self, settings)
         for layers in self.layers.values():
             layers[:] = [
@@ -93,7 +95,7 @@ class Inputs:
 
     def wide(self, dataset: str, column: str) -> pd.DataFrame:
         """One column of a time series, as dates by entities (or factors)."""
-        across = DATASETS[dataset].key[1]
+        across = self.datasets[dataset].key[1]
         return self.frame(dataset).pivot(index="date", columns=across, values=column)
 
     def snapshot(self, dataset: str) -> pd.DataFrame:
@@ -121,7 +123,9 @@ class Inputs:
 
     def reporters(self, dataset: str) -> Reporters:
         """Who reports in a dataset of snapshots, and which of their snapshots count."""
-        return self._once("reporters", dataset, lambda: find_reporters(self, DATASETS[dataset]))
+        return self._once(
+            "reporters", dataset, lambda: find_reporters(self, self.datasets[dataset])
+        )
 
     def latest_dates(self, dataset: str) -> dict[str, date]:
         """The date of each remaining reporter's latest snapshot, however old."""
@@ -133,7 +137,7 @@ class Inputs:
         with self._lock:
             if dataset not in self._views:
                 layers, overlap = self.layers[dataset], self.overlap.get(dataset)
-                self._create_view(dataset, dataset_sql(DATASETS[dataset], layers, overlap))
+                self._create_view(dataset, dataset_sql(self.datasets[dataset], layers, overlap))
         return identifier(dataset)
 
     def snapshot_view(self, dataset: str) -> str:
@@ -141,7 +145,7 @@ class Inputs:
         name = f"{dataset}_now"
         with self._lock:
             if name not in self._views:
-                self._create_view(name, snapshot_sql(self, DATASETS[dataset]))
+                self._create_view(name, snapshot_sql(self, self.datasets[dataset]))
         return identifier(name)
 
     def query(
@@ -199,7 +203,7 @@ class Inputs:
         return self._once("frame", view, lambda: self.query(sql).df()).copy(deep=False)
 
     def _layers(self, name: str, files: Sequence[StoredFile]) -> list[Layer]:
-        dataset, own = DATASETS[name], [file for file in files if file.batch.dataset == name]
+        dataset, own = self.datasets[name], [file for file in files if file.batch.dataset == name]
         stated = [
             Layer(f, dataset, self.as_of, self.spellings, self.stated_lags.get(name, 0))
             for f in own

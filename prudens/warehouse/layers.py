@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 import pyarrow.parquet as pq
+from pydantic import TypeAdapter
 
 from prudens.schemas.datasets import DATASETS, ENTITIES, EVENTS, Dataset
 from prudens.schemas.records import Batch
@@ -27,17 +28,25 @@ class StoredFile:
     patch: bool = False
 
     @cached_property
+    def dataset(self) -> Dataset:
+        """Its dataset. That of a plug-in which is not loaded is as the batch recorded it."""
+        try:
+            return DATASETS[self.batch.dataset]
+        except KeyError:
+            return TypeAdapter(Dataset).validate_python(self.batch.options["definition"])
+
+    @cached_property
     def absent_columns(self) -> list[Column]:
         """The columns that its dataset has gained since it was stored."""
         with pq.ParquetFile(self.rows) as file:
             stored = file.schema_arrow.names
-        return [c for c in DATASETS[self.batch.dataset].columns if c.name not in stored]
+        return [c for c in self.dataset.columns if c.name not in stored]
 
     def sql(self, read: Callable[[Path], str] = parquet) -> str:
         """Return a table expression with all the dataset's columns, the absent ones empty."""
         if not (absent := self.absent_columns):
             return read(self.rows)
-        added = replace(DATASETS[self.batch.dataset], columns=tuple(absent))
+        added = replace(self.dataset, columns=tuple(absent))
         return f"(FROM {read(self.rows)} UNION ALL BY NAME {empty_rows(added)})"
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import combinations
 
-from prudens.schemas.datasets import DATASETS, EQUITY_PRICES, LOANS, Dataset
+from prudens.schemas.datasets import EQUITY_PRICES, LOANS, Dataset
 from prudens.schemas.notes import listing
 from prudens.schemas.sql import identifier
 from prudens.warehouse.currencies import currency_conflicts
@@ -18,7 +18,7 @@ def conflicts(data: Inputs) -> Iterator[str]:
     yield from currency_conflicts(data.currencies)
     yield from _impossible_successions(data)
     for name, layers in data.layers.items():
-        dataset = DATASETS[name]
+        dataset = data.datasets[name]
         yield from _unusable_patches(data, layers)
         if dataset.additive and name not in data.overlap:
             yield from _unexplained_overlaps(dataset, layers)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from prudens.schemas.datasets import DATASETS, ENTITIES, REJECTS
+from prudens.schemas.datasets import ENTITIES, REJECTS
 from prudens.schemas.records import REJECTS_FILE
 from prudens.schemas.settings import Settings
 from prudens.schemas.sql import empty_rows, identifier, literal
@@ -133,9 +133,10 @@ def input_relations(
     current = batches.stored_files(warehouse, [each for each in inputs if each.batch_id in whole])
     lost = {each.dataset: each.name for each in inputs if each.batch_id not in whole}
     with closing(Inputs(current, date.max, settings, spill_folder)) as data:
-        for name, dataset in DATASETS.items():
+        datasets = {file.batch.dataset: file.dataset for file in everything} | data.datasets
+        for name, dataset in datasets.items():
             reader = partial(_read_one, read, dataset)
-            layers = [replace(layer, read=reader) for layer in data.layers[name]]
+            layers = [replace(layer, read=reader) for layer in data.layers.get(name, [])]
             rows = sum(layer.file.batch.reading.rows_stored for layer in layers)
             # Part of a dataset would pass for all of it, and every one takes the entities' aliases.
             if file_name := lost.get(name) or lost.get(ENTITIES.name):

@@ -1,14 +1,20 @@
 """The example plug-in, from its installation to its removal."""
 
+import json
 import os
 import shutil
 import sys
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
 import pytest
 
+from prudens import plugin
+from prudens.engine.discovery import load_models
+from prudens.schemas.datasets import PLUGIN_DATASETS
+from prudens.schemas.registry import Registry
 from tests.commands import prudens, rows, spawn
 from tests.pages import report, sections, words
 from tests.projects import interbank
@@ -35,6 +41,7 @@ def site(tmp_path, monkeypatch):
     monkeypatch.setattr("prudens.schemas.translations._plugin_folders", [])
     yield site
     sys.modules.pop("prudens_leverage", None)
+    PLUGIN_DATASETS.clear()
 
 
 @pytest.fixture
@@ -102,3 +109,102 @@ def test_a_broken_one_fails_alone(site, folder):
     found = run_models(folder, "2010Q2", "contagion", "leverage", may_fail=True)
     assert found.run.statuses == {"contagion": "done", "leverage": "failed"}
     assert "a_missing_library" in " ".join(found["notes"].message)
+
+
+GUARANTEES = """date,bank,amount,available_from
+2010-03-31,North,900,
+2010-06-30,NORTH,250,
+2010-06-30,South,500,2010-08-15
+"""
+MAPPED = f"""{SETTINGS}
+[intake]
+publication_lag_days = {{ guarantees = 0 }}
+[schedule]
+required = ["guarantees"]
+[[sources]]
+dataset = "guarantees"
+path = "avales.csv"
+columns = {{ amount = "monto" }}
+"""
+
+
+def test_its_dataset_is_checked_and_seen_as_of_the_runs_date(site, folder):
+    make_project(folder, SETTINGS, guarantees=GUARANTEES.replace("250", "-250"))
+    prudens(folder, "check").refused("guarantees.csv", "line 3", "is negative")
+    make_project(folder, MAPPED.replace("amount =", "amuont ="))
+    prudens(folder, "check").refused("Did you mean 'amount'")
+
+    make_project(folder, SETTINGS, guarantees=GUARANTEES)
+    assert "guarantees.csv" in prudens(folder, "check").ok().out
+    found = run_models(folder, "2010Q2", "leverage")["leverage"].set_index("bank")
+    # North has 100 on 1,000 + 250. South's guarantees were not yet published.
+    assert found.ratio.to_dict() == {"North": 0.08, "South": 0.1, "East": 0.1, "West": 0.1}
+    query = "SELECT bank, sum(amount) AS total FROM guarantees GROUP BY 1 ORDER BY 1"
+    assert rows(folder, "sql", query) == [
+        {"bank": "North", "total": 1150},
+        {"bank": "South", "total": 500},
+    ]
+
+
+def test_a_project_that_does_not_name_it_lacks_its_dataset(site, folder, tmp_path):
+    prudens(folder, "check").ok()
+    other = make_project(tmp_path / "other", guarantees=GUARANTEES, **interbank())
+    assert "unknown_file" in run_models(other, "2010Q2", "contagion").reasons("guarantees.csv")
+    prudens(other, "sql", "FROM guarantees").refused("guarantees")
+    make_project(other, "[intake]\npublication_lag_days = { guarantees = 5 }")
+    prudens(other, "check").refused("unknown dataset 'guarantees'")
+
+
+def test_a_new_definition_has_the_file_read_again(site, folder):
+    make_project(folder, SETTINGS, guarantees=GUARANTEES)
+    run_models(folder, "2010Q2", "leverage")
+    code = site / "prudens_leverage" / "__init__.py"
+    code.write_text(
+        code.read_text().replace('guaranteed.", minimum=0', 'guaranteed.", minimum=300')
+    )
+    del sys.modules["prudens_leverage"]
+    prudens(folder, "check").refused("line 3", "is below 300")
+
+
+@pytest.mark.slow
+def test_runs_on_its_dataset_open_and_verify_after_it_is_removed(site, folder, api):
+    make_project(folder, MAPPED, avales=GUARANTEES.replace("amount", "monto"))
+    run = ("run", "--as-of", "2010Q2", "--only", "leverage,contagion")
+    # 12% of North's guarantees of 250 adds 30 to the 42 that the banks lack without them.
+    installed = api.env | {"PYTHONPATH": str(site)}
+    assert "Shortfall of capital: 72.0" in spawn(folder, *run, env=installed).ok().out
+
+    count = ("sql", "SELECT count(*) AS n FROM guarantees", "--format", "json")
+    spawn(folder, "verify").ok()
+    assert json.loads(spawn(folder, *count).ok().out) == [{"n": 3}]
+    spawn(folder, "reproduce", "2010Q2").refused("leverage was not recomputed", "identical")
+    assert "avales.csv belongs to no dataset" in spawn(folder, "check").ok().out
+    spawn(folder, *run, env=api.env).refused("2010-06-30-v2 is stored", "leverage failed")
+
+    shutil.rmtree(site)
+    make_project(folder)
+    assert "72.0" in words(report(folder, "2010-06-30-v1"), "summary")
+    assert len(rows(folder, "sql", "FROM stored.guarantees")) == 3
+    assert "avales.csv" in prudens(folder, "diff", "2010-06-30-v1", "2010-06-30-v2").ok().out
+    prudens(folder, "verify").ok()
+    assert not PLUGIN_DATASETS
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"name": "balancesheets"}, "is taken"),
+        ({"name": "domino"}, "is taken"),
+        ({"name": "Branches"}, "lower-case"),
+        ({"key": ("date", "town")}, "no column 'town'"),
+        ({"key": ("bank",)}, "must begin with"),
+        ({"reporter": "date"}, "must be an `entity` column"),
+        ({"additive": True}, "cannot be additive"),
+    ],
+)
+def test_a_dataset_that_cannot_work_is_refused(change, fault):
+    columns = (plugin.day("date", ""), plugin.entity("bank", ""), plugin.count("open", ""))
+    dataset = replace(plugin.Dataset("branches", "", columns, ("date", "bank")), **change)
+    spec, own = plugin.ModelSpec(name="x", title="", steps="", datasets=[dataset]), load_models()
+    with pytest.raises(plugin.PrudensError, match=fault):
+        Registry([*own.specs.values(), spec, own.data])

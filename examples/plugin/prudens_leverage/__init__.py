@@ -15,12 +15,23 @@ class LeverageSettings(plugin.Section):
     """The least capital that a bank may have, as a share of its total assets."""
 
 
+GUARANTEES = plugin.Dataset(
+    "guarantees",
+    "The guarantees that each bank has given, which count with its assets.",
+    (
+        plugin.day("date", "Day that the figure describes."),
+        plugin.entity("bank", "The bank."),
+        plugin.amount("amount", "The sum guaranteed.", minimum=0),
+    ),
+    key=("date", "bank"),
+    reporter="bank",
+)
 LEVERAGE = plugin.ResultTable(
     "leverage",
-    "Each bank's capital over its total assets.",
+    "Each bank's capital over its total assets and guarantees.",
     (
         plugin.text("bank", "The bank."),
-        plugin.fraction("ratio", "Capital over total assets."),
+        plugin.fraction("ratio", "Capital over total assets and guarantees."),
         plugin.amount("shortfall", "The capital that it lacks to reach the minimum."),
     ),
     key=("bank",),
@@ -36,8 +47,10 @@ BELOW_MINIMUM = plugin.Rule(
 
 def compute(context: Context) -> None:
     minimum, banks = context.section(LeverageSettings).minimum, context.use(plugin.ROSTER)
-    ratios = banks.capital / banks.total_assets
-    shortfalls = (minimum * banks.total_assets - banks.capital).clip(0)
+    guarantees = context.data.snapshot("guarantees").groupby("bank")["amount"].sum()
+    exposure = banks.total_assets + guarantees.reindex(banks.names, fill_value=0).to_numpy()
+    ratios = banks.capital / exposure
+    shortfalls = (minimum * exposure - banks.capital).clip(0)
     context.write(LEVERAGE, {"bank": banks.names, "ratio": ratios, "shortfall": shortfalls})
     for bank, ratio in zip(banks.names, ratios, strict=True):
         if ratio < minimum:
@@ -67,7 +80,9 @@ SPEC = plugin.ModelSpec(
     settings=LeverageSettings,
     tables=[LEVERAGE],
     notes=["prudens_leverage"],
+    datasets=[GUARANTEES],
     needs=[["balance_sheets"]],
+    optional_datasets=["guarantees"],
     uses=[plugin.ROSTER],
     steps="prudens_leverage:STEPS",
     headlines="prudens_leverage:headlines",

@@ -1,11 +1,12 @@
 """The settings of a project. The registry adds a table for each model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 from pydantic import Field
 
+from prudens.schemas.datasets import DATASETS, Dataset
 from prudens.schemas.errors import UndeclaredUse
 from prudens.schemas.settings.intake import IntakeSettings, SourceSettings
 from prudens.schemas.settings.operations import (
@@ -47,6 +48,10 @@ class Settings(Section):
     server: ServerSettings = ServerSettings()
     notify: NotifySettings = NotifySettings()
     compute: ComputeSettings = ComputeSettings()
+
+    # The registry sets these two. A plug-in that is missing may have had a dataset of any name.
+    known_datasets: ClassVar[Mapping[str, Dataset]] = DATASETS
+    lacks_a_plugin: ClassVar[bool] = False
 
     def recorded(self) -> dict[str, Any]:
         """Return what a run stores: no operating setting, since a webhook may be a secret."""

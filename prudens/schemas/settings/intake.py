@@ -4,9 +4,16 @@ import re
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
 
-from prudens.schemas.datasets import DATASETS
+from prudens.schemas.datasets import DATASETS, PLUGIN_DATASETS, Dataset
 from prudens.schemas.names import suggestion
 from prudens.schemas.settings.section import Section, TimeZone
 
@@ -30,9 +37,16 @@ def _as_text(given: object) -> object:
     return str(given) if isinstance(given, date | int | float) else given
 
 
-def _known_dataset(name: str) -> str:
-    if name not in DATASETS:
-        raise ValueError(f"unknown dataset '{name}'. {suggestion(name, DATASETS)}")
+def named_dataset(name: str, info: ValidationInfo) -> Dataset | None:
+    """Return the dataset that a setting names, or None if it may be a missing plug-in's."""
+    known = info.context.known_datasets if info.context else DATASETS | PLUGIN_DATASETS
+    if name not in known and not (info.context and info.context.lacks_a_plugin):
+        raise ValueError(f"unknown dataset '{name}'. {suggestion(name, known)}")
+    return known.get(name)
+
+
+def _known_dataset(name: str, info: ValidationInfo) -> str:
+    named_dataset(name, info)
     return name
 
 
@@ -151,8 +165,9 @@ class SourceSettings(Conventions):
     """The time zone whose days are meant by times written in UTC, such as `Europe/Madrid`."""
 
     @model_validator(mode="after")
-    def _name_real_columns(self) -> Self:
-        dataset = DATASETS[_known_dataset(self.dataset)]
+    def _name_real_columns(self, info: ValidationInfo) -> Self:
+        if (dataset := named_dataset(self.dataset, info)) is None:
+            return self
         numbers = [column for column in dataset.columns if column.kind == "number"]
         captured = PLACEHOLDER.findall(f"{self.path} {self.sheet} {self.member}")
         for setting, given, known in (

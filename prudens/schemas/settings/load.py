@@ -56,7 +56,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def parse_settings(given: dict[str, Any], origin: str, kind: type[Settings]) -> Settings:
     try:
-        return kind.model_validate(given)
+        return kind.model_validate(given, context=kind)
     except ValidationError as invalid:
         # A setting that takes several forms has one error for each.
         by_setting: dict[str, list[ErrorDetails]] = {}

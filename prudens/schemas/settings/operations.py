@@ -5,10 +5,9 @@ from datetime import datetime
 from typing import Self
 
 from cronsim import CronSim, CronSimError
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from prudens.schemas.datasets import DATASETS
-from prudens.schemas.names import suggestion
+from prudens.schemas.settings.intake import named_dataset
 from prudens.schemas.settings.section import Section, TimeZone
 
 
@@ -38,10 +37,9 @@ class ScheduleSettings(Section):
         return cron
 
     @model_validator(mode="after")
-    def _names_datasets(self) -> Self:
+    def _names_datasets(self, info: ValidationInfo) -> Self:
         for name in (*self.required, *self.max_age_days):
-            if name not in DATASETS:
-                raise ValueError(f"'{name}' is not a dataset. {suggestion(name, DATASETS)}")
+            named_dataset(name, info)
         return self
 
 

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from prudens.flows.environment import OFFLINE
+from prudens.flows import OFFLINE
 from tests.commands import environment, eventually, rows
 from tests.projects import interbank
 from tests.support import ROOT, make_project

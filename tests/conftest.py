@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 # Kernels are kept under a hash of their source, so every clone can use those that one compiled.
@@ -20,6 +21,14 @@ _QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
+
+
+# These take longest. Started last, one of them would keep its worker busy long after the other.
+_FIRST = ("tests/flows/", "tests/test_docs", "tests/test_site", "tests/demo/", "tests/verdicts/")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.nodeid.startswith(_FIRST))
 
 
 def pytest_collection_finish():
@@ -51,9 +60,20 @@ def api(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def example(tmp_path_factory):
-    """The example project's folder, and its run."""
+    """The example project's folder, and its run. Each worker gets a copy of the first one's."""
     from prudens.demo.example import AS_OF, write_example
-    from tests.support import run_models
+    from prudens.engine.project import Project
+    from prudens.warehouse.runs import list_runs
+    from tests.support import Results, run_models
 
-    write_example(folder := tmp_path_factory.mktemp("example"))
-    return folder, run_models(folder, str(AS_OF))
+    own = tmp_path_factory.getbasetemp()
+    shared = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "shared-example"
+    with FileLock(shared.with_suffix(".lock")):
+        if not shared.exists():
+            write_example(first := tmp_path_factory.mktemp("first"))
+            run_models(first, str(AS_OF))
+            first.rename(shared)
+    folder = shutil.copytree(shared, tmp_path_factory.mktemp("example"), dirs_exist_ok=True)
+    warehouse = Project.load(folder).warehouse
+    [run] = list_runs(warehouse)
+    return folder, Results(warehouse, run)

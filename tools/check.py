@@ -14,7 +14,8 @@ CHECKS = {
     "types": ["mypy"],
     "site": [f"{SITE} . site"],
     "tests": ["pytest -n 2"],
-    "slow": ["pytest -n 2 -m slow"],
+    # One worker more than the default tests have, since these often wait for a server's clock.
+    "slow": ["pytest -n 3 -m slow"],
 }
 
 

@@ -20,6 +20,7 @@ from prudens.report.view import (
     Sign,
     View,
 )
+from prudens.schemas.datasets import Dataset, entity
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.language import Language
 from prudens.schemas.notes import Reason, Rule
@@ -57,6 +58,7 @@ __all__ = [
     "Caption",
     "Column",
     "Context",
+    "Dataset",
     "Field",
     "Headline",
     "Language",
@@ -86,6 +88,7 @@ __all__ = [
     "amount",
     "count",
     "day",
+    "entity",
     "flag",
     "fraction",
     "members_split",

@@ -1,7 +1,7 @@
 """The warning beside capital over assets, out of time: `python -m benchmarks.outcomes_warning`.
 
-Each date is an ordinary run, which sees nothing later. It needs `us_banks` and `brazil_banks` in
-the folder that PRUDENS_PUBLIC_DATA names.
+Each date is an ordinary run, which sees nothing later. It needs `us_banks`, `us_call_reports` and
+`brazil_banks` in the folder that PRUDENS_PUBLIC_DATA names.
 """
 
 import tempfile
@@ -54,6 +54,14 @@ def united_states():
         yield line(f"US, {day}", [banks])
 
 
+def call_reports():
+    days = [f"{year}-12-31" for year in range(2011, 2015)]
+    yield line(
+        "US call reports, ends of 2011 to 2014",
+        list(followed("us_call_reports", days, "2015-12-31")),
+    )
+
+
 def brazil():
     path = PUBLIC / "brazil_banks" / "data" / "balance_sheets.csv.gz"
     sheets = pd.read_csv(path, dtype={"entity": str}, parse_dates=["date"])
@@ -69,5 +77,5 @@ def brazil():
 
 
 if __name__ == "__main__":
-    for cells in (HEADERS, ["---"] * len(HEADERS), *united_states(), *brazil()):
+    for cells in (HEADERS, ["---"] * len(HEADERS), *united_states(), *call_reports(), *brazil()):
         print(f"| {' | '.join(cells)} |", flush=True)

@@ -1,5 +1,7 @@
 """What follows from a model's declaration, tried on models that are declared here."""
 
+from dataclasses import replace
+
 import pytest
 
 from prudens import plugin, tasks
@@ -117,6 +119,24 @@ def test_what_is_not_declared_cannot_be_used(tmp_path, declare, start):
         .splitlines()[-1]
         .startswith(("prudens.schemas.errors.UndeclaredUse", "AttributeError: 'StabilitySettings'"))
     )
+
+
+def test_a_built_in_model_gets_only_the_datasets_that_it_declares(tmp_path, monkeypatch):
+    bare = replace(tasks.WARNING, optional_datasets=["loans", "entities", "placements"])
+    monkeypatch.setattr(tasks, "MODELS", [bare if s is tasks.WARNING else s for s in tasks.MODELS])
+    found = run_models(make_project(tmp_path, **interbank()), JUNE, "warning", may_fail=True)
+    assert found.run.statuses == {"warning": "failed"}
+    [log] = found.warehouse.logs.iterdir()
+    assert "warning reads events, which it does not declare" in log.read_text(encoding="utf-8")
+
+
+def test_a_plug_in_still_reads_datasets_that_it_does_not_declare(tmp_path, declare):
+    def count_sheets(context):
+        banks = len(context.data.snapshot("balance_sheets"))
+        context.write(SEEN, [{"banks": banks, "earlier": "", "secret": ""}])
+
+    declare(count_sheets)
+    assert run_models(make_project(tmp_path, **interbank()), JUNE, "sixth")["seen"].banks[0] == 4
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from prudens.models.stability import Estimate
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
 from prudens.schemas.ratings import SCALE, notch
+from prudens.system.banks.sheets import book_capital
 from prudens.system.markets.ratings import agency_ratings, is_withdrawn
 from prudens.tasks.stability import notes as reasons
 from prudens.tasks.stability.portfolios import Placed, Portfolio, added_up
@@ -51,10 +52,10 @@ def assess_limits(context: Context, holdings: dict[str, Placed]) -> None:
     if not holdings or not context.section(StabilitySettings).limits:
         return
     groups = _Groups(context, {entity for placed in holdings.values() for entity in placed})
-    capitals = context.data.snapshot("balance_sheets").set_index("entity")["capital"].dropna()
+    capitals = book_capital(context.data)
     rows = []
     for holder, placed in holdings.items():
-        capital = float(capitals[holder]) if holder in capitals else None
+        capital = capitals.get(holder)
         unrated: dict[str, bool] = defaultdict(bool)
         for entity in placed:
             unrated[groups.of(entity)] |= entity not in groups.rated

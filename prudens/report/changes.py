@@ -1,16 +1,16 @@
 """How a run's figures and breaches differ from those of the previous reporting date."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, field
-
-import pyarrow.compute as pc
 
 from prudens.report.measures import Measure
 from prudens.report.moves import moves
 from prudens.report.results import Period, Results
-from prudens.report.rows import Row
+from prudens.report.rows import Row, lacking
 from prudens.schemas.language import Language
 from prudens.schemas.results import DATA
+from prudens.schemas.results.common import LAPSED_REGISTER
 
 # An entity's probability or share that moves by less than this is no news, whatever its ratio.
 _LEAST_POINTS = 0.001
@@ -71,7 +71,7 @@ class Comparison:
 
 
 def compare(t: Language, results: Results, previous: Period, min_change: float) -> Comparison:
-    found = Comparison(previous)
+    found, doubtful = Comparison(previous), defaultdict[str, set[str]](set)
     found.lost_models = [
         model
         for model, earlier in previous.by_model.items()
@@ -85,59 +85,58 @@ def compare(t: Language, results: Results, previous: Period, min_change: float) 
         found.compared_models.append(model)
         if changed := differing_settings(model, earlier, results):
             found.changed_settings[model] = changed
-        lacking = _lacking(results, model).items() - _lacking(earlier, model).items()
-        for bank, lacks in lacking:
-            found.newly_lacking.setdefault(lacks, set()).add(bank)
-        # With less data a figure can only be too good, be it the bank's or the system's.
-        doubtful = {"", *(bank for bank, _ in lacking)} if lacking else set()
+        for what, banks in _newly_lacking(model, earlier, results).items():
+            found.newly_lacking.setdefault(what, set()).update(banks)
+            doubtful[model] |= banks
         for move in moves(t, model, earlier, results):
             before, now = move.before, move.after
             if now is None or (before is None and now.subject):
                 continue
             if before and move.comparable:
                 material = _is_material(before, now, min_change)
-                may_improve = results.view(model).may_improve and now.stored_subject not in doubtful
-                found.changes.append(Change(before, now, material, may_improve))
+                change = Change(before, now, material, results.view(model).may_improve)
+                # With less data, a figure of the bank or the system that eases says nothing.
+                lost = now.stored_subject in doubtful[model] if now.subject else doubtful[model]
+                if change.worsening > 0 or not lost:
+                    found.changes.append(change)
             elif now.label not in found.unlike:
                 found.unlike.append(now.label)
-    _compare_breaches(results, found)
+    _compare_breaches(results, found, doubtful)
     return found
 
 
-def _compare_breaches(results: Results, found: Comparison) -> None:
+def _compare_breaches(results: Results, found: Comparison, doubtful: dict[str, set[str]]) -> None:
     before = found.previous.by_model
     old = [row for model, run in before.items() for row in run.rows("breaches", model=model)]
     new = results.rows("breaches")
     found.new_breaches = [row for row in _only_in(new, old) if row.model in before]
     for row in _only_in(old, new):
-        if results.done(row.model) and not _has_dropped_out(results, before[row.model], row):
+        is_tested = row.subject not in doubtful[row.model] and results.done(row.model)
+        if is_tested and not _has_dropped_out(results, before[row.model], row):
             found.ended_breaches.append(row)
         elif row.model in (*results.run.models, DATA):
             found.untested_breaches.append(row)
 
 
 def _has_dropped_out(results: Results, earlier: Results, breach: Row) -> bool:
-    """Tell whether a breach's bank has left its model or the system, or is there with less data."""
+    """Tell whether a breach's bank is out of its model, or has left the system."""
 
     def is_out(run: Results, model: str) -> bool:
         return bool(run.row("roster", model=model, bank=breach.subject, included=False))
 
-    def lacks(run: Results) -> str | None:
-        return getattr(run.row("roster", model=breach.model, bank=breach.subject), "lacks", None)
-
-    return (
-        is_out(results, breach.model)
-        or (is_out(results, DATA) and not is_out(earlier, DATA))
-        or lacks(results) not in (None, lacks(earlier))
-    )
+    return is_out(results, breach.model) or (is_out(results, DATA) and not is_out(earlier, DATA))
 
 
-def _lacking(results: Results, model: str) -> dict[str, str]:
-    rows = results.table("roster")
-    rows = rows.filter(
-        (pc.field("model") == model) & pc.field("included") & pc.field("lacks").is_valid()
-    )
-    return dict(zip(rows["bank"].to_pylist(), rows["lacks"].to_pylist(), strict=True))
+def _newly_lacking(model: str, earlier: Results, results: Results) -> dict[str, set[str]]:
+    before, now = lacking(earlier, model), lacking(results, model)
+    if earlier.run.predates("0.4.0"):
+        # It did not record what was lacking, and most banks always lack some dataset.
+        now = {LAPSED_REGISTER: now.get(LAPSED_REGISTER, set())}
+    new = {what: banks - before.get(what, set()) for what, banks in now.items()}
+    if not any(new.values()):
+        return {}
+    known = {row.bank for row in earlier.rows("roster", model=model, included=True)}
+    return {what: banks & known for what, banks in new.items()}
 
 
 def differing_settings(model: str, first: Results, *others: Results) -> list[str]:

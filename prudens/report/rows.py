@@ -9,6 +9,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from prudens.schemas.settings import Settings
 from prudens.schemas.settings.section import Section
@@ -76,3 +77,15 @@ class Tables:
         if places[-1] - places[0] + 1 == len(places):
             return rows.slice(places[0], len(places))
         return rows.take(places)
+
+
+def lacking(results: Tables, model: str) -> dict[str, set[str]]:
+    """Return the banks that a model took without all their data, by what they lack."""
+    rows = results.table("roster").filter(
+        (pc.field("model") == model) & pc.field("lacks").is_valid()
+    )
+    found = defaultdict(set)
+    for bank, lacks in zip(rows["bank"].to_pylist(), rows["lacks"].to_pylist(), strict=True):
+        for each in lacks.split():
+            found[each].add(bank)
+    return found

@@ -47,7 +47,7 @@ def summarise(results: Results, stored: bool = True) -> Summary:
     if phrases := list(unassessed(ENGLISH, results, None)):
         parts.insert(0, Part("Not assessed", phrases, "bad"))
     if "done" in run.statuses.values() or results.breaches():
-        parts.append(_breaches(results, stored))
+        parts.append(_breaches(results, stored, has_gaps=bool(phrases)))
     parts += [Part("Approval", revision_lines(each), "bad") for each in results.revisions]
     parts += _notes(results, stored)
     return Summary(
@@ -80,12 +80,12 @@ def _system_figures(results: Results, model: str) -> Iterator[str]:
             yield f"{each.label}: {ENGLISH.show(each.value, each.kind, each.error)}"
 
 
-def _breaches(results: Results, stored: bool) -> Part:
+def _breaches(results: Results, stored: bool, has_gaps: bool) -> Part:
     messages = [row.message for row in results.breaches()]
     if not messages:
         if not (tested := limits_tested(ENGLISH, results)):
             return Part("Breaches", ["no limit could be tested on this data"], "quiet")
-        tone: Tone = "plain" if results.run.failed_models else "good"
+        tone: Tone = "plain" if results.run.failed_models or has_gaps else "good"
         return Part("Breaches", [f"none; tested: {', '.join(tested)}"], tone)
     lines = capped(messages, _MOST_LINES - 1, _see("breaches")) if stored else capped(messages)
     return Part(f"Breaches ({len(messages)})", lines, "bad")

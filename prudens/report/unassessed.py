@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterator
 
 from prudens.report.changes import Comparison
 from prudens.report.results import Results
+from prudens.report.rows import lacking
 from prudens.report.words import bank_name, models_in_words
 from prudens.schemas.language import Language
-from prudens.schemas.results.common import LACKS_CLAIMS, LACKS_FIGURES, LACKS_LOANS
+from prudens.schemas.results.common import BLANK_FIGURES, LAPSED_REGISTER
 
 
 def unassessed(t: Language, results: Results, comparison: Comparison | None) -> Iterator[str]:
@@ -15,15 +16,16 @@ def unassessed(t: Language, results: Results, comparison: Comparison | None) -> 
     def who(banks: Collection[str]) -> str:
         return t.listing([bank_name(t, name) for name in sorted(banks)], 3)
 
-    rows = results.rows("roster", included=True, lacks=LACKS_LOANS)
-    if banks := {row.bank for row in rows}:
+    new = comparison.newly_lacking if comparison else {}
+    lapsed = (lacking(results, model).get(LAPSED_REGISTER, ()) for model in results.run.models)
+    if banks := new.get("loans", set()).union(*lapsed):
         yield t("the loan losses of {who}, for lack of a current register", who=who(banks))
+    if banks := new.get("placements", set()) | new.get("interbank_exposures", set()):
+        yield t("the claims of {who}, for lack of a current return", who=who(banks))
+    if banks := new.get(BLANK_FIGURES, set()):
+        yield t("risks that the balance sheets of {who} no longer show", who=who(banks))
     if comparison is None:
         return
-    if banks := comparison.newly_lacking.get(LACKS_CLAIMS, set()):
-        yield t("the claims of {who}, which are out of date", who=who(banks))
-    if banks := comparison.newly_lacking.get(LACKS_FIGURES, set()):
-        yield t("risks that the balance sheets of {who} no longer show", who=who(banks))
     if banks := {row.subject for row in comparison.untested_breaches}:
         yield t("the earlier breaches of {who}", who=who(banks))
     if names := models_in_words(t, results, comparison.lost_models):

@@ -20,10 +20,10 @@ def sheets(*days, **cells):
     return [sheet(bank, own, day, rwa=1000, **cells) for day in days for bank, own in banks.items()]
 
 
-def both_dates(folder, **datasets):
+def both_dates(folder, later=None, **datasets):
     """Return the later run, how it compares with the earlier, and its first page."""
-    make_project(folder, FEW_PATHS, **datasets)
-    before, after = (run_models(folder, day) for day in (JUNE, LATER))
+    before = run_models(make_project(folder, FEW_PATHS, **datasets), JUNE)
+    after = run_models(make_project(folder, FEW_PATHS, **later or {}), LATER)
     earlier = before.for_report
     period = Period(
         earlier, dict.fromkeys(filter(earlier.done, ["data", *earlier.models]), earlier)
@@ -62,7 +62,9 @@ def test_one_lapsed_register_stops_that_bank_alone(tmp_path):
     verdicts = after["solvency"].query("scenario == 'adverse'").set_index("bank").verdict
     assert verdicts.to_dict() == {"Sound": "passes", "Weak": "in_buffer"}
     assert set(after["stress_banks"].bank) == set(after["breach_probabilities"].bank) == {"Sound"}
-    assert of_bank(after, "roster", "Weak", model="solvency").lacks == "loans"
+    assert {"loans", "lapsed_register"} <= {
+        *of_bank(after, "roster", "Weak", model="solvency").lacks.split()
+    }
     assert [each.now.name for each in comparison.better if each.now.subject != "Sound"] == []
     assert "the loan losses of Weak," in first_sentence(page)
 
@@ -83,3 +85,14 @@ def test_a_bank_that_drops_out_while_in_breach_is_named_first(tmp_path):
     assert "large_exposure" in {row.rule for row in comparison.untested_breaches}
     assert comparison.ended_breaches == []
     assert "the earlier breaches of Weak" in first_sentence(page)
+
+
+def test_a_bank_that_is_missing_from_a_replaced_register_is_no_better_for_it(tmp_path):
+    loans = book("Weak", 100, pd=0.05) + book("Sound", 100)
+    later = {"loans": book("Sound", 100, day=LATER)}
+    rows = sheets(JUNE, LATER, loans_total=1000, pre_provision_income=40)
+    after, comparison, page = both_dates(tmp_path, later, loans=loans, balance_sheets=rows)
+    assert ("Weak", "below_minimum_in_test") not in after.breaches
+    assert comparison.ended_breaches == []
+    assert [each.now.name for each in comparison.better if each.now.subject != "Sound"] == []
+    assert "the loan losses of Weak," in first_sentence(page)

@@ -78,7 +78,8 @@ HEADLINES = ResultTable(
     since="0.2.0",
 )
 
-LACKS_LOANS, LACKS_CLAIMS, LACKS_FIGURES = "loans", "claims", "figures"
+# What `lacks` may list, besides the names of datasets.
+LAPSED_REGISTER, BLANK_FIGURES = "lapsed_register", "blank_figures"
 ROSTER_TABLE = ResultTable(
     "roster",
     "Who is in each model that is done, who is out, and why.",
@@ -91,9 +92,9 @@ ROSTER_TABLE = ResultTable(
         ),
         text(
             "lacks",
-            "What the model had to do without: a current snapshot of its `loans` or of its "
-            "`claims`, or `figures` of its balance sheet. A verdict then cannot be a pass.",
-            *(LACKS_LOANS, LACKS_CLAIMS, LACKS_FIGURES),
+            "What the model had to do without, parted by spaces: each dataset of which the bank "
+            "has no current snapshot, `lapsed_register` if it has only an unusable one of its "
+            "loans, and `blank_figures` if it leaves blank what others report.",
             optional=True,
         ),
     ),

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from prudens.engine.context import Context
 from prudens.schemas.notes import Note, listing
-from prudens.schemas.results.common import LACKS_CLAIMS, LACKS_LOANS, ROSTER_TABLE
+from prudens.schemas.results.common import BLANK_FIGURES, LAPSED_REGISTER, ROSTER_TABLE
 from prudens.system.banks import notes as reasons
 from prudens.system.banks.products import ROSTER
 from prudens.system.banks.roster import NO_RATE, UNUSABLE, Roster
@@ -52,27 +52,34 @@ def write_roster(
     included: Collection[str],
     out: Mapping[str, str],
     otherwise: str,
-    lacks: Mapping[str, str] | None = None,
+    *,
+    rests_on: Collection[str] = (),
+    with_blanks: Collection[str] = (),
 ) -> None:
-    """Write a model's rows of `roster`. An entity in neither list is out `otherwise`."""
+    """Write a model's rows of `roster`. An entity in neither list is out `otherwise`.
+
+    A bank that is in `lacks` those of the datasets `rests_on` in which it has no current snapshot.
+    """
     banks, inside = context.use(ROSTER), set(included)
     ended = {name: why for name, why in banks.left_out.items() if name in context.data.ended}
+    lacking = {name: inside - _reporting(context.data, name, inside) for name in sorted(rests_on)}
+    lacking[BLANK_FIGURES] = inside.intersection(with_blanks)
+    if "loans" in rests_on:
+        lacking[LAPSED_REGISTER] = inside.intersection(too_old(context.data, "loans"))
     rows = [
         {"bank": name, "model": context.model, "included": name in inside}
         | {"reason": None if name in inside else out.get(name, ended.get(name, otherwise))}
-        | {"lacks": (lacks or {}).get(name)}
+        | {"lacks": " ".join(what for what, who in lacking.items() if name in who) or None}
         for name in sorted({*banks.names, *banks.left_out, *inside})
     ]
     context.write(ROSTER_TABLE, rows)
 
 
-def lapsed(data: Inputs, *datasets: str) -> dict[str, str]:
-    """Return the roster's `lacks` for those whose snapshot of one of these datasets is unusable."""
-    return {
-        bank: LACKS_LOANS if dataset == "loans" else LACKS_CLAIMS
-        for dataset in sorted(datasets, key=lambda name: name == "loans")
-        for bank in too_old(data, dataset)
-    }
+def _reporting(data: Inputs, dataset: str, banks: set[str]) -> set[str]:
+    """Return those with a usable snapshot. One of the whole system counts for every bank."""
+    reporters = data.reporters(dataset)
+    usable = set(reporters.usable.values())
+    return (banks if usable and dataset in data.whole_system else usable) - {*reporters.unconverted}
 
 
 def too_old(data: Inputs, dataset: str) -> dict[str, str]:

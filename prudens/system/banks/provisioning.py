@@ -24,7 +24,7 @@ _TOTALS = ["bad", "gap", "has_statuses", "balance", "provisions"]
 def find_bad_loans(context: Context) -> BadLoans:
     sheets, banks = context.use(SHEETS), context.use(ROSTER).names
     if old := sorted(too_old(context.data, "loans").keys() & banks):
-        context.note(OLD_REGISTER.note("loans", names=listing(old)))
+        context.note(OLD_REGISTER.note("loans", names=listing(old, 4)))
     register = _register_totals(context, set(sheets.carried.index[sheets.carried["npl"] > 0]))
     names = sheets.carried.index.union(register.index)
     own, in_register = sheets.carried.reindex(names), names.isin(register.index)

@@ -4,7 +4,7 @@ import numpy as np
 
 from prudens.engine.context import Context, Steps
 from prudens.models.contagion import Instability, Shocks, single_failures
-from prudens.system.banks.inclusion import lapsed, write_roster
+from prudens.system.banks.inclusion import write_roster
 from prudens.system.banks.products import ROSTER
 from prudens.system.banks.roster import Roster
 from prudens.system.claims.instability import instability_of, shocks_of
@@ -33,8 +33,7 @@ def _start(context: Context) -> None:
             pd_normal=settings.pd_normal,
         )
     )
-    lacks = lapsed(context.data, *CLAIM_DATASETS)
-    write_roster(context, banks.names, banks.left_out, "no_balance_sheet", lacks)
+    write_roster(context, banks.names, banks.left_out, "no_balance_sheet", rests_on=CLAIM_DATASETS)
     _write_chosen(context, banks, exposures, shocks)
     write_large_exposures(context, banks)
     chosen, claims = exposures.estimator, exposures.known

@@ -50,7 +50,7 @@ ESTIMATE_BELOW_RANGE = Reason(
 OVER_LIMIT = Rule(
     "interbank_large_exposure",
     "fraction",
-    "one bank owes it more than the limit",
+    "too much lent to one bank",
     "{subject} is owed {exposure:,.2f} by {debtor}, which is {value:,.1%} of its capital. "
     "Claims on banks above the limit of {limit:.1%}: {count:,}.",
     since="0.4.0",

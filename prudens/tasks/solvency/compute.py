@@ -7,9 +7,8 @@ from prudens.engine.context import Context, Steps
 from prudens.models._arrays import Flags, Floats
 from prudens.models.solvency import Projection
 from prudens.schemas.notes import listing
-from prudens.schemas.results.common import LACKS_FIGURES, LACKS_LOANS
 from prudens.schemas.settings.scenario import BASELINE
-from prudens.system.banks.inclusion import lapsed, write_roster
+from prudens.system.banks.inclusion import too_old, write_roster
 from prudens.system.banks.products import ROSTER
 from prudens.system.claims.settings import CLAIM_DATASETS
 from prudens.tasks.solvency import notes as reasons
@@ -25,12 +24,8 @@ _MOST_BANKS, _LEAST_PATHS = 200, 500
 def _project(context: Context) -> None:
     banks, settings = load_system(context), context.section(SolvencySettings)
     system, sheets = banks.system, banks.system.sheets
-    blanks, lacks = (
-        _write_assumptions(context, banks),
-        lapsed(context.data, "loans", *CLAIM_DATASETS),
-    )
-    lacks = dict.fromkeys(np.array(banks.names)[blanks].tolist(), LACKS_FIGURES) | lacks
-    assessed = np.array([lacks.get(bank) != LACKS_LOANS for bank in banks.names])
+    blanks = _write_assumptions(context, banks)
+    assessed = ~np.isin(banks.names, list(too_old(context.data, "loans")))
     incomplete = blanks | ~assessed
     # The system's ratio is the capital ratio if the banks that have one hold half of the assets.
     joint = np.isfinite(sheets.rwa)
@@ -59,7 +54,15 @@ def _project(context: Context) -> None:
             context.note(reasons.BREAKS_OUTSIDE_TEST.note(name, names=listing(names, 5)))
     if banks.cycle and assessed.any():
         _draw(context, banks, joint, assessed)
-    write_roster(context, banks.names, context.use(ROSTER).left_out, "no_balance_sheet", lacks)
+    roster, datasets = context.use(ROSTER), ["loans", *CLAIM_DATASETS]
+    write_roster(
+        context,
+        banks.names,
+        roster.left_out,
+        "no_balance_sheet",
+        rests_on=datasets,
+        with_blanks=roster.named(blanks),
+    )
 
 
 def _write_assumptions(context: Context, banks: Projected) -> Flags:

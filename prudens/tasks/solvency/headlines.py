@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from prudens.report.headlines import Headline
-from prudens.report.rows import Tables
-from prudens.schemas.results.common import LACKS_LOANS
+from prudens.report.rows import Tables, lacking
+from prudens.schemas.results.common import LAPSED_REGISTER
 from prudens.schemas.settings.scenario import BASELINE
 from prudens.tasks.solvency.settings import SolvencySettings
 
@@ -24,10 +24,7 @@ def tested_scenario(results: Tables) -> str:
 
 def unassessed(results: Tables) -> set[str]:
     """Return the banks whose register has lapsed, whose figures under stress say nothing."""
-    return {
-        row.bank
-        for row in results.rows("roster", model="solvency", included=True, lacks=LACKS_LOANS)
-    }
+    return lacking(results, "solvency").get(LAPSED_REGISTER, set())
 
 
 def is_stressed(results: Tables) -> bool:

@@ -16,7 +16,7 @@ from prudens.models.warning import (
 from prudens.schemas.notes import listing
 from prudens.schemas.periods import months_before
 from prudens.system.banks.bad_loans import gap_on_sheets
-from prudens.system.banks.inclusion import lapsed, write_roster
+from prudens.system.banks.inclusion import write_roster
 from prudens.system.banks.products import BAD_LOANS, ROSTER, SHEETS
 from prudens.system.banks.roster import failure_dates
 from prudens.tasks.warning import notes as reasons
@@ -63,7 +63,7 @@ def _start(context: Context) -> None:
         list(banks["entity"]),
         roster.left_out,
         "behind_peers",
-        lapsed(context.data, "loans"),
+        rests_on=["loans"],
     )
 
 

@@ -7,7 +7,7 @@ from prudens.report.results import Results
 from prudens.report.view import CAPITAL, GRAVE, MINOR, BankColumn, Caption, PageItem, Sign, View
 from prudens.report.words import unit
 from prudens.schemas.language import ENGLISH, Language
-from prudens.schemas.results.common import LACKS_LOANS
+from prudens.schemas.results.common import LAPSED_REGISTER
 from prudens.schemas.settings.scenario import BASELINE
 from prudens.system.banks.notes import NO_CAPITAL
 from prudens.tasks.solvency.headlines import is_stressed, tested_scenario, unassessed
@@ -107,8 +107,9 @@ def _page(report: ReportContext, bank: str) -> Iterator[PageItem]:
     t, results = report.t, report.results
     if not (row := results.row("solvency", scenario=tested_scenario(results), bank=bank)):
         return
+    listed = results.row("roster", model="solvency", bank=bank)
     said = [f"{words.ratio_name(t, row.basis)}: {t.percent(row.start_ratio)}."]
-    if results.row("roster", model="solvency", bank=bank, lacks=LACKS_LOANS):
+    if LAPSED_REGISTER in (getattr(listed, "lacks", None) or ""):
         said.append(t("Its loan losses are not assessed, for lack of a current register."))
     elif is_stressed(results):
         scenario, lowest = words.scenario_name(t, row.scenario), t.percent(row.lowest_ratio)
@@ -144,6 +145,8 @@ def _page(report: ReportContext, bank: str) -> Iterator[PageItem]:
 
 def _concerns(t: Language, results: Results) -> Iterator[Sign]:
     settings = results.section(SolvencySettings)
+    for bank in sorted(unassessed(results)):
+        yield Sign(bank, GRAVE, t("its loan losses are not assessed"))
     for row in results.rows("solvency", scenario=tested_scenario(results)):
         # Without this, a bank would be in breach beside a capital ratio that looks ample.
         shown = row.start_ratio if row.breach_quarter == 0 else row.lowest_ratio

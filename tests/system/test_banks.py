@@ -24,6 +24,13 @@ def test_a_blank_tier_1_is_carried_forward_in_every_model(tmp_path):
     assert of_bank(results, "bank_risk", "A").leverage_ratio == 30 / 2000
 
 
+def test_the_zeros_of_a_bank_that_stopped_filing_are_not_carried_forward(tmp_path):
+    filed = sheet("A", day="2021-12-31", regulatory_capital=100, rwa=500)
+    zeros = [sheet("A", day=day, regulatory_capital=0) for day in (YEAR_AGO, JUNE)]
+    results = run(tmp_path, "solvency", balance_sheets=[filed, *zeros])
+    assert of_bank(results, "capital_paths", "A", scenario="baseline", quarter=0).capital == 100
+
+
 def test_thin_tier_1_ranks_a_bank_above_one_with_less_book_capital(tmp_path):
     sheets = [sheet("Thin", 200, tier1=50), sheet("Plain", 160, tier1=160)]
     ranking = run(tmp_path, "warning", balance_sheets=sheets)["bank_risk"]

@@ -103,8 +103,11 @@ def _blank_unfiled_zeros(rows: pd.DataFrame) -> None:
     rows["rwa"] = rows["rwa"].where(rows["rwa"] > 0)
     for name in _CAPITALS:
         if (zero := (rows[name] == 0) & (rows["capital"] > 0)).any():
-            filed = (rows[name].fillna(0) != 0) | rows["rwa"].notna()
-            rows[name] = rows[name].mask(zero & ~_is_recent(rows, filed))
+            rows[name] = rows[name].mask(zero & ~_files_lately(rows, name))
+
+
+def _files_lately(rows: pd.DataFrame, capital: str) -> "pd.Series[bool]":
+    return _is_recent(rows, (rows[capital].fillna(0) != 0) | rows["rwa"].notna())
 
 
 def _carried(rows: pd.DataFrame, name: str) -> "pd.Series[float]":
@@ -120,6 +123,9 @@ def _carried(rows: pd.DataFrame, name: str) -> "pd.Series[float]":
     base = rows["capital"] if name in _CAPITALS else 0.0
     share = (stated - base) / scale
     last = share.groupby(rows["entity"]).ffill().where(_is_recent(rows, share.notna()))
+    if name in _CAPITALS:
+        # The zeros of a bank that has since stopped filing must not live on as its capital.
+        last = last.where(_files_lately(rows, name))
     return stated.fillna(base + last * scale)
 
 

@@ -18,9 +18,8 @@ from prudens.flows.crashes import join_claim
 from prudens.flows.notices import APPROVAL_OUTDATED, BREACHED, FAILED
 from prudens.flows.outbox import Outbox
 from prudens.flows.task_options import prudens_task, warn
-from prudens.report.markdown import summary_markdown
 from prudens.report.revisions import revision_lines
-from prudens.report.summary import summarise
+from prudens.report.summary import summarise, summary_markdown
 from prudens.schemas.reasons.run import APPROVED_INPUTS_CHANGED
 from prudens.schemas.records import Run
 from prudens.warehouse.revisions import revisions

@@ -1,5 +1,6 @@
 """A run on one screen: headline figures with their units, what breached, what was skipped."""
 
+import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from prudens.schemas.notes import DECISIVE
 
 Tone = Literal["plain", "good", "bad", "quiet"]
 _MOST_LINES = 6
+# What could open a link, a tag, emphasis, code or a table cell.
+_MARKDOWN_MARKS = re.compile(r"[\\`*\[\]<>|~&#!$]|(?<!\w)_|_(?!\w)|:(?=//)|(?<=www)\.|@")
 
 
 @dataclass(frozen=True)
@@ -127,3 +130,16 @@ def capped(lines: list[str], most: int = 2 * _MOST_LINES, advice: str = "") -> l
 
 def _see(table: str) -> str:
     return f": `prudens show {table}`"
+
+
+def _escape(text: str) -> str:
+    return _MARKDOWN_MARKS.sub(r"\\\g<0>", " ".join(text.split()))
+
+
+def summary_markdown(summary: Summary) -> str:
+    """Write a summary as Markdown, for Prefect's UI."""
+    lines = [f"# {_escape(summary.title)}", "", _escape(summary.subtitle)]
+    for part in summary.parts:
+        lines += ["", f"## {_escape(part.heading)}", ""]
+        lines += [f"- {_escape(line)}" for line in part.lines]
+    return "\n".join(lines)

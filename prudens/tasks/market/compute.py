@@ -6,11 +6,12 @@ import pandas as pd
 from prudens.engine.context import Context, Steps
 from prudens.models.market import lrmes, market_leverage, srisk
 from prudens.models.merton.days import Days
+from prudens.schemas.results.common import WORDING
 from prudens.system.markets.pds import years_before
-from prudens.tasks.market.alerts import write_alerts
+from prudens.tasks.market import notes as reasons
 from prudens.tasks.market.betas import Fit, fit_entities
 from prudens.tasks.market.settings import MarketSettings
-from prudens.tasks.market.tables import MARKET_HISTORY, MARKET_RISK
+from prudens.tasks.market.tables import MARKET_ALERTS, MARKET_HISTORY, MARKET_RISK
 from prudens.tasks.market.values import Values, read_values
 from prudens.tasks.merton.settings import MertonSettings
 
@@ -29,7 +30,7 @@ def _start(context: Context) -> None:
     rows = rows[rows["leverage"].notna()]
     context.write(MARKET_HISTORY, rows[MARKET_HISTORY.names])
     context.write(MARKET_RISK, rows.loc[rows["date"] == today, MARKET_RISK.names])
-    write_alerts(context, rows[rows["entity"].isin(current)])
+    _write_alerts(context, rows[rows["entity"].isin(current)])
 
 
 def _history(
@@ -55,6 +56,29 @@ def _history(
         "price_date": values.price_date,
         "balance_date": values.balance_date,
     }
+
+
+def _write_alerts(context: Context, history: pd.DataFrame) -> None:
+    """Write the alerts that stand, from the weekly rows of the entities that have one today."""
+    settings, alerts = context.section(MarketSettings), []
+    leverage, ratio = history["leverage"].to_numpy(), history["crash_ratio"].to_numpy()
+    highest, lowest = settings.alert_leverage, settings.alert_crash_ratio
+    kinds = (
+        ("leverage", reasons.LEVERAGE_ALERT, leverage, highest, leverage >= highest),
+        ("crash", reasons.CRASH_ALERT, ratio, lowest, ratio < lowest),
+    )
+    for entity, weeks in history.groupby("entity").indices.items():
+        for kind, reason, values, threshold, alerted in kinds:
+            if not alerted[weeks[-1]]:
+                continue
+            spell = weeks[np.flatnonzero(np.append(True, ~alerted[weeks]))[-1] :]
+            value, since = values[weeks[-1]], history["date"].iloc[spell[0]].date()
+            note = reason.note(str(entity), value=value, threshold=threshold, crash=settings.crash)
+            alerts.append(
+                {"entity": entity, "kind": kind, "value": value, "since": since}
+                | {column: getattr(note, column) for column in WORDING}
+            )
+    context.write(MARKET_ALERTS, alerts)
 
 
 STEPS = Steps(_start)

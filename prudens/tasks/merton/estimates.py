@@ -1,14 +1,15 @@
-"""Storing the Merton estimates beside the CDS-implied PDs."""
+"""Storing the Merton estimates, with their ranges, beside the CDS-implied PDs."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from prudens.engine.context import Context
+from prudens.models.merton import pd_range, volatility_limits
 from prudens.schemas.results.common import PDS
-from prudens.system.markets.pds import PdSources, years_before
-from prudens.tasks.merton.ranges import with_ranges
+from prudens.system.markets.pds import MertonEstimate, PdSources, years_before
 from prudens.tasks.merton.settings import MertonSettings
 from prudens.tasks.merton.tables import MERTON, MERTON_HISTORY
 
@@ -21,7 +22,7 @@ def write_estimates(context: Context, sources: PdSources) -> None:
     rows = pd.DataFrame({name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]})
     today = rows[rows["date"] == pd.Timestamp(context.as_of)]
     context.write(MERTON_HISTORY, rows[MERTON_HISTORY.names])
-    context.write(MERTON, with_ranges(sources.listed, today)[MERTON.names])
+    context.write(MERTON, _with_ranges(sources.listed, today)[MERTON.names])
     context.write(PDS, today[["entity", "pd"]].assign(source="merton"))
 
 
@@ -50,3 +51,16 @@ def _columns(sources: PdSources, entity: str, start: np.datetime64) -> dict[str,
     }
     kept = listed.solved & (history.days >= start)
     return {name: values[kept] for name, values in columns.items()}
+
+
+def _with_ranges(listed: Mapping[str, MertonEstimate], today: pd.DataFrame) -> pd.DataFrame:
+    """Add `pd_low` and `pd_high` to the day's estimates."""
+    ends = np.full((len(today), 2), np.nan)
+    for place, row in enumerate(today.to_dict("records")):
+        returns = listed[row["entity"]].returns[-row["returns"] :]
+        if np.ptp(returns):
+            solved = row["asset_value"], row["asset_vol"], row["default_point"], row["rate"]
+            ends[place] = pd_range(*solved, volatility_limits(returns))
+    # A range with an end that cannot be solved is no range.
+    ends[np.isnan(ends).any(axis=1)] = np.nan
+    return today.assign(pd_low=ends[:, 0], pd_high=ends[:, 1])

@@ -4,17 +4,22 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import gammainc, gammaincinv
 
 from prudens.models._arrays import Floats
 from prudens.report.results import Results
 from prudens.report.rows import Row
 from prudens.report.shared_causes import mean_rise
-from prudens.tasks.credit.causes.quantile import Moments, quantile
 from prudens.tasks.credit.causes.tables import DEFAULT_SIZES
 from prudens.tasks.credit.settings import CreditSettings
+
+# The steps of the bisection that finds a quantile.
+_HALVINGS = 22
+# Within these the gamma functions are quick. Beyond the upper, a gamma is as good as normal.
+_SHAPES = 1e-6, 1e4
 
 
 @dataclass(frozen=True)
@@ -173,12 +178,38 @@ def _approximate_var(book: Terms, level: float) -> tuple[Floats, Floats]:
     own = _total(losses * whole * book.mean_size)
     # The third moment takes the factors as one.
     third = _total(losses * (whole * book.rms_size) ** 2)
-    rest = Moments(
+    rest = _Moments(
         mean, own + common * mean**2, third + 3 * common * mean * own + 2 * common**2 * mean**3
     )
     # The outlier defaults in worse years than the average, when the others lose more too.
     jump = outlier + common * mean
-    return quantile(rest, jump, chance, level), np.sqrt(rest.variance + chance * outlier**2)
+    return _quantile(rest, jump, chance, level), np.sqrt(rest.variance + chance * outlier**2)
+
+
+class _Moments(NamedTuple):
+    mean: Floats
+    variance: Floats
+    # About the mean.
+    third: Floats
+
+
+def _quantile(loss: _Moments, jump: Floats, chance: Floats, level: float) -> Floats:
+    """Return the quantile of a shifted gamma with these moments, plus a jump with some chance."""
+    # The shape is 4 over the square of the skewness.
+    shape = (4 * loss.variance**3 / np.maximum(loss.third**2, 1e-300)).clip(*_SHAPES)
+    scale = np.maximum(np.sqrt(loss.variance / shape), 1e-100)
+    start = loss.mean - shape * scale
+
+    def below(amount: Floats) -> Floats:
+        return np.asarray(gammainc(shape, np.maximum(amount - start, 0) / scale))
+
+    # The quantile lies between those with no jump and with a certain one.
+    low, step = start + scale * gammaincinv(shape, level), jump
+    for _ in range(_HALVINGS):
+        step = step / 2
+        reached = (1 - chance) * below(low + step) + chance * below(low + step - jump)
+        low = low + np.where(reached < level, step, 0)
+    return np.asarray(low)
 
 
 def _performing(book: Terms) -> Floats:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from prudens.report.blocks import Block, Figure, Prose, Table
+from prudens.report.blocks import Block, Figure, Prose, Table, Text
 from prudens.report.charts.bars import Bar, bars
 from prudens.report.charts.canvas import ALARM, BLUE, INK, Key
 from prudens.report.charts.lines import MOST_BARS
 from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
+from prudens.report.ranges import range_field
 from prudens.report.rows import Row
 from prudens.report.tables import MOST_FOR_BOARD, MOST_ROWS, Field, cut, table
 from prudens.report.words import bank_name
@@ -16,7 +17,6 @@ from prudens.tasks.credit.headlines import adequacy
 from prudens.tasks.credit.view.calibration import calibration
 from prudens.tasks.credit.view.concentration import concentration
 from prudens.tasks.credit.view.distribution import distribution
-from prudens.tasks.credit.view.ranges import var_ranges
 from prudens.tasks.credit.view.scenarios import cycle, historical_simulation, overlaid
 from prudens.tasks.credit.view.words import VERSIONS, cover_name, surplus_field, var_name
 
@@ -42,7 +42,7 @@ def section(report: ReportContext) -> Iterator[Block]:
     if banks := adequacy(report.results):
         yield from _against_cover(report, banks, MOST_BARS)
         yield from _verdicts(report, banks)
-        yield from var_ranges(report)
+        yield from _var_ranges(report)
     yield from concentration(report)
     if banks:
         if pooled := report.results.row("credit_adequacy", bank=None, decisive=True):
@@ -166,3 +166,30 @@ def _covered(t: Language, row: Row) -> str:
     # Rounded down, so that it never claims a level that is not covered.
     hundredths = min(9999, int(10_000 * row.level_covered))
     return ("≥" if hundredths == 9999 else "") + f"{t.fixed(hundredths / 100, 2)}%"
+
+
+def _var_ranges(report: ReportContext) -> list[Table]:
+    t, results = report.t, report.results
+    covers = {row.bank: row.cover for row in results.rows("credit_adequacy", decisive=True)}
+    capital = {row.bank: row.capital for row in results.rows("asset_quality")}
+    rows = results.rows("credit_var_ranges")
+    rows.sort(key=lambda row: -row.var_high / max(covers[row.bank], 1e-300))
+
+    def doubt(row: Row) -> Text | None:
+        inside = row.var_low <= covers[row.bank] < row.var_high
+        return Text(t("could go either way"), "warn") if inside else None
+
+    note = t(
+        "The range allows for the error of the PDs and correlations that the cohorts give. A "
+        "loan's own PD is taken as known. Breaches follow VaR itself. "
+    )
+    fields = [
+        Field(t("Bank"), lambda row: report.link(row.bank)),
+        Field("VaR", "var", "amount"),
+        range_field(t, "var", "amount"),
+        Field(cover_name(t), lambda row: covers[row.bank], "amount"),
+        Field(t("Actual capital"), lambda row: capital.get(row.bank), "amount"),
+        Field(t("Exposure at own PDs"), lambda row: row.own_pd_exposure or None, "amount"),
+        Field(t("Verdict"), doubt),
+    ]
+    return table(t, t("How sure the VaR is"), note + report.in_unit, rows, fields)

@@ -8,9 +8,8 @@ from prudens.report.view import GRAVE, Caption, Sign, View
 from prudens.schemas.language import ENGLISH, Language
 from prudens.tasks.stability.headlines import has_steady, lead_portfolio
 from prudens.tasks.stability.settings import StabilitySettings
-from prudens.tasks.stability.view.page import page
 from prudens.tasks.stability.view.portfolios import PORTFOLIOS, comparable_portfolios, papers_jpod
-from prudens.tasks.stability.view.section import board, section
+from prudens.tasks.stability.view.section import board, page, section
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from prudens.report.blocks import Block, Figure, Prose, Table, Text
 from prudens.report.charts.bars import Bar, bars
-from prudens.report.charts.canvas import BLUE, FULL, LIGHT, Key
+from prudens.report.charts.canvas import ALARM, BLUE, FULL, GREY, HALF, INK, LIGHT, Key
 from prudens.report.charts.heat import heat_map
 from prudens.report.charts.lines import error_note, highlight_note, highlighted, log_note
 from prudens.report.charts.plot import Series, plot
@@ -14,7 +14,9 @@ from prudens.report.charts.scales import Axis, exponents
 from prudens.report.context import ReportContext
 from prudens.report.ranges import with_range
 from prudens.report.rows import Row
-from prudens.report.tables import Field, cut, table
+from prudens.report.tables import MOST_ON_A_PAGE, Field, cut, table
+from prudens.report.view import PageItem
+from prudens.report.words import sentence_case
 from prudens.schemas.language import Kind
 from prudens.schemas.translations import translatable
 from prudens.tasks.stability.headlines import has_steady, lead_portfolio
@@ -33,7 +35,7 @@ _MEASURES = {
     "pao": translatable("PAO"),
     "exposure_indicator": translatable("Exposure indicator"),
 }
-VERDICTS = {
+_VERDICTS = {
     "breach": translatable("▲ in breach"),
     "not_assessed": translatable("not assessed"),
 }
@@ -190,7 +192,7 @@ def _limits(report: ReportContext) -> list[Table]:
     t = report.t
 
     def verdict(row: Row) -> Text:
-        return Text(t(VERDICTS[row.status]), "bad" if row.status == "breach" else "warn")
+        return Text(t(_VERDICTS[row.status]), "bad" if row.status == "breach" else "warn")
 
     fields = [
         Field(t("Holder"), lambda row: report.link(row.holder)),
@@ -203,10 +205,10 @@ def _limits(report: ReportContext) -> list[Table]:
     ]
     rows = [row for row in report.results.rows("placement_limits") if row.status != "pass"]
     title = t("Placements in breach or not assessed")
-    return table(t, title, report.in_unit, sorted(rows, key=nearest_limit), fields, most=30)
+    return table(t, title, report.in_unit, sorted(rows, key=_nearest_limit), fields, most=30)
 
 
-def nearest_limit(row: Row) -> tuple[bool, float, float]:
+def _nearest_limit(row: Row) -> tuple[bool, float, float]:
     return row.status != "breach", -(row.share_of_capital or 0), -row.amount
 
 
@@ -232,3 +234,29 @@ def _bands(report: ReportContext) -> list[Table]:
             Field(t("Extra capital"), "add_on", "amount"),
         ],
     )
+
+
+def page(report: ReportContext, holder: str) -> Iterator[PageItem]:
+    """Chart a bank's placements against their limits."""
+    t = report.t
+    rows = sorted(report.results.rows("placement_limits", holder=holder), key=_nearest_limit)
+    keys = {
+        "pass": Key("", BLUE),
+        "breach": Key("", ALARM),
+        "not_assessed": Key(sentence_case(t(_VERDICTS["not_assessed"])), GREY),
+    }
+    limit = Key(t("Limit for its rating"), INK, "tick")
+    drawn = [
+        Bar(
+            row.economic_group,
+            {keys[row.status]: row.amount},
+            t.number(row.amount) + (f" ({row.rating})" if row.rating else ""),
+            {} if row.status == "not_assessed" else {limit: row.limit_share * max(0, row.capital)},
+            alarm=row.status == "breach",
+        )
+        for row in rows[:MOST_ON_A_PAGE]
+    ]
+    if drawn:
+        title = t("Placements by economic group")
+        note = report.in_unit + cut(t, MOST_ON_A_PAGE, len(rows))
+        yield PageItem(Figure(title, note, bars(t, drawn, Axis("amount"), HALF)), 30)

@@ -10,8 +10,7 @@ from prudens.system.claims.words import failing_means
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.tasks.stress.headlines import is_assessed, stress_tail
 from prudens.tasks.stress.settings import StressSettings, own_scenarios
-from prudens.tasks.stress.view.page import page
-from prudens.tasks.stress.view.section import board, scenario_terms, section
+from prudens.tasks.stress.view.section import board, page, scenario_terms, section
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:

@@ -11,10 +11,12 @@ from prudens.report.context import ReportContext
 from prudens.report.results import Results
 from prudens.report.rows import Row
 from prudens.report.tables import MOST_FOR_BOARD, Field, cut, table
-from prudens.report.words import bank_name
+from prudens.report.view import PageItem
+from prudens.report.words import bank_name, sentence_case
 from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
 from prudens.system.claims.words import failing_means
+from prudens.tasks.stress.headlines import stress_tail
 from prudens.tasks.stress.settings import StressSettings, own_scenarios
 from prudens.tasks.stress.view.draws import (
     CHANNEL_NAMES,
@@ -35,7 +37,7 @@ _OUTCOMES = {
 
 def board(report: ReportContext) -> Iterator[Block]:
     t, results = report.t, report.results
-    featured = featured_scenarios(results)
+    featured = _featured_scenarios(results)
     if featured:
         yield Prose(_introduction(report, featured[0]))
     yield Prose(t("Throughout, {means}, or to have none left.", means=failing_means(t, results)))
@@ -44,12 +46,12 @@ def board(report: ReportContext) -> Iterator[Block]:
     for scenario in featured[:1]:
         banks = results.rows("stress_waterfall", scenario=scenario.scenario)
         title = t("The system's capital")
-        yield waterfall(report, title, scenario, sum(row.capital for row in banks), scenario, FULL)
+        yield _waterfall(report, title, scenario, sum(row.capital for row in banks), scenario, FULL)
     yield from failure_probabilities(report, MOST_FOR_BOARD)
 
 
 def section(report: ReportContext) -> Iterator[Block]:
-    for scenario in featured_scenarios(report.results):
+    for scenario in _featured_scenarios(report.results):
         yield from _by_bank(report, scenario)
     yield from _scenarios(report)
     yield from _reverse(report)
@@ -84,14 +86,14 @@ def _against_solvency(t: Language, results: Results) -> Iterator[str]:
         )
 
 
-def featured_scenarios(results: Results) -> list[Row]:
+def _featured_scenarios(results: Results) -> list[Row]:
     """Return the worst named scenarios; with none, the worst past period or the baseline."""
     rows = sorted(results.rows("stress_scenarios"), key=_severity)
     rows = [row for row in rows if row.total_loss or row.kind != "baseline"]
     return [row for row in rows if row.kind == "named"][:_MOST_CHARTED] or rows[:1]
 
 
-def scenario_name(t: Language, scenario: Row) -> str:
+def _scenario_name(t: Language, scenario: Row) -> str:
     if scenario.kind == "past":
         day = t.day(scenario.date)
         return t("replay of {day}", day=day)
@@ -127,7 +129,7 @@ def _severity(scenario: Row) -> tuple[float, float]:
 
 def _introduction(report: ReportContext, scenario: Row) -> str:
     t, rows = report.t, report.results.rows("stress_waterfall", scenario=scenario.scenario)
-    name, loss = scenario_name(t, scenario), report.money(scenario.total_loss)
+    name, loss = _scenario_name(t, scenario), report.money(scenario.total_loss)
     horizon = t.horizon(scenario.horizon_months)
     text = t(
         "In the scenario “{name}” the banks lose {loss} {horizon}.",
@@ -155,7 +157,7 @@ def _channel_losses(t: Language, row: Row) -> dict[Key, float]:
     }
 
 
-def waterfall(
+def _waterfall(
     report: ReportContext, title: str, scenario: Row, capital: float, losses: Row, width: int = HALF
 ) -> Figure:
     """Chart the starting capital, each channel's loss, and what is left."""
@@ -179,7 +181,7 @@ def waterfall(
     horizon = t.horizon(scenario.horizon_months)
     note = t("Expected losses {horizon}; loans are net of provisions. ", horizon=horizon)
     chart = bars(t, steps, Axis("amount"), width)
-    return Figure(f"{title}: {scenario_name(t, scenario)}", note + report.in_unit, chart)
+    return Figure(f"{title}: {_scenario_name(t, scenario)}", note + report.in_unit, chart)
 
 
 def _by_bank(report: ReportContext, scenario: Row) -> Iterator[Figure]:
@@ -208,7 +210,7 @@ def _by_bank(report: ReportContext, scenario: Row) -> Iterator[Figure]:
         note += cut(t, len(drawn), len(rows))
         title = t("Loss by bank and channel")
         yield Figure(
-            f"{title}: {scenario_name(t, scenario)}", note, bars(t, drawn, Axis("fraction"))
+            f"{title}: {_scenario_name(t, scenario)}", note, bars(t, drawn, Axis("fraction"))
         )
 
 
@@ -233,7 +235,7 @@ def _scenarios(report: ReportContext) -> list[Table]:
         note + report.in_unit,
         shown,
         [
-            Field(t("Scenario"), lambda row: scenario_name(t, row)),
+            Field(t("Scenario"), lambda row: _scenario_name(t, row)),
             *(
                 Field(t(CHANNEL_NAMES[name]), column, "amount")
                 for name, (column, _) in CHANNELS.items()
@@ -248,7 +250,7 @@ def _scenarios(report: ReportContext) -> list[Table]:
 
 def _reverse(report: ReportContext) -> list[Table]:
     t, results = report.t, report.results
-    names = {row.scenario: scenario_name(t, row) for row in results.rows("stress_scenarios")}
+    names = {row.scenario: _scenario_name(t, row) for row in results.rows("stress_scenarios")}
     rows, most = (
         results.rows("stress_reverse"),
         t.plain(results.section(StressSettings).max_multiple),
@@ -282,3 +284,21 @@ def _reverse(report: ReportContext) -> list[Table]:
             Field(t("Banks that fail"), banks),
         ],
     )
+
+
+def page(report: ReportContext, bank: str) -> Iterator[PageItem]:
+    """Give a bank's chance of failing and its losses under stress."""
+    t, results = report.t, report.results
+    if (row := results.row("stress_banks", bank=bank)) and stress_tail(results):
+        sentence = t("It fails in none of {draws} joint draws.", draws=t.plain(row.draws))
+        if row.failure_probability:
+            sentence = t(
+                "With all channels together, its probability of failing {horizon} is {chance}.",
+                horizon=t.horizon(row.horizon_months),
+                chance=t.figure(row, "failure_probability", "fraction"),
+            )
+        yield PageItem(f"{sentence} {sentence_case(failing_means(t, results))}.", 50)
+    for scenario in _featured_scenarios(results)[:1]:
+        for row in results.rows("stress_waterfall", scenario=scenario.scenario, bank=bank):
+            if row.total_loss:
+                yield PageItem(_waterfall(report, t("Stress"), scenario, row.capital, row), 50)

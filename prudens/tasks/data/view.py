@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from prudens.report.blocks import Block
 from prudens.report.context import ReportContext
-from prudens.report.results import Results
 from prudens.report.rows import Row
 from prudens.report.tables import Field, table
 from prudens.report.view import View
@@ -13,10 +12,6 @@ from prudens.schemas.results import DATA
 from prudens.schemas.translations import translatable
 
 _MOST_CURRENCIES = 6
-
-
-def _without_capital(results: Results) -> list[str]:
-    return [row.subject for row in results.rows("breaches", model=DATA)]
 
 
 def _currencies(report: ReportContext) -> Iterator[Block]:
@@ -59,7 +54,8 @@ def _share(header: str, codes: list[str]) -> Field:
 
 VIEW = View(
     section=_currencies,
-    banks=_without_capital,
+    # The banks with no capital, which is the only breach that this step finds.
+    banks=lambda results: [row.subject for row in results.rows("breaches", model=DATA)],
     roster_reasons={
         "supervised": translatable("Marked as supervised"),
         "assumed": translatable("Taken as a bank, since no entity is marked"),

@@ -44,8 +44,4 @@ def _placements(context: Context) -> pd.DataFrame:
     return placed
 
 
-def _part(context: Context, holder: str) -> None:
-    holder_var(context, context.kept("book"), holder)
-
-
-STEPS = Steps(_start, _part)
+STEPS = Steps(_start, holder_var)

@@ -53,7 +53,8 @@ def _non_banks(context: Context) -> set[str]:
     }
 
 
-def holder_var(context: Context, book: Book, name: str) -> None:
+def holder_var(context: Context, name: str) -> None:
+    book: Book = context.kept("book")
     settings = context.section(MertonSettings)
     levels = np.unique([*settings.levels, settings.loss_limit_level])
     holder = _Holder(context, book, name, levels, _total_assets(context).get(name, np.nan))

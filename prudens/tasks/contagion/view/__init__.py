@@ -49,10 +49,6 @@ def _summary(results: Results) -> Iterator[str]:
         )
 
 
-def _banks(results: Results) -> list[str]:
-    return [row.bank for row in results.rows("contagion_banks")]
-
-
 def _concerns(t: Language, results: Results) -> Iterator[Sign]:
     for row in results.rows("contagion_banks"):
         # A run of release 0.1.0 has no breach for this.
@@ -128,7 +124,7 @@ VIEW = View(
     section=section,
     page=page,
     assumptions=_assumptions,
-    banks=_banks,
+    banks=lambda results: [row.bank for row in results.rows("contagion_banks")],
     concerns=_concerns,
     tested=_tested,
     untested=_untested,

@@ -82,10 +82,6 @@ def _adequacy_lines(results: Results) -> Iterator[str]:
         yield f"their actual capital is {ENGLISH.number(sum(capitals))}"
 
 
-def _lenders(results: Results) -> list[str]:
-    return [row.bank for row in results.rows("credit_exposures")]
-
-
 def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
     ratios = {row.bank: row.npl_ratio for row in results.rows("asset_quality")}
     yield BankColumn(t("Non-performing loans"), ratios, "fraction", ASSET_QUALITY)
@@ -172,7 +168,7 @@ VIEW = View(
     section=section,
     page=page,
     assumptions=_assumptions,
-    banks=_lenders,
+    banks=lambda results: [row.bank for row in results.rows("credit_exposures")],
     concerns=_concerns,
     tested=_tested,
     untested=_untested,

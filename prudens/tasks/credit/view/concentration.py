@@ -1,7 +1,6 @@
 """Large exposures, each bank's concentration, and the failure of the largest groups."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 from prudens.report.blocks import Table, Text
 from prudens.report.context import ReportContext
@@ -9,11 +8,6 @@ from prudens.report.rows import Row
 from prudens.report.tables import MOST_ON_A_PAGE, Field, table
 from prudens.report.words import bank_name
 from prudens.tasks.credit.settings import CreditSettings
-
-
-def concentration(report: ReportContext) -> Iterator[Table]:
-    yield from _by_bank(report)
-    yield from _failures(report)
 
 
 def large_exposures(report: ReportContext, bank: str) -> list[Table]:
@@ -40,7 +34,7 @@ def who(report: ReportContext, name: str, rank: int) -> Text:
     return Text(name if report.borrowers else report.t("No. {rank}", rank=rank))
 
 
-def _by_bank(report: ReportContext) -> list[Table]:
+def concentration(report: ReportContext) -> list[Table]:
     t, settings = report.t, report.results.section(CreditSettings)
 
     def of_capital(row: Row, amount: float | None) -> float | None:
@@ -75,7 +69,7 @@ def _by_bank(report: ReportContext) -> list[Table]:
     )
 
 
-def _failures(report: ReportContext) -> list[Table]:
+def group_failures(report: ReportContext) -> list[Table]:
     t, by_rank = report.t, defaultdict(list)
     for row in report.results.rows("group_failures"):
         by_rank[row.rank].append(row)

@@ -15,7 +15,7 @@ from prudens.report.words import bank_name
 from prudens.schemas.language import Language
 from prudens.tasks.credit.headlines import adequacy
 from prudens.tasks.credit.view.calibration import calibration
-from prudens.tasks.credit.view.concentration import concentration
+from prudens.tasks.credit.view.concentration import concentration, group_failures
 from prudens.tasks.credit.view.distribution import distribution
 from prudens.tasks.credit.view.scenarios import cycle, historical_simulation, overlaid
 from prudens.tasks.credit.view.words import VERSIONS, cover_name, surplus_field, var_name
@@ -44,6 +44,7 @@ def section(report: ReportContext) -> Iterator[Block]:
         yield from _verdicts(report, banks)
         yield from _var_ranges(report)
     yield from concentration(report)
+    yield from group_failures(report)
     if banks:
         if pooled := report.results.row("credit_adequacy", bank=None, decisive=True):
             yield from distribution(report, pooled)

@@ -45,10 +45,6 @@ def _summary(results: Results) -> Iterator[str]:
         yield f"early warning on {len(warned)}: {listing(warned, 3)}"
 
 
-def _holders(results: Results) -> list[str]:
-    return [row.holder for row in results.rows("counterparty_exposures")]
-
-
 def _listed(results: Results) -> list[str]:
     pds = {row.entity: row.pd for row in results.rows("merton")}
     names = results.table("merton_history")["entity"].unique().to_pylist()
@@ -114,7 +110,7 @@ VIEW = View(
     section=section,
     page=page,
     assumptions=_assumptions,
-    banks=_holders,
+    banks=lambda results: [row.holder for row in results.rows("counterparty_exposures")],
     entities=_listed,
     concerns=_concerns,
     counterparty_concerns=_counterparty_concerns,

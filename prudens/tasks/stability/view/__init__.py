@@ -55,10 +55,6 @@ def _summary(results: Results) -> Iterator[str]:
         yield f"{name} ({row.entities} names): {joint}{index}"
 
 
-def _holders(results: Results) -> list[str]:
-    return [row.holder for row in results.rows("placement_limits")]
-
-
 def _concerns(t: Language, results: Results) -> Iterator[Sign]:
     for row in results.rows("notes", reason="large_unassessed_placement"):
         yield Sign(row.subject, GRAVE, t("a large placement whose limit is not assessed"))
@@ -128,7 +124,7 @@ VIEW = View(
     section=section,
     page=page,
     assumptions=_assumptions,
-    banks=_holders,
+    banks=lambda results: [row.holder for row in results.rows("placement_limits")],
     concerns=_concerns,
     tested=_tested,
     untested=_untested,

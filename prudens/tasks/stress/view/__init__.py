@@ -70,10 +70,6 @@ def _scenarios(results: Results) -> Iterator[str]:
         yield f"{row.scenario}: a loss of {loss} fells {ENGLISH.listing(failed) or 'no bank'}"
 
 
-def _banks(results: Results) -> list[str]:
-    return [row.bank for row in results.rows("stress_banks")]
-
-
 def _columns(t: Language, results: Results) -> Iterator[BankColumn]:
     if stress_tail(results) and (rows := results.rows("stress_banks")):
         chances = {row.bank: row.failure_probability for row in rows}
@@ -132,7 +128,7 @@ VIEW = View(
     section=section,
     page=page,
     assumptions=_assumptions,
-    banks=_banks,
+    banks=lambda results: [row.bank for row in results.rows("stress_banks")],
     tested=_tested,
     idle=_idle,
 )

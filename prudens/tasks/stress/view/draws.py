@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from prudens.report.blocks import Block, Figure, Table
+from prudens.report.blocks import Figure, Table
 from prudens.report.charts.bars import Bar, bars
 from prudens.report.charts.canvas import BLUE, HALF, INK, ORANGE, ROSE, Key
-from prudens.report.charts.lines import MOST_BARS, error_note
+from prudens.report.charts.lines import error_note
 from prudens.report.charts.plot import Reference, Series, plot
 from prudens.report.charts.scales import Axis, exponents
 from prudens.report.context import ReportContext
@@ -29,12 +29,6 @@ CHANNEL_NAMES = {
     "placements": translatable("Placements"),
     "interbank": translatable("Interbank"),
 }
-
-
-def simulation(report: ReportContext) -> Iterator[Block]:
-    yield from failure_probabilities(report, MOST_BARS)
-    yield from _capital_needed(report)
-    yield from _tail(report)
 
 
 def horizon_note(t: Language, rows: Sequence[Row]) -> str:
@@ -74,7 +68,7 @@ def failure_probabilities(report: ReportContext, most: int) -> Iterator[Figure]:
     yield Figure(title, note + cut(t, len(drawn), len(rows)), bars(t, drawn, Axis("fraction")))
 
 
-def _tail(report: ReportContext) -> Iterator[Figure]:
+def system_tail(report: ReportContext) -> Iterator[Figure]:
     t, results = report.t, report.results
     if (system := stress_tail(results)) is None:
         return
@@ -113,7 +107,7 @@ def _tail(report: ReportContext) -> Iterator[Figure]:
         yield Figure(title, note + report.in_unit, bars(t, drawn, Axis("amount"), HALF))
 
 
-def _capital_needed(report: ReportContext) -> list[Table]:
+def capital_needed(report: ReportContext) -> list[Table]:
     t, rows = report.t, report.results.rows("stress_banks")
     over = [row for row in rows if row.failure_probability > row.target_probability]
     return table(

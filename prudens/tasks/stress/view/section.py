@@ -18,13 +18,7 @@ from prudens.schemas.translations import translatable
 from prudens.system.claims.words import failing_means
 from prudens.tasks.stress.headlines import stress_tail
 from prudens.tasks.stress.settings import StressSettings, own_scenarios
-from prudens.tasks.stress.view.draws import (
-    CHANNEL_NAMES,
-    CHANNELS,
-    failure_probabilities,
-    horizon_note,
-    simulation,
-)
+from prudens.tasks.stress.view import draws
 
 _MOST_PAST, _MOST_CHARTED = 3, 3
 _OUTCOMES = {
@@ -47,7 +41,7 @@ def board(report: ReportContext) -> Iterator[Block]:
         banks = results.rows("stress_waterfall", scenario=scenario.scenario)
         title = t("The system's capital")
         yield _waterfall(report, title, scenario, sum(row.capital for row in banks), scenario, FULL)
-    yield from failure_probabilities(report, MOST_FOR_BOARD)
+    yield from draws.failure_probabilities(report, MOST_FOR_BOARD)
 
 
 def section(report: ReportContext) -> Iterator[Block]:
@@ -55,7 +49,9 @@ def section(report: ReportContext) -> Iterator[Block]:
         yield from _by_bank(report, scenario)
     yield from _scenarios(report)
     yield from _reverse(report)
-    yield from simulation(report)
+    yield from draws.failure_probabilities(report, MOST_BARS)
+    yield from draws.capital_needed(report)
+    yield from draws.system_tail(report)
 
 
 def _against_solvency(t: Language, results: Results) -> Iterator[str]:
@@ -151,8 +147,8 @@ def _introduction(report: ReportContext, scenario: Row) -> str:
 
 def _channel_losses(t: Language, row: Row) -> dict[Key, float]:
     return {
-        Key(t(CHANNEL_NAMES[channel]), colour): loss
-        for channel, (column, colour) in CHANNELS.items()
+        Key(t(draws.CHANNEL_NAMES[channel]), colour): loss
+        for channel, (column, colour) in draws.CHANNELS.items()
         if (loss := getattr(row, column)) is not None
     }
 
@@ -164,11 +160,11 @@ def _waterfall(
     t, level = report.t, Key("", GREY)
     steps = [Bar(t("Capital before"), {level: capital}, t.number(capital))]
     left = capital
-    for channel, (column, colour) in CHANNELS.items():
+    for channel, (column, colour) in draws.CHANNELS.items():
         if (loss := getattr(losses, column)) is not None:
             shown = ("−" if loss > 0 else "") + t.figure(losses, column, "amount")
             steps.append(
-                Bar(t(CHANNEL_NAMES[channel]), {Key("", colour): -loss}, shown, start=left)
+                Bar(t(draws.CHANNEL_NAMES[channel]), {Key("", colour): -loss}, shown, start=left)
             )
             left -= loss
     marks: dict[Key, float | None] = {}
@@ -218,7 +214,7 @@ def _scenarios(report: ReportContext) -> list[Table]:
     t, rows = report.t, sorted(report.results.rows("stress_scenarios"), key=_severity)
     past = [row for row in rows if row.kind == "past"]
     shown = [row for row in rows if row.kind != "past" or row in past[:_MOST_PAST]]
-    note = horizon_note(t, rows)
+    note = draws.horizon_note(t, rows)
     if len(past) > _MOST_PAST:
         note += t(
             "Of {count} past periods, the worst {most_past}. ",
@@ -237,8 +233,8 @@ def _scenarios(report: ReportContext) -> list[Table]:
         [
             Field(t("Scenario"), lambda row: _scenario_name(t, row)),
             *(
-                Field(t(CHANNEL_NAMES[name]), column, "amount")
-                for name, (column, _) in CHANNELS.items()
+                Field(t(draws.CHANNEL_NAMES[name]), column, "amount")
+                for name, (column, _) in draws.CHANNELS.items()
             ),
             Field("Total", "total_loss", "amount"),
             Field(t("Banks failed"), failures, "count"),
@@ -275,7 +271,7 @@ def _reverse(report: ReportContext) -> list[Table]:
             "The mildest multiple of a scenario at which banks fail: 0 is the baseline, 1 the "
             "scenario. "
         )
-        + horizon_note(t, rows),
+        + draws.horizon_note(t, rows),
         sorted(rows, key=lambda row: (row.scenario, row.goal != "first_bank")),
         [
             Field(t("Scenario"), lambda row: names.get(row.scenario, row.scenario)),

@@ -24,6 +24,7 @@ _TEXT_ARGUMENTS = {
     "Reason": [2],
     "Rule": [2, 3],
     "ResultTable": [1],
+    "_table": [1],
 }
 
 

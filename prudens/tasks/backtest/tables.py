@@ -1,8 +1,12 @@
 """Result tables of the backtest model."""
 
+from functools import partial
+
 from prudens.schemas.results.fields import field
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import count, day, flag, number, probability, text
+
+_table = partial(ResultTable, model="backtest", since="0.2.0")
 
 # From the best to the worst.
 VERDICTS = ("too_few", "green", "yellow", "red")
@@ -31,7 +35,7 @@ _SCORED = (
     field("level", "The VaR's confidence level.", optional=True),
 )
 
-BACKTESTS = ResultTable(
+BACKTESTS = _table(
     "backtests",
     "Each earlier official forecast whose horizon has passed, beside what happened.",
     (
@@ -59,12 +63,10 @@ BACKTESTS = ResultTable(
         text("forecast_run", "The run that made the forecast."),
     ),
     key=("model", "measure", "subject", "forecast_date"),
-    model="backtest",
-    since="0.2.0",
     first_columns=("forecast", "outcome", "verdict"),
 )
 
-BACKTEST_RECORD = ResultTable(
+BACKTEST_RECORD = _table(
     "backtest_record",
     "The verdict on each kind of forecast, from those whose horizons do not overlap.",
     (
@@ -85,13 +87,11 @@ BACKTEST_RECORD = ResultTable(
         *_SCORED,
     ),
     key=("model", "measure", "subject"),
-    model="backtest",
-    since="0.2.0",
     main=True,
     first_columns=("verdict", "forecasts", "forecast", "outcome", "error", "naive_error"),
 )
 
-BACKTEST_FAILURES = ResultTable(
+BACKTEST_FAILURES = _table(
     "backtest_failures",
     "Where each entity that failed stood in the last ranking of the year before.",
     (
@@ -106,8 +106,6 @@ BACKTEST_FAILURES = ResultTable(
         flag("alerted", "For alerts: whether it was under one.", optional=True),
     ),
     key=("date", "entity", "model", "subject"),
-    model="backtest",
-    since="0.2.0",
 )
 
 TABLES = (BACKTESTS, BACKTEST_RECORD, BACKTEST_FAILURES)

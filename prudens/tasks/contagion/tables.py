@@ -1,5 +1,7 @@
 """Result tables of the contagion model."""
 
+from functools import partial
+
 from prudens.schemas.results.fields import Capital, capital, field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import (
@@ -15,6 +17,8 @@ from prudens.schemas.table import (
     with_error,
 )
 
+_table = partial(ResultTable, model="contagion")
+
 _ESTIMATORS = ("max_entropy", "min_density", "allocation")
 
 
@@ -25,7 +29,7 @@ _LOSS_SHARE = probability(
 )
 _NETWORK = fields("links", "gross_exposure", "net_exposure")
 
-CONTAGION = ResultTable(
+CONTAGION = _table(
     "contagion",
     "The instability index of the banking system: one row.",
     (
@@ -40,11 +44,10 @@ CONTAGION = ResultTable(
         count("samples", "Random orders of failure drawn; 0 where the index is exact."),
     ),
     key=("banks",),
-    model="contagion",
     first_columns=("instability", "contagious_banks"),
 )
 
-CONTAGION_BY_SIZE = ResultTable(
+CONTAGION_BY_SIZE = _table(
     "contagion_by_size",
     "The terms of the index, by the number of banks shocked.",
     (
@@ -55,10 +58,9 @@ CONTAGION_BY_SIZE = ResultTable(
         _METHOD,
     ),
     key=("shock_size",),
-    model="contagion",
 )
 
-CONTAGION_BANKS = ResultTable(
+CONTAGION_BANKS = _table(
     "contagion_banks",
     "Each bank as a source and as a victim of contagion.",
     (
@@ -92,7 +94,6 @@ CONTAGION_BANKS = ResultTable(
         ),
     ),
     key=("bank",),
-    model="contagion",
     main=True,
     first_columns=(
         "capital",
@@ -103,7 +104,7 @@ CONTAGION_BANKS = ResultTable(
     ),
 )
 
-CONTAGION_CASCADES = ResultTable(
+CONTAGION_CASCADES = _table(
     "contagion_cascades",
     "Whom each bank's failure takes down, round by round.",
     (
@@ -114,10 +115,9 @@ CONTAGION_CASCADES = ResultTable(
         amount("loss", "Its interbank loss when the cascade ends."),
     ),
     key=("trigger", "round", "bank"),
-    model="contagion",
 )
 
-CONTAGION_COMPARISON = ResultTable(
+CONTAGION_COMPARISON = _table(
     "contagion_comparison",
     "Each bank's failure under the threshold cascade, clearing and DebtRank.",
     (
@@ -133,10 +133,9 @@ CONTAGION_COMPARISON = ResultTable(
         ),
     ),
     key=("bank",),
-    model="contagion",
 )
 
-CONTAGION_LINKS = ResultTable(
+CONTAGION_LINKS = _table(
     "contagion_links",
     "The network that the cascades run on.",
     (
@@ -148,10 +147,9 @@ CONTAGION_LINKS = ResultTable(
         flag("estimated", "Whether the amount rests on an estimate, wholly or in part."),
     ),
     key=("lender", "borrower"),
-    model="contagion",
 )
 
-CONTAGION_ESTIMATES = ResultTable(
+CONTAGION_ESTIMATES = _table(
     "contagion_estimates",
     "The index under each estimate of the unobserved exposures; empty when there are none.",
     (
@@ -162,10 +160,9 @@ CONTAGION_ESTIMATES = ResultTable(
         *_NETWORK,
     ),
     key=("estimate",),
-    model="contagion",
 )
 
-CONTAGION_SENSITIVITY = ResultTable(
+CONTAGION_SENSITIVITY = _table(
     "contagion_sensitivity",
     "The index with one setting changed at a time.",
     (
@@ -183,14 +180,13 @@ CONTAGION_SENSITIVITY = ResultTable(
         *_INDEX,
     ),
     key=("parameter", "multiple"),
-    model="contagion",
 )
 
 _UNKNOWN = "the unobserved claims"
 _MEDIAN_INDEX = field("instability", "Median of the index over the networks.")
 _MEDIAN_FALL = probability("fall_probability", "Median of its probability of failing by contagion.")
 
-CONTAGION_RANGE = ResultTable(
+CONTAGION_RANGE = _table(
     "contagion_range",
     "The index over networks that meet the totals and the observed claims: one row, or none if no "
     "claim is estimated.",
@@ -205,11 +201,10 @@ CONTAGION_RANGE = ResultTable(
         number("r_hat", "1 where the sampler has mixed; above 1.1 the range is in doubt."),
     ),
     key=("networks",),
-    model="contagion",
     since="0.2.0",
 )
 
-CONTAGION_BANK_RANGES = ResultTable(
+CONTAGION_BANK_RANGES = _table(
     "contagion_bank_ranges",
     "Each bank's chance of falling by contagion, over the same networks.",
     (
@@ -219,11 +214,10 @@ CONTAGION_BANK_RANGES = ResultTable(
         probability("mean_fall_probability", "Its mean, which also counts the rare networks."),
     ),
     key=("bank",),
-    model="contagion",
     since="0.2.0",
 )
 
-LARGE_BANK_EXPOSURES = ResultTable(
+LARGE_BANK_EXPOSURES = _table(
     "large_bank_exposures",
     "The observed claims on other banks that are large for their holder's capital.",
     (
@@ -234,7 +228,6 @@ LARGE_BANK_EXPOSURES = ResultTable(
         flag("over_limit", "Whether it is above `contagion.large_exposure_limit`."),
     ),
     key=("bank", "debtor"),
-    model="contagion",
     since="0.4.0",
 )
 

@@ -1,15 +1,19 @@
 """The credit model's tables of concentration."""
 
+from functools import partial
+
 from prudens.schemas.results.fields import Capital, capital, field
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import Column, amount, count, flag, fraction, probability, text
+
+_table = partial(ResultTable, model="credit", since="0.2.0")
 
 _GROUP = Column("group", "text", "Identifier of the group, or lone borrower.", confidential=True)
 _EXPOSURE = field(
     "exposure", "Balance and the counted part of undrawn lines, before collateral and provisions."
 )
 
-LARGE_EXPOSURES = ResultTable(
+LARGE_EXPOSURES = _table(
     "large_exposures",
     "The groups and borrowers that are large for their bank's capital. At most 200 of each bank.",
     (
@@ -27,13 +31,11 @@ LARGE_EXPOSURES = ResultTable(
         flag("over_limit", "Whether the rest is above the limit."),
     ),
     key=("bank", "rank"),
-    model="credit",
-    since="0.2.0",
     main=True,
     first_columns=("exposure", "share_of_capital", "over_limit"),
 )
 
-LOAN_CONCENTRATION = ResultTable(
+LOAN_CONCENTRATION = _table(
     "loan_concentration",
     "How much of each bank's lending goes to few groups.",
     (
@@ -50,11 +52,9 @@ LOAN_CONCENTRATION = ResultTable(
         count("over_limit", "How many are above the limit.", optional=True),
     ),
     key=("bank",),
-    model="credit",
-    since="0.2.0",
 )
 
-GROUP_FAILURES = ResultTable(
+GROUP_FAILURES = _table(
     "group_failures",
     "What the failure of each of the system's ten largest groups would cost each of its banks.",
     (
@@ -68,8 +68,6 @@ GROUP_FAILURES = ResultTable(
         amount("capital_left", "That less `loss`.", optional=True),
     ),
     key=("rank", "bank"),
-    model="credit",
-    since="0.2.0",
 )
 
 TABLES = (LARGE_EXPOSURES, LOAN_CONCENTRATION, GROUP_FAILURES)

@@ -1,5 +1,7 @@
 """Result tables of the credit model."""
 
+from functools import partial
+
 from prudens.schemas.results.fields import Capital, capital, field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import (
@@ -15,6 +17,8 @@ from prudens.schemas.table import (
     text,
 )
 from prudens.system.loans.settings import TREATMENTS
+
+_table = partial(ResultTable, model="credit")
 
 _BANK_OR_POOL = field("bank", "The lender; empty for all banks' loans pooled.", optional=True)
 _BANK_OR_MEAN = field("bank", "The lender; empty for the system, the banks' sum.", optional=True)
@@ -37,7 +41,7 @@ _CONTRIBUTIONS = (
     _HORIZON,
 )
 
-RATING_PDS = ResultTable(
+RATING_PDS = _table(
     "rating_pds",
     "Each rating's probability of default, from the cohorts.",
     (
@@ -55,10 +59,9 @@ RATING_PDS = ResultTable(
         count("periods", "Number of cohorts."),
     ),
     key=("rating",),
-    model="credit",
 )
 
-DEFAULT_COHORTS = ResultTable(
+DEFAULT_COHORTS = _table(
     "default_cohorts",
     "The cohorts behind the rating PDs.",
     (
@@ -70,10 +73,9 @@ DEFAULT_COHORTS = ResultTable(
         probability("default_rate", "Defaults over loans, for one period."),
     ),
     key=("rating", "date"),
-    model="credit",
 )
 
-DEFAULT_CORRELATIONS = ResultTable(
+DEFAULT_CORRELATIONS = _table(
     "default_correlations",
     "Correlation between the defaults of two borrowers, over a cohort's period.",
     (
@@ -83,26 +85,23 @@ DEFAULT_CORRELATIONS = ResultTable(
         number("rate_correlation", "Correlation of the two ratings' default rates.", optional=True),
     ),
     key=("rating", "other_rating"),
-    model="credit",
 )
 
-FACTOR_WEIGHTS = ResultTable(
+FACTOR_WEIGHTS = _table(
     "factor_weights",
     "Factor weights by rating. What is short of 1 is idiosyncratic.",
     fields("rating", "factor", "weight"),
     key=("rating", "factor"),
-    model="credit",
 )
 
-SECTOR_WEIGHTS = ResultTable(
+SECTOR_WEIGHTS = _table(
     "sector_weights",
     "Factor weights, where they go by sector. What is short of 1 is idiosyncratic.",
     fields("sector", "factor", "weight"),
     key=("sector", "factor"),
-    model="credit",
 )
 
-CREDIT_FACTORS = ResultTable(
+CREDIT_FACTORS = _table(
     "credit_factors",
     "The candidate factors, and which are in use.",
     (
@@ -117,10 +116,9 @@ CREDIT_FACTORS = ResultTable(
         count("periods", "Periods of history."),
     ),
     key=("factor",),
-    model="credit",
 )
 
-FACTOR_FIT = ResultTable(
+FACTOR_FIT = _table(
     "factor_fit",
     "How well the weights fit the cohorts.",
     (
@@ -137,10 +135,9 @@ FACTOR_FIT = ResultTable(
         ),
     ),
     key=("source",),
-    model="credit",
 )
 
-FACTOR_EQUATIONS = ResultTable(
+FACTOR_EQUATIONS = _table(
     "factor_equations",
     "The equations that the weights solve: covariances of default rates, each divided by its PD.",
     (
@@ -151,10 +148,9 @@ FACTOR_EQUATIONS = ResultTable(
         number("residual", "Observed less fitted."),
     ),
     key=("weight_class", "other_class"),
-    model="credit",
 )
 
-FACTOR_TRACKING = ResultTable(
+FACTOR_TRACKING = _table(
     "factor_tracking",
     "Observed default rates beside the PDs that the factors imply, over a cohort's period.",
     (
@@ -165,10 +161,9 @@ FACTOR_TRACKING = ResultTable(
         fraction("residual", "Observed less fitted."),
     ),
     key=("weight_class", "date"),
-    model="credit",
 )
 
-CREDIT_EXPOSURES = ResultTable(
+CREDIT_EXPOSURES = _table(
     "credit_exposures",
     "Each bank's loans by rating and sector, with those left out.",
     (
@@ -186,10 +181,9 @@ CREDIT_EXPOSURES = ResultTable(
         field("provisions", "Provisions made."),
     ),
     key=("bank", "treatment", "rating", "sector"),
-    model="credit",
 )
 
-ASSET_QUALITY = ResultTable(
+ASSET_QUALITY = _table(
     "asset_quality",
     "Each bank's non-performing loans, and what its provisions leave uncovered.",
     (
@@ -218,7 +212,6 @@ ASSET_QUALITY = ResultTable(
         ),
     ),
     key=("bank",),
-    model="credit",
     since="0.2.0",
     main=True,
     first_columns=(
@@ -231,7 +224,7 @@ ASSET_QUALITY = ResultTable(
     ),
 )
 
-CREDIT_LOSS = ResultTable(
+CREDIT_LOSS = _table(
     "credit_loss",
     "Each bank's loan losses against its provisions and required capital.",
     (
@@ -242,11 +235,10 @@ CREDIT_LOSS = ResultTable(
         *_DETAILS,
     ),
     key=("bank", "model", "level"),
-    model="credit",
     first_columns=("exposure", "expected_loss", "var", "es", "surplus"),
 )
 
-CREDIT_SYSTEM = ResultTable(
+CREDIT_SYSTEM = _table(
     "credit_system",
     "The system's loan losses.",
     (
@@ -263,10 +255,9 @@ CREDIT_SYSTEM = ResultTable(
         *_DETAILS,
     ),
     key=("basis", "model", "level"),
-    model="credit",
 )
 
-CREDIT_ADEQUACY = ResultTable(
+CREDIT_ADEQUACY = _table(
     "credit_adequacy",
     "The verdict on each bank at the adequacy level, and the highest level that it covers.",
     (
@@ -285,12 +276,11 @@ CREDIT_ADEQUACY = ResultTable(
         capital(Capital.BOOK, optional=True),
     ),
     key=("bank", "model"),
-    model="credit",
     main=True,
     first_columns=("decisive", "var", "cover", "surplus", "level_covered"),
 )
 
-CREDIT_VAR_RANGES = ResultTable(
+CREDIT_VAR_RANGES = _table(
     "credit_var_ranges",
     "The range of the VaR behind each bank's verdict. A bank has none if no cohort bears on it.",
     (
@@ -300,11 +290,10 @@ CREDIT_VAR_RANGES = ResultTable(
         _HORIZON,
     ),
     key=("bank",),
-    model="credit",
     since="0.2.0",
 )
 
-CREDIT_DISTRIBUTION = ResultTable(
+CREDIT_DISTRIBUTION = _table(
     "credit_distribution",
     "Loss distributions over the horizon, gathered into intervals.",
     (
@@ -316,10 +305,9 @@ CREDIT_DISTRIBUTION = ResultTable(
         amount("mean_loss", "Mean loss within the interval."),
     ),
     key=("bank", "model", "loss"),
-    model="credit",
 )
 
-CREDIT_CONTRIBUTIONS = ResultTable(
+CREDIT_CONTRIBUTIONS = _table(
     "credit_contributions",
     "Where the risk comes from. The rows of one `dimension` add up to the book's figures.",
     (
@@ -331,10 +319,9 @@ CREDIT_CONTRIBUTIONS = ResultTable(
         *_CONTRIBUTIONS,
     ),
     key=("bank", "model", "dimension", "name"),
-    model="credit",
 )
 
-BORROWER_CONTRIBUTIONS = ResultTable(
+BORROWER_CONTRIBUTIONS = _table(
     "borrower_contributions",
     "The borrowers who add most to ES, then all others in one row. They add up to the book.",
     (
@@ -353,10 +340,9 @@ BORROWER_CONTRIBUTIONS = ResultTable(
         *_CONTRIBUTIONS,
     ),
     key=("bank", "model", "rank"),
-    model="credit",
 )
 
-SCENARIO_FACTORS = ResultTable(
+SCENARIO_FACTORS = _table(
     "scenario_factors",
     "The factors in each past period and named scenario.",
     (
@@ -366,10 +352,9 @@ SCENARIO_FACTORS = ResultTable(
         number("value", "The factor, shifted to 0 at its best and scaled to mean 1.", minimum=0),
     ),
     key=("scenario", "factor"),
-    model="credit",
 )
 
-CONDITIONAL_PDS = ResultTable(
+CONDITIONAL_PDS = _table(
     "conditional_pds",
     "How each scenario moves PDs.",
     (
@@ -381,19 +366,17 @@ CONDITIONAL_PDS = ResultTable(
         _HORIZON,
     ),
     key=("scenario", "weight_class"),
-    model="credit",
 )
 
-CREDIT_SCENARIOS = ResultTable(
+CREDIT_SCENARIOS = _table(
     "credit_scenarios",
     "Losses on today's loans if a past period recurred, or in a named scenario.",
     (_SCENARIO, _SCENARIO_DATE, _BANK_OR_MEAN, *_FIGURES, *_DETAILS),
     key=("scenario", "bank", "level"),
-    model="credit",
     first_columns=("expected_loss", "var", "surplus"),
 )
 
-CREDIT_CYCLE = ResultTable(
+CREDIT_CYCLE = _table(
     "credit_cycle",
     "Statistics of the historical simulation. VaR, cover and surplus are shares of exposure.",
     (
@@ -413,7 +396,6 @@ CREDIT_CYCLE = ResultTable(
         _HORIZON,
     ),
     key=("bank", "level"),
-    model="credit",
     first_columns=("deficits", "mean_var", "cover", "min_surplus", "worst_period"),
 )
 

@@ -1,9 +1,13 @@
 """Result tables of the market model."""
 
+from functools import partial
+
 from prudens.schemas.results.common import wording
 from prudens.schemas.results.fields import field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import day, flag, fraction, number, text
+
+_table = partial(ResultTable, model="market", since="0.2.0")
 
 _MEASURES = (
     field(
@@ -14,30 +18,26 @@ _MEASURES = (
     *fields("debt", "leverage", "beta", "lrmes", "srisk", "crash_ratio", "mes", "delta_covar"),
 )
 
-MARKET_RISK = ResultTable(
+MARKET_RISK = _table(
     "market_risk",
     "Each listed entity's market leverage, and what a crash would do to it. With under a year of "
     "daily returns it has only its leverage.",
     (field("entity"), *_MEASURES, *fields("price_date", "balance_date")),
     key=("entity",),
-    model="market",
-    since="0.2.0",
     main=True,
     first_columns=("leverage", "lrmes", "srisk", "crash_ratio", "mes", "delta_covar"),
 )
 
-MARKET_HISTORY = ResultTable(
+MARKET_HISTORY = _table(
     "market_history",
     "The same on each Friday and on the run's date. Prices and balance sheets are those known on "
     "the day, but the fitted parameters are the run's, so past betas are no forecasts.",
     (field("entity"), day("date", "Day of the figures."), *_MEASURES),
     key=("entity", "date"),
-    model="market",
-    since="0.2.0",
     first_columns=("leverage", "lrmes", "srisk"),
 )
 
-MARKET_FITS = ResultTable(
+MARKET_FITS = _table(
     "market_fits",
     "The GJR-GARCH and DCC models behind each beta, of daily log returns as fractions.",
     (
@@ -57,11 +57,9 @@ MARKET_FITS = ResultTable(
         flag("on_bound", "Whether in any of them a shock never fades."),
     ),
     key=("entity",),
-    model="market",
-    since="0.2.0",
 )
 
-MARKET_ALERTS = ResultTable(
+MARKET_ALERTS = _table(
     "market_alerts",
     "The alerts from market values that stand on the run's date, beside `early_warnings`.",
     (
@@ -72,8 +70,6 @@ MARKET_ALERTS = ResultTable(
         *wording("alert"),
     ),
     key=("entity", "kind"),
-    model="market",
-    since="0.2.0",
 )
 
 TABLES = (MARKET_RISK, MARKET_HISTORY, MARKET_FITS, MARKET_ALERTS)

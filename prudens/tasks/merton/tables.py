@@ -1,5 +1,7 @@
 """Result tables of the merton model."""
 
+from functools import partial
+
 from prudens.schemas.results.common import wording
 from prudens.schemas.results.fields import field, fields
 from prudens.schemas.results.table import ResultTable
@@ -17,6 +19,8 @@ from prudens.schemas.table import (
     with_error,
 )
 
+_table = partial(ResultTable, model="merton")
+
 _SOURCES = ("merton", "cds", "supplied")
 _PD = field("pd", "One-year risk-neutral probability of default.")
 
@@ -31,7 +35,7 @@ _ERRORS = (error_of(field("var")), error_of(field("es")))
 _LOSSES = (_EXPECTED, *fields("var", "es"), *_ERRORS)
 _VAR_SHARE = with_error(field("var_share", "`var` over the holder's total assets, where known."))
 
-MERTON = ResultTable(
+MERTON = _table(
     "merton",
     "Each listed entity's assets, distance to default and PD on the run's date.",
     (
@@ -44,20 +48,18 @@ MERTON = ResultTable(
         *range_of(_PD, "the volatility"),
     ),
     key=("entity",),
-    model="merton",
     first_columns=("pd", "distance_to_default", "cds_pd"),
 )
 
-MERTON_HISTORY = ResultTable(
+MERTON_HISTORY = _table(
     "merton_history",
     "The same on each trading day and on the run's date, from what was known on that day.",
     (field("entity"), day("date", "Day of the estimate."), *_SOLVED),
     key=("entity", "date"),
-    model="merton",
     first_columns=("pd", "distance_to_default"),
 )
 
-EARLY_WARNINGS = ResultTable(
+EARLY_WARNINGS = _table(
     "early_warnings",
     "The early-warning alerts that stand on the run's date.",
     (
@@ -71,11 +73,10 @@ EARLY_WARNINGS = ResultTable(
         *wording("alert"),
     ),
     key=("entity", "kind"),
-    model="merton",
     main=True,
 )
 
-EARLY_WARNING_HISTORY = ResultTable(
+EARLY_WARNING_HISTORY = _table(
     "early_warning_history",
     "Every spell of alert on a PD within the stored history, ended or not.",
     (
@@ -89,10 +90,9 @@ EARLY_WARNING_HISTORY = ResultTable(
         flag("active", "Whether the alert stands on the run's date."),
     ),
     key=("entity", "kind", "first_day"),
-    model="merton",
 )
 
-COUNTERPARTY_VAR = ResultTable(
+COUNTERPARTY_VAR = _table(
     "counterparty_var",
     "One-year credit loss on each holder's placements.",
     (
@@ -112,11 +112,10 @@ COUNTERPARTY_VAR = ResultTable(
         fraction("share_in_banks", "All placements in banks over total assets.", optional=True),
     ),
     key=("holder", "level"),
-    model="merton",
     main=True,
 )
 
-COUNTERPARTY_EXPOSURES = ResultTable(
+COUNTERPARTY_EXPOSURES = _table(
     "counterparty_exposures",
     "What counterparty VaR assumes of each holder's placements.",
     (
@@ -131,10 +130,9 @@ COUNTERPARTY_EXPOSURES = ResultTable(
         fraction("lgd_sd", "Standard deviation of the loss given default."),
     ),
     key=("holder", "entity", "seniority"),
-    model="merton",
 )
 
-COUNTERPARTY_CONTRIBUTIONS = ResultTable(
+COUNTERPARTY_CONTRIBUTIONS = _table(
     "counterparty_contributions",
     "Each counterparty's part of a holder's one-year loss. The parts add up to `counterparty_var`.",
     (
@@ -146,10 +144,9 @@ COUNTERPARTY_CONTRIBUTIONS = ResultTable(
         *_ERRORS,
     ),
     key=("holder", "level", "entity"),
-    model="merton",
 )
 
-COUNTERPARTY_WHAT_IF = ResultTable(
+COUNTERPARTY_WHAT_IF = _table(
     "counterparty_what_if",
     "One-year credit loss if each holder spread its placements equally over its banks with a PD.",
     (
@@ -162,10 +159,9 @@ COUNTERPARTY_WHAT_IF = ResultTable(
         *_VAR_SHARE,
     ),
     key=("holder", "scenario", "level"),
-    model="merton",
 )
 
-COUNTERPARTY_CORRELATIONS = ResultTable(
+COUNTERPARTY_CORRELATIONS = _table(
     "counterparty_correlations",
     "Dependence between each pair of counterparties with a PD, in both orders.",
     (
@@ -175,7 +171,6 @@ COUNTERPARTY_CORRELATIONS = ResultTable(
         count("common_days", "Days on which both have a PD."),
     ),
     key=("entity", "other_entity"),
-    model="merton",
 )
 
 TABLES = (

@@ -1,6 +1,7 @@
 """Result tables of the outlook."""
 
 from dataclasses import replace
+from functools import partial
 
 from prudens.schemas.results.fields import Capital, capital, field
 from prudens.schemas.results.table import ResultTable
@@ -15,6 +16,8 @@ from prudens.schemas.table import (
     probability,
     text,
 )
+
+_table = partial(ResultTable, model="outlook", since="0.2.0")
 
 # The two ways out of the ratings, as `migration` names them.
 DEFAULT, REPAID = "default", "repaid"
@@ -49,29 +52,25 @@ _FIGURES = (
     field("es"),
 )
 
-OUTLOOK = ResultTable(
+OUTLOOK = _table(
     "outlook",
     "Each bank's losses on today's performing loans that default in the next twelve months.",
     (field("bank"), *_FIGURES, field("provisions"), capital(Capital.BOOK, optional=True)),
     key=("bank", "level"),
-    model="outlook",
-    since="0.2.0",
     main=True,
     first_columns=_FIRST,
 )
 
-OUTLOOK_SYSTEM = ResultTable(
+OUTLOOK_SYSTEM = _table(
     "outlook_system",
     "The same for those banks together, on the same paths of the cycle.",
     _FIGURES,
     key=("level",),
-    model="outlook",
-    since="0.2.0",
     main=True,
     first_columns=_FIRST,
 )
 
-OUTLOOK_PDS = ResultTable(
+OUTLOOK_PDS = _table(
     "outlook_pds",
     "Each rating's point-in-time probability of default.",
     (
@@ -84,11 +83,9 @@ OUTLOOK_PDS = ResultTable(
         probability("long_run_pd", "The same at the mean default rates of all the cohorts."),
     ),
     key=("rating",),
-    model="outlook",
-    since="0.2.0",
 )
 
-OUTLOOK_CYCLE = ResultTable(
+OUTLOOK_CYCLE = _table(
     "outlook_cycle",
     "The cycle: the yearly default rate of the latest cohorts' mix of ratings, past and coming.",
     (
@@ -97,11 +94,9 @@ OUTLOOK_CYCLE = ResultTable(
         *_band(probability("rate", "The estimate or, ahead, the mean forecast."), "the rate"),
     ),
     key=("date",),
-    model="outlook",
-    since="0.2.0",
 )
 
-OUTLOOK_FACTORS = ResultTable(
+OUTLOOK_FACTORS = _table(
     "outlook_factors",
     "The macroeconomic series, and whether each has helped to forecast default rates.",
     (
@@ -115,11 +110,9 @@ OUTLOOK_FACTORS = ResultTable(
         flag("prices_collateral", "Whether mortgage collateral follows it."),
     ),
     key=("factor",),
-    model="outlook",
-    since="0.2.0",
 )
 
-OUTLOOK_LGD = ResultTable(
+OUTLOOK_LGD = _table(
     "outlook_lgd",
     "Loss given default in the horizon, for a loan with the register's mean `lgd`.",
     (
@@ -129,11 +122,9 @@ OUTLOOK_LGD = ResultTable(
         *_band(probability("lgd", "Mean share of the balance that is lost."), "the year's mean"),
     ),
     key=("loan_to_value",),
-    model="outlook",
-    since="0.2.0",
 )
 
-MIGRATION = ResultTable(
+MIGRATION = _table(
     "migration",
     "Where borrowers of each rating are twelve months later, by the register's latest moves.",
     (
@@ -144,8 +135,6 @@ MIGRATION = ResultTable(
         number("borrowers", "Borrowers seen in the starting rating, summed over the periods."),
     ),
     key=("rating", "next_rating"),
-    model="outlook",
-    since="0.2.0",
 )
 
 TABLES = (

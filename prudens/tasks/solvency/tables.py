@@ -1,6 +1,7 @@
 """Result tables of the solvency model."""
 
 from dataclasses import replace
+from functools import partial
 
 from prudens.schemas.results.fields import Capital, capital, field, fields
 from prudens.schemas.results.table import ResultTable
@@ -14,6 +15,8 @@ from prudens.schemas.table import (
     text,
     with_error,
 )
+
+_table = partial(ResultTable, model="solvency", since="0.3.0")
 
 # The lines of the accounts.
 FLOWS = {
@@ -39,7 +42,7 @@ _BASIS = text(
 )
 _SHORTFALL = amount("shortfall", "The capital that would keep it at both minimums throughout.")
 
-SOLVENCY = ResultTable(
+SOLVENCY = _table(
     "solvency",
     "Each bank in each scenario: its lowest ratio, its first quarter in breach, and its shortfall.",
     (
@@ -68,12 +71,10 @@ SOLVENCY = ResultTable(
         field("provision_gap", "What was taken off capital at the start.", optional=False),
     ),
     key=("scenario", "bank"),
-    model="solvency",
-    since="0.3.0",
     first_columns=("verdict", "start_ratio", "lowest_ratio", "breach_quarter", "shortfall"),
 )
 
-CAPITAL_PATHS = ResultTable(
+CAPITAL_PATHS = _table(
     "capital_paths",
     "Each bank's capital in each quarter, and what each cause added to it. A loss is negative.",
     (
@@ -92,12 +93,10 @@ CAPITAL_PATHS = ResultTable(
         amount("write_offs", "Loans written off. They were charged earlier, as provisions."),
     ),
     key=("scenario", "bank", "quarter"),
-    model="solvency",
-    since="0.3.0",
     first_columns=("capital", "rwa", "capital_ratio", "leverage_ratio"),
 )
 
-SOLVENCY_SYSTEM = ResultTable(
+SOLVENCY_SYSTEM = _table(
     "solvency_system",
     "The system in each quarter of each scenario, and the scenario's shocks.",
     (
@@ -119,12 +118,10 @@ SOLVENCY_SYSTEM = ResultTable(
         amount("assets", "The assets in that ratio."),
     ),
     key=("scenario", "quarter"),
-    model="solvency",
-    since="0.3.0",
     main=True,
 )
 
-CAPITAL_BRIDGE = ResultTable(
+CAPITAL_BRIDGE = _table(
     "capital_bridge",
     "From the first ratio to the lowest, by cause. A cause that moved nothing has no row.",
     (
@@ -134,11 +131,9 @@ CAPITAL_BRIDGE = ResultTable(
         fraction("change", "What it adds to the main ratio."),
     ),
     key=("scenario", "bank", "cause"),
-    model="solvency",
-    since="0.3.0",
 )
 
-BREACH_PROBABILITIES = ResultTable(
+BREACH_PROBABILITIES = _table(
     "breach_probabilities",
     "Each bank's chance of falling under a minimum, on the outlook's paths.",
     (
@@ -148,13 +143,11 @@ BREACH_PROBABILITIES = ResultTable(
         count("paths", "How many paths were drawn."),
     ),
     key=("bank",),
-    model="solvency",
-    since="0.3.0",
     main=True,
 )
 
 FAN_LEVELS = {"p01": 0.01, "p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
-CAPITAL_FAN = ResultTable(
+CAPITAL_FAN = _table(
     "capital_fan",
     "The spread of the main ratio over those paths.",
     (
@@ -163,11 +156,9 @@ CAPITAL_FAN = ResultTable(
         *(fraction(n, f"{level:.0%} of the paths are lower.") for n, level in FAN_LEVELS.items()),
     ),
     key=("bank", "quarter"),
-    model="solvency",
-    since="0.3.0",
 )
 
-SOLVENCY_ASSUMPTIONS = ResultTable(
+SOLVENCY_ASSUMPTIONS = _table(
     "solvency_assumptions",
     "Each figure that was assumed for a bank.",
     (
@@ -185,8 +176,6 @@ SOLVENCY_ASSUMPTIONS = ResultTable(
         ),
     ),
     key=("bank", "figure"),
-    model="solvency",
-    since="0.3.0",
 )
 
 TABLES = (

@@ -1,5 +1,7 @@
 """Result tables of the stability model."""
 
+from functools import partial
+
 from prudens.schemas.results.fields import Capital, capital, field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import (
@@ -16,6 +18,8 @@ from prudens.schemas.table import (
     text,
     with_error,
 )
+
+_table = partial(ResultTable, model="stability")
 
 _CORRELATIONS = "the correlations"
 _WEEK = day("date", "Day of the weekly observation; the last is the run's date.")
@@ -42,7 +46,7 @@ _VULNERABILITY = probability(
 )
 _BANDED = number("value", "The measure: a one-year probability or share, or for `bsi` a count.")
 
-STABILITY = ResultTable(
+STABILITY = _table(
     "stability",
     "Joint default of each portfolio of depositaries. A `jpod` whose matrix was shrunk for that "
     "portfolio cannot be compared with another; `steady_jpod` can.",
@@ -61,11 +65,10 @@ STABILITY = ResultTable(
         *range_of(_STEADY_BSI, _CORRELATIONS),
     ),
     key=("portfolio",),
-    model="stability",
     first_columns=("steady_jpod", "steady_bsi", "jpod", "bsi"),
 )
 
-DEPENDENCE = ResultTable(
+DEPENDENCE = _table(
     "dependence",
     "The dependence matrix: each member's PD given another's default.",
     (
@@ -75,10 +78,9 @@ DEPENDENCE = ResultTable(
         *with_error(_CONDITIONAL),
     ),
     key=("portfolio", "entity", "given"),
-    model="stability",
 )
 
-DOMINO = ResultTable(
+DOMINO = _table(
     "domino",
     "What each entity's default would mean for a portfolio.",
     (
@@ -95,11 +97,10 @@ DOMINO = ResultTable(
         *range_of(field("pao"), _CORRELATIONS),
     ),
     key=("portfolio", "entity"),
-    model="stability",
     main=True,
 )
 
-SUBGROUP_JPODS = ResultTable(
+SUBGROUP_JPODS = _table(
     "subgroup_jpods",
     "Joint default of the subgroups of each portfolio.",
     (
@@ -110,10 +111,9 @@ SUBGROUP_JPODS = ResultTable(
         *with_error(field("steady_jpod")),
     ),
     key=("portfolio", "size", "members"),
-    model="stability",
 )
 
-THRESHOLD_CORRELATIONS = ResultTable(
+THRESHOLD_CORRELATIONS = _table(
     "threshold_correlations",
     "The correlation matrix of the weekly default thresholds.",
     (
@@ -125,10 +125,9 @@ THRESHOLD_CORRELATIONS = ResultTable(
         number("steady_correlation", "The one behind the steady figures.", optional=True),
     ),
     key=("entity", "other_entity"),
-    model="stability",
 )
 
-PLACEMENT_CONCENTRATION = ResultTable(
+PLACEMENT_CONCENTRATION = _table(
     "placement_concentration",
     "How concentrated the placements are. `all` and `system` describe every holder's together.",
     (
@@ -141,10 +140,9 @@ PLACEMENT_CONCENTRATION = ResultTable(
         probability("unmeasured_share", "Share with no current PD, or with no correlation."),
     ),
     key=("portfolio",),
-    model="stability",
 )
 
-PLACEMENT_LIMITS = ResultTable(
+PLACEMENT_LIMITS = _table(
     "placement_limits",
     "Each holder's placements with each economic group, against the limit for its rating.",
     (
@@ -158,12 +156,11 @@ PLACEMENT_LIMITS = ResultTable(
         text("status", "The verdict.", "pass", "breach", "not_assessed"),
     ),
     key=("holder", "economic_group"),
-    model="stability",
     main=True,
     first_columns=("status", "amount", "share_of_capital", "limit_share"),
 )
 
-RISK_BANDS = ResultTable(
+RISK_BANDS = _table(
     "risk_bands",
     "The band of each measure that has bands in the settings.",
     (
@@ -178,10 +175,9 @@ RISK_BANDS = ResultTable(
         amount("add_on", "Extra capital required of a holder.", optional=True, minimum=0),
     ),
     key=("portfolio", "measure"),
-    model="stability",
 )
 
-WEEKLY_PDS = ResultTable(
+WEEKLY_PDS = _table(
     "weekly_pds",
     "The weekly PDs behind the stability measures, up to the run's date.",
     (
@@ -191,23 +187,20 @@ WEEKLY_PDS = ResultTable(
         field("pd"),
     ),
     key=("entity", "date"),
-    model="stability",
 )
 
-STABILITY_HISTORY = ResultTable(
+STABILITY_HISTORY = _table(
     "stability_history",
     "JPoD and BSI, week by week, of the portfolios as they are on the run's date.",
     (_WEEK, *fields("portfolio", "entities"), *_JOINT),
     key=("portfolio", "date"),
-    model="stability",
 )
 
-DOMINO_HISTORY = ResultTable(
+DOMINO_HISTORY = _table(
     "domino_history",
     "Each member's PAO, week by week, in the portfolios as they are on the run's date.",
     (_WEEK, field("portfolio"), _GIVEN, *with_error(field("pao"))),
     key=("portfolio", "entity", "date"),
-    model="stability",
 )
 
 TABLES = (

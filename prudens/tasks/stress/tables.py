@@ -1,8 +1,12 @@
 """Result tables of the stress model."""
 
+from functools import partial
+
 from prudens.schemas.results.fields import Capital, capital, field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import amount, count, day, flag, number, probability, text, with_error
+
+_table = partial(ResultTable, model="stress")
 
 _SCENARIO = field("scenario", "Its name: `baseline`, a past period's last day, or the user's.")
 _HORIZON = count("horizon_months", "Horizon of the losses and probabilities.")
@@ -25,7 +29,7 @@ _GAP = field(
     "The prior loss on non-performing loans and on claims on failed banks, within the loan loss.",
 )
 
-STRESS_SCENARIOS = ResultTable(
+STRESS_SCENARIOS = _table(
     "stress_scenarios",
     "The system's losses and failures in each scenario.",
     (
@@ -49,7 +53,6 @@ STRESS_SCENARIOS = ResultTable(
         _HORIZON,
     ),
     key=("scenario",),
-    model="stress",
     main=True,
     first_columns=(
         "total_loss",
@@ -61,7 +64,7 @@ STRESS_SCENARIOS = ResultTable(
     ),
 )
 
-STRESS_WATERFALL = ResultTable(
+STRESS_WATERFALL = _table(
     "stress_waterfall",
     "Each bank's capital, and its loss by channel, in each scenario.",
     (
@@ -79,7 +82,6 @@ STRESS_WATERFALL = ResultTable(
         _GAP,
     ),
     key=("scenario", "bank"),
-    model="stress",
     first_columns=(
         "outcome",
         "total_loss",
@@ -90,7 +92,7 @@ STRESS_WATERFALL = ResultTable(
     ),
 )
 
-STRESS_COUNTERPARTIES = ResultTable(
+STRESS_COUNTERPARTIES = _table(
     "stress_counterparties",
     "Each counterparty's PD in the baseline and in the named scenarios.",
     (
@@ -101,10 +103,9 @@ STRESS_COUNTERPARTIES = ResultTable(
         _HORIZON,
     ),
     key=("scenario", "entity"),
-    model="stress",
 )
 
-STRESS_REVERSE = ResultTable(
+STRESS_REVERSE = _table(
     "stress_reverse",
     "The mildest multiple of a scenario at which banks fail, other than those that it names.",
     (
@@ -124,11 +125,10 @@ STRESS_REVERSE = ResultTable(
         _HORIZON,
     ),
     key=("scenario", "goal"),
-    model="stress",
     first_columns=("asset_share", "multiple", "failures", "failed_assets_share"),
 )
 
-STRESS_BANKS = ResultTable(
+STRESS_BANKS = _table(
     "stress_banks",
     "Each bank's probability of failing within the horizon, and the capital that it needs.",
     (
@@ -155,12 +155,11 @@ STRESS_BANKS = ResultTable(
         _GAP,
     ),
     key=("bank",),
-    model="stress",
     main=True,
     first_columns=("failure_probability", "capital_needed", "shortfall"),
 )
 
-STRESS_SYSTEM = ResultTable(
+STRESS_SYSTEM = _table(
     "stress_system",
     "The simulated loss of all banks over all channels, with loans net of provisions.",
     (
@@ -173,34 +172,30 @@ STRESS_SYSTEM = ResultTable(
         _HORIZON,
     ),
     key=("level",),
-    model="stress",
 )
 
-STRESS_BY_CHANNEL = ResultTable(
+STRESS_BY_CHANNEL = _table(
     "stress_by_channel",
     "The figures of `stress_system`, split among the channels that are on.",
     (*fields("level", "channel"), *_SHARES),
     key=("level", "channel"),
-    model="stress",
 )
 
-STRESS_BY_BANK = ResultTable(
+STRESS_BY_BANK = _table(
     "stress_by_bank",
     "The figures of `stress_system`, split among the banks that bear the loss.",
     (*fields("level", "bank"), *_SHARES),
     key=("level", "bank"),
-    model="stress",
 )
 
-STRESS_CONTRIBUTIONS = ResultTable(
+STRESS_CONTRIBUTIONS = _table(
     "stress_contributions",
     "The figures of `stress_system`, split by bank and channel at once.",
     (*fields("level", "bank", "channel"), *_SHARES),
     key=("level", "bank", "channel"),
-    model="stress",
 )
 
-STRESS_FAILURES = ResultTable(
+STRESS_FAILURES = _table(
     "stress_failures",
     "How many banks fail together: from one up to the most in any draw.",
     (
@@ -209,10 +204,9 @@ STRESS_FAILURES = ResultTable(
         _HORIZON,
     ),
     key=("failures",),
-    model="stress",
 )
 
-STRESS_DISTRIBUTION = ResultTable(
+STRESS_DISTRIBUTION = _table(
     "stress_distribution",
     "The tail of the system's simulated loss, at evenly spaced losses.",
     (
@@ -221,7 +215,6 @@ STRESS_DISTRIBUTION = ResultTable(
         _HORIZON,
     ),
     key=("loss",),
-    model="stress",
 )
 
 TABLES = (

@@ -1,10 +1,14 @@
 """Result tables of the warning model."""
 
+from functools import partial
+
 from prudens.schemas.results.fields import field, fields
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import count, flag, fraction, number, probability, text
 
-BANK_RISK = ResultTable(
+_table = partial(ResultTable, model="warning", since="0.2.0")
+
+BANK_RISK = _table(
     "bank_risk",
     "The banks, ranked by their risk of failure.",
     (
@@ -27,12 +31,10 @@ BANK_RISK = ResultTable(
         ),
     ),
     key=("rank", "bank"),
-    model="warning",
-    since="0.2.0",
     main=True,
 )
 
-BANK_RISK_REASONS = ResultTable(
+BANK_RISK_REASONS = _table(
     "bank_risk_reasons",
     "The ratios behind each bank's score, against its peers and its own past.",
     (
@@ -46,12 +48,10 @@ BANK_RISK_REASONS = ResultTable(
         number("excess_points", "Those points less the median's."),
     ),
     key=("bank", "indicator"),
-    model="warning",
-    since="0.2.0",
     first_columns=("value", "median", "points", "excess_points"),
 )
 
-SCORECARD = ResultTable(
+SCORECARD = _table(
     "scorecard",
     "The points that each value of a ratio earns. They run straight from one value to the next.",
     (
@@ -66,8 +66,6 @@ SCORECARD = ResultTable(
         count("failures", "Past failures that the card was fitted to, or that were too few."),
     ),
     key=("indicator", "value"),
-    model="warning",
-    since="0.2.0",
 )
 
 TABLES = (BANK_RISK, BANK_RISK_REASONS, SCORECARD)

@@ -1,11 +1,15 @@
 """The tables that a run keeps of each book, so that its change can be split later."""
 
+from functools import partial
+
 from prudens.schemas.results.fields import field
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.table import amount, probability, text
 from prudens.system.loans.settings import TREATMENTS
 
-DEFAULT_SIZES = ResultTable(
+_table = partial(ResultTable, model="credit", since="0.3.0")
+
+DEFAULT_SIZES = _table(
     "default_sizes",
     "The expected loss of each bank's ratings, and the size of the defaults behind it.",
     (
@@ -19,11 +23,9 @@ DEFAULT_SIZES = ResultTable(
         probability("outlier_pd", "That borrower's PD; 0 in the other ratings."),
     ),
     key=("bank", "rating"),
-    model="credit",
-    since="0.3.0",
 )
 
-LOAN_CHECKSUMS = ResultTable(
+LOAN_CHECKSUMS = _table(
     "loan_checksums",
     "Checksums of each bank's loans, which tell `explain` which columns changed.",
     (
@@ -32,11 +34,9 @@ LOAN_CHECKSUMS = ResultTable(
         text("checksum", "It is the same in two runs if that is the same for every borrower."),
     ),
     key=("bank", "content"),
-    model="credit",
-    since="0.3.0",
 )
 
-LOAN_CURRENCIES = ResultTable(
+LOAN_CURRENCIES = _table(
     "loan_currencies",
     "Each bank's loans by rating and currency, if any is converted from a foreign one.",
     (
@@ -47,8 +47,6 @@ LOAN_CURRENCIES = ResultTable(
         field("balance", "Amount outstanding, in the project's currency."),
     ),
     key=("bank", "treatment", "rating", "currency"),
-    model="credit",
-    since="0.3.0",
 )
 
 TABLES = (DEFAULT_SIZES, LOAN_CURRENCIES, LOAN_CHECKSUMS)

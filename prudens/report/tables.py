@@ -1,11 +1,14 @@
-"""Rows of results as a table on the page."""
+"""Rows of results as a table or a bar chart on the page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 from statistics import median
 
-from prudens.report.blocks import Table, Text
+from prudens.report.blocks import Figure, Table, Text
+from prudens.report.charts.bars import Bar, bars
+from prudens.report.charts.canvas import FULL
+from prudens.report.charts.scales import Axis
 from prudens.report.rows import Row
 from prudens.report.sorting import ranks
 from prudens.schemas.language import Kind, Language
@@ -77,6 +80,14 @@ def long_table(
         )
     tables = table(t, title, note, rows, fields, most=shown)
     return [replace(each, printed=printed, searched=searched) for each in tables]
+
+
+def bar_chart(
+    t: Language, title: str, note: str, drawn: list[Bar], kind: Kind, total: int, width: int = FULL
+) -> Iterator[Figure]:
+    """Yield one chart, or none if there are no bars. Its note says if `total` rows were more."""
+    if drawn:
+        yield Figure(title, note + cut(t, len(drawn), total), bars(t, drawn, Axis(kind), width))
 
 
 def cut(t: Language, shown: int, total: int) -> str:

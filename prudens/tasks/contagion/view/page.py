@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 
 from prudens.report.blocks import Figure
-from prudens.report.charts.bars import Bar, bars
+from prudens.report.charts.bars import Bar
 from prudens.report.charts.canvas import ALARM, BLUE, HALF, INK, Key
-from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
 from prudens.report.ranges import with_range
 from prudens.report.rows import Row
-from prudens.report.tables import MOST_ON_A_PAGE, cut
+from prudens.report.tables import MOST_ON_A_PAGE, bar_chart
 from prudens.report.view import PageItem
 from prudens.report.words import bank_name, sentence_case
 from prudens.system.claims.words import failing_means
@@ -97,6 +96,4 @@ def _links(report: ReportContext, bank: Row) -> Iterator[Figure]:
             note += t("▲ fells the lender. ")
         if any(row.estimated for row in rows[:MOST_ON_A_PAGE]):
             note += t("Partly estimated. ")
-        if drawn:
-            note += report.in_unit + cut(t, MOST_ON_A_PAGE, len(rows))
-            yield Figure(title, note, bars(t, drawn, Axis("amount"), HALF))
+        yield from bar_chart(t, title, note + report.in_unit, drawn, "amount", len(rows), HALF)

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 
 from prudens.report.blocks import Block, Figure, Prose, Table, Text
-from prudens.report.charts.bars import Bar, bars
+from prudens.report.charts.bars import Bar
 from prudens.report.charts.canvas import ALARM, BLUE, INK, Key
 from prudens.report.charts.lines import MOST_BARS
-from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
 from prudens.report.ranges import range_field
 from prudens.report.rows import Row
-from prudens.report.tables import MOST_FOR_BOARD, MOST_ROWS, Field, cut, table
+from prudens.report.tables import MOST_FOR_BOARD, MOST_ROWS, Field, bar_chart, table
 from prudens.report.words import bank_name
 from prudens.schemas.language import Language
 from prudens.tasks.credit.headlines import adequacy
@@ -94,11 +93,8 @@ def _against_cover(report: ReportContext, banks: list[Row], most: int) -> Iterat
         note = t(
             "{var} and its cover, as shares of each bank's exposure.", var=var_name(t, banks[0])
         )
-        yield Figure(
-            t("VaR against provisions plus required capital"),
-            note + cut(t, most, len(exposed)),
-            bars(t, drawn, Axis("fraction")),
-        )
+        title = t("VaR against provisions plus required capital")
+        yield from bar_chart(t, title, note, drawn, "fraction", len(exposed))
 
 
 def _asset_quality(report: ReportContext, most: int) -> list[Table]:

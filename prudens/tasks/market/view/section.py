@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from prudens.report.blocks import Block, Figure, Prose, Table
-from prudens.report.charts.bars import Bar, bars
+from prudens.report.charts.bars import Bar
 from prudens.report.charts.canvas import BLUE, HALF, INK, Key
 from prudens.report.charts.plot import Reference, Series, plot
 from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
 from prudens.report.rows import Row, Tables
-from prudens.report.tables import MOST_FOR_BOARD, Field, cut, table
+from prudens.report.tables import MOST_FOR_BOARD, Field, bar_chart, table
 from prudens.report.view import PageItem
 from prudens.tasks.market.headlines import by_srisk, index_used, total_srisk
 from prudens.tasks.market.settings import MarketSettings
@@ -50,15 +50,13 @@ def _introduction(report: ReportContext) -> Iterator[str]:
 
 
 def _shortfalls(report: ReportContext) -> Iterator[Figure]:
-    t = report.t
-    if short := [row for row in by_srisk(report.results) if row.srisk > 0]:
-        drawn = [
-            Bar(row.entity, {Key("", BLUE): row.srisk}, t.number(row.srisk))
-            for row in short[:MOST_FOR_BOARD]
-        ]
-        note = report.in_unit + cut(t, MOST_FOR_BOARD, len(short))
-        title = t("Capital lacking in a crash (SRISK)")
-        yield Figure(title, note, bars(t, drawn, Axis("amount"), HALF))
+    t, short = report.t, [row for row in by_srisk(report.results) if row.srisk > 0]
+    drawn = [
+        Bar(row.entity, {Key("", BLUE): row.srisk}, t.number(row.srisk))
+        for row in short[:MOST_FOR_BOARD]
+    ]
+    title = t("Capital lacking in a crash (SRISK)")
+    return bar_chart(t, title, report.in_unit, drawn, "amount", len(short), HALF)
 
 
 def _system_history(report: ReportContext) -> Iterator[Figure]:

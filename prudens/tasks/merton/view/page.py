@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 
 from prudens.report.blocks import Figure, Prose
-from prudens.report.charts.bars import Bar, bars
+from prudens.report.charts.bars import Bar
 from prudens.report.charts.canvas import BLUE, HALF, Key
 from prudens.report.charts.lines import log_note
-from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
 from prudens.report.ranges import with_range
-from prudens.report.tables import MOST_ON_A_PAGE
+from prudens.report.tables import MOST_ON_A_PAGE, bar_chart
 from prudens.report.view import PageItem
 from prudens.tasks.merton.headlines import var_level
 from prudens.tasks.merton.view.section import assets_chart, pd_chart
@@ -51,14 +50,9 @@ def _counterparties(report: ReportContext, holder: str) -> Iterator[Figure]:
         Bar(row.entity, {Key("", BLUE): row.es}, t.figure(row, "es", "amount"), error=row.es_se)
         for row in rows[:MOST_ON_A_PAGE]
     ]
-    if drawn:
-        es = f"ES {t.level(level)} {t.horizon(12)}"
-        note = t("Their part of {es}; simulated. ", es=es)
-        yield Figure(
-            t("Counterparties that add most to the tail"),
-            note + report.in_unit,
-            bars(t, drawn, Axis("amount"), HALF),
-        )
+    title = t("Counterparties that add most to the tail")
+    note = t("Their part of {es}; simulated. ", es=f"ES {t.level(level)} {t.horizon(12)}")
+    return bar_chart(t, title, note + report.in_unit, drawn, "amount", len(drawn), HALF)
 
 
 def _market(report: ReportContext, entity: str) -> Iterator[Figure]:

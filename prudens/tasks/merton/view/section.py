@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from prudens.report.blocks import Block, Figure, Prose, Table, Text
-from prudens.report.charts.bars import Bar, bars
+from prudens.report.charts.bars import Bar
 from prudens.report.charts.canvas import ALARM, BLUE, HALF, INK, ORANGE, THIRD, Chart, Key
 from prudens.report.charts.lines import MOST_BARS, log_note
 from prudens.report.charts.plot import Reference, Series, plot
@@ -13,7 +13,7 @@ from prudens.report.charts.scales import Axis, exponents
 from prudens.report.context import ReportContext
 from prudens.report.ranges import range_field
 from prudens.report.rows import Row
-from prudens.report.tables import MOST_FOR_BOARD, Field, cut, table
+from prudens.report.tables import MOST_FOR_BOARD, Field, bar_chart, table
 from prudens.report.words import bank_name
 from prudens.schemas.translations import translatable
 from prudens.tasks.merton.headlines import limit_vars, var_level
@@ -96,11 +96,8 @@ def _against_cds(report: ReportContext, listed: list[Row], most: int) -> Iterato
     ]
     if drawn:
         note = t("One-year PD; ▲ marks a Merton PD of {level} or more.", level=t.level(threshold))
-        yield Figure(
-            t("Merton against CDS"),
-            note + log_note(t, listed[:most][-1].pd) + cut(t, most, len(listed)),
-            bars(t, drawn, Axis("exponent")),
-        )
+        note += log_note(t, listed[:most][-1].pd)
+        yield from bar_chart(t, t("Merton against CDS"), note, drawn, "exponent", len(listed))
 
 
 def assets_chart(report: ReportContext, entity: str, width: int = HALF) -> Chart | None:
@@ -180,16 +177,12 @@ def _against_limit(report: ReportContext, holders: list[Row], most: int) -> Iter
         )
         for row in assessed[:most]
     ]
-    if drawn:
-        note = t(
-            "{var}, as a share of the holder's total assets. Simulated; ± is one standard error.",
-            var=var,
-        )
-        yield Figure(
-            t("Counterparty VaR against its limit"),
-            note + cut(t, most, len(assessed)),
-            bars(t, drawn, Axis("fraction")),
-        )
+    title = t("Counterparty VaR against its limit")
+    note = t(
+        "{var}, as a share of the holder's total assets. Simulated; ± is one standard error.",
+        var=var,
+    )
+    yield from bar_chart(t, title, note, drawn, "fraction", len(assessed))
     if others := [row for row in holders if row.var_share is None or not at_limit]:
         why = t("Simulated. The limit is not tested, since total assets are not known. ")
         if not at_limit:
@@ -209,8 +202,8 @@ def _against_limit(report: ReportContext, holders: list[Row], most: int) -> Iter
             )
             for row in others[:most]
         ]
-        note = f"{var}. {why}{report.in_unit}{cut(t, most, len(others))}"
-        yield Figure(t("Counterparty VaR"), note, bars(t, drawn, Axis("amount")))
+        note = f"{var}. {why}{report.in_unit}"
+        yield from bar_chart(t, t("Counterparty VaR"), note, drawn, "amount", len(others))
 
 
 def _holders(report: ReportContext, holders: list[Row]) -> list[Table]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from prudens.report.blocks import Block, Figure, Prose, Table, Text
-from prudens.report.charts.bars import Bar, bars
+from prudens.report.charts.bars import Bar
 from prudens.report.charts.canvas import ALARM, BLUE, FULL, GREY, HALF, INK, LIGHT, Key
 from prudens.report.charts.heat import heat_map
 from prudens.report.charts.lines import error_note, highlight_note, highlighted, log_note
@@ -14,7 +14,7 @@ from prudens.report.charts.scales import Axis, exponents
 from prudens.report.context import ReportContext
 from prudens.report.ranges import with_range
 from prudens.report.rows import Row
-from prudens.report.tables import MOST_ON_A_PAGE, Field, cut, table
+from prudens.report.tables import MOST_ON_A_PAGE, Field, bar_chart, cut, table
 from prudens.report.view import PageItem
 from prudens.report.words import sentence_case
 from prudens.schemas.language import Kind
@@ -150,15 +150,13 @@ def _exposure_indicator(report: ReportContext, portfolio: str) -> Iterator[Figur
         )
         for row in rows[:_MOST_BARS]
     ]
-    if drawn:
-        note = t(
-            "Share of the placements expected in default within the year, if this entity defaults."
-        )
-        if any(row.watchlist for row in rows[:_MOST_BARS]):
-            note += t(" * On the watchlist.")
-        title = f"{t(_MEASURES['exposure_indicator'])}: {portfolio_name(t, portfolio)}"
-        chart = bars(t, drawn, Axis("fraction"))
-        yield Figure(title, note + cut(t, _MOST_BARS, len(rows)), chart)
+    note = t(
+        "Share of the placements expected in default within the year, if this entity defaults."
+    )
+    if any(row.watchlist for row in rows[:_MOST_BARS]):
+        note += t(" * On the watchlist.")
+    title = f"{t(_MEASURES['exposure_indicator'])}: {portfolio_name(t, portfolio)}"
+    return bar_chart(t, title, note, drawn, "fraction", len(rows))
 
 
 def _dependence(report: ReportContext, lead: Row) -> Iterator[Figure]:
@@ -256,7 +254,6 @@ def page(report: ReportContext, holder: str) -> Iterator[PageItem]:
         )
         for row in rows[:MOST_ON_A_PAGE]
     ]
-    if drawn:
-        title = t("Placements by economic group")
-        note = report.in_unit + cut(t, MOST_ON_A_PAGE, len(rows))
-        yield PageItem(Figure(title, note, bars(t, drawn, Axis("amount"), HALF)), 30)
+    title = t("Placements by economic group")
+    for figure in bar_chart(t, title, report.in_unit, drawn, "amount", len(rows), HALF):
+        yield PageItem(figure, 30)

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from prudens.report.blocks import Figure, Table
-from prudens.report.charts.bars import Bar, bars
+from prudens.report.charts.bars import Bar
 from prudens.report.charts.canvas import BLUE, HALF, INK, ORANGE, ROSE, Key
 from prudens.report.charts.lines import error_note
 from prudens.report.charts.plot import Reference, Series, plot
 from prudens.report.charts.scales import Axis, exponents
 from prudens.report.context import ReportContext
 from prudens.report.rows import Row
-from prudens.report.tables import Field, cut, table
+from prudens.report.tables import Field, bar_chart, table
 from prudens.report.words import bank_name
 from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
@@ -65,7 +65,7 @@ def failure_probabilities(report: ReportContext, most: int) -> Iterator[Figure]:
         draws=draws,
     )
     title = t("Each bank's probability of failing")
-    yield Figure(title, note + cut(t, len(drawn), len(rows)), bars(t, drawn, Axis("fraction")))
+    yield from bar_chart(t, title, note, drawn, "fraction", len(rows))
 
 
 def system_tail(report: ReportContext) -> Iterator[Figure]:
@@ -97,14 +97,13 @@ def system_tail(report: ReportContext) -> Iterator[Figure]:
             results.rows("stress_by_channel", level=system.level), key=lambda r: -r.es
         )
     ]
-    if drawn:
-        note = t(
-            "Each channel's part of the expected shortfall at {level} {horizon}. ",
-            level=level,
-            horizon=horizon,
-        )
-        title = t("Where the tail comes from")
-        yield Figure(title, note + report.in_unit, bars(t, drawn, Axis("amount"), HALF))
+    note = t(
+        "Each channel's part of the expected shortfall at {level} {horizon}. ",
+        level=level,
+        horizon=horizon,
+    )
+    title = t("Where the tail comes from")
+    yield from bar_chart(t, title, note + report.in_unit, drawn, "amount", len(drawn), HALF)
 
 
 def capital_needed(report: ReportContext) -> list[Table]:

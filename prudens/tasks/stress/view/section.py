@@ -10,7 +10,7 @@ from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
 from prudens.report.results import Results
 from prudens.report.rows import Row
-from prudens.report.tables import MOST_FOR_BOARD, Field, cut, table
+from prudens.report.tables import MOST_FOR_BOARD, Field, bar_chart, table
 from prudens.report.view import PageItem
 from prudens.report.words import bank_name, sentence_case
 from prudens.schemas.language import Language
@@ -198,16 +198,12 @@ def _by_bank(report: ReportContext, scenario: Row) -> Iterator[Figure]:
         for row in funded[:MOST_BARS]
         if row.total_loss or row.outcome != "survives"
     ]
-    if drawn:
-        horizon = t.horizon(scenario.horizon_months)
-        note = t("Expected loss {horizon}, as a share of starting capital.", horizon=horizon)
-        if any(row.error for row in drawn):
-            note += error_note(t, whiskers=True)
-        note += cut(t, len(drawn), len(rows))
-        title = t("Loss by bank and channel")
-        yield Figure(
-            f"{title}: {_scenario_name(t, scenario)}", note, bars(t, drawn, Axis("fraction"))
-        )
+    horizon = t.horizon(scenario.horizon_months)
+    note = t("Expected loss {horizon}, as a share of starting capital.", horizon=horizon)
+    if any(row.error for row in drawn):
+        note += error_note(t, whiskers=True)
+    title = f"{t('Loss by bank and channel')}: {_scenario_name(t, scenario)}"
+    return bar_chart(t, title, note, drawn, "fraction", len(rows))
 
 
 def _scenarios(report: ReportContext) -> list[Table]:

@@ -3,13 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from prudens.report.blocks import Block, Figure, Prose
-from prudens.report.charts.bars import Bar, bars
+from prudens.report.blocks import Block, Prose
+from prudens.report.charts.bars import Bar
 from prudens.report.charts.canvas import BLUE, GREEN, GREY, ORANGE, ROSE, Key
-from prudens.report.charts.scales import Axis
 from prudens.report.context import ReportContext
 from prudens.report.rows import Row
-from prudens.report.tables import MOST_FOR_BOARD, MOST_ON_A_PAGE, Field, cut, table
+from prudens.report.tables import MOST_FOR_BOARD, MOST_ON_A_PAGE, Field, bar_chart, table
 from prudens.report.view import PageItem
 from prudens.report.words import bank_name, sentence_case
 from prudens.tasks.warning.headlines import is_fitted
@@ -29,11 +28,9 @@ def board(report: ReportContext) -> Iterator[Block]:
     if unseen := [t(words).lower() for area, words in AREAS.items() if area not in used]:
         text = t("The balance sheets show nothing of {areas}.", areas=t.listing(unseen))
         yield Prose(text, "warn")
-    yield Figure(
-        t("What makes up each score"),
-        t("Points; the riskiest bank first. ▲ is on watch.") + cut(t, MOST_FOR_BOARD, len(rows)),
-        bars(t, [_bar(report, row) for row in rows[:MOST_FOR_BOARD]], Axis("number")),
-    )
+    drawn = [_bar(report, row) for row in rows[:MOST_FOR_BOARD]]
+    note = t("Points; the riskiest bank first. ▲ is on watch.")
+    yield from bar_chart(t, t("What makes up each score"), note, drawn, "number", len(rows))
 
 
 def section(report: ReportContext) -> Iterator[Block]:

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from prudens.report.results import Results
 from prudens.report.revisions import revision_lines
-from prudens.report.sections.gaps import why_absent
+from prudens.report.sections.gaps import absent_models
 from prudens.report.sections.lineage import run_facts
 from prudens.report.words import model_title, project_title, unit
 from prudens.schemas.language import Language
@@ -39,8 +39,7 @@ def contents(t: Language, results: Results, batches: dict[str, Batch], borrowers
             columns = [each for each in table.stored.columns if borrowers or not each.confidential]
             rows = results.table(name).select([column.name for column in columns])
             model = model_title(t, results, table.model)
-            description = t(table.doc)
-            tables.append(Exported(name, model, description, columns, rows))
+            tables.append(Exported(name, model, t(table.doc), columns, rows))
     named = t("Included") if borrowers else t("Left out")
     facts = [
         (t("Reporting date"), t.long_day(results.run.as_of)),
@@ -48,11 +47,7 @@ def contents(t: Language, results: Results, batches: dict[str, Batch], borrowers
         (t("Borrower identifiers"), named),
         *run_facts(t, results).items(),
         *((t("Approval"), " ".join(revision_lines(each, t))) for each in results.revisions),
-        *(
-            (model_title(t, results, model), why_absent(t, results, model))
-            for model in results.models
-            if not results.done(model)
-        ),
+        *absent_models(t, results),
         *((name, f"SHA-256 {batch.content_sha256}") for name, batch in batches.items()),
     ]
     return Contents(project_title(t, results), facts, tables)

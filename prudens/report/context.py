@@ -12,7 +12,7 @@ from prudens.report.attention import (
 )
 from prudens.report.blocks import Text, Tile, Tiles, Tone
 from prudens.report.changes import Comparison, compare
-from prudens.report.measures import Measure, measures
+from prudens.report.measures import Measure, system_measures
 from prudens.report.ranges import span
 from prudens.report.results import Period, Results
 from prudens.report.rows import Row
@@ -117,7 +117,7 @@ class ReportContext:
 
     def tiles(self, model: str) -> list[Tiles]:
         """Return a model's figures for the whole system."""
-        found = [each for each in measures(self.t, self.results, model) if not each.subject]
+        found = system_measures(self.t, self.results, model)
         return [Tiles([self.tile(each, Text(each.label)) for each in found])] if found else []
 
     def tile(self, measure: Measure, label: Text) -> Tile:

@@ -61,6 +61,10 @@ def measures(t: Language, results: Results, model: str) -> list[Measure]:
     return found
 
 
+def system_measures(t: Language, results: Results, model: str) -> list[Measure]:
+    return [each for each in measures(t, results, model) if not each.subject]
+
+
 def limits_tested(t: Language, results: Results) -> list[str]:
     """Name the limits that the run held figures against."""
     return [phrase for view in results.views() for phrase in view.tested(t, results)]

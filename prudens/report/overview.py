@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from prudens.report.measures import Measure, limits_tested, measures
+from prudens.report.measures import Measure, limits_tested, system_measures
 from prudens.report.results import Results
 from prudens.report.revisions import revision_lines
-from prudens.report.sections.gaps import why_absent
+from prudens.report.sections.gaps import absent_models
 from prudens.report.summary import alerts
 from prudens.report.words import model_title, unit
 from prudens.schemas.language import Language
@@ -23,21 +23,14 @@ class Overview:
 def overview(t: Language, results: Results) -> Overview:
     run = results.run
     figures = {
-        model_title(t, results, model): [m for m in measures(t, results, model) if not m.subject]
+        model_title(t, results, model): system_measures(t, results, model)
         for model in filter(results.done, results.models)
     }
-    absent = [
-        f"{model_title(t, results, model)}: {why_absent(t, results, model)}"
-        for model in results.models
-        if not results.done(model)
-    ]
+    absent = [f"{title}: {why}" for title, why in absent_models(t, results)]
+    breaches = list(map(t.message, results.breaches()))
     findings = [
         (t("Approval"), "", [line for r in results.revisions for line in revision_lines(r, t)]),
-        (
-            t("Breaches"),
-            "breaches",
-            list(map(t.message, results.breaches())) or _no_breach(t, results),
-        ),
+        (t("Breaches"), "breaches", breaches or _no_breach(t, results)),
         (t("Alerts"), "notes", list(map(t.message, alerts(results)))),
         (t("Models with no results"), "notes", absent),
     ]

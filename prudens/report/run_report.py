@@ -77,8 +77,7 @@ def _annex(report: ReportContext, models: list[Section]) -> Iterator[Section]:
     if results.done(DATA) and (currencies := results.view(DATA).section):
         yield Section("currencies", t("Currencies"), list(currencies(report)))
     yield from entity_pages(report, "banks", t("Each bank"), report.banks)
-    title = t("Each listed entity")
-    yield from entity_pages(report, "listed", title, report.listed)
+    yield from entity_pages(report, "listed", t("Each listed entity"), report.listed)
     yield Section("assumptions", t("Assumptions"), list(assumptions(report)))
     yield Section("notes", t("Notes"), [*roster(report), *notes(report)])
     yield Section("lineage", t("Lineage"), list(lineage(report)))

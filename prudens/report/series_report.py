@@ -112,7 +112,7 @@ def _latest_and_worst(t: Language, trajectory: Trajectory) -> Point:
 
 
 def _gaps(t: Language, periods: Sequence[Period]) -> Iterator[Point]:
-    last = periods[-1].official
+    last, varied = periods[-1].official, {}
     for model in models_of(periods):
         absent: dict[str, list[str]] = defaultdict(list)
         for period in periods:
@@ -122,8 +122,6 @@ def _gaps(t: Language, periods: Sequence[Period]) -> Iterator[Point]:
             when = t("every period") if len(days) == len(periods) else t.listing(days, 3)
             lead = Text(f"{model_title(t, last, model)}:", "bad" if status == "failed" else "plain")
             yield Point(f"{t(STATUSES[status]).lower()} {t('for')} {when}.", lead)
-    varied = {}
-    for model in models_of(periods):
         runs = [period.by_model[model] for period in periods if model in period.by_model]
         if runs and (changed := differing_settings(model, *runs)):
             varied[model] = changed

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from prudens.report.measures import limits_tested, measures
+from prudens.report.measures import limits_tested, system_measures
 from prudens.report.results import SEVERITIES, Results
 from prudens.report.revisions import revision_lines
 from prudens.report.rows import Row
@@ -78,9 +78,8 @@ def model_part(results: Results, model: str) -> Part:
 
 
 def _system_figures(results: Results, model: str) -> Iterator[str]:
-    for each in measures(ENGLISH, results, model):
-        if not each.subject:
-            yield f"{each.label}: {ENGLISH.show(each.value, each.kind, each.error)}"
+    for each in system_measures(ENGLISH, results, model):
+        yield f"{each.label}: {ENGLISH.show(each.value, each.kind, each.error)}"
 
 
 def _breaches(results: Results, stored: bool, has_gaps: bool) -> Part:

@@ -37,8 +37,7 @@ def highlight_note(t: Language, total: int, *, lowest: bool = False) -> str:
 def log_note(t: Language, lowest: float) -> str:
     if lowest >= FLOOR:
         return t(" Logarithmic scale.")
-    floor = t.level(FLOOR)
-    return t(" Logarithmic scale, cut at {floor}.", floor=floor)
+    return t(" Logarithmic scale, cut at {floor}.", floor=t.level(FLOOR))
 
 
 def error_note(t: Language, *, whiskers: bool = False) -> str:

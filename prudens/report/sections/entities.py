@@ -13,8 +13,7 @@ def entity_pages(report: ReportContext, anchor: str, title: str, names: list[str
         return []
     blocks: list[Block] = []
     if len(paged) > 1:
-        concerns = report.bank_concerns
-        in_breach = {concern.name for concern in concerns if concern.in_breach}
+        in_breach = {concern.name for concern in report.bank_concerns if concern.in_breach}
         links = [report.link(name, "bad" if name in in_breach else "plain") for name in paged]
         blocks.append(Index(links))
     if len(paged) < len(names):

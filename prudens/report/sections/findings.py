@@ -44,23 +44,18 @@ def findings(report: ReportContext) -> Iterator[Block]:
             Field(t("Alert"), t.message),
         ],
     )
-    yield from _counterparties(report)
-    if comparison:
-        yield from _worse(report, comparison.worse, t.long_day(comparison.previous.as_of))
-
-
-def _counterparties(report: ReportContext) -> list[Table]:
-    t = report.t
-    return _listed(
+    yield from _listed(
         t,
         t("Counterparties that need attention"),
         t("The gravest first. ") + report.in_unit,
-        [Row(**vars(concern)) for concern in report.counterparty_concerns or []],
+        [Row(subject=c.name, reasons=c.reasons) for c in report.counterparty_concerns or []],
         [
-            Field(t("Name"), lambda row: report.link(row.name)),
+            Field(t("Name"), who.cell),
             Field(t("Why"), lambda row: sentence_case("; ".join(row.reasons)) + "."),
         ],
     )
+    if comparison:
+        yield from _worse(report, comparison.worse, t.long_day(comparison.previous.as_of))
 
 
 def _worse(report: ReportContext, changes: list[Change], since: str) -> list[Table]:
@@ -70,11 +65,10 @@ def _worse(report: ReportContext, changes: list[Change], since: str) -> list[Tab
         changes,
         key=lambda c: (bool(c.now.subject), order.index((c.now.model, c.now.name)), -c.worsening),
     )
-    system = t("System")
     rows = [
         Row(
             label=change.now.label,
-            who=report.link(change.now.subject or system),
+            who=report.link(change.now.subject or t("System")),
             before=t.show(change.before.value, change.now.kind, change.before.error),
             now=t.show(change.now.value, change.now.kind, change.now.error),
         )

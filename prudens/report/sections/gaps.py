@@ -20,7 +20,7 @@ _MOST_SKIPPED = 3
 
 def gaps(report: ReportContext) -> Points:
     t, results = report.t, report.results
-    points = list(_absent_models(t, results))
+    points = list(_model_points(t, results))
     ranks = results.registry.gap_ranks
     kinds: dict[str, list[Row]] = defaultdict(list)
     for note in results.rows("notes"):
@@ -46,7 +46,13 @@ def gaps(report: ReportContext) -> Points:
     return Points(title, points or [Point(nothing)], tone, more=more)
 
 
-def why_absent(t: Language, results: Results, model: str) -> str:
+def absent_models(t: Language, results: Results) -> list[tuple[str, str]]:
+    """Return the title of each model that has no results, and the reason."""
+    absent = [model for model in results.models if not results.done(model)]
+    return [(model_title(t, results, model), _why_absent(t, results, model)) for model in absent]
+
+
+def _why_absent(t: Language, results: Results, model: str) -> str:
     """Return the note that says why a model was skipped or failed."""
     notes = results.rows("notes", model=model)
     causes = [note for note in notes if note.severity == "error"]
@@ -54,26 +60,23 @@ def why_absent(t: Language, results: Results, model: str) -> str:
     return t.message(causes[0]) if causes else f"{t(STATUSES[status_of(results, model)])}."
 
 
-def _absent_models(t: Language, results: Results) -> Iterator[Point]:
+def _model_points(t: Language, results: Results) -> Iterator[Point]:
     skipped = [model for model, status in results.run.statuses.items() if status == "skipped"]
     together = skipped if len(skipped) > _MOST_SKIPPED else []
     for model, status in results.run.statuses.items():
         if model in together:
             continue
+        lead = Text(f"{model_title(t, results, model)}:", "bad" if status == "failed" else "plain")
         if status != "done":
-            lead = Text(
-                f"{model_title(t, results, model)}:", "bad" if status == "failed" else "plain"
-            )
-            yield Point(_short(why_absent(t, results, model)), lead)
+            yield Point(_short(_why_absent(t, results, model)), lead)
         elif idle := results.view(model).idle(t, results):
-            yield Point(idle, Text(f"{model_title(t, results, model)}:"))
+            yield Point(idle, lead)
     if together:
         yield Point(
             t("{count} models were skipped. The notes say what each needs.", count=len(together))
         )
-    if names := models_in_words(
-        t, results, [m for m in results.models if m not in results.run.statuses]
-    ):
+    not_asked = [model for model in results.models if model not in results.run.statuses]
+    if names := models_in_words(t, results, not_asked):
         yield Point(t("Not asked for in this run: {names}.", names=names))
 
 

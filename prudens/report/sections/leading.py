@@ -5,7 +5,7 @@ from statistics import median
 
 from prudens.report.blocks import Text, Tile, Tiles, Tone
 from prudens.report.context import ReportContext
-from prudens.report.measures import Measure, measures
+from prudens.report.measures import Measure, system_measures
 from prudens.report.view_parts import ASSET_QUALITY, CAPITAL, OTHER
 from prudens.report.words import STATUSES, model_title, status_of
 
@@ -15,10 +15,8 @@ _MOST_LEADING = 5
 def front_figures(report: ReportContext) -> list[list[Tiles]]:
     """Return the first page's tiles: leading cards, other models' rows, and absent models."""
     t, results = report.t, report.results
-    whole = {
-        model: [each for each in measures(t, results, model) if not each.subject]
-        for model in sorted(results.models, key=results.lead_place)
-    }
+    models = sorted(results.models, key=results.lead_place)
+    whole = {model: system_measures(t, results, model) for model in models}
 
     def card(measure: Measure) -> Tile:
         return report.tile(measure, Text(measure.label, link=measure.model))

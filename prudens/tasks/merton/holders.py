@@ -57,15 +57,16 @@ def holder_var(context: Context, name: str) -> None:
     book: Book = context.kept("book")
     settings = context.section(MertonSettings)
     levels = np.unique([*settings.levels, settings.loss_limit_level])
-    holder = _Holder(context, book, name, levels, _total_assets(context).get(name, np.nan))
+    assets = _total_assets(context).get(name, np.nan)
+    holder = _Holder(context, settings, book, name, levels, assets)
     claims = book.claims[book.claims["holder"] == name]
     has_pd, in_banks = claims["counterparty"] >= 0, ~claims["entity"].isin(_non_banks(context))
     risk = holder.simulate(claims[has_pd], contributions=True)
-    share = claims["exposure"][in_banks].sum() / holder.assets
+    share = claims["exposure"][in_banks].sum() / assets
     row = holder.losses(risk) | {
         "mean_lgd": _mean_lgd(claims),
         "exposure_without_pd": claims["exposure"][~has_pd].sum(),
-        "total_assets": holder.assets,
+        "total_assets": assets,
         "share_in_banks": share,
     }
     with_default = risk
@@ -89,6 +90,7 @@ def _mean_lgd(claims: pd.DataFrame) -> float:
 @dataclass(frozen=True)
 class _Holder:
     context: Context
+    settings: MertonSettings
     book: Book
     name: str
     # Those of the settings, and that of the loss limit.
@@ -114,7 +116,7 @@ class _Holder:
             counterparty=names.index.get_indexer(pd.Index(claims["entity"])),
             levels=self.levels,
             degrees_of_freedom=self.book.degrees_of_freedom,
-            draws=self.context.section(MertonSettings).paths,
+            draws=self.settings.paths,
             seed=self.context.seed(f"counterparty_var/{self.name}"),
             contributions=contributions,
         )
@@ -131,9 +133,7 @@ class _Holder:
 
     def write(self, table: ResultTable, columns: dict[str, Any]) -> None:
         rows = pd.DataFrame({"holder": self.name} | columns)
-        self.context.write(
-            table, rows[rows["level"].isin(self.context.section(MertonSettings).levels)]
-        )
+        self.context.write(table, rows[rows["level"].isin(self.settings.levels)])
 
     def write_contributions(self, claims: pd.DataFrame, risk: CreditVar) -> None:
         if (parts := risk.contributions) is None or claims.empty:
@@ -154,7 +154,7 @@ class _Holder:
         per_unit = self.simulate(claims.assign(exposure=within / claims["entity"].nunique()))
         amounts = {"equal_weights": claims["exposure"].sum()}
         if self.assets > 0:
-            shares = self.context.section(MertonSettings).what_if_shares
+            shares = self.settings.what_if_shares
             amounts |= {f"share_{share:g}": share * self.assets for share in shares}
         for scenario, amount in amounts.items():
             about = {
@@ -170,7 +170,7 @@ class _Holder:
                 self.name,
                 amount=claims["exposure"].sum(),
                 names=listing(sorted(set(claims["entity"]))),
-                percent=100 * self.context.section(MertonSettings).loss_limit_level,
+                percent=100 * self.settings.loss_limit_level,
                 without=self._limited_var(risk),
                 with_default=self._limited_var(failed),
                 lgd=_mean_lgd(claims),
@@ -178,7 +178,7 @@ class _Holder:
         )
 
     def check_limits(self, share: float, risk: CreditVar, with_default: CreditVar) -> None:
-        settings = self.context.section(MertonSettings)
+        settings = self.settings
         if _passes(share, settings.share_limit):
             self.context.breach(reasons.SHARE_LIMIT.breach(self.name, share, settings.share_limit))
         limit, level = settings.loss_limit, settings.loss_limit_level
@@ -193,9 +193,7 @@ class _Holder:
                 break
 
     def _limited_var(self, risk: CreditVar) -> float:
-        return float(
-            risk.var[self.levels == self.context.section(MertonSettings).loss_limit_level][0]
-        )
+        return float(risk.var[self.levels == self.settings.loss_limit_level][0])
 
 
 def _passes(share: float, limit: float) -> bool:

@@ -72,15 +72,20 @@ def _with_thresholds(series: PdSeries) -> PdSeries:
     return PdSeries(series.source, series.days[quoted], pds, pds)
 
 
+def _sources(context: Context, names: list[str]) -> tuple[_Source, _Source]:
+    """Return the PDs from CDS quotes, and the supplied ones."""
+    quoted = context.use(QUOTED_PDS)
+    max_age_days = context.section(StabilitySettings).max_quote_age_days
+    return _Source(quoted.cds, names, max_age_days), _Source(quoted.supplied, names, max_age_days)
+
+
 def read_weeks(context: Context) -> list[Week]:
     """Return the weeks of the history, the run's date last, and note who is left out."""
     settings = context.section(StabilitySettings)
     quoted = context.use(QUOTED_PDS)
     # An entity whose every spread is zero is in neither source, and still deserves its note.
     names = sorted({*context.data.frame("cds_spreads")["entity"].unique(), *quoted.supplied})
-    cds, supplied = (
-        _Source(each, names, settings.max_quote_age_days) for each in (quoted.cds, quoted.supplied)
-    )
+    cds, supplied = _sources(context, names)
     days = _weekly(context.as_of, settings.history_weeks + settings.window + 1)
     rolling = cds.on(days), supplied.on(days)
     means = cds.means_up_to(days), supplied.means_up_to(days)
@@ -107,22 +112,17 @@ def read_weeks(context: Context) -> list[Week]:
 
 def past_pds(context: Context, week: Week, count: int) -> Floats:
     """Return the usable entities' last weekly PDs, each from the source that it uses this week."""
-    quoted, days = context.use(QUOTED_PDS), _weekly(week.day, count)
-    max_age_days = context.section(StabilitySettings).max_quote_age_days
     cds, supplied = (
-        _Source(each, week.names, max_age_days).on(days) for each in (quoted.cds, quoted.supplied)
+        source.on(_weekly(week.day, count)) for source in _sources(context, week.names)
     )
     return np.where(week.supplied, supplied, cds)[:, list(week.usable.values())]
 
 
 def write_pds(context: Context, weeks: list[Week]) -> None:
     """Write today's PD from each source, and each week's from the source that it uses."""
-    quoted, names = context.use(QUOTED_PDS), weeks[-1].names
-    max_age_days = context.section(StabilitySettings).max_quote_age_days
-    for source, quotes in (("cds", quoted.cds), ("supplied", quoted.supplied)):
-        current = pd.Series(
-            _Source(quotes, names, max_age_days).on([context.as_of])[0], names
-        ).dropna()
+    names = weeks[-1].names
+    for source, quotes in zip(("cds", "supplied"), _sources(context, names), strict=True):
+        current = pd.Series(quotes.on([context.as_of])[0], names).dropna()
         context.write(PDS, {"entity": current.index, "source": source, "pd": current.to_numpy()})
     context.write(
         WEEKLY_PDS,

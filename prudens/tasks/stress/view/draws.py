@@ -18,16 +18,11 @@ from prudens.schemas.language import Language
 from prudens.schemas.translations import translatable
 from prudens.tasks.stress.headlines import stress_tail
 
-# Each channel's column in the waterfall, and its colour.
+# Each channel's name, its column in the waterfall, and its colour.
 CHANNELS = {
-    "loans": ("loan_loss", BLUE),
-    "placements": ("placement_loss", ORANGE),
-    "interbank": ("interbank_loss", ROSE),
-}
-CHANNEL_NAMES = {
-    "loans": translatable("Loans"),
-    "placements": translatable("Placements"),
-    "interbank": translatable("Interbank"),
+    "loans": (translatable("Loans"), "loan_loss", BLUE),
+    "placements": (translatable("Placements"), "placement_loss", ORANGE),
+    "interbank": (translatable("Interbank"), "interbank_loss", ROSE),
 }
 
 
@@ -86,17 +81,11 @@ def system_tail(report: ReportContext) -> Iterator[Figure]:
         note = t("Probability of a greater loss {horizon}; logarithmic scale.", horizon=horizon)
         title = t("The system's loss")
         yield Figure(title, note + error_note(t), plot(t, [line], Axis("exponent"), axis, [var]))
-    drawn = [
-        Bar(
-            t(CHANNEL_NAMES[row.channel]),
-            {Key("", CHANNELS[row.channel][1]): row.es},
-            t.figure(row, "es", "amount"),
-            error=row.es_se,
-        )
-        for row in sorted(
-            results.rows("stress_by_channel", level=system.level), key=lambda r: -r.es
-        )
-    ]
+    drawn = []
+    for row in sorted(results.rows("stress_by_channel", level=system.level), key=lambda r: -r.es):
+        name, _, colour = CHANNELS[row.channel]
+        shown = t.figure(row, "es", "amount")
+        drawn.append(Bar(t(name), {Key("", colour): row.es}, shown, error=row.es_se))
     note = t(
         "Each channel's part of the expected shortfall at {level} {horizon}. ",
         level=level,

@@ -147,8 +147,8 @@ def _introduction(report: ReportContext, scenario: Row) -> str:
 
 def _channel_losses(t: Language, row: Row) -> dict[Key, float]:
     return {
-        Key(t(draws.CHANNEL_NAMES[channel]), colour): loss
-        for channel, (column, colour) in draws.CHANNELS.items()
+        Key(t(name), colour): loss
+        for name, column, colour in draws.CHANNELS.values()
         if (loss := getattr(row, column)) is not None
     }
 
@@ -160,12 +160,10 @@ def _waterfall(
     t, level = report.t, Key("", GREY)
     steps = [Bar(t("Capital before"), {level: capital}, t.number(capital))]
     left = capital
-    for channel, (column, colour) in draws.CHANNELS.items():
+    for name, column, colour in draws.CHANNELS.values():
         if (loss := getattr(losses, column)) is not None:
             shown = ("−" if loss > 0 else "") + t.figure(losses, column, "amount")
-            steps.append(
-                Bar(t(draws.CHANNEL_NAMES[channel]), {Key("", colour): -loss}, shown, start=left)
-            )
+            steps.append(Bar(t(name), {Key("", colour): -loss}, shown, start=left))
             left -= loss
     marks: dict[Key, float | None] = {}
     if (threshold := getattr(losses, "threshold", None)) is not None:
@@ -228,10 +226,7 @@ def _scenarios(report: ReportContext) -> list[Table]:
         shown,
         [
             Field(t("Scenario"), lambda row: _scenario_name(t, row)),
-            *(
-                Field(t(draws.CHANNEL_NAMES[name]), column, "amount")
-                for name, (column, _) in draws.CHANNELS.items()
-            ),
+            *(Field(t(name), column, "amount") for name, column, _ in draws.CHANNELS.values()),
             Field("Total", "total_loss", "amount"),
             Field(t("Banks failed"), failures, "count"),
             Field(t("Their share of assets"), "failed_assets_share", "fraction"),

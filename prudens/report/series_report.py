@@ -98,10 +98,8 @@ def _latest_and_worst(t: Language, trajectory: Trajectory) -> Point:
     alike = comparable(trajectory)
     latest, worst = max(alike), worst_day(alike)
     now, top = (t.show(alike[d].value, alike[d].kind, alike[d].error) for d in (latest, worst))
-    text, low = (
-        t("{now} on {latest}", now=now, latest=t.long_day(latest)),
-        alike[latest].lower_is_worse,
-    )
+    text = t("{now} on {latest}", now=now, latest=t.long_day(latest))
+    low = alike[latest].lower_is_worse
     if worst != latest and low:
         text += t("; lowest on {day}, at {top}", day=t.long_day(worst), top=top)
     elif worst != latest:

@@ -126,11 +126,9 @@ def _terms(t: Language, results: Results, comparison: Comparison) -> Iterator[st
         if change.before.members != change.now.members:
             figures[change.before.members, change.now.members].append(change.now.short)
     for (before, now), shorts in figures.items():
-        names, joined, left = (
-            t.listing(shorts),
-            t.listing(sorted(now - before)),
-            t.listing(sorted(before - now)),
-        )
+        names = t.listing(shorts)
+        joined = t.listing(sorted(now - before))
+        left = t.listing(sorted(before - now))
         if len(before ^ now) > _MOST_MEMBERS:
             yield t(
                 "Members joined: {joined}; left: {left}. So not counted as better: {names}.",

@@ -31,10 +31,8 @@ def named_conditions(context: Context, calibration: Calibration) -> list[Conditi
 def write_conditions(
     context: Context, calibration: Calibration, scenarios: list[Conditions]
 ) -> None:
-    months, by_rating = (
-        calibration.horizon_months,
-        context.section(CreditSettings).weights_by == "rating",
-    )
+    months = calibration.horizon_months
+    by_rating = context.section(CreditSettings).weights_by == "rating"
     pds = calibration.rating_pds(months) if by_rating else {}
     factors, conditions = [], []
     for scenario in scenarios:

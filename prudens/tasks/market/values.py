@@ -43,10 +43,8 @@ class Values:
 
 def read_values(context: Context, days: Days) -> dict[str, Values]:
     """Return each listed entity's values, and note those that have none on the last day."""
-    records, max_age_days = (
-        Records(context, days),
-        context.section(MertonSettings).max_quote_age_days,
-    )
+    records = Records(context, days)
+    max_age_days = context.section(MertonSettings).max_quote_age_days
     assets, capital, short, long = (
         as_floats(records.sheets[name])
         for name in ("total_assets", "capital", "short_term_debt", "long_term_debt")

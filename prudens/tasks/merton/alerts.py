@@ -97,10 +97,8 @@ def _standing(series: PdSeries, days: Days, lag: int, max_age_days: int) -> Floa
 
 
 def _rating_alerts(context: Context, entities: list[str]) -> _Rows:
-    threshold, ratings = (
-        context.section(MertonSettings).alert_rating,
-        agency_ratings(context.data).current,
-    )
+    threshold = context.section(MertonSettings).alert_rating
+    ratings = agency_ratings(context.data).current
     alerts, unknown = [], []
     for entity in (entity for entity in entities if entity in ratings):
         rating = ratings[entity]

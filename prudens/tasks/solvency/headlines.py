@@ -38,10 +38,8 @@ def is_stressed(results: Tables) -> bool:
 
 def headlines(results: Tables) -> Iterator[Headline]:
     name, settings = tested_scenario(results), results.section(SolvencySettings)
-    system, banks = (
-        results.rows("solvency_system", scenario=name),
-        results.rows("solvency", scenario=name),
-    )
+    system = results.rows("solvency_system", scenario=name)
+    banks = results.rows("solvency", scenario=name)
     names, basis = [row.bank for row in banks], system[0].basis
     tests = BASELINE if name == BASELINE else ", ".join(settings.tests)
     terms, stressed = f"{tests}, {settings.quarters} quarters", is_stressed(results)

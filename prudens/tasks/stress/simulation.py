@@ -56,11 +56,9 @@ def _columns(**figures: Estimate) -> dict[str, np.ndarray]:
 
 
 def _write_banks(context: Context, stressed: Stressed, found: JointLosses) -> None:
-    settings, network, banks = (
-        context.section(StressSettings),
-        stressed.system.network,
-        stressed.banks,
-    )
+    settings = context.section(StressSettings)
+    network = stressed.system.network
+    banks = stressed.banks
     target, months = settings.target_probability, settings.horizon_months
     hopeless = np.isinf(found.capital_needed.se)
     if hopeless.any():

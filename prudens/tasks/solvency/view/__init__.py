@@ -126,10 +126,8 @@ def _page(report: ReportContext, bank: str) -> Iterator[PageItem]:
         yield PageItem(fan(report, bank, row.basis), 1)
         yield from (PageItem(f, 1) for f in bridge(report, row.scenario, bank, row.start_ratio))
     if chance := results.row("breach_probabilities", bank=bank):
-        shown, months = (
-            t.figure(chance, "probability", "fraction"),
-            3 * results.section(SolvencySettings).quarters,
-        )
+        shown = t.figure(chance, "probability", "fraction")
+        months = 3 * results.section(SolvencySettings).quarters
         said.append(
             t(
                 "Its chance of a breach {horizon} is {chance}.",

@@ -98,10 +98,8 @@ def _idle(t: Language, results: Results) -> str | None:
 
 def _assumptions(t: Language, results: Results) -> Iterator[str]:
     settings = results.section(StressSettings)
-    share, horizon = (
-        t.level(results.section(ContagionSettings).capital_share),
-        t.horizon(settings.horizon_months),
-    )
+    share = t.level(results.section(ContagionSettings).capital_share)
+    horizon = t.horizon(settings.horizon_months)
     yield t(
         "A bank fails when its loss over all channels, {horizon}, is more than {share} of its "
         "capital. This test is Prudens's own extension of the four papers.",

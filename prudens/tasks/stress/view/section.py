@@ -238,10 +238,8 @@ def _scenarios(report: ReportContext) -> list[Table]:
 def _reverse(report: ReportContext) -> list[Table]:
     t, results = report.t, report.results
     names = {row.scenario: _scenario_name(t, row) for row in results.rows("stress_scenarios")}
-    rows, most = (
-        results.rows("stress_reverse"),
-        t.plain(results.section(StressSettings).max_multiple),
-    )
+    rows = results.rows("stress_reverse")
+    most = t.plain(results.section(StressSettings).max_multiple)
 
     def goal(row: Row) -> str:
         if row.goal == "first_bank":

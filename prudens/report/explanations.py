@@ -7,14 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from prudens.report.causes import (
-    ROUNDING,
-    SETTINGS,
-    UNEXPLAINED,
-    Split,
-    Splitters,
-    Unexplained,
-)
+from prudens.report.causes import ROUNDING, SETTINGS, UNEXPLAINED, Split, Splitters, Unexplained
 from prudens.report.changes import differing_settings
 from prudens.report.results import Results
 from prudens.report.rows import Row

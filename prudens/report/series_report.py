@@ -124,12 +124,10 @@ def _gaps(t: Language, periods: Sequence[Period]) -> Iterator[Point]:
         if runs and (changed := differing_settings(model, *runs)):
             varied[model] = changed
     if varied:
-        names = models_in_words(t, last, list(varied))
-        keys = t.listing(sorted(set().union(*varied.values())))
         yield Point(
             t(
                 "The settings of {names} are not the same in every period ({keys}).",
-                names=names,
-                keys=keys,
+                names=models_in_words(t, last, list(varied)),
+                keys=t.listing(sorted(set().union(*varied.values()))),
             )
         )

@@ -120,11 +120,10 @@ class _Book(Sheets):
                 self.text(sheet, line, 0, part.sheet)
                 description += t(" No rows, so no sheet.")
             if part.length < total:
-                first, last = t.plain(part.start + 1), t.plain(part.start + part.length)
                 description += t(
                     " Rows {first} to {last} of {total}.",
-                    first=first,
-                    last=last,
+                    first=t.plain(part.start + 1),
+                    last=t.plain(part.start + part.length),
                     total=t.plain(total),
                 )
             self.text(sheet, line, 1, part.table.model)

@@ -3,16 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from prudens.report.charts.canvas import (
-    FULL,
-    GREY,
-    INK,
-    PALE,
-    Canvas,
-    Chart,
-    Key,
-    text_width,
-)
+from prudens.report.charts.canvas import FULL, GREY, INK, PALE, Canvas, Chart, Key, text_width
 from prudens.report.charts.plot import GRID
 from prudens.report.charts.scales import Axis, Scale, as_floats, scale_across, value_text
 from prudens.schemas.language import Language

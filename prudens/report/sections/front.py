@@ -97,14 +97,13 @@ def _verdict(report: ReportContext) -> Iterator[str]:
     else:
         yield t("No limit could be tested.")
     if comparison and (whole := [each for each in comparison.changes if not each.now.subject]):
-        since, total = t.long_day(comparison.previous.as_of), len(whole)
         worse = sum(each.material and each.worsening > 0 for each in whole)
         better = sum(not each.now.subject for each in comparison.better)
         yield t(
             "Since {since}, {worse} of {total} system-wide figures got worse, and {better} got "
             "better.",
-            since=since,
-            total=total,
+            since=t.long_day(comparison.previous.as_of),
+            total=len(whole),
             worse=worse or t("none"),
             better=better or t("none"),
         )
@@ -116,8 +115,7 @@ def _verdict(report: ReportContext) -> Iterator[str]:
             total=len(results.models),
         )
     elif absent:
-        names = models_in_words(t, results, absent)
-        yield t("There are no results for {names}.", names=names)
+        yield t("There are no results for {names}.", names=models_in_words(t, results, absent))
 
 
 def _counterparties(report: ReportContext, most: int) -> Iterator[Points]:

@@ -89,8 +89,7 @@ def _point_for(t: Language, results: Results, notes: list[Row]) -> Point:
     elif others:
         words = results.view(notes[0].model).subjects
         others = [t(words[n]) if n in words else n for n in others if n != notes[0].subject]
-        names = t.listing(others, 3)
-        text += t(" Similarly for {names}.", names=names)
+        text += t(" Similarly for {names}.", names=t.listing(others, 3))
     return Point(text)
 
 

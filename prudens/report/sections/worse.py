@@ -108,18 +108,16 @@ def _move(t: Language, changes: list[Change], cause_of: Callable[[Change], str])
 def _terms(t: Language, results: Results, comparison: Comparison) -> Iterator[str]:
     """Say what the comparison is with, and where it is not like for like."""
     runs = {comparison.previous.by_model[m].run.run_id for m in comparison.compared_models}
-    day = t.long_day(comparison.previous.as_of)
     ids = f" ({', '.join(sorted(runs))})" if runs else ""
-    yield t("Compared with {day}{ids}.", day=day, ids=ids)
+    yield t("Compared with {day}{ids}.", day=t.long_day(comparison.previous.as_of), ids=ids)
     if names := models_in_words(t, results, comparison.new_models):
         yield t("That date has no results for {names}.", names=names)
     if changed := comparison.changed_settings:
         names = models_in_words(t, results, list(changed))
-        keys = t.listing(sorted(set().union(*changed.values())))
         yield t(
             "The settings of {names} differ ({keys}), which may explain a change.",
             names=names,
-            keys=keys,
+            keys=t.listing(sorted(set().union(*changed.values()))),
         )
     figures = defaultdict(list)
     for change in comparison.changes:

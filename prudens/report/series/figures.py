@@ -87,7 +87,6 @@ def _subject_figures(t: Language, days: list[date], history: History) -> Iterato
     cells = {(s, t.day(day)): each.value for s in shown for day, each in alike[s].items()}
     note += t("In percent, the highest peak first; a blank cell has no figure.")
     if error := max(each.error or 0 for subject in shown for each in alike[subject].values()):
-        most = t.percent(error)
-        note += t(" Largest standard error: {most}.", most=most)
+        note += t(" Largest standard error: {most}.", most=t.percent(error))
     chart = heat_map(t, shown, list(map(t.day, days)), cells, peaks[ranked[0]])
     yield Figure(latest.label, note + cut(t, _MOST_SUBJECTS, len(ranked)), chart)

@@ -25,10 +25,7 @@ from prudens.system.claims.products import CLAIMS, NETWORK
 from prudens.system.claims.settings import CLAIM_DATASETS
 from prudens.system.claims.table import Claims
 from prudens.system.loans.products import REGISTER
-from prudens.tasks.contagion.direct_losses import (
-    Default,
-    borrower_default,
-)
+from prudens.tasks.contagion.direct_losses import Default, borrower_default
 from prudens.tasks.contagion.propagation import Propagation
 from prudens.tasks.contagion.settings import ContagionSettings
 from prudens.warehouse.batches import stored_files, verified

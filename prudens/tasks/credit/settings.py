@@ -4,9 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from prudens.schemas.settings.section import (
-    Probability,
-)
+from prudens.schemas.settings.section import Probability
 from prudens.system.cycle.settings import CycleSettings
 
 # Past this level, rounding in the Fourier transform is no longer negligible.

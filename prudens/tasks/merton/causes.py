@@ -19,13 +19,7 @@ from prudens.report.causes import (
 )
 from prudens.report.results import Results
 from prudens.report.rows import Row
-from prudens.report.shared_causes import (
-    CORRELATIONS,
-    EXCHANGE_RATES,
-    PDS,
-    VOLUME,
-    revaluation,
-)
+from prudens.report.shared_causes import CORRELATIONS, EXCHANGE_RATES, PDS, VOLUME, revaluation
 from prudens.schemas.translations import translatable
 from prudens.system.markets.stored import Pairs, matrix_of, pairs_differ, stored_pairs
 from prudens.tasks.merton.headlines import limit_vars, var_level

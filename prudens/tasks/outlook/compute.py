@@ -5,13 +5,7 @@ import pandas as pd
 from prudens.engine.context import Context, Steps
 from prudens.models._arrays import Ints
 from prudens.models.creditrisk.borrowers import owners
-from prudens.models.outlook import (
-    Debtors,
-    Loans,
-    Outcomes,
-    Year,
-    default_rates,
-)
+from prudens.models.outlook import Debtors, Loans, Outcomes, Year, default_rates
 from prudens.schemas.notes import listing
 from prudens.system.banks.inclusion import too_old, write_roster
 from prudens.system.banks.sheets import book_capital

@@ -5,15 +5,7 @@ import pandas as pd
 
 from prudens.engine.context import Context
 from prudens.models._arrays import Floats
-from prudens.models.outlook import (
-    Cycle,
-    History,
-    Mix,
-    Outcomes,
-    Year,
-    default_rates,
-    migration,
-)
+from prudens.models.outlook import Cycle, History, Mix, Outcomes, Year, default_rates, migration
 from prudens.schemas.periods import month_end
 from prudens.system.cycle.moves import Moves
 from prudens.system.cycle.settings import HORIZON_MONTHS

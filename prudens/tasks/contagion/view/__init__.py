@@ -55,11 +55,10 @@ def _concerns(t: Language, results: Results) -> Iterator[Sign]:
         if row.capital <= 0 and not results.row("breaches", subject=row.bank, rule="no_capital"):
             yield Sign(row.bank, 5 * GRAVE, t("no positive capital"))
         if row.failures_caused:
-            banks, share = t.banks(row.failures_caused), t.percent(row.assets_lost_share)
             reason = t(
                 "its failure would take down {banks} ({share} of the others' assets)",
-                banks=banks,
-                share=share,
+                banks=t.banks(row.failures_caused),
+                share=t.percent(row.assets_lost_share),
             )
             yield Sign(row.bank, 2 * MINOR + row.assets_lost_share, reason)
         if row.felled_by:
@@ -87,14 +86,13 @@ def _untested(t: Language, results: Results) -> Iterator[str]:
 
 def _assumptions(t: Language, results: Results) -> Iterator[str]:
     settings = results.section(ContagionSettings)
-    share, lgd = t.level(settings.capital_share), t.level(settings.lgd)
     claims = t("net") if settings.netting else t("gross")
     yield t(
         "A bank loses {lgd} of its {claims} claims on failed banks, and fails if that is more "
         "than {share} of its capital (Bellingeri).",
-        lgd=lgd,
+        lgd=t.level(settings.lgd),
         claims=claims,
-        share=share,
+        share=t.level(settings.capital_share),
     )
     stress, bad, good = map(
         t.level, (settings.stress_probability, settings.pd_stress, settings.pd_normal)

@@ -26,11 +26,10 @@ def page(report: ReportContext, name: str) -> Iterator[PageItem]:
     sentences = list(_sentences(report, bank))
     ranged = report.results.row("contagion_bank_ranges", bank=name)
     if ranged and ranged.fall_probability_high:
-        chance = with_range(t, ranged, "fall_probability", "fraction")
         sentences.append(
             t(
                 "Over the networks that meet the totals, its chance of falling is {chance}.",
-                chance=chance,
+                chance=with_range(t, ranged, "fall_probability", "fraction"),
             )
         )
     if bank.claims or bank.debts:
@@ -45,11 +44,10 @@ def _sentences(report: ReportContext, bank: Row) -> Iterator[str]:
         yield t("No claim between it and another bank can carry contagion.")
         return
     netted = t(", net") if report.results.section(ContagionSettings).netting else ""
-    claims, debts = t.number(bank.claims), t.number(bank.debts)
     yield t(
         "Other banks owe it {claims}, and it owes them {debts}{netted}.",
-        claims=claims,
-        debts=debts,
+        claims=t.number(bank.claims),
+        debts=t.number(bank.debts),
         netted=netted,
     )
     if bank.failures_caused:

@@ -49,13 +49,11 @@ def section(report: ReportContext) -> Iterator[Block]:
 
 def _introduction(report: ReportContext, system: Row) -> str:
     t, banks = report.t, report.results.rows("contagion_banks")
-    total, claims = t.banks(system.banks), t.plural("{count} claim", "{count} claims", system.links)
-    amount = report.money(system.net_exposure)
     text = t(
         "The system has {total} and {claims} among them, worth {amount}.",
-        total=total,
-        claims=claims,
-        amount=amount,
+        total=t.banks(system.banks),
+        claims=t.plural("{count} claim", "{count} claims", system.links),
+        amount=report.money(system.net_exposure),
     )
     if system.estimate:
         share, how = t.percent(system.estimated_share), t(_ESTIMATES[system.estimate])
@@ -67,13 +65,12 @@ def _introduction(report: ReportContext, system: Row) -> str:
     worst = max(banks, key=lambda row: row.assets_lost)
     if not worst.failures_caused:
         return text + t(" No single failure takes another bank down.")
-    name, felled = bank_name(t, worst.bank), t.banks(worst.failures_caused)
     share = t.percent(worst.assets_lost_share)
     return text + t(
         " The worst single failure is that of {name}, which takes down {felled} with {share} of "
         "the others' assets.",
-        name=name,
-        felled=felled,
+        name=bank_name(t, worst.bank),
+        felled=t.banks(worst.failures_caused),
         share=share,
     )
 

@@ -123,11 +123,10 @@ def _untested(t: Language, results: Results) -> Iterator[str]:
 
 def _assumptions(t: Language, results: Results) -> Iterator[str]:
     settings = results.section(CreditSettings)
-    mortgages = t.level(settings.mortgage_share)
     yield t(
         "Losses follow CreditRisk+ (Fernández, 2010). Exposure is the balance less {mortgages} of "
         "mortgage collateral and all other collateral, times the loan's LGD if it has one.",
-        mortgages=mortgages,
+        mortgages=t.level(settings.mortgage_share),
     )
     if results.rows("loan_concentration"):
         yield t(
@@ -136,12 +135,11 @@ def _assumptions(t: Language, results: Results) -> Iterator[str]:
             share=t.level(settings.undrawn_factor),
         )
     ratio = f"{t.level(settings.capital_ratio)} × {t.level(settings.risk_weight)}"
-    level = t.level(settings.adequacy_level)
     yield t(
         "Required capital is {ratio} of the balance net of provisions. With the provisions, it "
         "must cover VaR at {level}.",
         ratio=ratio,
-        level=level,
+        level=t.level(settings.adequacy_level),
     )
     if ratings := t.listing(settings.left_out, 8):
         yield t(

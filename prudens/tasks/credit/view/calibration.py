@@ -40,8 +40,7 @@ def _default_rates(report: ReportContext) -> Iterator[Figure]:
         return
     note = t("Share of each period's borrowers who defaulted in it. Each panel has its own scale.")
     if (fit := results.row("factor_fit")) and fit.tracking_error is not None:
-        error = t.number(fit.tracking_error)
-        note += t(" The typical gap is {error} times the PD.", error=error)
+        note += t(" The typical gap is {error} times the PD.", error=t.number(fit.tracking_error))
     title = t("Observed default rates")
     if fitted:
         title += t(" against fitted")

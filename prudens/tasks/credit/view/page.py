@@ -16,12 +16,11 @@ from prudens.tasks.credit.view.words import var_name
 def page(report: ReportContext, bank: str) -> Iterator[PageItem]:
     t = report.t
     if (quality := report.results.row("asset_quality", bank=bank)) and quality.non_performing:
-        share, gap = t.percent(quality.npl_ratio), t.number(quality.provision_gap)
         yield PageItem(
             t(
                 "Of its loans, {share} are non-performing, with a provisioning gap of {gap}.",
-                share=share,
-                gap=gap,
+                share=t.percent(quality.npl_ratio),
+                gap=t.number(quality.provision_gap),
             ),
             11,
         )

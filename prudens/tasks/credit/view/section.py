@@ -55,18 +55,15 @@ def section(report: ReportContext) -> Iterator[Block]:
 
 def _introduction(t: Language, banks: list[Row]) -> str:
     short = [bank_name(t, row.bank) for row in banks if row.surplus < 0]
-    covered, total = len(banks) - len(short), t.banks(len(banks))
-    var, version = var_name(t, banks[0]), t(VERSIONS[banks[0].model])
     text = t(
         "Provisions and required capital cover the {var} ({version}) at {covered} of {total}.",
-        var=var,
-        version=version,
-        covered=covered,
-        total=total,
+        var=var_name(t, banks[0]),
+        version=t(VERSIONS[banks[0].model]),
+        covered=len(banks) - len(short),
+        total=t.banks(len(banks)),
     )
     if short:
-        who = t.listing(short, 5)
-        text += t(" They fall short at {who}.", who=who)
+        text += t(" They fall short at {who}.", who=t.listing(short, 5))
     if any(row.provision_gap for row in banks):
         text += t(" Here and below, the cover is net of each bank's provisioning gap.")
     text += t(" Required capital is what the rule asks for; a bank's actual capital may be less.")

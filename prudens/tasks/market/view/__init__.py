@@ -14,14 +14,13 @@ from prudens.tasks.market.view.section import board, by_leverage, page, section
 
 
 def _measures(t: Language, results: Results) -> dict[str, Caption]:
-    crash = t.level(results.section(MarketSettings).crash)
     return {
         "srisk": Caption(
             "SRISK",
             t(
                 "capital that the listed entities would lack if the market fell {crash} (SRISK), "
                 "in {unit}",
-                crash=crash,
+                crash=t.level(results.section(MarketSettings).crash),
                 unit=unit(t, results),
             ),
         ),

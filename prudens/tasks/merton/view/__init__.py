@@ -85,21 +85,19 @@ def _counterparty_concerns(t: Language, results: Results) -> Iterator[Sign]:
 
 def _assumptions(t: Language, results: Results) -> Iterator[str]:
     settings = results.section(MertonSettings)
-    weight, window = t.level(settings.long_term_debt_weight), t.plain(settings.window)
     yield t(
         "The default point is short-term debt plus {weight} of long-term debt; volatility is that "
         "of the last {window} daily returns (Martínez and Ballón). PDs are risk-neutral.",
-        weight=weight,
-        window=window,
+        weight=t.level(settings.long_term_debt_weight),
+        window=t.plain(settings.window),
     )
-    lgd, paths = t.percent(settings.lgd_mean), t.plain(settings.paths)
     copula = t("Gaussian") if settings.copula == "gaussian" else "t"
     yield t(
         "Counterparty VaR simulates {paths} years with a {copula} copula. A default loses {lgd} "
         "on average, unless a rule for its rating or seniority says otherwise.",
-        paths=paths,
+        paths=t.plain(settings.paths),
         copula=copula,
-        lgd=lgd,
+        lgd=t.percent(settings.lgd_mean),
     )
 
 

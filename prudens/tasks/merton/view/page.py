@@ -19,24 +19,22 @@ def page(report: ReportContext, name: str) -> Iterator[PageItem]:
     if warnings := results.rows("early_warnings", entity=name):
         yield PageItem(Prose(" ".join(map(t.message, warnings)), "warn"), 0)
     if row := results.row("counterparty_var", holder=name, level=level):
-        var, placed = t.figure(row, "var", "amount"), t.number(row.exposure)
         sentence = t(
             "On {placed} placed with counterparties that have a PD, VaR {level} over one year is "
             "{var}.",
-            placed=placed,
+            placed=t.number(row.exposure),
             level=t.level(level),
-            var=var,
+            var=t.figure(row, "var", "amount"),
         )
         yield PageItem(sentence, 20)
     yield from (PageItem(figure, 20) for figure in _counterparties(report, name))
     if row := results.row("merton", entity=name):
-        pd, distance = with_range(t, row, "pd", "fraction"), t.fixed(row.distance_to_default, 2)
         cds = "" if row.cds_pd is None else f" (CDS: {t.percent(row.cds_pd)})"
         sentence = t(
             "Its one-year Merton PD is {pd}{cds}, at {distance} standard deviations from default.",
-            pd=pd,
+            pd=with_range(t, row, "pd", "fraction"),
             cds=cds,
-            distance=distance,
+            distance=t.fixed(row.distance_to_default, 2),
         )
         yield PageItem(sentence, 60)
     yield from (PageItem(figure, 60) for figure in _market(report, name))

@@ -62,15 +62,13 @@ def _introduction(report: ReportContext, listed: list[Row], holders: list[Row]) 
         yield t("Share prices put the one-year PD highest at {names}.", names=names)
     if holders:
         worst = max(holders, key=lambda row: row.var)
-        var, name = t.figure(worst, "var", "amount"), bank_name(t, worst.holder)
-        exposure, lgd = t.number(worst.exposure), t.percent(worst.mean_lgd)
         yield t(
             "The largest counterparty VaR is that of {name}: {var} on {exposure} placed, "
             "supposing that a default loses {lgd} on average.",
-            name=name,
-            var=var,
-            exposure=exposure,
-            lgd=lgd,
+            name=bank_name(t, worst.holder),
+            var=t.figure(worst, "var", "amount"),
+            exposure=t.number(worst.exposure),
+            lgd=t.percent(worst.mean_lgd),
         )
     if unpriced := sum(row.exposure_without_pd for row in holders):
         amount = report.money(unpriced)
@@ -186,10 +184,9 @@ def _against_limit(report: ReportContext, holders: list[Row], most: int) -> Iter
     if others := [row for row in holders if row.var_share is None or not at_limit]:
         why = t("Simulated. The limit is not tested, since total assets are not known. ")
         if not at_limit:
-            level = t.level(settings.loss_limit_level)
             why = t(
                 "Simulated. The limit applies at {level}, which is not among merton.levels. ",
-                level=level,
+                level=t.level(settings.loss_limit_level),
             )
         plain = Key("", BLUE)
         drawn = [

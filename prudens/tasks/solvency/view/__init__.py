@@ -112,12 +112,11 @@ def _page(report: ReportContext, bank: str) -> Iterator[PageItem]:
     if LAPSED_REGISTER in (getattr(listed, "lacks", None) or ""):
         said.append(t("Its loan losses are not assessed, for lack of a current register."))
     elif is_stressed(results):
-        scenario, lowest = words.scenario_name(t, row.scenario), t.percent(row.lowest_ratio)
         said.append(
             t(
                 "In the scenario {scenario}, its lowest is {lowest}.",
-                scenario=scenario,
-                lowest=lowest,
+                scenario=words.scenario_name(t, row.scenario),
+                lowest=t.percent(row.lowest_ratio),
             )
         )
         if row.reverse_multiple and not row.shortfall:
@@ -126,13 +125,12 @@ def _page(report: ReportContext, bank: str) -> Iterator[PageItem]:
         yield PageItem(fan(report, bank, row.basis), 1)
         yield from (PageItem(f, 1) for f in bridge(report, row.scenario, bank, row.start_ratio))
     if chance := results.row("breach_probabilities", bank=bank):
-        shown = t.figure(chance, "probability", "fraction")
         months = 3 * results.section(SolvencySettings).quarters
         said.append(
             t(
                 "Its chance of a breach {horizon} is {chance}.",
                 horizon=t.horizon(months),
-                chance=shown,
+                chance=t.figure(chance, "probability", "fraction"),
             )
         )
     assumed = results.rows("solvency_assumptions", bank=bank)

@@ -79,11 +79,10 @@ def _placements(t: Language, number: int) -> str:
 
 def _assumptions(t: Language, results: Results) -> Iterator[str]:
     settings = results.section(StabilitySettings)
-    recovery = t.level(settings.recovery)
     yield t(
         "CDS quotes become one-year PDs with a recovery of {recovery}, unless they give their "
         "own. Such PDs include the market's risk premium.",
-        recovery=recovery,
+        recovery=t.level(settings.recovery),
     )
     yield from map(t.message, results.rows("notes", model="stability", reason="cds_curves"))
     if any(map(has_steady, results.rows("stability"))):

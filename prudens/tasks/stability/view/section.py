@@ -73,11 +73,10 @@ def _introduction(report: ReportContext, lead: Row) -> Iterator[Prose]:
             "figures follow the paper's method, unless they are called steady."
         )
     if worst := max((r for r in members if r.pao is not None), key=lambda r: r.pao, default=None):
-        pao = with_range(t, worst, "pao", "fraction")
         text += t(
             " If {entity} defaults, another of them does too with probability {pao}.",
             entity=worst.entity,
-            pao=pao,
+            pao=with_range(t, worst, "pao", "fraction"),
         )
     if members:
         yield Prose(text)
@@ -178,8 +177,7 @@ def _dependence(report: ReportContext, lead: Row) -> Iterator[Figure]:
         "whose default tells most come first."
     )
     if error := max(row.probability_se for row in rows):
-        shown = t.percent(error)
-        note += t(" Largest standard error: {shown}.", shown=shown)
+        note += t(" Largest standard error: {shown}.", shown=t.percent(error))
     values = {(row.entity, row.given): row.probability for row in rows}
     chart = heat_map(t, names, names, values, 1)
     title = f"{t('Dependence')}: {portfolio_name(t, portfolio)}"

@@ -98,20 +98,17 @@ def _idle(t: Language, results: Results) -> str | None:
 
 def _assumptions(t: Language, results: Results) -> Iterator[str]:
     settings = results.section(StressSettings)
-    share = t.level(results.section(ContagionSettings).capital_share)
-    horizon = t.horizon(settings.horizon_months)
     yield t(
         "A bank fails when its loss over all channels, {horizon}, is more than {share} of its "
         "capital. This test is Prudens's own extension of the four papers.",
-        horizon=horizon,
-        share=share,
+        horizon=t.horizon(settings.horizon_months),
+        share=t.level(results.section(ContagionSettings).capital_share),
     )
-    dependence, target = t.plain(settings.dependence), t.level(settings.target_probability)
     yield t(
         "The correlation between a bad year at home and one abroad is {dependence}. A bank should "
         "fail with a probability of at most {target}.",
-        dependence=dependence,
-        target=target,
+        dependence=t.plain(settings.dependence),
+        target=t.level(settings.target_probability),
     )
     for name in own_scenarios(results.settings):
         yield t("“{name}”: {terms}.", name=name, terms=scenario_terms(t, results, name))

@@ -53,11 +53,10 @@ def failure_probabilities(report: ReportContext, most: int) -> Iterator[Figure]:
         )
         for row in at_risk[:most]
     ]
-    horizon, draws = t.horizon(first.horizon_months), t.plain(first.draws)
     note = t(
         "All channels together, {horizon}; {draws} draws. ± is one standard error.",
-        horizon=horizon,
-        draws=draws,
+        horizon=t.horizon(first.horizon_months),
+        draws=t.plain(first.draws),
     )
     title = t("Each bank's probability of failing")
     yield from bar_chart(t, title, note, drawn, "fraction", len(rows))

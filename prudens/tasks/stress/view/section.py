@@ -91,8 +91,7 @@ def _featured_scenarios(results: Results) -> list[Row]:
 
 def _scenario_name(t: Language, scenario: Row) -> str:
     if scenario.kind == "past":
-        day = t.day(scenario.date)
-        return t("replay of {day}", day=day)
+        return t("replay of {day}", day=t.day(scenario.date))
     return t("baseline") if scenario.kind == "baseline" else str(scenario.scenario)
 
 
@@ -101,8 +100,7 @@ def scenario_terms(t: Language, results: Results, name: str) -> str:
     scenario = own_scenarios(results.settings)[name]
     terms = []
     if scenario.period:
-        day = t.day(scenario.period)
-        terms.append(t("the factors of {day}", day=day))
+        terms.append(t("the factors of {day}", day=t.day(scenario.period)))
 
     def written(path: float | list[float]) -> str:
         return " → ".join(map(t.plain, path if isinstance(path, list) else [path]))
@@ -125,13 +123,11 @@ def _severity(scenario: Row) -> tuple[float, float]:
 
 def _introduction(report: ReportContext, scenario: Row) -> str:
     t, rows = report.t, report.results.rows("stress_waterfall", scenario=scenario.scenario)
-    name, loss = _scenario_name(t, scenario), report.money(scenario.total_loss)
-    horizon = t.horizon(scenario.horizon_months)
     text = t(
         "In the scenario “{name}” the banks lose {loss} {horizon}.",
-        name=name,
-        loss=loss,
-        horizon=horizon,
+        name=_scenario_name(t, scenario),
+        loss=report.money(scenario.total_loss),
+        horizon=t.horizon(scenario.horizon_months),
     )
     if scenario.kind == "named":
         terms = scenario_terms(t, report.results, scenario.scenario)

@@ -8,7 +8,7 @@ from prudens.schemas.errors import PrudensError
 from prudens.schemas.settings.scenario import BASELINE
 from prudens.system.cycle.products import CALIBRATION
 from prudens.tasks.backtest import notes as reasons
-from prudens.tasks.backtest.forecasts import about, earlier, matured
+from prudens.tasks.backtest.forecasts import earlier, matured, row_labels
 from prudens.tasks.backtest.headlines import counts_as_failing
 from prudens.tasks.backtest.losses import score_losses
 from prudens.tasks.backtest.rankings import score_rankings
@@ -69,7 +69,7 @@ def _score_capital(context: Context) -> Iterator[Check]:
         day, basis = each["forecast_date"], each["basis"]
         if (outcome := found.get((horizon_end(day, 12), basis))) is not None:
             near = abs(each["ratio"] - outcome) <= _CAPITAL_TOLERANCE * abs(outcome)
-            yield about("solvency", "capital_ratio", None, each) | {
+            yield row_labels("solvency", "capital_ratio", None, each) | {
                 "forecast": each["ratio"],
                 "outcome": outcome,
                 "naive": found[day, basis],

@@ -36,8 +36,8 @@ def matured(context: Context, rows: pd.DataFrame) -> list[Check]:
     ]
 
 
-def about(model: str, measure: str, subject: str | None, forecast: Check) -> Check:
-    """Begin a row of `backtests`."""
+def row_labels(model: str, measure: str, subject: str | None, forecast: Check) -> Check:
+    """Return the columns of `backtests` that say which forecast a row scores."""
     return {
         "model": model,
         "measure": measure,

@@ -15,7 +15,7 @@ def is_one_bank(row: Any) -> bool:
 
 
 def judges_model(row: Any) -> bool:
-    """Tell whether a record speaks for its model. Among many banks', one is red by chance."""
+    """Tell whether a record counts for its model. A single bank's does not: it may be chance."""
     return not is_one_bank(row) and row.measure not in _COMPANIONS
 
 

@@ -13,7 +13,7 @@ from prudens.schemas.notes import listing
 from prudens.system.cycle.calibration import Calibration
 from prudens.tasks.backtest import notes as reasons
 from prudens.tasks.backtest import verdicts
-from prudens.tasks.backtest.forecasts import about, by_date, earlier, matured
+from prudens.tasks.backtest.forecasts import by_date, earlier, matured, row_labels
 from prudens.tasks.backtest.register import Register
 from prudens.tasks.backtest.settings import BacktestSettings
 from prudens.tasks.backtest.verdicts import Check, horizon_end
@@ -115,7 +115,10 @@ def _checks(
     outcomes: _Outcomes,
     past: dict[tuple[str | None, int], list[tuple[date, float]]],
 ) -> Iterator[Check]:
-    """Yield one forecast's checks. The naive mean is the last horizon's, and its VaR the worst."""
+    """Yield one forecast's checks.
+
+    The naive expected loss is the previous horizon's loss, and the naive VaR the worst so far.
+    """
     bank, day = forecast["bank"] or None, forecast["forecast_date"]
     months = round(forecast["horizon_months"])
     balance = balances[bank] if bank else math.fsum(balances.values())
@@ -133,7 +136,7 @@ def _checks(
         figures = {"forecast": forecast[measure], "outcome": outcome, "naive": naive}
         figures |= {"cases": now.borrowers, "events": now.defaults}
         basis = {"source": now.source, "provisional": now.provisional}
-        return about(model, measure, bank, forecast) | figures | basis | judged
+        return row_labels(model, measure, bank, forecast) | figures | basis | judged
 
     judged = verdicts.judge_var(now.loss, forecast["var"], forecast["es"], forecast["level"])
     yield row("var", now.loss, highest, judged)

@@ -11,7 +11,7 @@ from prudens.engine.context import Context
 from prudens.models.backtest import Auc, auc, auc_difference, average_precision
 from prudens.system.banks.roster import failure_dates
 from prudens.tasks.backtest import verdicts
-from prudens.tasks.backtest.forecasts import about, earlier
+from prudens.tasks.backtest.forecasts import earlier, row_labels
 from prudens.tasks.backtest.settings import BacktestSettings
 from prudens.tasks.backtest.tables import BACKTEST_FAILURES, BACKTEST_RECORD
 from prudens.tasks.backtest.verdicts import Check, horizon_end
@@ -37,7 +37,7 @@ def score_rankings(context: Context) -> Iterator[Check]:
     failed = failure_dates(context.data)
     banks = failed[failed.index.isin(context.data.frame("balance_sheets")["entity"].unique())]
     for ranking in _rankings(context):
-        if (rows := _followed(ranking, failed)).empty:
+        if (rows := _with_outcomes(ranking, failed)).empty:
             continue
         _write_failures(context, ranking, rows)
         dates = []
@@ -46,11 +46,11 @@ def score_rankings(context: Context) -> Iterator[Check]:
             run["run_id"] = today["run_id"].iloc[0]
             dates.append(run | {"rows": today})
             for check in _scored(ranking, today):
-                known = about(ranking.model, check["measure"], ranking.subject, run)
+                known = row_labels(ranking.model, check["measure"], ranking.subject, run)
                 yield known | check | {"source": "events"}
             if ranking.model == "warning" and today["failure_probability"].notna().all():
-                yield about("warning", "failures", None, run) | _count(context, today, banks)
-        if dates := verdicts.apart(dates):
+                yield row_labels("warning", "failures", None, run) | _count(context, today, banks)
+        if dates := verdicts.non_overlapping(dates):
             known = {"model": ranking.model, "subject": ranking.subject} | verdicts.span(dates)
             pooled = _scored(ranking, pd.concat(each["rows"] for each in dates))
             record = [{n: v for n, v in each.items() if n != "p_value"} | known for each in pooled]
@@ -89,7 +89,7 @@ def _with_capital(context: Context, rows: pd.DataFrame) -> pd.DataFrame:
     return pd.merge_asof(rows, known, on="as_of", by="entity")
 
 
-def _followed(ranking: _Ranking, failed: pd.Series) -> pd.DataFrame:
+def _with_outcomes(ranking: _Ranking, failed: pd.Series) -> pd.DataFrame:
     """Return the ranked entities, with their fate and their places among those of their date.
 
     A merger or a closure is no failure. `score` and `naive` are shares of a date's entities, so
@@ -152,7 +152,7 @@ def _chance_behind(difference: Auc) -> float | None:
 
 
 def _count(context: Context, rows: pd.DataFrame, banks: pd.Series) -> Check:
-    """Judge the expected failures beside last year's. `banks` holds the day of each failure."""
+    """Judge the expected number of failures. `banks` holds the day on which each bank failed."""
     expected, actual = float(rows["failure_probability"].sum()), int(rows["failed"].sum())
     day = rows["as_of"].iloc[0]
     before = pd.Timestamp(horizon_end(day.date(), -12))

@@ -12,7 +12,7 @@ from prudens.engine.context import Context
 from prudens.models.backtest import auc
 from prudens.system.cycle.calibration import Calibration
 from prudens.tasks.backtest import verdicts
-from prudens.tasks.backtest.forecasts import about, by_date, earlier, matured
+from prudens.tasks.backtest.forecasts import by_date, earlier, matured, row_labels
 from prudens.tasks.backtest.settings import BacktestSettings
 from prudens.tasks.backtest.tables import BACKTEST_RECORD
 from prudens.tasks.backtest.verdicts import Check
@@ -29,7 +29,7 @@ class _Rated(NamedTuple):
 
 
 class _Cohorts:
-    """Today's cohorts, compounded over a forecast's horizon. `stored` are earlier runs'."""
+    """Today's cohorts, compounded over a horizon. `stored` has those that earlier runs knew."""
 
     def __init__(self, calibration: Calibration, stored: DataFrame) -> None:
         self._calendar = calibration.calendar
@@ -40,7 +40,7 @@ class _Cohorts:
             zip(last["as_of"].dt.date, map(self._calendar.period, last["date"]), strict=True)
         )
 
-    def beside(self, forecasts: list[Check]) -> dict[str, _Rated]:
+    def with_outcomes(self, forecasts: list[Check]) -> dict[str, _Rated]:
         """Return one date's PDs with their outcomes, for the ratings that have one."""
         day = forecasts[0]["forecast_date"]
         periods = self._periods(day, forecasts[0]["horizon_months"])
@@ -80,13 +80,13 @@ def score_rates(context: Context, calibration: Calibration, followed: set[date])
     for model, table in (("credit", RATING_PDS), ("outlook", OUTLOOK_PDS)):
         dates = []
         for day, forecasts in by_date(matured(context, earlier(context, table))).items():
-            run, rated = forecasts[0], cohorts.beside(forecasts)
+            run, rated = forecasts[0], cohorts.with_outcomes(forecasts)
             if rated and (model == "credit" or day not in followed):
                 yield from _calibration(context, model, run, rated)
                 if ordered := _discrimination(list(rated.values())):
-                    yield about(model, "auc", None, run) | ordered | {"source": "cohorts"}
+                    yield row_labels(model, "auc", None, run) | ordered | {"source": "cohorts"}
                 dates.append(run | {"rated": rated.values()})
-        dates = verdicts.apart(dates)
+        dates = verdicts.non_overlapping(dates)
         if pooled := _discrimination([each for run in dates for each in run["rated"]]):
             known = {"model": model, "measure": "auc"} | verdicts.span(dates)
             context.write(BACKTEST_RECORD, [known | pooled])
@@ -100,7 +100,7 @@ def _calibration(
     whole = _Rated(sizes.sum(), *(np.average(each, weights=sizes).clip(0, 1) for each in shares))
     for rating, (size, rate, pd, naive) in [*rated.items(), (None, whole)]:
         yield (
-            about(model, "default_rate", rating, run)
+            row_labels(model, "default_rate", rating, run)
             | {"forecast": pd, "outcome": rate, "naive": None if math.isnan(naive) else naive}
             | verdicts.judge_count(size, size * rate, pd, correlation)
             | {"source": "cohorts"}

@@ -31,7 +31,7 @@ class Fate:
     provisional: bool
 
 
-class _Mark(NamedTuple):
+class _Checkpoint(NamedTuple):
     """A snapshot in which a lender's borrowers are looked for."""
 
     lender: str
@@ -69,11 +69,13 @@ class Register:
     def fates(self, day: date, months: int) -> dict[str, Fate]:
         """Follow each bank from its last snapshot by `day`, if it has one `months` after that."""
         if (day, months) not in self._fates:
-            marks = [mark for bank in self._sources for mark in self._marks(bank, day, months)]
+            marks = [
+                mark for bank in self._sources for mark in self._checkpoints(bank, day, months)
+            ]
             self._fates[day, months] = self._follow(marks) if marks else {}
         return self._fates[day, months]
 
-    def _marks(self, bank: str, day: date, months: int) -> list[_Mark]:
+    def _checkpoints(self, bank: str, day: date, months: int) -> list[_Checkpoint]:
         days = self._sources[bank]
         start = max((d for d in days if d <= day), default=date.min)
         by_age = {months_between(start, d): d for d in days if d > start}
@@ -82,13 +84,15 @@ class Register:
         ends = [d for age, d in by_age.items() if 0 < age < months and age % self._step == 0]
         later = [d for age, d in by_age.items() if age >= months + self._step][:1]
         ends += [by_age[months], *later]
-        return [_Mark(bank, bank, start, 0, 1)] + [
-            _Mark(bank, source, d, 1 + sum(end < d for end in ends), (d in ends) + (d in later))
+        return [_Checkpoint(bank, bank, start, 0, 1)] + [
+            _Checkpoint(
+                bank, source, d, 1 + sum(end < d for end in ends), (d in ends) + (d in later)
+            )
             for d, source in days.items()
             if start < d <= ends[-1]
         ]
 
-    def _follow(self, marks: list[_Mark]) -> dict[str, Fate]:
+    def _follow(self, marks: list[_Checkpoint]) -> dict[str, Fate]:
         opening = {(mark.source, mark.day) for mark in marks if mark.period == 0}
         read = {(mark.source, mark.day) for mark in marks}
         settings = self._settings
@@ -138,7 +142,7 @@ class Register:
                 {exact_sum("owed")} AS defaulted, {exact_sum(exposure)} AS exposure
             FROM ({counted}) JOIN fallen USING (bank, borrower) GROUP BY bank, sure ORDER BY ALL
         """
-        given = {name: [getattr(mark, name) for mark in marks] for name in _Mark._fields}
+        given = {name: [getattr(mark, name) for mark in marks] for name in _Checkpoint._fields}
         given["day"] = list(map(str, given["day"]))
         shares = {"share": settings.mortgage_share}
         fallen: dict[str, list[dict[str, float]]] = {}

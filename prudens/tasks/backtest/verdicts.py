@@ -62,7 +62,7 @@ def judge_auc(area: Auc, events: float) -> Check:
 
 
 def judge_var(loss: float, var: float, es: float, level: float) -> Check:
-    """Judge a VaR. It is red if even the forecast's own ES leaves the loss next to no chance."""
+    """Judge a VaR. It is red if, given the forecast's ES, so large a loss is very unlikely."""
     # A loss that equals VaR must not pass it by the rounding of a sum.
     bound = tail_bound(loss * (1 - 1e-9), var, es, level)
     verdict = "green" if bound == 1 else "red" if bound < (1 - level) / 10 else "yellow"
@@ -76,7 +76,7 @@ def judge_mean(loss: float, expected: float, defaults: float | None) -> str:
     return "green" if expected / _MISS_FACTOR <= loss <= expected * _MISS_FACTOR else "yellow"
 
 
-def apart(checks: Sequence[Check]) -> list[Check]:
+def non_overlapping(checks: Sequence[Check]) -> list[Check]:
     """Return the latest forecast, and back from it those whose horizons do not overlap.
 
     One bad year would otherwise count against each of twelve monthly forecasts.
@@ -98,20 +98,22 @@ def record(checks: Sequence[Check]) -> Check:
     """Sum up the forecasts of one figure that are like the latest in horizon and level."""
     last = max(checks, key=lambda check: check["forecast_date"])
     terms = ("horizon_months", "level")
-    checks = apart([c for c in checks if all(c.get(name) == last.get(name) for name in terms)])
-    rivals = [each for each in checks if each["naive"] is not None]
+    checks = non_overlapping(
+        [c for c in checks if all(c.get(name) == last.get(name) for name in terms)]
+    )
+    with_naive = [each for each in checks if each["naive"] is not None]
     found = {name: last.get(name) for name in ("model", "measure", "subject", "level")}
     found |= span(checks)
     found |= {name: fmean(each[name] for each in checks) for name in ("forecast", "outcome")}
-    found["naive"] = fmean(each["naive"] for each in rivals) if rivals else None
+    found["naive"] = fmean(each["naive"] for each in with_naive) if with_naive else None
     if all(each.get("cases") is not None for each in checks):
         found |= {name: sum(each[name] for each in checks) for name in ("cases", "events")}
-    return found | (_var_record if last["measure"] == "var" else _mean_record)(checks, rivals)
+    return found | (_var_record if last["measure"] == "var" else _mean_record)(checks, with_naive)
 
 
-def _var_record(checks: list[Check], rivals: list[Check]) -> Check:
-    level, passed = checks[0]["level"], [each["verdict"] != "green" for each in checks]
-    verdict: str = traffic_light(passed, level)
+def _var_record(checks: list[Check], with_naive: list[Check]) -> Check:
+    level, exceeded = checks[0]["level"], [each["verdict"] != "green" for each in checks]
+    verdict: str = traffic_light(exceeded, level)
     if any(each["verdict"] == "red" for each in checks):
         least = min(each["p_value"] for each in checks if each["verdict"] == "red")
         verdict = worst(verdict, "yellow", light(_least_of(least, len(checks))))
@@ -120,14 +122,14 @@ def _var_record(checks: list[Check], rivals: list[Check]) -> Check:
         verdict = "too_few"
     return {
         "verdict": verdict,
-        "misses": sum(passed),
-        "naive_misses": sum(c["outcome"] > c["naive"] for c in rivals) if rivals else None,
-        "kupiec_p": kupiec(passed, level).p_value,
-        "independence_p": independence(passed).p_value,
+        "misses": sum(exceeded),
+        "naive_misses": sum(c["outcome"] > c["naive"] for c in with_naive) if with_naive else None,
+        "kupiec_p": kupiec(exceeded, level).p_value,
+        "independence_p": independence(exceeded).p_value,
     }
 
 
-def _mean_record(checks: list[Check], rivals: list[Check]) -> Check:
+def _mean_record(checks: list[Check], with_naive: list[Check]) -> Check:
     count, found = len(checks), Check()
     judged = [each for each in checks if each["verdict"] != "too_few"]
     off = sum(each["verdict"] != "green" for each in judged)
@@ -141,11 +143,13 @@ def _mean_record(checks: list[Check], rivals: list[Check]) -> Check:
             light(_least_of(min(chances), count)),
             light(max(_at_least(off - low, count, YELLOW), RED)),
         ]
-    if rivals:
-        ours, theirs = ([abs(c[n] - c["outcome"]) for c in rivals] for n in ("forecast", "naive"))
+    if with_naive:
+        ours, theirs = (
+            [abs(c[n] - c["outcome"]) for c in with_naive] for n in ("forecast", "naive")
+        )
         found |= {"error": fmean(ours), "naive_error": fmean(theirs)}
         # A sign test. Where nothing happens, a naive forecast of nothing wins without merit.
-        pairs = [(a, b) for a, b, c in zip(ours, theirs, rivals, strict=True) if c in judged]
+        pairs = [(a, b) for a, b, c in zip(ours, theirs, with_naive, strict=True) if c in judged]
         lights.append(light(max(_at_least(sum(b < a for a, b in pairs), len(pairs), 0.5), RED)))
     verdict = worst(*lights)
     few = verdict == "green" and len(judged) < _LEAST_FORECASTS

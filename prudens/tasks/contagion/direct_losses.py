@@ -65,11 +65,11 @@ def _keys(data: Inputs, register: SplitRegister, name: str, kind: str) -> list[i
     chosen = f"{'label' if kind == 'group' else 'borrower'} = {literal(name)}"
     rows = f"SELECT DISTINCT key FROM {register.files(register.banks)} WHERE {chosen} ORDER BY 1"
     keys = [key for (key,) in data.query(rows).fetchall()]
-    return keys if kind == "borrower" else sorted({*keys, *_absorbed(data, register, name)})
+    return keys if kind == "borrower" else sorted({*keys, *_member_keys(data, register, name)})
 
 
-def _absorbed(data: Inputs, register: SplitRegister, group: str) -> list[int]:
-    """Find a group through its members: one that shares a borrower takes the other's label."""
+def _member_keys(data: Inputs, register: SplitRegister, group: str) -> list[int]:
+    """Return the keys of a group's members. Groups that share a borrower have just one label."""
     loans = data.snapshot_view("loans")
     listed = data.entities()["group"]
     members = data.query(

@@ -8,7 +8,7 @@ from prudens.report.rows import Tables
 
 def headlines(results: Tables) -> Iterator[Headline]:
     banks = [row.bank for row in results.rows("contagion_banks")]
-    # Where claims are estimated, the figure that owns up to it leads.
+    # Where claims are estimated, the median over possible networks leads, since it has a range.
     for row in results.rows("contagion_range"):
         ends = row.instability_low, row.instability_high
         yield Headline("median_instability", "fraction", row.instability, members=banks, range=ends)

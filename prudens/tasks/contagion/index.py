@@ -1,4 +1,4 @@
-"""The instability index under the project's settings, and its sensitivity to them."""
+"""The sensitivity of the instability index to each of its settings."""
 
 from dataclasses import replace
 

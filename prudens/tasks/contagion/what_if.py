@@ -50,7 +50,7 @@ class WhatIf:
     network: Network
     scenario: Propagation
     currency: str
-    # How the network was come by.
+    # The notes on how the network was built.
     notes: list[Note]
     # The failures outside the system, and by bank what they cost before any interbank round.
     defaults: list[Default]

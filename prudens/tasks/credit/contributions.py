@@ -60,7 +60,7 @@ def _by_loans(
     books: Iterable[tuple[str, Book]],
     by_bank: bool,
 ) -> list[Row]:
-    """A borrower's contribution is shared among its loans as their expected losses are."""
+    """Sum contributions by rating, sector and bank, sharing a borrower's by expected loss."""
     labels: dict[str, Sequence[str | None]] = {
         "rating": register.ratings,
         "sector": register.sectors,

@@ -56,7 +56,7 @@ def distribution(
 
 
 def loss_rows(losses: LossDistribution, cover: Cover, months: float, **labels: object) -> list[Row]:
-    """A row for each level."""
+    """Return the losses and the cover as a row for each confidence level."""
     common = labels | vars(cover)
     common |= {"exposure": losses.book.exposure.sum(), "expected_loss": losses.expected_loss}
     return [
@@ -68,7 +68,7 @@ def loss_rows(losses: LossDistribution, cover: Cover, months: float, **labels: o
 
 
 def summed_rows(rows: pd.DataFrame, months: float, by: list[str], *more: str) -> list[Row]:
-    """The banks' sum, whose shares are the means of theirs weighted by exposure."""
+    """Add up the banks' rows. The sum's shares are thus their means, weighted by exposure."""
     sums = rows[rows["exposure"] > 0].groupby(by, dropna=False)[[*_SUMMED, *more]].sum()
     return [_with_surplus(row, months) for row in sums.reset_index().to_dict("records")]
 

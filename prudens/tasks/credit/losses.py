@@ -26,7 +26,7 @@ from prudens.tasks.credit.settings import CreditSettings
 def versions(
     context: Context, calibration: Calibration, borrowers: Borrowers
 ) -> dict[str, LossDistribution]:
-    """The simple version and then, if there are weights, the factor one."""
+    """Return the losses with independent defaults and, if there are weights, with factors."""
     settings, book = context.section(CreditSettings), calibration.portfolio(borrowers)
     levels = sorted({*settings.levels, settings.adequacy_level})
     books = {"simple": book.independent()} | ({"factor": book} if calibration.classes else {})

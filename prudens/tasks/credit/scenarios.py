@@ -17,7 +17,7 @@ from prudens.tasks.credit.settings import CreditSettings
 
 
 def named_conditions(context: Context, calibration: Calibration) -> list[Conditions]:
-    """Return the named scenarios. One whose every shock is left out would pass for a mild one."""
+    """Return the named scenarios, but none whose shocks all miss loans: it would look mild."""
     found, months = [], calibration.horizon_months
     for name, given in overlaid(
         context.settings.scenarios, credit_scenarios(context.settings)
@@ -75,7 +75,7 @@ def write_scenario_losses(
 
 
 def write_cycle(context: Context, months: float) -> None:
-    """The system's row in each scenario, then the statistics of the past periods."""
+    """Write the system's row in each scenario, then the statistics of the past periods."""
     banks = context.read(tables.CREDIT_SCENARIOS)
     system = pd.DataFrame(summed_rows(banks, months, ["scenario", "date", "level"]))
     context.write(tables.CREDIT_SCENARIOS, system)

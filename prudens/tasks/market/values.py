@@ -90,7 +90,11 @@ def _rates(context: Context, codes: list[str], days: Days) -> Floats:
 
 
 def _note_units(context: Context, entity: str, ratios: Floats) -> None:
-    """Judge by every day's market value over debt: a firm may have sunk before the weekly rows."""
+    """Note if market value and debt seem to be in different units.
+
+    `ratios` has their ratio on every quoted day, since a firm may have lost its value before the
+    weekly history starts.
+    """
     ratios = ratios[ratios > 0]
     if unit_mismatches(ratios)[-1:].any():
         context.note(reasons.UNITS_DIFFER.note(entity, leverage=1 + 1 / ratios[-1]))

@@ -53,7 +53,8 @@ def _pd_alerts(
     days = days[kept]
     # Each is sources by days.
     pds, earlier = np.stack(
-        [_standing(each, days, lag, sources.max_age_days[each.source]) for each in series], axis=1
+        [_now_and_before(each, days, lag, sources.max_age_days[each.source]) for each in series],
+        axis=1,
     )
     alerted = {
         "level": pds >= settings.alert_pd,
@@ -89,8 +90,8 @@ def _pd_alerts(
     return standing, past
 
 
-def _standing(series: PdSeries, days: Days, lag: int, max_age_days: int) -> Floats:
-    """Return the PD that stands on each day, above the one that stood `lag` days before that PD."""
+def _now_and_before(series: PdSeries, days: Days, lag: int, max_age_days: int) -> Floats:
+    """Return two rows by day: the current PD, and the PD of `lag` days before that one."""
     places = latest(series.days, days, max_age_days)
     before = earlier_pds(series.days, series.pds, lag, max_age_days)
     return np.array([pick(series.pds, places), pick(before, places)])

@@ -171,31 +171,31 @@ class _Holder:
                 amount=claims["exposure"].sum(),
                 names=listing(sorted(set(claims["entity"]))),
                 percent=100 * self.settings.loss_limit_level,
-                without=self._limited_var(risk),
-                with_default=self._limited_var(failed),
+                without=self._var_at_limit(risk),
+                with_default=self._var_at_limit(failed),
                 lgd=_mean_lgd(claims),
             )
         )
 
     def check_limits(self, share: float, risk: CreditVar, with_default: CreditVar) -> None:
         settings = self.settings
-        if _passes(share, settings.share_limit):
+        if _exceeds(share, settings.share_limit):
             self.context.breach(reasons.SHARE_LIMIT.breach(self.name, share, settings.share_limit))
         limit, level = settings.loss_limit, settings.loss_limit_level
         for rule, one in (
             (reasons.LOSS_LIMIT, risk),
             (reasons.LOSS_LIMIT_WITH_DEFAULT, with_default),
         ):
-            if _passes(loss := self._limited_var(one) / self.assets, limit):
+            if _exceeds(loss := self._var_at_limit(one) / self.assets, limit):
                 error = one.var_se[self.levels == level][0] / self.assets
                 breach = rule.breach(self.name, loss, limit, percent=100 * level, error=error)
                 self.context.breach(breach)
                 break
 
-    def _limited_var(self, risk: CreditVar) -> float:
+    def _var_at_limit(self, risk: CreditVar) -> float:
         return float(risk.var[self.levels == self.settings.loss_limit_level][0])
 
 
-def _passes(share: float, limit: float) -> bool:
+def _exceeds(share: float, limit: float) -> bool:
     # A holder that sits exactly at its limit must not breach it by rounding.
     return share > limit * (1 + 1e-12)

@@ -72,7 +72,7 @@ class _Paths:
 
 
 def _sole_cause(old: _Paths, new: _Paths) -> str:
-    """Name the cause, if only one differs. The runs and sales that follow are its doing too."""
+    """Name the cause, if only one differs. Deposit runs and fire sales count as its effects."""
     common = [bank for bank in old.places if bank in new.places]
     was, now = ([side.places[bank] for bank in common] for side in (old, new))
 

@@ -24,7 +24,7 @@ _LEAST_MULTIPLE, _MOST_MULTIPLE = 0.05, 1000.0
 
 
 class _Paths:
-    """A scenario's series by quarter, found by any spelling. It keeps track of those that act."""
+    """A scenario's series by quarter, found by any spelling. It records which were used."""
 
     def __init__(self, given: Scenario, series: pd.DataFrame, quarters: int) -> None:
         self._paths = {fold(name): levels(path, quarters) for name, path in given.factors.items()}

@@ -28,7 +28,7 @@ def unassessed(results: Tables) -> set[str]:
 
 
 def is_stressed(results: Tables) -> bool:
-    """Tell whether the test has anything to strike: loans, or a capital that it moves."""
+    """Tell whether the test stresses anything: there are loans, or it moves the capital ratio."""
     name = tested_scenario(results)
     if len(unassessed(results)) == len(results.arrays("solvency", scenario=name)["shortfall"]):
         return False

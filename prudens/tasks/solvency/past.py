@@ -82,7 +82,7 @@ def replayed(
     months = start + 3 * np.arange(-1, banks.system.quarters + LEAD)
 
     def moved(series: "pd.Series[float]") -> Floats | None:
-        """Return it just before the stretch and in each quarter. Its last value holds."""
+        """Return a series just before the stretch and in each quarter; its last value lasts."""
         covered = len(series) and series.index[0] <= months[0] and start <= series.index[-1]
         return np.interp(months, series.index, series) if covered else None
 

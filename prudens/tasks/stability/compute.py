@@ -117,7 +117,7 @@ def _measure_today(
     watched = watched_in(market.week, request.members, watchlist(context))
     answer = measure(market, replace(request, watched=watched), settings)
     if not answer and watched and measure(market, request, settings):
-        # A watchlist name that has no answer must not cost the members theirs.
+        # Drop the watchlist names that the method fails on, so that the members keep their figures.
         for name in list(watched):
             if not measure(market, replace(request, watched=[name]), settings):
                 watched.remove(name)

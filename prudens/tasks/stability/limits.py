@@ -139,7 +139,7 @@ def _assess(
 def assign_bands(
     context: Context, portfolio: Portfolio, givens: list[str], figures: dict[Measure, Estimate]
 ) -> None:
-    """A measure with a figure for each given entity is banded at its highest."""
+    """Write each measure's risk band. One with a figure for each entity takes the highest."""
     rows = []
     for measure, bands in context.section(StabilitySettings).bands.items():
         if measure not in figures or not bands or np.isnan(figures[measure].value).all():

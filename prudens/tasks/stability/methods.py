@@ -44,6 +44,8 @@ class Market:
 
 @dataclass(frozen=True)
 class Request:
+    """Whom to measure, and how precisely."""
+
     members: list[str]
     watched: list[str]
     subgroup_size: int

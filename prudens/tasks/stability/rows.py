@@ -28,7 +28,7 @@ from prudens.tasks.stability.steady import Steady
 
 def is_in_range(measures: Measures) -> bool:
     probabilities = np.append(measures.pao, measures.dependence)
-    return _has_bsi(measures) and not np.isnan(_possible(probabilities)).any()
+    return _has_bsi(measures) and not np.isnan(_valid_or_nan(probabilities)).any()
 
 
 def write_today(
@@ -46,7 +46,7 @@ def write_today(
     how |= {"converged": found.converged}
     context.write(tables.STABILITY, [label | joint | how | ranges.cells | steady.cells])
 
-    possible = ~np.isnan(_possible(found.dependence))
+    possible = ~np.isnan(_valid_or_nan(found.dependence))
     rows, columns = np.nonzero(possible)
     context.write(
         tables.DEPENDENCE,
@@ -141,11 +141,11 @@ def _has_bsi(found: Measures) -> bool:
 
 
 def _pao(found: Measures) -> Estimate:
-    pao = _possible(found.pao)
+    pao = _valid_or_nan(found.pao)
     return Estimate(pao, np.where(np.isnan(pao), np.nan, found.pao_se))
 
 
-def _possible(probabilities: Floats) -> Floats:
+def _valid_or_nan(probabilities: Floats) -> Floats:
     return np.where((probabilities >= 0) & (probabilities <= 1), probabilities, np.nan)
 
 

@@ -60,11 +60,11 @@ def _write_banks(context: Context, stressed: Stressed, found: JointLosses) -> No
     network = stressed.system.network
     banks = stressed.banks
     target, months = settings.target_probability, settings.horizon_months
-    hopeless = np.isinf(found.capital_needed.se)
-    if hopeless.any():
-        names = listing(banks.named(hopeless))
+    unreachable = np.isinf(found.capital_needed.se)
+    if unreachable.any():
+        names = listing(banks.named(unreachable))
         context.note(reasons.NO_CAPITAL_SUFFICES.note("simulation", names=names))
-    needed = Estimate(*np.where(hopeless, np.nan, list(vars(found.capital_needed).values())))
+    needed = Estimate(*np.where(unreachable, np.nan, list(vars(found.capital_needed).values())))
     lacking = needed.value - network.capital
     figures = _columns(
         failure_probability=found.failure,

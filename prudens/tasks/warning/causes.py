@@ -1,4 +1,4 @@
-"""Why a bank's score moved: its ratios in each area, or the scorecard that marks them."""
+"""Why a bank's score moved: its ratios in each area, or the scorecard that scores them."""
 
 import math
 from collections import defaultdict
@@ -39,7 +39,7 @@ class _Ranking:
         self._results = results
 
     def points(self, indicator: str, banks: list[str], other: "_Ranking") -> Floats:
-        """Mark another run's ratios on this card. A ratio that it lacks is this run's."""
+        """Score another run's ratios on this run's card. Where it lacks one, take this run's."""
         card = self._results.arrays("scorecard", indicator=indicator)
         own, others = self.ratios[indicator], other.ratios.get(indicator, {})
         rows = [others.get(bank) or own[bank] for bank in banks]

@@ -68,7 +68,7 @@ def _start(context: Context) -> None:
 
 
 def _ratios(context: Context) -> pd.DataFrame:
-    """Return the ratios of every sheet. Those of capital are solvency's: after the gap."""
+    """Return every sheet's ratios. As in solvency, capital is net of the provisioning gap."""
     sheets, bad = context.use(SHEETS), context.use(BAD_LOANS)
     rows = sheets.history.dropna(subset="capital")
     rows = rows[~rows["entity"].isin(_outsiders(context))]

@@ -43,9 +43,9 @@ def section(report: ReportContext) -> Iterator[Block]:
     records = report.results.rows("backtest_record")
     whole = [row for row in records if not is_one_bank(row)]
     yield from _means(report, [row for row in whole if row.measure in _KINDS])
-    passed = [row for row in records if is_one_bank(row) and row.misses]
-    passed.sort(key=lambda row: (-VERDICTS.index(row.verdict), -row.misses))
-    yield from _vars(report, [*(row for row in whole if row.measure == "var"), *passed])
+    exceeded = [row for row in records if is_one_bank(row) and row.misses]
+    exceeded.sort(key=lambda row: (-VERDICTS.index(row.verdict), -row.misses))
+    yield from _vars(report, [*(row for row in whole if row.measure == "var"), *exceeded])
     for model in ("solvency", "credit", "outlook", "warning"):
         yield from _charts(report, model)
     yield from _failures(report)

@@ -117,30 +117,30 @@ def read_terms(results: Results, bank: str, ratings: Sequence[str]) -> Terms:
         return np.array([*(totals[column][rating] for rating in ratings), last], float)
 
     balance, exposure = by_rating("balance", riskless), by_rating("exposure")
-    unsecured, expected = _over(exposure, balance), by_rating("expected_loss")
-    pd = _over(expected, exposure)
+    unsecured, expected = _ratio(exposure, balance), by_rating("expected_loss")
+    pd = _ratio(expected, exposure)
     whole = np.where(expected > 0, unsecured * quality.balance, 0)
     book = Terms(
         np.array([quality.balance]),
         np.array([quality.non_performing]),
-        _over(by_rating("provisions").sum(), balance[:-1].sum()),
-        _over(balance, balance.sum()),
+        _ratio(by_rating("provisions").sum(), balance[:-1].sum()),
+        _ratio(balance, balance.sum()),
         unsecured,
         pd,
-        _over(by_rating("mean_size"), whole),
-        _over(by_rating("rms_size"), whole),
-        np.nan_to_num(_over(by_rating("outlier"), whole)),
-        np.nan_to_num(_over(by_rating("outlier_pd"), pd)),
-        _over(by_rating("common_deviation"), expected),
-        _over(quality.exposure, quality.non_performing),
-        _over(quality.loss, quality.exposure),
-        _over(quality.provision_gap, quality.loss),
+        _ratio(by_rating("mean_size"), whole),
+        _ratio(by_rating("rms_size"), whole),
+        np.nan_to_num(_ratio(by_rating("outlier"), whole)),
+        np.nan_to_num(_ratio(by_rating("outlier_pd"), pd)),
+        _ratio(by_rating("common_deviation"), expected),
+        _ratio(quality.exposure, quality.non_performing),
+        _ratio(quality.loss, quality.exposure),
+        _ratio(quality.provision_gap, quality.loss),
         np.array([math.nan]),
     )
     if not (verdict := results.row("credit_adequacy", bank=bank, decisive=True)):
         return book
     var, deviation = _approximate_var(book.completed(book), verdict.level)
-    return replace(book, error=_over(verdict.var - var, deviation))
+    return replace(book, error=_ratio(verdict.var - var, deviation))
 
 
 def with_rating_pds(book: Terms, pds: Mapping[str, float], ratings: Sequence[str]) -> Terms:
@@ -174,7 +174,7 @@ def _approximate_var(book: Terms, level: float) -> tuple[Floats, Floats]:
     outlier, chance = _total(whole * book.outlier), _total(book.pd * book.outlier_pd).clip(0, 1)
     mean = np.maximum(_total(losses) - chance * outlier, 0)
     # The variance that the factors give the loss, over the square of its mean.
-    common = np.nan_to_num(_over(_total(losses * book.loading), _total(losses))) ** 2
+    common = np.nan_to_num(_ratio(_total(losses * book.loading), _total(losses))) ** 2
     own = _total(losses * whole * book.mean_size)
     # The third moment takes the factors as one.
     third = _total(losses * (whole * book.rms_size) ** 2)
@@ -220,5 +220,5 @@ def _total(by_rating: Floats) -> Floats:
     return np.asarray(by_rating.sum(axis=-1, keepdims=True))
 
 
-def _over(top: Any, under: Any) -> Floats:
+def _ratio(top: Any, under: Any) -> Floats:
     return np.atleast_1d(top / np.where(np.asarray(under) > 0, under, math.nan))

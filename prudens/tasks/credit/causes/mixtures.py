@@ -122,7 +122,7 @@ def _changed_inputs(
         EXCHANGE_RATES: rates.moved,
         RATING_MIX: bool(sums & {"rating", "sector"}),
         BAD_LOANS: "treatment" in sums or (was.not_cured != now.not_cured and now.exposure > 0),
-        # What keeps its amount has not changed, and neither has what keeps pace with its loan.
+        # These have changed only if both their amount and their share of the loan have.
         COLLATERAL: sums >= {"collateral", "collateral_cover"} or "lgd" in sums,
         PROVISIONS: sums >= {"provisions", "provisions_cover"},
         PDS: "pd" in sums or differ(*pds),

@@ -70,7 +70,7 @@ def section(report: ReportContext) -> Iterator[Block]:
         yield from _banks(report, tested, MOST_ROWS)
     starts = {row.scenario: row.ratio for row in results.rows("solvency_system", quarter=0)}
     others = sorted(starts.keys() - {tested}, key=words.scenario_order)[:_MOST_SCENARIOS]
-    # With nothing to strike, the scenarios that are built in are all alike.
+    # With nothing to stress, the scenarios that are built in are all alike.
     if not is_stressed(results):
         others = [name for name in others if name in own_scenarios(results.settings)]
     for name in others:

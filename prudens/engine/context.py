@@ -3,7 +3,7 @@
 import hashlib
 import pickle
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from itertools import chain
@@ -27,6 +27,7 @@ from prudens.schemas.spec import ModelSpec, Product
 from prudens.warehouse.files import replacing
 from prudens.warehouse.inputs import Inputs
 from prudens.warehouse.runs import load_run, split_run_id
+from prudens.warehouse.store import Warehouse
 from prudens.warehouse.versions import Choice, read_choices
 
 _T = TypeVar("_T")
@@ -142,7 +143,7 @@ class Context:
             for name in pinned.get(model, [])
             if split_run_id(name)[0] >= since.isoformat()
         ]
-        known = replace(warehouse, tables={table.name: table})
+        known = Warehouse(warehouse.root, {table.name: table})
         return _frame(read_choices(known, table.name, choices), ("as_of", *table.key))
 
     def note(self, *notes: Note) -> None:

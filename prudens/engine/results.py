@@ -15,7 +15,7 @@ from prudens.warehouse.versions import Versions
 def load_results(project: Project, run: Run, versions: Versions | None = None) -> Results:
     """Open a run's results. Pass `versions` to save listing the runs again for each."""
     versions = versions or Versions(project.warehouse)
-    warehouse = with_stored_tables(project.warehouse, [run])
+    warehouse = with_stored_tables(project.warehouse, run)
     models = project.models.including(run.known_models)
     read, revised = partial(read_table, warehouse, run), partial(revisions, versions, [run.as_of])
     return Results(run, models, warehouse.tables, read, versions.approval_of(run), revised)

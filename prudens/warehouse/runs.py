@@ -2,8 +2,7 @@
 
 import getpass
 import platform
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from functools import cache
 from importlib.metadata import version
@@ -110,16 +109,13 @@ def read_as_stored(warehouse: Warehouse, run: Run, table: str) -> pa.Table:
         return file.read().replace_schema_metadata()
 
 
-def with_stored_tables(warehouse: Warehouse, runs: Sequence[Run]) -> Warehouse:
+def with_stored_tables(warehouse: Warehouse, run: Run) -> Warehouse:
     """Return the warehouse, adding the stored definitions of tables of uninstalled models."""
     tables = dict(warehouse.tables)
-    for run in reversed(runs):
-        for name in [name for name in run.rows if name not in tables]:
-            with _checked_file(warehouse, run, name) as file:
-                tables[name] = _DEFINITION.validate_json(
-                    file.schema_arrow.metadata[_DEFINITION_KEY]
-                )
-    return replace(warehouse, tables=tables)
+    for name in [name for name in run.rows if name not in tables]:
+        with _checked_file(warehouse, run, name) as file:
+            tables[name] = _DEFINITION.validate_json(file.schema_arrow.metadata[_DEFINITION_KEY])
+    return Warehouse(warehouse.root, tables)
 
 
 def _checked_file(warehouse: Warehouse, run: Run, table: str) -> pq.ParquetFile:

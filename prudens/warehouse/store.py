@@ -5,7 +5,6 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -21,56 +20,25 @@ MIGRATIONS: dict[int, Callable[["Warehouse"], None]] = {}
 _FOLDERS = ("originals", "batches", "runs", "approvals", "staging", "cache", "logs")
 
 
-@dataclass(frozen=True)
 class Warehouse:
     """A warehouse folder, and the result tables that whoever opens it knows."""
 
-    root: Path
-    tables: Mapping[str, ResultTable] = field(default_factory=dict, compare=False)
-
-    @property
-    def originals(self) -> Path:
-        return self.root / "originals"
-
-    @property
-    def batches(self) -> Path:
-        return self.root / "batches"
-
-    @property
-    def runs(self) -> Path:
-        return self.root / "runs"
-
-    @property
-    def approvals(self) -> Path:
-        return self.root / "approvals"
-
-    @property
-    def set_aside(self) -> Path:
-        return self.root / "set_aside"
-
-    @property
-    def staging(self) -> Path:
-        return self.root / "staging"
-
-    @property
-    def cache(self) -> Path:
-        return self.root / "cache"
-
-    @property
-    def logs(self) -> Path:
-        return self.root / "logs"
-
-    @property
-    def catalogue(self) -> Path:
-        return self.root / "prudens.duckdb"
+    def __init__(self, root: Path, tables: Mapping[str, ResultTable] | None = None) -> None:
+        self.root, self.tables = root, tables or {}
+        self.originals = root / "originals"
+        self.batches = root / "batches"
+        self.runs = root / "runs"
+        self.approvals = root / "approvals"
+        self.set_aside = root / "set_aside"
+        self.staging = root / "staging"
+        self.cache = root / "cache"
+        self.logs = root / "logs"
+        self.catalogue = root / "prudens.duckdb"
+        self._marker = root / "format.json"
 
     @property
     def exists(self) -> bool:
         return self._marker.exists()
-
-    @property
-    def _marker(self) -> Path:
-        return self.root / "format.json"
 
     def open(self) -> "Warehouse":
         """Refuse a newer format untouched, and bring an older one up to date."""

@@ -75,7 +75,7 @@ class Versions:
         for run in reversed(self.runs):
             unknown = run.rows.keys() - known.tables.keys()
             if unknown and self.is_intact(run, *unknown):
-                known = with_stored_tables(known, [run])
+                known = with_stored_tables(known, run)
         return known
 
     def is_intact(self, run: Run, *tables: str) -> bool:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from prudens.cli.arguments import RUN_HELP, open_project
-from prudens.cli.console import remark, say
+from prudens.cli.console import remark, say, warn
 from prudens.cli.diff import print_figures
 from prudens.schemas.errors import PrudensError
 
@@ -80,12 +80,12 @@ def approve(
     if (earlier := versions.approvals.get(stored.as_of)) and earlier.run_id != stored.run_id:
         say(f"It replaces {earlier.run_id}, whose approval stays on record.")
     if stored.failed_models:
-        remark(f"Warning: in this run, {', '.join(stored.failed_models)} failed.", "yellow")
+        warn(f"in this run, {', '.join(stored.failed_models)} failed.")
     if not reason:
         remark("No reason is on record. Approve again with --reason to add one.", "yellow")
     remark(f"`prudens report {stored.run_id}` writes its report again, showing the approval.")
     if warning := refresh_catalogue(project.warehouse, project.settings):
-        remark(f"Warning: {warning}", "yellow")
+        warn(warning)
 
 
 def verify(context: typer.Context) -> None:
@@ -121,4 +121,4 @@ def set_aside(
     project = open_project(context)
     say(f"Moved to {moving.set_aside(project.warehouse, name, reason)}.")
     if warning := refresh_catalogue(project.warehouse.create(), project.settings):
-        remark(f"Warning: {warning}", "yellow")
+        warn(warning)

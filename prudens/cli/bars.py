@@ -1,6 +1,6 @@
 """Showing a command's progress."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
@@ -8,29 +8,23 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TextColumn
 from prudens.cli.console import err, printable, remark
 
 
-class Bars:
-    """A bar for each activity under way; off a terminal, a line as each ends."""
+@contextmanager
+def bars() -> Iterator[Callable[[str, float], None]]:
+    """Yield a function that shows a bar for each activity; off a terminal, a line as each ends."""
+    tasks: dict[str, TaskID] = {}
+    quarters_told: dict[str, int] = {}
 
-    def __init__(self, display: Progress) -> None:
-        self._display = display
-        self._bars: dict[str, TaskID] = {}
-        self._quarters: dict[str, int] = {}
+    def move_bar(activity: str, fraction_done: float) -> None:
+        if activity not in tasks:
+            tasks[activity] = display.add_task(printable(activity), total=1)
+        display.update(tasks[activity], completed=fraction_done, visible=fraction_done < 1)
 
-    def advance(self, activity: str, fraction_done: float) -> None:
-        if err.is_terminal:
-            if activity not in self._bars:
-                self._bars[activity] = self._display.add_task(printable(activity), total=1)
-            bar = self._bars[activity]
-            self._display.update(bar, completed=fraction_done, visible=fraction_done < 1)
-            return
+    def print_line(activity: str, fraction_done: float) -> None:
         quarters = int(4 * fraction_done)
-        if quarters > self._quarters.get(activity, 0) and (quarters == 4 or activity == "periods"):
-            self._quarters[activity] = quarters
+        if quarters > quarters_told.get(activity, 0) and (quarters == 4 or activity == "periods"):
+            quarters_told[activity] = quarters
             remark(f"{activity}: {'finished' if quarters == 4 else f'{fraction_done:.0%}'}")
 
-
-@contextmanager
-def bars() -> Iterator[Bars]:
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn()
     with Progress(
         *columns,
@@ -40,4 +34,4 @@ def bars() -> Iterator[Bars]:
         disable=not err.is_terminal,
         redirect_stdout=False,
     ) as display:
-        yield Bars(display)
+        yield move_bar if err.is_terminal else print_line

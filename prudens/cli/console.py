@@ -33,6 +33,10 @@ def remark(text: str, style: str | None = "dim") -> None:
     err.print(_wrapped(printable(text), err), style=style, soft_wrap=True)
 
 
+def warn(message: str) -> None:
+    remark(f"Warning: {message}", "yellow")
+
+
 def terminal_width() -> int | None:
     """Return the width to fit results to, or None if they go to a pipe or a file."""
     return out.width if out.is_terminal else None
@@ -58,7 +62,7 @@ class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (message := record.getMessage()) not in self._shown:
             self._shown.add(message)
-            remark(f"Warning: {message}", "yellow")
+            warn(message)
 
 
 def show_warnings() -> None:

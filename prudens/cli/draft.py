@@ -42,9 +42,9 @@ def run_draft(
             raise typer.BadParameter(
                 f"{table.name} needs --only {table.model}.", param_hint="--show"
             )
-    with bars() as shown:
+    with bars() as advance:
         draft = compute_draft(
-            project, as_of, models, shown.advance if err.is_terminal else ignore_progress
+            project, as_of, models, advance if err.is_terminal else ignore_progress
         )
     # Python's last collections would go through all that the models imported, for 0.3 s.
     gc.freeze()

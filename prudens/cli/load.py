@@ -20,8 +20,8 @@ def check(context: typer.Context) -> None:
     from prudens.schemas.registry import AbsentModel
 
     project = open_project(context)
-    with bars() as shown:
-        found = files.check(project, lambda name, done: shown.advance(f"read {name}", done))
+    with bars() as advance:
+        found = files.check(project, lambda name, done: advance(f"read {name}", done))
     _describe(found)
     for spec in project.models.specs.values():
         if isinstance(spec, AbsentModel):

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from functools import partial
 
 from prudens.cli.arguments import command_line
-from prudens.cli.bars import Bars, bars
-from prudens.cli.console import err, remark, show_refusal
+from prudens.cli.bars import bars
+from prudens.cli.console import err, show_refusal, warn
 from prudens.engine.project import Project
 from prudens.engine.startup import loading
 from prudens.flows.attended import attended
@@ -17,20 +17,6 @@ from prudens.flows.notices import FAILED
 from prudens.flows.outbox import Outbox
 from prudens.flows.progress import Listener, listener
 from prudens.flows.server import connected
-
-
-class Warnings(Listener):
-    """Prints warnings, and shows progress if it is given bars."""
-
-    def __init__(self, shown: Bars | None = None) -> None:
-        self._shown = shown
-
-    def advance(self, activity: str, fraction_done: float) -> None:
-        if self._shown:
-            self._shown.advance(activity, fraction_done)
-
-    def warn(self, message: str) -> None:
-        remark(f"Warning: {message}", "yellow")
 
 
 def abort(project: Project, error: Exception) -> None:
@@ -43,7 +29,7 @@ def abort(project: Project, error: Exception) -> None:
         err.show_cursor()
         title = f"`{command_line()}` failed"
         for warning in Outbox(project.folder).notify(FAILED, title, [str(error)]):
-            Warnings().warn(warning)
+            warn(warning)
         mark_as_told()
     finally:
         os._exit(1)
@@ -66,15 +52,15 @@ def orchestrated(project: Project, models: Sequence[str] | None = None) -> Itera
 
     # Prefect's log goes to its UI; the terminal gets the bars.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    with bars() as display:
-        listener.set(shown := Warnings(display))
-        shown.advance("start Prefect", 0)
+    with bars() as advance:
+        listener.set(Listener(advance, warn))
+        advance("start Prefect", 0)
         with attended(project, command_line()), connected(project, load, partial(abort, project)):
             from prefect.client.orchestration import get_client
 
-            shown.advance("start Prefect", 1)
+            advance("start Prefect", 1)
             with get_client(sync_client=True) as client:
                 warnings = Outbox(project.folder).resend() + report_killed(project.folder, client)
             for warning in warnings:
-                shown.warn(warning)
+                warn(warning)
             yield

@@ -17,7 +17,7 @@ from prudens.cli.arguments import (
     date_option,
     open_project,
 )
-from prudens.cli.console import remark, say
+from prudens.cli.console import remark, say, warn
 
 if TYPE_CHECKING:
     from prudens.engine.project import Project
@@ -68,19 +68,15 @@ def run(
             "with it. Add --draft to try the change, or write it in that file.",
             param_hint="--set",
         )
-    project = _open_unattended(context)
-    run_and_summarise(project, as_of, chosen_models(project, only))
-
-
-def run_and_summarise(project: "Project", as_of: date, only: list[str] | None = None) -> None:
     from prudens.cli.progress import orchestrated
 
-    incomplete = None
-    with orchestrated(project, only):
+    project = _open_unattended(context)
+    models, incomplete = chosen_models(project, only), None
+    with orchestrated(project, models):
         from prudens.flows.run import IncompleteRun, supervisory_run
 
         try:
-            stored = supervisory_run(str(project.folder), as_of, only)
+            stored = supervisory_run(str(project.folder), as_of, models)
         except IncompleteRun as error:
             stored, incomplete = error.run, error
 
@@ -177,10 +173,9 @@ def status(
 
 def _open_unattended(context: typer.Context) -> "Project":
     """Open the project for a command that may run unattended. A failure sends a notice."""
-    from prudens.cli.progress import Warnings
     from prudens.flows.attended import telling_failure
-    from prudens.flows.progress import listener
+    from prudens.flows.progress import Listener, listener
 
-    listener.set(Warnings())
+    listener.set(Listener(warn=warn))
     with telling_failure(context.obj, command_line()):
         return open_project(context)

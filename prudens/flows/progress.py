@@ -1,16 +1,15 @@
 """How a flow tells the terminal, if there is one, how far it is."""
 
+from collections.abc import Callable
 from contextvars import ContextVar
+from typing import NamedTuple
 
 
-class Listener:
-    """A receiver of progress and warnings. This one ignores them; the command line sets its own."""
+class Listener(NamedTuple):
+    """Where progress and warnings go. By default nowhere; the command line sets its own."""
 
-    def advance(self, activity: str, fraction_done: float) -> None:
-        pass
-
-    def warn(self, message: str) -> None:
-        pass
+    advance: Callable[[str, float], None] = lambda activity, fraction_done: None
+    warn: Callable[[str], None] = lambda message: None
 
 
 _SILENT = Listener()

@@ -2,7 +2,7 @@
 
 import hashlib
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -13,7 +13,6 @@ from typing import Any, TypeVar, cast
 import pandas as pd
 import pyarrow as pa
 
-from prudens.engine.declared import DeclaredInputs
 from prudens.engine.gather import model_result
 from prudens.engine.stage import Outcome, Output, Stage, Step, digest
 from prudens.schemas.errors import PrudensError, UndeclaredUse
@@ -32,6 +31,12 @@ from prudens.warehouse.versions import Choice, read_choices
 
 _T = TypeVar("_T")
 _S = TypeVar("_S", bound=Section)
+# The methods of `Inputs` that take a dataset's name first, and those that read one dataset.
+_BY_NAME = (
+    *("has", "frame", "wide", "snapshot", "view", "snapshot_view"),
+    *("reporters", "latest_dates", "converts"),
+)
+_OF_ONE = {"entities": "entities", "stated_sheets": "balance_sheets"}
 
 
 class Skipped(Exception):
@@ -192,6 +197,27 @@ class Steps:
     finish: Callable[[Context], None] | None = None
 
 
+class _DeclaredInputs:
+    """Stands for `Inputs`, and refuses any dataset but these."""
+
+    def __init__(self, inputs: Inputs, datasets: Collection[str], user: str) -> None:
+        self._inputs, self._datasets, self._user = inputs, datasets, user
+        self.layers = {name: own for name, own in inputs.layers.items() if name in datasets}
+
+    def __getattr__(self, name: str) -> Any:
+        found = getattr(self._inputs, name)
+        if name in _OF_ONE:
+            self._declared(_OF_ONE[name])
+        if name in _BY_NAME:
+            return lambda dataset, *rest, **named: found(self._declared(dataset), *rest, **named)
+        return found
+
+    def _declared(self, dataset: str) -> str:
+        if dataset not in self._datasets:
+            raise UndeclaredUse(f"{self._user} reads {dataset}, which it does not declare")
+        return dataset
+
+
 def _declared_inputs(inputs: Inputs, user: ModelSpec | Product[Any]) -> Inputs:
     if isinstance(user, Product):
         code, datasets = user.compute, user.datasets
@@ -200,7 +226,7 @@ def _declared_inputs(inputs: Inputs, user: ModelSpec | Product[Any]) -> Inputs:
     # Plug-ins were released without having to declare theirs, and the data step checks them all.
     if not code.startswith("prudens.") or user.name == DATA:
         return inputs
-    return cast(Inputs, DeclaredInputs(inputs, datasets, user.name))
+    return cast(Inputs, _DeclaredInputs(inputs, datasets, user.name))
 
 
 def _frame(rows: pa.Table, key: Sequence[str]) -> pd.DataFrame:

@@ -11,8 +11,7 @@ import pyarrow as pa
 from prudens.engine.discovery import software_versions
 from prudens.engine.gather import gather
 from prudens.engine.ingest import unstored
-from prudens.engine.past_inputs import with_changes_in
-from prudens.engine.plans import with_earlier_runs
+from prudens.engine.plans import with_changes_in, with_earlier_runs
 from prudens.engine.project import Project
 from prudens.engine.stage import Stage
 from prudens.engine.steps import blas_threads_restored, compute_in_threads

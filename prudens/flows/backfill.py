@@ -21,7 +21,7 @@ from prudens.flows import progress
 from prudens.flows.announce import announce_revisions, flow_body, table_artifact
 from prudens.flows.fan_out import compute_and_store
 from prudens.flows.ingest import catalogue_task, ingest_first
-from prudens.flows.model_names import ModelName
+from prudens.flows.run import ModelName
 from prudens.flows.task_options import prudens_flow, prudens_task, warn
 from prudens.flows.workers import Workers, open_workers
 from prudens.schemas.errors import PrudensError

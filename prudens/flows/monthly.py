@@ -13,10 +13,9 @@ from prudens.engine.schedule import missed_months, reported_month, schedule_star
 from prudens.flows.announce import announce, announcing_failure, flow_body
 from prudens.flows.ingest import ingest_task
 from prudens.flows.notices import COMPLETED, DAMAGED, FEED_STOPPED
-from prudens.flows.origin import started_by_hand
 from prudens.flows.outbox import Outbox
 from prudens.flows.run import supervisory_run
-from prudens.flows.task_options import prudens_flow, prudens_task, warn
+from prudens.flows.task_options import prudens_flow, prudens_task, started_by_hand, warn
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.notes import listing
 from prudens.schemas.results.common import BREACHES

@@ -3,26 +3,32 @@
 from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import Annotated
 
+from pydantic import WithJsonSchema
 from pydantic.json_schema import SkipJsonSchema
 
+from prudens.engine.discovery import possible_models
 from prudens.engine.faults import guarded
-from prudens.engine.past_inputs import with_past_changes
+from prudens.engine.plans import with_past_changes
 from prudens.engine.project import Project
 from prudens.engine.reporting import write_report
 from prudens.flows import progress
 from prudens.flows.announce import announce_task, flow_body
 from prudens.flows.fan_out import compute_and_store
 from prudens.flows.ingest import catalogue_task, ingest_first
-from prudens.flows.model_names import ModelName
-from prudens.flows.origin import started_by_hand
-from prudens.flows.task_options import prudens_flow, prudens_task
+from prudens.flows.task_options import prudens_flow, prudens_task, started_by_hand
 from prudens.flows.workers import open_workers
 from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Run, Trigger
 from prudens.warehouse.runs import load_run
 
 __all__ = ["IncompleteRun", "PrudensError", "Run", "supervisory_run"]
+
+
+# The type of the flows' `only` parameter, from which Prefect's form offers the models.
+# Not a `Literal`, since a project may name a plug-in that is missing. The plan checks the names.
+ModelName = Annotated[str, WithJsonSchema({"type": "string", "enum": possible_models()})]
 
 
 class IncompleteRun(PrudensError):

@@ -13,6 +13,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.filters import TaskRunFilter, TaskRunFilterId
 from prefect.client.schemas.objects import State, TaskRun
+from prefect.context import FlowRunContext
 
 from prudens.engine.faults import TransientFault
 from prudens.flows import progress
@@ -21,6 +22,8 @@ from prudens.flows.prefect_internals import send_queued_records, tidy_logs
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
+# `prudens serve` begins the idempotency key of each run that it starts with this.
+SCHEDULE_KEY = "prudens-schedule"
 _RETRY_SECONDS = [1.0, 10.0]
 _SECONDS_TO_RECORD = 30
 
@@ -51,6 +54,14 @@ def prudens_flow(
     return lambda function: Flow(
         function, name=name, flow_run_name=run_name, persist_result=False, on_crashed=[report_crash]
     )
+
+
+def started_by_hand() -> bool:
+    """Tell whether someone started this flow run from a deployment, as the UI's form does."""
+    context = FlowRunContext.get()
+    if not (context and (run := context.flow_run) and run.deployment_id):
+        return False
+    return not (run.auto_scheduled or (run.idempotency_key or "").startswith(SCHEDULE_KEY))
 
 
 def warn(message: str) -> None:

@@ -20,8 +20,8 @@ from prudens.flows import progress
 from prudens.flows.attended import cause_of
 from prudens.flows.crashes import end_abandoned, report_killed
 from prudens.flows.notices import AT_RISK
-from prudens.flows.origin import SCHEDULE_KEY
 from prudens.flows.outbox import Outbox
+from prudens.flows.task_options import SCHEDULE_KEY
 from prudens.intake.paths import files_under
 from prudens.schemas.errors import PrudensError
 

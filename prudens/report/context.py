@@ -21,7 +21,7 @@ from prudens.report.words import bank_name, unit
 from prudens.schemas.language import Language
 from prudens.schemas.records import Batch
 from prudens.schemas.results import DATA
-from prudens.schemas.settings.report import ReportSettings
+from prudens.schemas.settings.operations import ReportSettings
 
 # If not every bank can have a page, this many get one, or all that need attention if more.
 _RISKIEST = 40

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from prudens.engine.ingest import ingest
-from prudens.engine.past_inputs import with_past_changes
+from prudens.engine.plans import with_past_changes
 from prudens.engine.project import Project
 from prudens.engine.reproduce import reproduce
 from prudens.intake.precedence import name_order

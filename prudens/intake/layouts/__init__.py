@@ -18,9 +18,8 @@ from prudens.intake.layouts.fields import are_fields
 from prudens.intake.layouts.layout import Layout, figures
 from prudens.intake.layouts.long import best_match, long_layout, match_header, numbered_header
 from prudens.intake.layouts.matrix import matrix_layout
-from prudens.intake.layouts.months_across import months_across_layout
 from prudens.intake.layouts.period_columns import with_joined_periods
-from prudens.intake.layouts.wide import wide_layout
+from prudens.intake.layouts.wide import months_across_layout, wide_layout
 from prudens.intake.source import Options
 from prudens.intake.values.numbers import is_number
 from prudens.schemas.datasets import DATASETS, INTERBANK_EXPOSURES

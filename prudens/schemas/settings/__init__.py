@@ -12,10 +12,10 @@ from prudens.schemas.settings.intake import IntakeSettings, SourceSettings
 from prudens.schemas.settings.operations import (
     ComputeSettings,
     NotifySettings,
+    ReportSettings,
     ScheduleSettings,
     ServerSettings,
 )
-from prudens.schemas.settings.report import ReportSettings
 from prudens.schemas.settings.scenario import Scenario, refuse_reserved_names
 from prudens.schemas.settings.section import CONFIDENTIAL, Section
 

@@ -45,7 +45,7 @@ def lineage_changes(models: Registry, before: Run, after: Run) -> Iterator[Chang
         return {
             "date": {"as_of": run.as_of},
             "input": {each.name: f"batch {each.batch_id[:8]}" for each in run.inputs},
-            "setting": dict(_flattened(models.settings_of(run).recorded())),
+            "setting": dict(flattened(models.settings_of(run).recorded())),
             "software": run.libraries,
             "model": run.statuses,
         }
@@ -104,10 +104,11 @@ def table_changes(
     return changes
 
 
-def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Yield each setting of some nested tables, by its dotted name."""
     for name, value in settings.items():
         if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{name}.")
+            yield from flattened(value, f"{prefix}{name}.")
         else:
             yield f"{prefix}{name}", value
 

@@ -1,11 +1,11 @@
 """A draft on one screen: what differs from the official run, or else its own figures."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from prudens.engine.compare import Change
+from prudens.engine.compare import Change, flattened
 from prudens.engine.draft_changes import DraftChanges
 from prudens.report.measures import Measure
 from prudens.report.moves import Move
@@ -39,7 +39,7 @@ def summarise_draft(draft: Results, changes: DraftChanges | None) -> Summary:
     # The settings come first, since those are what was typed.
     ranked = sorted(changes.causes, key=lambda change: change.kind != "setting")
     # A new scenario has every one of its keys, and most are at their defaults.
-    given = set(_keys(draft.settings.model_dump(mode="json", exclude_defaults=True)))
+    given = dict(flattened(draft.settings.model_dump(mode="json", exclude_defaults=True)))
     told = [c for c in ranked if c.kind != "setting" or c.before is not None or c.item in given]
     causes = [_cause(draft, change) for change in told or ranked]
     parts.append(Part("What was changed", capped(causes) or ["nothing"]))
@@ -151,11 +151,6 @@ def _sentences(heading: str, rows: list[Row], tone: Tone) -> Iterator[Part]:
     if rows:
         messages = capped([row.message for row in rows])
         yield Part(f"{heading} ({len(rows):,})", messages, tone)
-
-
-def _keys(settings: Mapping[str, object]) -> Iterator[str]:
-    for name, value in settings.items():
-        yield from (f"{name}.{key}" for key in _keys(value)) if isinstance(value, dict) else [name]
 
 
 def _cause(draft: Results, change: Change) -> str:

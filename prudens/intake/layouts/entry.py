@@ -1,6 +1,5 @@
 """Checking that a `[[sources]]` entry applied in full, and suggesting one for a refused file."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,6 +12,7 @@ from prudens.schemas.datasets import DATASETS
 from prudens.schemas.names import fold
 from prudens.schemas.notes import listing
 from prudens.schemas.reasons.intake import UNMATCHED_SETTING
+from prudens.schemas.settings.describe import as_toml
 
 
 def checked_against_entry(layout: Layout, head: list[Row], options: Options) -> Layout:
@@ -69,11 +69,11 @@ def suggested_entry(file: str, head: list[Row], options: Options) -> tuple[str, 
     gaps = [name if name in dataset.names else figures(dataset)[0] for name in match.missing]
     columns |= dict.fromkeys(gaps, "?")
     given = {"path": file, "member": options.member, "sheet": options.sheet}
-    pairs = ", ".join(f"{name} = {_toml(header)}" for name, header in columns.items())
+    pairs = ", ".join(f"{name} = {as_toml(header)}" for name, header in columns.items())
     return (
         "[[sources]]",
-        *(f"{setting} = {_toml(text)}" for setting, text in given.items() if text),
-        f"dataset = {_toml(dataset.name)}",
+        *(f"{setting} = {as_toml(text)}" for setting, text in given.items() if text),
+        f"dataset = {as_toml(dataset.name)}",
         f"columns = {{ {pairs} }}",
         *(
             f'# Or, if no column holds it: constants = {{ {name} = "?" }}'
@@ -81,7 +81,3 @@ def suggested_entry(file: str, head: list[Row], options: Options) -> tuple[str, 
             if dataset.column(name).kind != "number"
         ),
     )
-
-
-def _toml(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)

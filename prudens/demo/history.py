@@ -14,7 +14,7 @@ from prudens.warehouse.runs import list_runs
 
 def store_earlier_date(project: Project) -> None:
     """Compute and store the earlier date if it is missing, without Prefect or a report."""
-    if project.warehouse.exists and list_runs(project.warehouse, EARLIER):
+    if any(run.as_of == EARLIER for run in list_runs(project.warehouse)):
         return
     settings, workers = project.settings, project.settings.compute.worker_count
     prepare = partial(import_models, settings.plugins, list(project.models.specs))

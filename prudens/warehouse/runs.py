@@ -54,16 +54,10 @@ def split_run_id(name: str) -> tuple[str, int]:
     return day, int(number)
 
 
-def run_folders(warehouse: Warehouse, as_of: date | None = None) -> list[Path]:
-    return [f for f in own_folders(warehouse.runs) if f.name.startswith(str(as_of or ""))]
-
-
-def read_runs(
-    warehouse: Warehouse, as_of: date | None = None
-) -> tuple[list[Run], dict[str, Damaged]]:
+def read_runs(warehouse: Warehouse) -> tuple[list[Run], dict[str, Damaged]]:
     """Return the runs by date and version, and by id those whose record is damaged."""
     runs, damaged = [], {}
-    for folder in run_folders(warehouse, as_of):
+    for folder in own_folders(warehouse.runs):
         try:
             runs.append(load_run(warehouse, folder.name))
         except Damaged as damage:
@@ -71,9 +65,9 @@ def read_runs(
     return sorted(runs, key=lambda run: (run.as_of, run.version)), damaged
 
 
-def list_runs(warehouse: Warehouse, as_of: date | None = None) -> list[Run]:
-    """Every run whose record is intact, or those of one date: oldest first, then by version."""
-    return read_runs(warehouse, as_of)[0]
+def list_runs(warehouse: Warehouse) -> list[Run]:
+    """Every run whose record is intact: oldest first, then by version."""
+    return read_runs(warehouse)[0]
 
 
 def load_run(warehouse: Warehouse, name: str) -> Run:

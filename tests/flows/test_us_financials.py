@@ -8,7 +8,8 @@ import pytest
 
 from prudens.engine.project import Project
 from prudens.schemas.periods import period_ends
-from prudens.warehouse.runs import list_runs, run_folders
+from prudens.warehouse.folders import own_folders
+from prudens.warehouse.runs import list_runs
 from tests.commands import command, environment, eventually, spawn
 from tests.support import Results, assert_same_figures, copy_public, run_models
 
@@ -70,7 +71,7 @@ def test_so_does_a_dask_cluster_that_loses_a_worker(tmp_path, api, single_runs):
                 command(tmp_path, *BACKFILL), env=environment(**api.env)
             ) as backfill:
                 warehouse = Project.load(tmp_path).warehouse
-                eventually(lambda: len(run_folders(warehouse)) >= 2, 600)
+                eventually(lambda: len(own_folders(warehouse.runs)) >= 2, 600)
                 # Not just any worker: one that is in the middle of a task.
                 busy = eventually(
                     lambda: [

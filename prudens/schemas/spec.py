@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from prudens.schemas.dataset_table import Dataset
+from prudens.schemas.datasets import Dataset
 from prudens.schemas.results.table import ResultTable
 from prudens.schemas.settings.section import Section
 

@@ -1,13 +1,17 @@
-"""Checking every stored file against its hash, and every reference against what is stored."""
+"""Checking the stored files and their references, and moving what is damaged out of the way."""
 
+import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from pathlib import Path
 
+from prudens.schemas.errors import PrudensError
 from prudens.schemas.records import Approval, Batch
 from prudens.warehouse import approvals, batches, runs
-from prudens.warehouse.folders import names_ever_used, own_folders, stray_folders
+from prudens.warehouse.files import rename, replacing
+from prudens.warehouse.folders import KINDS, names_ever_used, own_folders, stray_folders
 from prudens.warehouse.sealed import Damaged, intact, read_record
 from prudens.warehouse.store import Warehouse
 
@@ -54,6 +58,27 @@ def verify(warehouse: Warehouse) -> Verification:
         found.findings.append(f"{folder} is a stray folder")
         found.damaged.add(folder)
     return found
+
+
+def set_aside(warehouse: Warehouse, name: str, reason: str) -> Path:
+    """Move the run, batch, approval or stray folder of this name, and return where it went."""
+    folders = [each for kind in KINDS for each in (warehouse.root / kind).glob("*/")]
+    folder = next((each for each in folders if each.name == Path(name).name), None)
+    if folder is None:
+        raise PrudensError(f"The warehouse has no folder '{name}'. `prudens verify` names them.")
+    if not any(path.is_relative_to(folder) for path in verify(warehouse).damaged):
+        raise PrudensError(f"{folder.name} is intact, and so stays on record.")
+    now, mode = datetime.now(UTC), warehouse.root.stat().st_mode & 0o777
+    place = warehouse.set_aside / f"{now:%Y%m%dT%H%M%S%f}"
+    destination = place / folder.parent.name / folder.name
+    with warehouse.lock("publish"):
+        for each in (warehouse.set_aside, place, destination.parent):
+            each.mkdir(mode=mode, exist_ok=True)
+        with replacing(place / "why.json") as draft:
+            why = {"by": runs.current_user(), "at": now.isoformat(), "reason": reason}
+            draft.write_text(json.dumps(why, ensure_ascii=False), encoding="utf-8")
+        rename(folder, destination)
+    return destination
 
 
 def _check_batch(warehouse: Warehouse, folder: Path, found: Verification) -> None:

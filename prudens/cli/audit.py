@@ -115,10 +115,10 @@ def set_aside(
     reason: Annotated[str, typer.Option("--reason", "--why", help="Why, for the record.")] = "",
 ) -> None:
     """Move a damaged or stray folder out of the way. Deletes nothing."""
-    from prudens.warehouse import verify as hashes
     from prudens.warehouse.catalogue import refresh_catalogue
+    from prudens.warehouse.verify import set_aside as move_aside
 
     project = open_project(context)
-    say(f"Moved to {hashes.set_aside(project.warehouse, name, reason)}.")
+    say(f"Moved to {move_aside(project.warehouse, name, reason)}.")
     if warning := refresh_catalogue(project.warehouse.create(), project.settings):
         warn(warning)

@@ -2,8 +2,7 @@
 
 import getpass
 import platform
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from functools import cache
 from importlib.metadata import version
@@ -55,16 +54,10 @@ def split_run_id(name: str) -> tuple[str, int]:
     return day, int(number)
 
 
-def run_folders(warehouse: Warehouse, as_of: date | None = None) -> list[Path]:
-    return [f for f in own_folders(warehouse.runs) if f.name.startswith(str(as_of or ""))]
-
-
-def read_runs(
-    warehouse: Warehouse, as_of: date | None = None
-) -> tuple[list[Run], dict[str, Damaged]]:
+def read_runs(warehouse: Warehouse) -> tuple[list[Run], dict[str, Damaged]]:
     """Return the runs by date and version, and by id those whose record is damaged."""
     runs, damaged = [], {}
-    for folder in run_folders(warehouse, as_of):
+    for folder in own_folders(warehouse.runs):
         try:
             runs.append(load_run(warehouse, folder.name))
         except Damaged as damage:
@@ -72,9 +65,9 @@ def read_runs(
     return sorted(runs, key=lambda run: (run.as_of, run.version)), damaged
 
 
-def list_runs(warehouse: Warehouse, as_of: date | None = None) -> list[Run]:
-    """Every run whose record is intact, or those of one date: oldest first, then by version."""
-    return read_runs(warehouse, as_of)[0]
+def list_runs(warehouse: Warehouse) -> list[Run]:
+    """Every run whose record is intact: oldest first, then by version."""
+    return read_runs(warehouse)[0]
 
 
 def load_run(warehouse: Warehouse, name: str) -> Run:
@@ -110,16 +103,13 @@ def read_as_stored(warehouse: Warehouse, run: Run, table: str) -> pa.Table:
         return file.read().replace_schema_metadata()
 
 
-def with_stored_tables(warehouse: Warehouse, runs: Sequence[Run]) -> Warehouse:
+def with_stored_tables(warehouse: Warehouse, run: Run) -> Warehouse:
     """Return the warehouse, adding the stored definitions of tables of uninstalled models."""
     tables = dict(warehouse.tables)
-    for run in reversed(runs):
-        for name in [name for name in run.rows if name not in tables]:
-            with _checked_file(warehouse, run, name) as file:
-                tables[name] = _DEFINITION.validate_json(
-                    file.schema_arrow.metadata[_DEFINITION_KEY]
-                )
-    return replace(warehouse, tables=tables)
+    for name in [name for name in run.rows if name not in tables]:
+        with _checked_file(warehouse, run, name) as file:
+            tables[name] = _DEFINITION.validate_json(file.schema_arrow.metadata[_DEFINITION_KEY])
+    return Warehouse(warehouse.root, tables)
 
 
 def _checked_file(warehouse: Warehouse, run: Run, table: str) -> pq.ParquetFile:

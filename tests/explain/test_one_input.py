@@ -106,7 +106,9 @@ def test_market_leverage(tmp_path, seed):
 def test_bank_scores(tmp_path, seed):
     def sheets(random):
         rows = s.network_data(random)["balance_sheets"]
-        return {"balance_sheets": rows.assign(net_income=5.0, npl=20.0, liquid_assets=100.0)}
+        # The allowance covers any rise in bad loans, which would otherwise cost capital too.
+        given = {"net_income": 5.0, "npl": 20.0, "allowance": 60.0, "liquid_assets": 100.0}
+        return {"balance_sheets": rows.assign(**given)}
 
     changes = [
         ("capital", s.scaled("balance_sheets", "capital", 0.5, 0.9)),

@@ -29,7 +29,9 @@ def test_a_failed_model_leaves_the_others_stored_and_is_announced(tmp_path, api,
     )
     assert {task["run_count"] for task in failed} == {1}, "a fault in the data is not retried"
     assert eventually(lambda: api.events("prudens.run.failed", tmp_path))
-    assert [notice["event"] for notice in received] == ["prudens.run.failed"]
+    # South's claim on East is half of its capital, and a failed model must not hide that breach.
+    told = [notice["event"] for notice in received]
+    assert told == ["prudens.limit.breached", "prudens.run.failed"]
     assert "token" not in prudens(tmp_path, "sql", "FROM runs").ok().out
 
 

@@ -139,6 +139,7 @@ def test_left_alone_it_tells_of_dead_feeds_and_runs_late_data(tmp_path, webhook)
     settings = f"""
         schedule = {{ cron = "0 0 0 1 * *", retry_minutes = 0.01 }}
         notify = {{ webhook = "{url}", on_success = true }}
+        contagion = {{ large_exposure_limit = 0.6 }}
     """
     month, earlier = months_ago(1), [months_ago(3), months_ago(2)]
     schedule_from(make_project(tmp_path, settings, **interbank(earlier)), 1)

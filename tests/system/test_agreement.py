@@ -9,12 +9,14 @@ from tests.system.figures import FEW_PATHS, losses_on_claims
 
 DAY, BANKS, ABROAD = "2024-06-30", ["A", "B", "C", "D"], ["X", "Y"]
 MODELS = ("solvency", "credit", "contagion", "stress", "warning")
+# A weaker bank would withhold its dividends, and so end with a slightly higher capital ratio.
+_NO_PAYOUT = "[solvency]\npayout = 0"
 SETTINGS = f"""
 scenarios = {{ X.fail = ["X"], A.fail = ["A"] }}
 credit = {{ levels = [0.99], distribution_points = 10, top_borrowers = 0 }}
 contagion = {{ sensitivity = [], lgd = 0.7 }}
 merton = {{ lgd = [{{ seniority = "subordinated", mean = 0.9, sd = 0.1 }}] }}
-{FEW_PATHS}
+{FEW_PATHS.replace("[solvency]", _NO_PAYOUT)}
 """
 SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2))]
 
@@ -38,14 +40,15 @@ def random_system(random):
         }
     )
     capital = random.uniform(200, 300, 4).round()
-    lent = loans.groupby("bank").balance.sum().reindex(BANKS, fill_value=0).to_numpy()
+    totals = loans.groupby("bank")[["balance", "provisions"]].sum().reindex(BANKS, fill_value=0)
+    lent, provided = totals.to_numpy().T
     sheets = {"date": DAY, "entity": BANKS, "total_assets": 3000, "capital": capital} | {
         "regulatory_capital": capital + random.uniform(-20, 20, 4).round(),
         "tier1": np.where(random.random(4) < 0.5, capital - 30, np.nan),
         "rwa": random.uniform(1800, 2600, 4).round(),
         "loans_total": lent + np.array([0, 0, 200, 400]),
         "npl": random.uniform(90, 140, 4).round(),
-        "allowance": random.uniform(20, 30, 4).round(),
+        "allowance": provided + random.uniform(10, 20, 4).round(),
         "pre_provision_income": random.uniform(-5, 30, 4).round(),
     }
 

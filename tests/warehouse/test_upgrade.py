@@ -158,6 +158,8 @@ def test_it_works_on_after_every_dataset_gains_a_column(old, monkeypatch):
         monkeypatch.setitem(vars(dataset), "columns", gained)
         for cached in ("arrow_schema", "pandera_schema"):
             monkeypatch.setitem(vars(dataset), cached, getattr(replace(dataset), cached))
+    # As that release did, let the stress test take the paper's loss.
+    monkeypatch.setattr("prudens.system.claims.table.PAPER_LGD_MEAN", None)
     prudens(old, "reproduce", JUNE).ok()
     counted = "SELECT count(*) AS rows, count(gained) AS filled FROM loans"
     assert rows(old, "sql", counted) == [{"rows": 3 * 43, "filled": 0}]

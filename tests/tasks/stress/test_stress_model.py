@@ -183,7 +183,8 @@ def test_placements_alone_reproduce_counterparty_var(tmp_path):
         "placements": {"date": DAY, "holder": "A", "entity": names, "amount": range(5, 35, 5)},
         "entity_pds": {"date": DAY, "entity": names, "pd": np.linspace(0.01, 0.06, 6)},
     }
-    others, models = '[merton]\ncopula = "t"', ("merton", "stress")
+    # The two share an LGD once it is set.
+    others, models = '[merton]\ncopula = "t"\nlgd_mean = 0.1', ("merton", "stress")
     results = run(tmp_path, 'channels = ["placements"]', others, models, **abroad)
     own = results["counterparty_var"]
     for column in ("var", "es"):

@@ -81,8 +81,12 @@ class LoanBook:
         return np.asarray(self.treatment == LOST)
 
     @cached_property
+    def bad(self) -> Flags:
+        return self.overdue | self.lost
+
+    @cached_property
     def lacks_pd(self) -> Flags:
-        return (self.pd < 0) & (self.owed > 0) & (self.performing | self.overdue | self.lost)
+        return (self.pd < 0) & (self.owed > 0) & (self.performing | self.bad)
 
     @property
     def filled_pd(self) -> Floats:
@@ -100,14 +104,14 @@ class LoanBook:
 
     def non_performing(self, not_cured: float) -> NonPerforming:
         """Total the overdue and lost loans. An overdue one loses the share `not_cured`."""
-        bad = self.overdue | self.lost
+        bad = self.bad
         drawn = self._loss_on(self.balance, bad)
         flags = self.overdue[bad], self.lost[bad]
         return non_performing(self.balance[bad], drawn, self.provisions[bad], *flags, not_cured)
 
     def still_at_risk(self, not_cured: float) -> Floats:
         """Return what each bad loan could lose beyond its provisions and its provisioning gap."""
-        bad, rest = self.overdue | self.lost, np.zeros(len(self.key))
+        bad, rest = self.bad, np.zeros(len(self.key))
         drawn = self._loss_on(self.balance, bad)
         taken = np.maximum(np.where(self.lost[bad], 1, not_cured) * drawn, self.provisions[bad])
         rest[bad] = self.exposure[bad] - np.minimum(taken, drawn)

@@ -110,7 +110,7 @@ def _lending(book: LoanBook, segment: Ints, rating: Ints, not_cured: float) -> L
 
 def _totals(book: LoanBook, pricing: Pricing) -> dict[str, float]:
     on_balance, bad = book.treatment != MEMORANDUM, book.non_performing(pricing.not_cured)
-    priced_bad = (book.overdue | book.lost) & (book.pd >= 0) & (book.pd < 1)
+    priced_bad = book.bad & (book.pd >= 0) & (book.pd < 1)
     return {
         "balance": (book.balance * on_balance).sum(),
         "unpriced": book.balance[book.lacks_pd & book.performing].sum(),

@@ -7,7 +7,6 @@ from prudens.report.results import Results
 from prudens.report.view import CAPITAL, GRAVE, MINOR, BankColumn, Caption, PageItem, Sign, View
 from prudens.report.words import unit
 from prudens.schemas.language import ENGLISH, Language
-from prudens.schemas.results.common import LAPSED_REGISTER
 from prudens.schemas.settings.scenario import BASELINE
 from prudens.system.banks.notes import NO_CAPITAL
 from prudens.tasks.solvency.headlines import is_stressed, tested_scenario, unassessed
@@ -107,9 +106,8 @@ def _page(report: ReportContext, bank: str) -> Iterator[PageItem]:
     t, results = report.t, report.results
     if not (row := results.row("solvency", scenario=tested_scenario(results), bank=bank)):
         return
-    listed = results.row("roster", model="solvency", bank=bank)
     said = [f"{words.ratio_name(t, row.basis)}: {t.percent(row.start_ratio)}."]
-    if LAPSED_REGISTER in (getattr(listed, "lacks", None) or ""):
+    if bank in unassessed(results):
         said.append(t("Its loan losses are not assessed, for lack of a current register."))
     elif is_stressed(results):
         said.append(
